@@ -1,0 +1,1 @@
+//! What every sonar format implements, and the sensor sentences that they share.

@@ -1,0 +1,1 @@
+//! EdgeTech JSF, read and written.

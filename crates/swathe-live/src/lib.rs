@@ -1,0 +1,1 @@
+//! Live sonar streams: transports, and the 7k client and server.

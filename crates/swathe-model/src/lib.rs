@@ -1,0 +1,1 @@
+//! The vendor-free vocabulary of a seabed survey.

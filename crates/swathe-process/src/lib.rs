@@ -1,0 +1,1 @@
+//! Navigation, ray tracing, cleaning, side-scan correction and tiles.

@@ -1,0 +1,1 @@
+//! Teledyne RESON 7k records and commands, read and written.

@@ -1,0 +1,1 @@
+//! Klein SDF and SDFX, read and written.

@@ -1,0 +1,1 @@
+//! Marine Sonic SDS, read and written.

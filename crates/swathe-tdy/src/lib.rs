@@ -1,0 +1,1 @@
+//! Teledyne Odom TDY, read and written.

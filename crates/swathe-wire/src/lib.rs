@@ -1,0 +1,1 @@
+//! Binary records declared once, and a framer that survives damage.

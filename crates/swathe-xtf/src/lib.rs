@@ -1,0 +1,1 @@
+//! XTF, read and written.

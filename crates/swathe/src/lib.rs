@@ -1,0 +1,1 @@
+//! Seabed-survey sonar data from vendor formats to maps and open formats.
