@@ -1,1 +1,63 @@
 //! What every sonar format implements, and the sensor sentences that they share.
+//!
+//! A format's crate exports one [`Format`]. Everything above it sees only frames and model items.
+
+mod decoder;
+mod encoder;
+
+pub use decoder::{Batch, DecodeOptions, Decoder, Description, Want};
+pub use encoder::{Encoder, Losses, Outline, Patch};
+use swathe_wire::{RecordInfo, Syntax};
+
+/// What a type of record means to a program that cuts files without decoding them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// Opens a file, once.
+    Header,
+    /// Holds until the next of its type, and the records behind it need it.
+    Setup,
+    /// Position, motion or another sensor.
+    Navigation,
+    /// Part of a ping.
+    Ping,
+    /// Lists offsets in the file, so it is wrong in any other.
+    Catalogue,
+    /// Anything else.
+    Other,
+}
+
+/// One file format.
+pub trait Format: Sync {
+    /// Its short name, which is also its usual extension.
+    fn name(&self) -> &'static str;
+
+    /// Its name for people.
+    fn title(&self) -> &'static str;
+
+    /// How it marks its frames.
+    fn syntax(&self) -> &'static dyn Syntax;
+
+    /// The types of record that are declared.
+    fn records(&self) -> &'static [RecordInfo];
+
+    /// The name of a type of record; `None` if it is not known.
+    fn record_name(&self, kind: u32) -> Option<&'static str> {
+        self.records().iter().find(|record| record.kind == kind).map(|record| record.name)
+    }
+
+    /// What a type of record is for.
+    fn role(&self, kind: u32) -> Role;
+
+    /// A decoder at the start of a file or stream.
+    fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder>;
+
+    /// An encoder at the start of a file.
+    fn encoder(&self, outline: &Outline) -> Box<dyn Encoder>;
+}
+
+impl std::fmt::Debug for dyn Format {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}

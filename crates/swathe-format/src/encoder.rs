@@ -1,0 +1,80 @@
+//! From the model to a file's bytes.
+
+use std::collections::BTreeSet;
+
+use swathe_model::{Channel, Item, Time};
+
+/// What a file will hold, for formats that must say so at their start.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// The time of the first item.
+    pub start: Time,
+    /// The channels of its traces in order, each with its frequency in Hz.
+    pub channels: Vec<(Channel, Option<f32>)>,
+    /// Its positions are on a grid.
+    pub grid_positions: bool,
+}
+
+/// Bytes to write over some that were written earlier. A file must be readable without them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Patch {
+    /// Where in the file.
+    pub offset: u64,
+    /// The new bytes.
+    pub bytes: Vec<u8>,
+}
+
+/// What a format could not hold, as short phrases such as "sound-speed profiles".
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Losses(BTreeSet<&'static str>);
+
+impl Losses {
+    /// Notes something that was left out or coarsened.
+    pub fn add(&mut self, what: &'static str) {
+        self.0.insert(what);
+    }
+
+    /// Notes that an item was left out whole.
+    pub fn add_item(&mut self, item: &Item) {
+        use swathe_model::{ChannelKind, Quantity};
+        self.add(match item {
+            Item::Fix(_) => "positions between pings",
+            Item::Attitude(_) => "motion between pings",
+            Item::Reading(reading) => match reading.quantity {
+                Quantity::Tide => "tide",
+                Quantity::MagneticField => "magnetometer readings",
+                _ => "readings of auxiliary sensors",
+            },
+            Item::Profile(_) => "sound-speed profiles",
+            Item::Installation(_) => "lever arms, mounting angles and the water line",
+            Item::Mark(_) => "marks",
+            Item::Swath(_) => "soundings",
+            Item::Trace(trace) => match trace.channel.kind {
+                ChannelKind::SubBottom => "sub-bottom traces",
+                ChannelKind::Echogram => "echograms",
+                _ => "side-scan",
+            },
+            Item::Snippets(_) => "snippets",
+            Item::WaterColumn(_) => "water column",
+            _ => return,
+        });
+    }
+
+    /// The phrases in alphabetical order.
+    pub fn iter(&self) -> impl Iterator<Item = &'static str> + '_ {
+        self.0.iter().copied()
+    }
+}
+
+/// Writes one file. The caller may empty `out` between calls; an encoder that needs offsets counts them.
+pub trait Encoder: Send {
+    /// Appends one item that belongs to no ping, or all the items of one ping, with their poses filled in.
+    /// Calls come in order of time, with one stream for each quantity.
+    fn write(&mut self, items: &[Item], out: &mut Vec<u8>, lost: &mut Losses);
+
+    /// Appends what ends the file, and gives what must change in its earlier bytes.
+    fn finish(&mut self, _out: &mut Vec<u8>) -> Vec<Patch> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,46 @@
+//! Echo strength against time in each beam of a multibeam: snippets and water column.
+
+use std::ops::Range;
+
+use crate::{Ping, Scale};
+
+/// Where one beam's samples are.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BeamSpan {
+    /// The file's own beam number, as in the ping's detections.
+    pub beam: u32,
+    /// Receive angle relative to the array, positive to starboard, rad.
+    pub across: Option<f32>,
+    /// How many intervals after the transmission its first sample was taken.
+    pub first: u32,
+    /// The same for the bottom detection.
+    pub detection: Option<u32>,
+    /// Its part of [`BeamSeries::samples`].
+    pub samples: Range<usize>,
+}
+
+/// Samples for each beam of one ping.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BeamSeries {
+    /// The ping.
+    pub ping: Ping,
+    /// Two-way time from one sample to the next, s.
+    pub interval: f64,
+    /// The scale of the samples.
+    pub scale: Scale,
+    /// The sonar has already removed its settings and the losses on the way.
+    pub calibrated: bool,
+    /// The beams; none if their samples were not asked for.
+    pub beams: Vec<BeamSpan>,
+    /// The samples of all beams.
+    pub samples: Vec<f32>,
+}
+
+impl BeamSeries {
+    /// The samples of one of its beams.
+    pub fn samples_of(&self, beam: &BeamSpan) -> &[f32] {
+        self.samples.get(beam.samples.clone()).unwrap_or_default()
+    }
+}
