@@ -4,6 +4,7 @@
 
 mod decoder;
 mod encoder;
+pub mod sentence;
 
 pub use decoder::{Batch, DecodeOptions, Decoder, Description, Want};
 pub use encoder::{Encoder, Losses, Outline, Patch};
