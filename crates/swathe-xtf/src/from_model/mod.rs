@@ -1,0 +1,206 @@
+//! From the survey model to packets.
+
+mod header;
+mod samples;
+mod sonar;
+
+use header::Channels;
+use samples::Storage;
+use swathe_format::{Encoder, Losses, Outline, Patch};
+use swathe_model::{Anchor, Attitude, Fix, Installation, Item, Mark, Position, Time, Trace};
+
+use crate::{
+    Packet,
+    records::{self, Calendar, Navigation, Note, SourceTime},
+};
+
+/// How many bytes of sensor packets may wait for the first ping, whose samples decide the file header.
+const MOST_WAITING: usize = 4 << 20;
+
+pub(crate) struct XtfEncoder {
+    channels: Channels,
+    grid: bool,
+    installation: Installation,
+    /// How samples are stored, once the file header is written.
+    storage: Option<Storage>,
+    /// The packets that came before the file header could be written.
+    waiting: Vec<u8>,
+    /// The time of the latest ping, and how long after the one before it came.
+    latest: Option<(Time, f64)>,
+}
+
+/// Milliseconds since midnight, for the timer that relates packets to each other.
+fn time_tag(time: Time) -> u32 {
+    time.0.div_euclid(1_000_000).rem_euclid(86_400_000) as u32
+}
+
+/// An angle in degrees. Zero means no value, so a true zero becomes the smallest number that is not.
+fn degrees(radians: Option<f64>) -> f32 {
+    radians.map_or(0.0, |radians| match radians.to_degrees() as f32 {
+        0.0 => f32::MIN_POSITIVE,
+        degrees => degrees,
+    })
+}
+
+fn compass(radians: Option<f64>) -> f32 {
+    degrees(radians.map(|radians| radians.rem_euclid(std::f64::consts::TAU)))
+}
+
+/// The x and y of a position, if it is of the kind that the file holds.
+fn coordinates(position: Position, grid: bool, lost: &mut Losses) -> Option<(f64, f64)> {
+    match position {
+        Position::Geographic { .. } if !grid => position.degrees(),
+        Position::Grid { x, y, epsg } if grid => {
+            if epsg.is_some() {
+                lost.add("the name of the map grid");
+            }
+            Some((x, y))
+        }
+        _ => {
+            lost.add("positions in a second coordinate system");
+            None
+        }
+    }
+}
+
+fn epoch(time: Time) -> u32 {
+    time.unix_seconds().try_into().unwrap_or(0)
+}
+
+fn source_time(time: Time) -> SourceTime {
+    SourceTime {
+        calendar: Calendar::of(time),
+        microseconds: time.nanosecond() / 1000,
+        epoch: epoch(time),
+        time_tag: time_tag(time),
+    }
+}
+
+fn navigation(fix: &Fix, grid: bool, lost: &mut Losses) -> Option<Packet<'static>> {
+    let ((x, y), time) = (coordinates(fix.position, grid, lost)?, source_time(fix.time));
+    let altitude = fix.height.unwrap_or(0.0);
+    Some(Packet::new(Navigation { time, x, y, altitude, time_flag: 3, ..Navigation::default() }))
+}
+
+fn attitude(motion: &Attitude) -> Packet<'static> {
+    let time = motion.time;
+    Packet::new(records::Attitude {
+        source_microseconds: time.nanosecond() / 1000,
+        source_epoch: epoch(time),
+        pitch: degrees(motion.pitch),
+        roll: degrees(motion.roll),
+        heave: motion.heave.unwrap_or(0.0) as f32,
+        time_tag: time_tag(time),
+        heading: compass(motion.heading),
+        calendar: Calendar::of(time),
+        milliseconds: (time.nanosecond() / 1_000_000) as u16,
+        ..records::Attitude::default()
+    })
+}
+
+fn gyro(time: Time, heading: f32) -> Packet<'static> {
+    Packet::new(records::Gyro { time: source_time(time), heading, time_flag: 3, ..records::Gyro::default() })
+}
+
+fn note(mark: &Mark, lost: &mut Losses) -> Packet<'static> {
+    let text = &mark.text[..mark.text.floor_char_boundary(199)];
+    if text.len() < mark.text.len() {
+        lost.add("the text of marks beyond 199 bytes");
+    }
+    if mark.position.is_some() {
+        lost.add("the positions of marks");
+    }
+    if mark.time.nanosecond() != 0 {
+        lost.add("fractions of a second in the times of marks");
+    }
+    Packet::new(Note { calendar: Calendar::of(mark.time), text: text.into(), ..Note::default() })
+}
+
+impl XtfEncoder {
+    pub(crate) fn new(outline: &Outline) -> Self {
+        Self {
+            channels: Channels::new(outline),
+            grid: outline.grid_positions,
+            installation: Installation::default(),
+            storage: None,
+            waiting: Vec::new(),
+            latest: None,
+        }
+    }
+
+    /// Writes the file header, if that is still to do, to suit the traces of the first ping.
+    fn begin(&mut self, traces: &[&Trace], out: &mut Vec<u8>) -> Storage {
+        *self.storage.get_or_insert_with(|| {
+            let storage = Storage::choose(&self.channels, traces);
+            self.channels.learn(traces);
+            Packet::new(self.channels.file_header(storage, self.grid, &self.installation)).encode(out);
+            out.extend(std::mem::take(&mut self.waiting));
+            storage
+        })
+    }
+
+    fn install(&mut self, installation: &Installation, lost: &mut Losses) {
+        if self.storage.is_none() && installation.head.unwrap_or(0) == 0 {
+            self.installation = installation.clone();
+        } else if *installation != self.installation {
+            lost.add("installations after the first");
+        }
+        let sonar = &installation.transmitter;
+        if [sonar.roll, sonar.pitch, sonar.yaw, installation.motion_latency] != [0.0; 4] {
+            lost.add("the sonar's mounting angles and the latency of motion");
+        }
+        if installation.tow_point.is_some() {
+            lost.add("the tow point");
+        }
+    }
+
+    fn sensor(&mut self, item: &Item, lost: &mut Losses) -> Option<Packet<'static>> {
+        match item {
+            Item::Fix(fix) => {
+                if fix.origin.anchor != Anchor::Sensor && self.installation != Installation::default() {
+                    lost.add("that positions between pings already include lever arms");
+                }
+                return navigation(fix, self.grid, lost);
+            }
+            // A heading alone in an attitude packet would tell other readers that the vessel is level.
+            Item::Attitude(motion) if motion.roll.or(motion.pitch).or(motion.heave).is_none() => {
+                return motion.heading.map(|_| gyro(motion.time, compass(motion.heading)));
+            }
+            Item::Attitude(motion) => return Some(attitude(motion)),
+            Item::Mark(mark) => return Some(note(mark, lost)),
+            Item::Installation(installation) => self.install(installation, lost),
+            _ => lost.add_item(item),
+        }
+        None
+    }
+}
+
+impl Encoder for XtfEncoder {
+    fn write(&mut self, items: &[Item], out: &mut Vec<u8>, lost: &mut Losses) {
+        let mut traces = Vec::new();
+        for item in items {
+            if let Item::Trace(trace) = item {
+                traces.extend((!trace.samples.is_empty()).then_some(trace));
+            } else if let Some(packet) = self.sensor(item, lost) {
+                packet.encode(if self.storage.is_some() { out } else { &mut self.waiting });
+            }
+        }
+        if traces.is_empty() && self.waiting.len() < MOST_WAITING {
+            return;
+        }
+        let storage = self.begin(&traces, out);
+        let Some(time) = traces.first().map(|trace| trace.ping.time) else { return };
+        let interval = match self.latest {
+            Some((latest, interval)) if latest >= time => interval,
+            latest => latest.map_or(0.0, |(latest, _)| time.since(latest)),
+        };
+        self.latest = Some((time, interval));
+        let writer = sonar::Writer { channels: &self.channels, storage, grid: self.grid, interval };
+        writer.write(traces, out, lost);
+    }
+
+    fn finish(&mut self, out: &mut Vec<u8>) -> Vec<Patch> {
+        self.begin(&[], out);
+        Vec::new()
+    }
+}

@@ -1,0 +1,188 @@
+//! What the channels of a sonar packet are, and where each ends. The packet alone does not say.
+
+use swathe_model::{Channel, ChannelKind};
+use swathe_wire::{DecodeError, Number, SampleType};
+
+use crate::records::{
+    CHANNEL_HEADER_SIZE, ChannelInfo, ChannelType, Correction, FileHeader, PING_HEADER_SIZE, SampleFormat,
+};
+
+/// Packets may be padded to a multiple of 64 bytes, and some writers pad one that already is.
+pub(crate) const MOST_PADDING: usize = 64;
+
+/// The sonar channels that a file header describes.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Layout {
+    channels: Vec<ChannelLayout>,
+}
+
+/// How to read one channel of a sonar packet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ChannelLayout {
+    /// `None` for a type of channel that holds no trace.
+    pub(crate) channel: Option<Channel>,
+    /// `None` if the header gives no usable size.
+    sample_type: Option<SampleType>,
+    /// The samples are IBM floats, read as 32-bit words.
+    pub(crate) ibm: bool,
+    pub(crate) bipolar: bool,
+    pub(crate) ground_range: bool,
+    pub(crate) frequency: f32,
+    pub(crate) beam_width: f32,
+    count: u32,
+}
+
+impl ChannelLayout {
+    fn new(info: &ChannelInfo, band: u8) -> Self {
+        let kind = match info.kind {
+            ChannelType::PORT => Some(ChannelKind::Port),
+            ChannelType::STARBOARD => Some(ChannelKind::Starboard),
+            ChannelType::SUB_BOTTOM => Some(ChannelKind::SubBottom),
+            _ => None,
+        };
+        // Side-scan is an envelope whatever the flag says: files leave it clear over unsigned samples.
+        let bipolar = kind == Some(ChannelKind::SubBottom) && info.unipolar == 0;
+        let sample_type = match (info.bytes_per_sample, info.sample_format, bipolar) {
+            (4, SampleFormat::IEEE_FLOAT, _) => Some(SampleType::F32),
+            (4, SampleFormat::IBM_FLOAT, _) => Some(SampleType::U32),
+            (1, _, true) => Some(SampleType::I8),
+            (2, _, true) => Some(SampleType::I16),
+            (4, _, true) => Some(SampleType::I32),
+            (width, ..) => unsigned(width.into()),
+        };
+        Self {
+            channel: kind.map(|kind| Channel::new(kind, band)),
+            sample_type,
+            ibm: (info.bytes_per_sample, info.sample_format) == (4, SampleFormat::IBM_FLOAT),
+            bipolar,
+            ground_range: info.correction == Correction::GROUND_RANGE,
+            frequency: info.frequency,
+            beam_width: info.horizontal_beam_width,
+            count: info.samples,
+        }
+    }
+
+    /// The usual meaning of a channel's number: port and starboard in turn.
+    fn conventional(number: u16) -> Self {
+        let kind = if number.is_multiple_of(2) { ChannelType::PORT } else { ChannelType::STARBOARD };
+        Self::new(&ChannelInfo { kind, ..ChannelInfo::default() }, (number / 2).min(255) as u8)
+    }
+
+    /// The type and the number of the samples.
+    pub(crate) fn samples(&self) -> (SampleType, u32) {
+        (self.sample_type.unwrap_or(SampleType::U8), self.count)
+    }
+}
+
+fn unsigned(width: usize) -> Option<SampleType> {
+    [SampleType::U8, SampleType::U16, SampleType::U32].into_iter().find(|kind| kind.size() == width)
+}
+
+/// How the channels of one packet were told apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Basis {
+    /// Each names its block of the file header.
+    Number,
+    /// Their numbers name no blocks, but they are as many as the blocks.
+    Order,
+    /// The header is missing or does not fit.
+    Length,
+}
+
+/// The channels of one packet.
+pub(crate) struct Plan {
+    pub(crate) channels: Vec<ChannelLayout>,
+    pub(crate) basis: Basis,
+}
+
+/// Steps over the channels of a packet and gives the bytes behind them. `size` is given a channel's place,
+/// number, count of samples and the bytes from its samples on, and tells how many of those are its own.
+fn walk(frame: &[u8], mut size: impl FnMut(usize, u16, u32, &[u8]) -> Option<u64>) -> Option<&[u8]> {
+    let mut rest = frame.get(PING_HEADER_SIZE..)?;
+    for place in 0..u16::at(frame, 4)?.into() {
+        let (header, samples) = rest.split_at_checked(CHANNEL_HEADER_SIZE)?;
+        let size = size(place, u16::at(header, 0)?, u32::at(header, 42)?, samples)?;
+        rest = samples.get(usize::try_from(size).ok()?..)?;
+    }
+    Some(rest)
+}
+
+/// The size of sample with which the channels best fill a packet, if one leaves no more than padding.
+pub(crate) fn fitting_width(frame: &[u8]) -> Option<usize> {
+    let left = |width: u64| walk(frame, |_, _, count, _| Some(u64::from(count) * width)).map(<[u8]>::len);
+    let fits = [1, 2, 4].into_iter().filter_map(|width| Some((left(width)?, width as usize)));
+    fits.min().filter(|&(left, _)| left <= MOST_PADDING).map(|(_, width)| width)
+}
+
+/// Whole numbers below 2^29 are absurdly small when they are read as floats.
+fn holds_floats(bytes: &[u8]) -> bool {
+    f32::all(bytes).step_by(16).all(|value| value == 0.0 || (1e-18..1e18).contains(&value.abs()))
+}
+
+impl Layout {
+    /// The layout that `header` describes.
+    pub fn new(header: &FileHeader<'_>) -> Self {
+        let blocks = &header.channels[..header.channels.len().min(header.sonar_channels.into())];
+        let channel = |(index, info): (usize, &ChannelInfo)| {
+            let band = blocks[..index].iter().filter(|earlier| earlier.kind == info.kind).count();
+            ChannelLayout::new(info, band.min(255) as u8)
+        };
+        Self { channels: blocks.iter().enumerate().map(channel).collect() }
+    }
+
+    /// The channels as the header describes them, and the bytes behind them.
+    fn declared<'a>(&self, frame: &'a [u8], basis: Basis) -> Option<(Plan, &'a [u8])> {
+        let (mut channels, mut previous) = (Vec::new(), None);
+        let rest = walk(frame, |place, number, count, _| {
+            let index = if basis == Basis::Number { number.into() } else { place };
+            let mut layout = *self.channels.get(index).filter(|_| previous.replace(index) != Some(index))?;
+            // The oldest files give the count in the file header alone.
+            layout.count = if count > 0 || frame.len() <= empty_size(frame) { count } else { layout.count };
+            channels.push(layout);
+            Some(u64::from(layout.count) * layout.sample_type?.size() as u64)
+        })?;
+        let whole = basis == Basis::Number || channels.len() == self.channels.len();
+        whole.then_some((Plan { channels, basis }, rest))
+    }
+
+    fn inferred(&self, frame: &[u8]) -> Option<Plan> {
+        let (width, mut channels) = (fitting_width(frame)?, Vec::new());
+        walk(frame, |_, number, count, samples| {
+            let known = self.channels.get(usize::from(number)).copied();
+            let mut layout = known.unwrap_or_else(|| ChannelLayout::conventional(number));
+            let samples = samples.get(..(count as usize).checked_mul(width)?)?;
+            if layout.sample_type.map(SampleType::size) != Some(width) {
+                layout.ibm = false;
+                layout.sample_type = match width {
+                    4 if holds_floats(samples) => Some(SampleType::F32),
+                    2 if layout.bipolar => Some(SampleType::I16),
+                    _ => unsigned(width),
+                };
+            }
+            channels.push(ChannelLayout { count, ..layout });
+            Some(samples.len() as u64)
+        })?;
+        Some(Plan { channels, basis: Basis::Length })
+    }
+
+    /// Works out the channels of a sonar packet: by the header if that accounts for its length, otherwise by
+    /// the length alone, and failing that by the header with bytes left over.
+    pub(crate) fn plan(&self, frame: &[u8]) -> Result<Plan, DecodeError> {
+        let declared = self.declared(frame, Basis::Number).or_else(|| self.declared(frame, Basis::Order));
+        match declared {
+            Some((plan, rest)) if rest.len() <= MOST_PADDING || rest.iter().all(|&byte| byte == 0) => {
+                Ok(plan)
+            }
+            _ => self.inferred(frame).or(declared.map(|(plan, _)| plan)).ok_or_else(|| {
+                let found = format!("counts of samples that do not fit its {} bytes", frame.len());
+                DecodeError::new(frame.len().min(PING_HEADER_SIZE), "channels that fill the packet", found)
+                    .within("Sonar", "channels")
+            }),
+        }
+    }
+}
+
+/// The most that a packet takes whose channels hold no samples.
+fn empty_size(frame: &[u8]) -> usize {
+    PING_HEADER_SIZE + usize::from(u16::at(frame, 4).unwrap_or(0)) * CHANNEL_HEADER_SIZE + MOST_PADDING
+}

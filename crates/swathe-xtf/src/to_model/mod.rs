@@ -1,0 +1,172 @@
+//! From packets to the survey model.
+
+mod installation;
+mod navigation;
+mod r2sonic;
+mod traces;
+
+use std::sync::Arc;
+
+use navigation::Navigator;
+use swathe_format::{Batch, DecodeOptions, Decoder, Description, Role};
+use swathe_model::{Anchor, Mark, Ping, PingId, Severity, Time, make, sound_speed};
+use swathe_wire::{Decode, DecodeError, Frame, Reader, Record};
+
+use crate::{
+    Layout, Packet,
+    records::{
+        self, Body, Calendar, FileHeader, Note, PacketStart, PingHeader, QinsyR2Sonic, Sonar, TritonR2Sonic,
+    },
+};
+
+#[derive(Clone, Default)]
+pub(crate) struct XtfDecoder {
+    layout: Arc<Layout>,
+    /// The sub-channel of each bathymetry block of the file header.
+    heads: Arc<[u8]>,
+    navigator: Navigator,
+    /// The time of the frame that was fed last.
+    time: Option<Time>,
+}
+
+/// `value`, unless it is the zero of a field that was not filled in, or no number.
+fn given(value: f32) -> Option<f64> {
+    Some(f64::from(value)).filter(|value| value.is_finite() && *value != 0.0)
+}
+
+/// `value`, if it is a number above zero.
+fn positive(value: f32) -> Option<f64> {
+    given(value).filter(|value| *value > 0.0)
+}
+
+/// The error for a packet whose calendar, `offset` bytes in, names no instant.
+#[cold]
+fn no_date(offset: usize, calendar: &Calendar) -> DecodeError {
+    let Calendar { year, month, day, hour, minute, second } = calendar;
+    let found = format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}");
+    DecodeError::new(offset, "a date and a time of day", found)
+}
+
+/// The time of a ping. Where the attitude timer counts the milliseconds of the day, it supplies the third digit.
+fn ping_time(header: &PingHeader) -> Result<Time, DecodeError> {
+    let time = header.calendar.time(f64::from(header.hundredths) / 100.0);
+    let time = time.ok_or_else(|| no_date(14, &header.calendar).within("PingHeader", "calendar"))?;
+    let beyond = i64::from(header.attitude_time_tag) - (time.0 / 1_000_000).rem_euclid(86_400_000);
+    Ok(if (0..10).contains(&beyond) { Time(time.0 + beyond * 1_000_000) } else { time })
+}
+
+impl XtfDecoder {
+    pub(crate) fn new(_options: &DecodeOptions) -> Self {
+        Self::default()
+    }
+
+    fn file_header(&mut self, header: &FileHeader<'_>, out: &mut Batch) {
+        let heads = header.channels.iter().skip(header.sonar_channels.into());
+        let heads: Vec<_> = heads.take(header.bathymetry_channels.into()).collect();
+        self.layout = Arc::new(Layout::new(header));
+        self.heads = heads.iter().map(|head| head.sub_channel).collect();
+        self.navigator = Navigator::new(header);
+        installation::emit(header, &heads, out);
+    }
+
+    /// What every kind of ping takes from its header, which is all but its pose.
+    fn ping(&mut self, header: &PingHeader) -> Result<Ping, DecodeError> {
+        let time = ping_time(header)?;
+        self.time = Some(time);
+        self.navigator.set_clock(time, header.attitude_time_tag);
+        let speed = sound_speed(header.sound_speed).or(sound_speed(2.0 * header.sound_speed));
+        Ok(make!(Ping { id: make!(PingId { number: header.number }), time, sound_speed: speed }))
+    }
+
+    /// A ping of a sonar on the hull, whose head the packet names by its block's number or by its place.
+    fn multibeam_ping(
+        &mut self,
+        start: &PacketStart,
+        header: &PingHeader,
+        out: &mut Batch,
+    ) -> Result<Ping, DecodeError> {
+        let mut ping = self.ping(header)?;
+        let place = self.heads.iter().position(|&head| head == start.sub_channel);
+        ping.id.head = match place {
+            None if self.heads.len() == 1 => 0,
+            _ => place.map_or(start.sub_channel.into(), |place| place as u32),
+        };
+        ping.pose = self.navigator.pose(header, Some(Anchor::Sensor), out);
+        Ok(ping)
+    }
+
+    fn sonar(&mut self, frame: &[u8], out: &mut Batch) -> Result<(), DecodeError> {
+        let plan = self.layout.plan(frame)?;
+        let sonar = Sonar::read(&mut Reader::new(frame), &plan.channels)?;
+        let mut ping = self.ping(&sonar.ping)?;
+        ping.pose = self.navigator.pose(&sonar.ping, None, out);
+        navigation::readings(&sonar.ping, &ping, out);
+        traces::emit(&sonar, &plan, &ping, out);
+        Ok(())
+    }
+
+    fn note(&mut self, note: &Note<'_>, out: &mut Batch) {
+        // Notes about the whole survey often have no date.
+        self.time = note.calendar.time(0.0);
+        let (time, text) = (self.time.or(self.navigator.latest()), note.text.text());
+        let subject = match note.start.sub_channel {
+            1 => "Vessel: ",
+            2 => "Area: ",
+            3 => "Operator: ",
+            _ => "",
+        };
+        match (time, text.trim()) {
+            (_, "") => {}
+            (Some(time), text) => out.push(make!(Mark { time, text: format!("{subject}{text}") })),
+            (None, _) => out.notice(Severity::Skipped, "a note has no date, so it is not among the marks"),
+        }
+    }
+
+    fn undeclared(&mut self, frame: &Frame<'_>, out: &mut Batch) {
+        if let Some((name, Role::Ping)) = records::undeclared(frame.kind) {
+            let header = frame.bytes.get(14..).and_then(|bytes| PingHeader::decode(bytes).ok());
+            self.time = header.and_then(|header| ping_time(&header).ok());
+            let text = format!("packets of type {} ({name}) are kept, but not decoded", frame.kind);
+            out.notice(Severity::Skipped, text);
+        }
+    }
+}
+
+impl Decoder for XtfDecoder {
+    fn feed(&mut self, frame: &Frame<'_>, out: &mut Batch) -> Result<(), DecodeError> {
+        self.time = None;
+        if frame.kind == Sonar::KIND {
+            return self.sonar(frame.bytes, out);
+        }
+        match Body::decode(frame.kind, frame.bytes, &[])? {
+            Some(Body::FileHeader(header)) => self.file_header(&header, out),
+            Some(Body::Note(note)) => self.note(&note, out),
+            Some(Body::Serial(line)) => self.time = line.calendar.time(f64::from(line.hundredths) / 100.0),
+            Some(Body::Attitude(packet)) => self.time = self.navigator.attitude(&packet, out),
+            Some(Body::Navigation(packet)) => self.time = self.navigator.navigation(&packet, out),
+            Some(Body::Gyro(packet)) => self.time = self.navigator.gyro(&packet, out),
+            Some(Body::RawPosition(packet)) => self.time = Some(self.navigator.raw_position(&packet, out)?),
+            Some(
+                Body::QinsyR2Sonic(QinsyR2Sonic { start, ping, data, .. })
+                | Body::TritonR2Sonic(TritonR2Sonic { start, ping, data, .. }),
+            ) => {
+                let ping = self.multibeam_ping(&start, &ping, out)?;
+                self.time = Some(r2sonic::emit(&data, ping, out)?);
+            }
+            _ => self.undeclared(frame, out),
+        }
+        Ok(())
+    }
+
+    fn fork(&self) -> Box<dyn Decoder> {
+        Box::new(self.clone())
+    }
+
+    fn time(&self, _frame: &Frame<'_>) -> Option<Time> {
+        self.time
+    }
+
+    fn describe(&self, frame: &Frame<'_>) -> Result<Description, DecodeError> {
+        Ok(Description::new(self.time, Packet::decode_with(frame.bytes, &self.layout)?.value()))
+    }
+}
