@@ -1,0 +1,209 @@
+//! The strength of the seabed's echo, freed from the sonar's settings and from the angle of view.
+
+use bytemuck::{Pod, Zeroable};
+use swathe_model::{BeamSeries, NOMINAL_SOUND_SPEED, Scale, Settings};
+
+use super::{Sounded, Sounding};
+use crate::tiles::Cell;
+
+/// Sums count in thousandths of a decibel.
+const PER_DECIBEL: f32 = 1000.0;
+/// One bin for each degree from 90 to port to 90 to starboard.
+const BINS: usize = 181;
+
+/// The levels in one cell of a mosaic, or at one angle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct BackscatterCell {
+    sum: i64,
+    count: i64,
+}
+
+impl Cell for BackscatterCell {
+    #[inline]
+    fn merge(&mut self, other: &Self) {
+        self.sum = self.sum.wrapping_add(other.sum);
+        self.count = self.count.wrapping_add(other.count);
+    }
+
+    #[inline]
+    fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+}
+
+impl BackscatterCell {
+    /// A cell of one level, dB.
+    #[inline]
+    pub fn of(level: f32) -> Self {
+        Self { sum: ((level * PER_DECIBEL) as i32).into(), count: 1 }
+    }
+
+    /// The mean level, dB; NaN if there is none.
+    pub fn level(&self) -> f32 {
+        (self.sum as f64 / self.count as f64) as f32 / PER_DECIBEL
+    }
+}
+
+/// The common logarithm of a positive number, to 2e-5; several times as fast as the library's.
+#[inline]
+fn log10(x: f32) -> f32 {
+    let exponent = (x.to_bits() as i32 - 0x3f35_04f3) >> 23;
+    let near_one = f32::from_bits((x.to_bits() as i32 - (exponent << 23)) as u32);
+    let s = (near_one - 1.0) / (near_one + 1.0);
+    exponent as f32 * std::f32::consts::LOG10_2 + s * (2.0 + s * s * 0.678) * std::f32::consts::LOG10_E
+}
+
+/// Absorption in sea water of 10 °C, 35 PSU and pH 8 near the surface, dB/km, after Ainslie and McColm (1998).
+fn absorption(hertz: f32) -> f32 {
+    let f2 = (hertz / 1000.0).powi(2);
+    let (boric, magnesium) = (0.78 * (10f32 / 26.0).exp(), 42.0 * (10f32 / 17.0).exp());
+    let relaxation = |at: f32| at * f2 / (f2 + at * at);
+    0.106 * relaxation(boric)
+        + 0.52 * (1.0 + 10.0 / 43.0) * relaxation(magnesium)
+        + 0.00049 * f2 * (-10f32 / 27.0).exp()
+}
+
+/// The mean power of a snippet, dB.
+fn snippet_level(samples: &[f32], scale: Scale) -> f32 {
+    let mean = |sum: f32| sum / samples.len() as f32;
+    match scale {
+        Scale::Linear => Some(mean(samples.iter().map(|v| v * v).sum()))
+            .filter(|p| p.is_normal())
+            .map_or(f32::NAN, |p| 10.0 * log10(p)),
+        _ => mean(samples.iter().sum()),
+    }
+}
+
+/// Sets `out` to the level of each sounding in dB, or NaN where it has none: the mean of its snippet or else
+/// its intensity, less the source level, the gain and the sonar's time-varied gain, plus the losses on the way
+/// and less the area that the pulse lights up on a level seabed. A setting that the file lacks is left out.
+pub fn levels(sounded: &Sounded, snippets: Option<&BeamSeries>, out: &mut Vec<f32>) {
+    let Settings { power, gain, spreading, frequency, pulse_length, bandwidth, .. } = sounded.ping.settings;
+    let settings = &sounded.ping.settings;
+    let fixed = power.unwrap_or(0.0) + gain.unwrap_or(0.0);
+    let spreading = spreading.map_or(0.0, |applied| 40.0 - applied);
+    let absorbed = settings
+        .absorption
+        .zip(frequency)
+        .map_or(0.0, |(applied, hertz)| (absorption(hertz) - applied) / 500.0);
+    let pulse = bandwidth.filter(|&hertz| hertz > 0.0).map(f32::recip).or(pulse_length).filter(|&s| s > 0.0);
+    let pulse = pulse.map(|seconds| seconds * NOMINAL_SOUND_SPEED as f32 / 2.0);
+    let width = |width: Option<f32>| width.filter(|&w| w > 0.0).unwrap_or(1f32.to_radians());
+    let (along, across) = (width(settings.transmit_width), width(settings.receive_width));
+    let mut beams = snippets.map_or(&[][..], |series| &series.beams);
+    let level = |sounding: &Sounding| {
+        let measured = match snippets {
+            Some(series) => {
+                beams = &beams[beams.iter().take_while(|span| span.beam < sounding.beam).count()..];
+                let span = beams.first().filter(|span| span.beam == sounding.beam);
+                span.map_or(f32::NAN, |span| snippet_level(series.samples_of(span), series.scale))
+            }
+            None => sounding.intensity,
+        };
+        if snippets.is_some_and(|series| series.calibrated) {
+            return measured;
+        }
+        let range = sounding.range().max(0.01);
+        let area = pulse.map_or(1.0, |pulse| {
+            along
+                * range
+                * range
+                * (pulse / sounding.across.abs()).min(across * range / sounding.below.abs().max(0.01))
+        });
+        measured - fixed + spreading * log10(range) + absorbed * range - 10.0 * log10(area)
+    };
+    out.clear();
+    out.extend(
+        sounded.soundings.iter().map(level).map(|level| if level.abs() < 1000.0 { level } else { f32::NAN }),
+    );
+}
+
+/// The mean level at each angle of view, for one sonar head.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AngleResponse(Vec<BackscatterCell>);
+
+impl Default for AngleResponse {
+    fn default() -> Self {
+        Self(vec![BackscatterCell::default(); BINS])
+    }
+}
+
+/// The angle of view in degrees from 90 to port, to 0.1 degree.
+#[inline]
+fn bin(sounding: &Sounding) -> f32 {
+    let (across, below) = (sounding.across.abs(), sounding.below.max(1e-6));
+    let x = (across - below) / (across + below);
+    90.0 + (45.0 + x * (45.0 + (1.0 - x.abs()) * (14.02 + 3.8 * x.abs()))).copysign(sounding.across)
+}
+
+impl AngleResponse {
+    /// Adds the level of one sounding.
+    #[inline]
+    pub fn add(&mut self, sounding: &Sounding, level: f32) {
+        self.0[((bin(sounding) + 0.5) as usize).min(BINS - 1)].merge(&BackscatterCell::of(level));
+    }
+
+    /// Adds another response.
+    pub fn merge(&mut self, other: &Self) {
+        crate::tiles::merge(&mut self.0, &other.0);
+    }
+
+    /// Its sums, to be stored.
+    pub fn to_words(&self) -> Vec<i64> {
+        bytemuck::cast_slice(&self.0).to_vec()
+    }
+
+    /// From stored sums.
+    pub fn from_words(words: &[i64]) -> Option<Self> {
+        (words.len() == 2 * BINS).then(|| Self(bytemuck::cast_slice(words).to_vec()))
+    }
+
+    /// The mean level from 30 to 60 degrees on both sides, or at all angles if those were not seen.
+    pub fn reference(&self) -> Option<f32> {
+        let total = |wanted: &dyn Fn(usize) -> bool| {
+            let mut all = BackscatterCell::default();
+            self.0
+                .iter()
+                .enumerate()
+                .filter(|(bin, _)| wanted(bin.abs_diff(90)))
+                .for_each(|(_, c)| all.merge(c));
+            (!all.is_empty()).then(|| all.level())
+        };
+        total(&|angle| (30..=60).contains(&angle)).or_else(|| total(&|_| true))
+    }
+
+    /// A function that brings the level of a sounding to what it would be where the mean is `reference`.
+    pub fn flattener(&self, reference: f32) -> impl Fn(&Sounding, f32) -> f32 + Send + Sync + use<> {
+        let nearest =
+            |bin: usize| (0..BINS).filter(|&b| !self.0[b].is_empty()).min_by_key(|b| b.abs_diff(bin));
+        let excess: Vec<f32> =
+            (0..=BINS).map(|bin| nearest(bin).map_or(0.0, |b| self.0[b].level() - reference)).collect();
+        move |sounding, level| {
+            let place = bin(sounding);
+            let index = (place as usize).min(BINS - 1);
+            level - excess[index] - (excess[index + 1] - excess[index]) * (place - index as f32)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fast_functions_agree_with_the_library() {
+        for step in 1..2000 {
+            let x = 1.013f32.powi(step - 1000);
+            assert!((log10(x) - x.log10()).abs() < 2e-5, "{x}");
+            let angle = (step as f32 / 11.2 - 89.0).to_radians();
+            let sounding = Sounding { across: angle.sin(), below: angle.cos(), ..Sounding::default() };
+            assert!((bin(&sounding) - 90.0 - angle.to_degrees()).abs() < 0.1, "{angle}");
+        }
+    }
+
+    #[test]
+    fn absorption_has_its_published_size() {
+        assert!((absorption(100e3) - 34.0).abs() < 1.5 && (absorption(400e3) - 101.0).abs() < 5.0);
+    }
+}

@@ -1,0 +1,243 @@
+//! Where the transmit cone and the receive cone of each detection meet the seabed.
+
+use swathe_model::{Detection, Geometry, Installation, NOMINAL_SOUND_SPEED, Position, Swath};
+
+use super::{Flags, Sounded, Sounding};
+use crate::geodesy::{Place, Tangent};
+use crate::platform::{Missing, Platform, Stance};
+use crate::ray::Tracer;
+use crate::vector::{Rotation, Vector};
+
+/// No echo takes longer, s.
+const LONGEST: f32 = 32.0;
+/// The receiver's motion is worked out this often and interpolated between, s.
+const KNOT_INTERVAL: f64 = 0.01;
+const MOST_KNOTS: f64 = 256.0;
+
+/// Everything but the swath itself that decides where its soundings are.
+#[derive(Clone, Copy)]
+pub struct Conditions<'a> {
+    /// The vessel.
+    pub platform: Platform<'a>,
+    /// The mounting of this head.
+    pub installation: &'a Installation,
+    /// The profile; without one, rays are straight.
+    pub tracer: Option<&'a Tracer>,
+    /// The speed of sound at the sonar, for pings that do not say.
+    pub sound_speed: Option<f64>,
+    /// How far the water surface is above the vertical reference, m.
+    pub water_level: f64,
+}
+
+/// An array at one instant.
+#[derive(Clone, Copy)]
+struct Array {
+    centre: Vector,
+    axis: Vector,
+}
+
+/// Locates swaths. It keeps its buffers from one to the next.
+#[derive(Default)]
+pub struct Locator {
+    receiver: Vec<Array>,
+    /// For each beam: where it starts, its direction and its one-way time.
+    rays: Vec<(Vector, Vector, f64)>,
+    spare: Vec<Vec<Sounding>>,
+}
+
+/// The sine, to 1e-9 up to a right angle and a little beyond; several times as fast as the library's.
+#[inline]
+fn sine(x: f64) -> f64 {
+    if x.abs() > 1.7 {
+        return x.sin();
+    }
+    const TERMS: [f64; 6] =
+        [-1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0, 1.0 / 6_227_020_800.0];
+    let (x2, [a, b, c, d, e, f]) = (x * x, TERMS);
+    let x4 = x2 * x2;
+    x + x * x2 * (a + b * x2 + x4 * (c + d * x2 + x4 * (e + f * x2)))
+}
+
+/// The start, the direction and the one-way time of the ray that stands for both legs of an echo. `side` is
+/// 1 where the seabed lies along the product of the two axes, else -1.
+///
+/// For arrays in one place the direction lies on both cones. They are apart, by their mounting and by the
+/// vessel's travel, so the ray starts half way between them and the cones are corrected to first order.
+#[inline]
+fn intersect(tx: Array, rx: Array, detection: &Detection, side: f64, speed: f64) -> (Vector, Vector, f64) {
+    let (along, across) = (sine(detection.along.into()), sine(detection.across.into()));
+    let side = if detection.across.abs() > std::f32::consts::FRAC_PI_2 { -side } else { side };
+    let (skew, normal) = (tx.axis.dot(rx.axis), tx.axis.cross(rx.axis) * side);
+    let scale = 1.0 / (1.0 - skew * skew);
+    let solve = |along: f64, across: f64| {
+        let (a, b) = ((along - skew * across) * scale, (across - skew * along) * scale);
+        tx.axis * a + rx.axis * b + normal * ((1.0 - a * along - b * across) * scale).max(0.0).sqrt()
+    };
+    let (apart, time) = (rx.centre - tx.centre, f64::from(detection.travel_time));
+    let baseline = apart * (1.0 / (time * speed));
+    let ahead = solve(along, across).dot(baseline);
+    let direction =
+        solve(along * (1.0 + ahead) - baseline.dot(tx.axis), across * (1.0 - ahead) + baseline.dot(rx.axis));
+    (tx.centre + apart * 0.5, direction, 0.5 * time * (1.0 - 0.5 * (baseline.dot(baseline) - ahead * ahead)))
+}
+
+impl Locator {
+    /// Takes back the buffer of a ping that is done with.
+    pub fn recycle(&mut self, sounded: Sounded) {
+        self.spare.push(sounded.soundings);
+    }
+
+    /// The soundings of `swath`. A detection whose numbers give no point is left out.
+    pub fn locate(&mut self, swath: &Swath, conditions: &Conditions<'_>) -> Result<Sounded, Missing> {
+        let (ping, platform) = (&swath.ping, &conditions.platform);
+        let mut soundings = self.spare.pop().unwrap_or_default();
+        soundings.clear();
+        let (tangent, stance, water_level) = match (swath.geometry, ping.pose.position, ping.pose.heading) {
+            (Geometry::Corrected, Some(Position::Geographic { longitude, latitude }), Some(heading)) => {
+                let stance =
+                    Stance { rotation: Rotation::new(0.0, 0.0, heading), reference: Vector::default() };
+                (Tangent::new(Place { longitude, latitude }), stance, 0.0)
+            }
+            (Geometry::Corrected, ..) => {
+                let stance = Stance { reference: Vector::default(), ..platform.stance(ping.time)? };
+                (platform.fix(ping.time)?, stance, 0.0)
+            }
+            _ => (platform.fix(ping.time)?, platform.stance(ping.time)?, conditions.water_level),
+        };
+        let (mount, heading) = (&conditions.installation.receiver, stance.rotation.heading());
+        let lever =
+            if swath.geometry == Geometry::Corrected { Vector::default() } else { mount.offset.into() };
+        let (sonar, starboard) = (stance.point(lever), Vector::new(-heading.sin(), heading.cos(), 0.0));
+        let mut put = |index: usize, start: Vector, offset: Vector, level_distance: f64| {
+            let (detection, point) = (&swath.detections[index], start + offset);
+            let mut flags = Flags::default();
+            flags.set(Flags::SONAR, detection.rejected);
+            flags.set(Flags::SECONDARY, detection.priority > 0);
+            if point.dot(point) < 1e10 {
+                soundings.push(Sounding {
+                    depth: point.z - water_level,
+                    north: point.x as f32,
+                    east: point.y as f32,
+                    beam: detection.beam,
+                    detection: index as u32,
+                    across: level_distance.copysign(offset.dot(starboard)) as f32,
+                    below: offset.z as f32,
+                    intensity: detection.intensity.unwrap_or(f32::NAN),
+                    flags,
+                    ..Sounding::default()
+                });
+            }
+        };
+        let velocity = if matches!(swath.geometry, Geometry::Beams | Geometry::RollCompensated) {
+            let at_sonar = conditions.tracer.map(|tracer| tracer.layers().speed_at(sonar.z));
+            let speed =
+                ping.sound_speed.or(conditions.sound_speed).or(at_sonar).unwrap_or(NOMINAL_SOUND_SPEED);
+            let velocity = self.aim(swath, conditions, &stance, speed)?;
+            let mut fan = conditions
+                .tracer
+                .map(|tracer| tracer.fan(self.rays.first().map_or(sonar.z, |r| r.0.z).clamp(-100.0, 12e3)));
+            for (index, &(start, direction, time)) in
+                self.rays.iter().enumerate().filter(|(_, ray)| ray.2 > 0.0)
+            {
+                let level = (direction.x * direction.x + direction.y * direction.y).sqrt();
+                let reached = match &mut fan {
+                    Some(fan) => fan.trace(level * (1.0 / speed), direction.z < 0.0, time),
+                    None => Some([level * speed * time, direction.z * speed * time]),
+                };
+                if let Some([distance, down]) = reached {
+                    let scale = distance / level.max(1e-30);
+                    put(index, start, Vector::new(direction.x * scale, direction.y * scale, down), distance);
+                }
+            }
+            velocity
+        } else {
+            let rotation = match swath.geometry {
+                Geometry::SonarFrame => stance.rotation * Rotation::from(mount),
+                Geometry::Levelled => Rotation::new(0.0, 0.0, heading + mount.yaw),
+                _ => Rotation::new(0.0, 0.0, heading),
+            };
+            for (index, detection) in swath.detections.iter().enumerate() {
+                let offset = rotation * Vector::from(detection.offset.map(f64::from));
+                put(index, sonar, offset, (offset.x * offset.x + offset.y * offset.y).sqrt());
+            }
+            platform.velocity(ping.time, 0.0)
+        };
+        let speed = velocity.length();
+        Ok(Sounded {
+            ping: ping.clone(),
+            tangent,
+            heading,
+            speed,
+            sonar_depth: sonar.z,
+            water_level,
+            soundings,
+        })
+    }
+
+    /// Works out the ray of each detection, with a time of zero where it has none, and gives the velocity.
+    fn aim(
+        &mut self,
+        swath: &Swath,
+        conditions: &Conditions<'_>,
+        stance: &Stance,
+        speed: f64,
+    ) -> Result<Vector, Missing> {
+        let Installation { transmitter, receiver, .. } = conditions.installation;
+        let (tx_mount, rx_mount) = (Rotation::from(transmitter), Rotation::from(receiver));
+        let (mut tx_lever, mut rx_lever) = (Vector::from(transmitter.offset), Vector::from(receiver.offset));
+        if let Some([forward, starboard, down]) = swath.transmitter_offset
+            && tx_lever == rx_lever
+        {
+            tx_lever = tx_lever + rx_mount * Vector::new(0.0, starboard, down);
+            rx_lever = rx_lever - rx_mount.forward * forward;
+        }
+        let tx = Array { centre: stance.point(tx_lever), axis: stance.rotation * tx_mount.forward };
+        let side = tx_mount.forward.cross(rx_mount.starboard).dot(rx_mount.down).signum();
+
+        // An echo that arrives after the motion data end gives no sounding; the others of its ping still do.
+        let usable = |time: &f32| *time > 0.0 && *time < LONGEST;
+        let times = swath.detections.iter().map(|detection| detection.travel_time).filter(usable);
+        let (first, last) =
+            times.fold((LONGEST, 0f32), |(first, last), time| (first.min(time), last.max(time)));
+        let (first, span) = (f64::from(first.min(last)), f64::from(last - first).max(1e-6));
+        let steps = (span / KNOT_INTERVAL).ceil().min(MOST_KNOTS);
+        let velocity = conditions.platform.velocity(swath.ping.time, first + span / 2.0);
+        self.receiver.clear();
+        for knot in 0..=steps as usize {
+            let delay = first + span * knot as f64 / steps;
+            let mut stance = match conditions.platform.stance(swath.ping.time.after(delay)) {
+                Err(missing) if knot == 0 => return Err(missing),
+                Err(_) => break,
+                Ok(stance) => stance,
+            };
+            let centre = stance.point(rx_lever) + velocity * delay;
+            if swath.geometry == Geometry::RollCompensated {
+                stance.rotation = Rotation::new(0.0, stance.rotation.pitch(), stance.rotation.heading());
+            }
+            self.receiver.push(Array { centre, axis: stance.rotation * rx_mount.starboard });
+        }
+
+        let (knots, rate) = (&self.receiver, steps / span);
+        self.rays.clear();
+        self.rays.extend(swath.detections.iter().map(|detection| {
+            let place = (f64::from(detection.travel_time) - first) * rate;
+            let index = (place as u32).min(steps as u32 - 1);
+            let Some([a, b]) = knots
+                .get(index as usize..)
+                .and_then(<[_]>::first_chunk)
+                .filter(|_| usable(&detection.travel_time))
+            else {
+                return (tx.centre, tx.axis, 0.0);
+            };
+            let share = place - f64::from(index);
+            let axis = a.axis + (b.axis - a.axis) * share;
+            // One Newton step restores the length that interpolation took from the axis.
+            let rx = Array {
+                centre: a.centre + (b.centre - a.centre) * share,
+                axis: axis * (1.5 - 0.5 * axis.dot(axis)),
+            };
+            intersect(tx, rx, detection, side, speed)
+        }));
+        Ok(velocity)
+    }
+}

@@ -1,0 +1,124 @@
+//! The uncertainty of each sounding, propagated from that of the sensors, and the orders of IHO S-44.
+
+use swathe_model::{Detection, NOMINAL_SOUND_SPEED};
+
+use super::{Sounded, Sounding};
+
+/// The standard deviation of each measurement.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Accuracies {
+    /// Position along each axis, m.
+    pub position: f64,
+    /// Height above the ellipsoid, m.
+    pub height: f64,
+    /// Roll, rad.
+    pub roll: f64,
+    /// Pitch, rad.
+    pub pitch: f64,
+    /// Heading, rad.
+    pub heading: f64,
+    /// Heave, m.
+    pub heave: f64,
+    /// Time stamps of positions, s.
+    pub latency: f64,
+    /// Each lever arm along each axis, m.
+    pub lever_arm: f64,
+    /// Draft, or the depth of a vehicle, m.
+    pub draft: f64,
+    /// Tide, m.
+    pub tide: f64,
+    /// Speed of sound at the sonar, m/s.
+    pub surface_speed: f64,
+    /// Mean speed of sound in the profile, m/s.
+    pub profile_speed: f64,
+    /// Range, where the sonar gives no figure of its own, m.
+    pub range: f64,
+    /// Beam angle, rad.
+    pub angle: f64,
+}
+
+/// A small survey launch with differential GNSS and an inertial motion sensor.
+impl Default for Accuracies {
+    fn default() -> Self {
+        Self {
+            position: 0.5,
+            height: 0.05,
+            roll: 0.02f64.to_radians(),
+            pitch: 0.02f64.to_radians(),
+            heading: 0.1f64.to_radians(),
+            heave: 0.05,
+            latency: 0.005,
+            lever_arm: 0.01,
+            draft: 0.02,
+            tide: 0.05,
+            surface_speed: 0.5,
+            profile_speed: 1.0,
+            range: 0.02,
+            angle: 0.05f64.to_radians(),
+        }
+    }
+}
+
+impl Accuracies {
+    /// Sets the uncertainties of `sounded`, whose detections are `detections`. The errors are taken to be
+    /// independent. On the ellipsoid, the error of the height replaces those of draft and tide.
+    pub fn propagate(&self, sounded: &mut Sounded, detections: &[Detection], on_ellipsoid: bool) {
+        let square = |value: f64| (value * value) as f32;
+        let level = if on_ellipsoid { square(self.height) } else { square(self.draft) + square(self.tide) };
+        let vertical = level + square(self.heave) + square(self.lever_arm);
+        let horizontal =
+            2.0 * (square(self.position) + square(self.lever_arm)) + square(sounded.speed * self.latency);
+        let (across_angle, pitch, heading) =
+            (square(self.roll) + square(self.angle), square(self.pitch), square(self.heading));
+        let (surface, profile) = (
+            square(self.surface_speed / NOMINAL_SOUND_SPEED),
+            square(self.profile_speed / NOMINAL_SOUND_SPEED),
+        );
+        for sounding in &mut sounded.soundings {
+            let (y2, z2) = (sounding.across.powi(2), sounding.below.powi(2).max(1e-6));
+            // The error of the range as a fraction of it, squared.
+            let range = match detections.get(sounding.detection as usize).and_then(|d| d.uncertainty) {
+                Some(fraction) if fraction > 0.0 && fraction < 1.0 => fraction * fraction,
+                _ => square(self.range) / (y2 + z2),
+            };
+            // An error in speed turns a ray by the tangent of its angle; one in the profile stretches it too.
+            let tangent2 = (y2 / z2).min(400.0);
+            let refraction = z2 * (surface * tangent2 * tangent2 + profile * (1.0 - tangent2).powi(2));
+            sounding.vertical_uncertainty =
+                1.96 * (vertical + z2 * range + y2 * across_angle + refraction).sqrt();
+            let spread =
+                horizontal + y2 * (range + heading + surface + 4.0 * profile) + z2 * (across_angle + pitch);
+            // The circle that holds 95% has 2.45 times the deviation along one axis.
+            sounding.horizontal_uncertainty = 2.45 * (spread / 2.0).sqrt();
+        }
+    }
+}
+
+/// An order of survey in IHO S-44, edition 6.
+#[derive(Clone, Copy, Debug)]
+pub struct Order {
+    /// Its name.
+    pub name: &'static str,
+    /// The greatest vertical uncertainty: a constant in metres and a fraction of depth, added in quadrature.
+    vertical: [f32; 2],
+    /// The greatest horizontal uncertainty: a constant in metres plus a fraction of depth.
+    horizontal: [f32; 2],
+}
+
+/// The orders, from the strictest. 1a and 1b ask the same of a sounding.
+pub const ORDERS: [Order; 4] = [
+    Order { name: "Exclusive", vertical: [0.15, 0.0075], horizontal: [1.0, 0.0] },
+    Order { name: "Special", vertical: [0.25, 0.0075], horizontal: [2.0, 0.0] },
+    Order { name: "1a and 1b", vertical: [0.5, 0.013], horizontal: [5.0, 0.05] },
+    Order { name: "2", vertical: [1.0, 0.023], horizontal: [20.0, 0.1] },
+];
+
+impl Order {
+    /// Whether both uncertainties of `sounding` are within this order's limits in `depth` metres of water.
+    #[inline]
+    pub fn admits(&self, sounding: &Sounding, depth: f32) -> bool {
+        let ([a, b], [c, d]) = (self.vertical, self.horizontal);
+        (sounding.vertical_uncertainty.powi(2) <= a * a + (b * depth).powi(2))
+            & (sounding.horizontal_uncertainty <= c + d * depth.abs())
+    }
+}

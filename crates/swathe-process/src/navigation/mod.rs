@@ -1,0 +1,176 @@
+//! From the measurements in a file to position and motion at any instant.
+
+mod series;
+mod streams;
+mod track;
+
+pub use series::Series;
+pub use streams::{Measure, Streams};
+use swathe_model::{Origin, Position, Quantity, Time};
+pub use track::{Track, TrackFaults};
+
+use crate::crs::{CrsError, Projection};
+use crate::geodesy::Place;
+
+/// A series, and the stream that it came from.
+#[derive(Clone, Debug)]
+pub struct Chosen<T> {
+    /// The stream.
+    pub origin: Origin,
+    /// Its values.
+    pub values: T,
+}
+
+/// How to choose among the streams of a file.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Choice<'a> {
+    /// Instants at which values will be needed. A stream that covers few of them gives way to the next.
+    pub needed: &'a [Time],
+    /// The name of the streams to prefer.
+    pub prefer: Option<&'a str>,
+    /// The grid of positions that are not geographic, in place of the one that the file names.
+    pub source_crs: Option<u32>,
+}
+
+impl Choice<'_> {
+    /// The first candidate, by name and then rank, that covers nearly as much as any.
+    fn pick<T>(
+        &self,
+        mut origins: Vec<Origin>,
+        mut build: impl FnMut(Origin) -> Option<T>,
+        covers: impl Fn(&T, Time) -> bool,
+    ) -> Option<Chosen<T>> {
+        origins.sort_by_key(|origin| (Some(origin.name) != self.prefer, *origin));
+        let mut best: Option<(usize, Chosen<T>)> = None;
+        for origin in origins {
+            let Some(values) = build(origin) else { continue };
+            let covered = self.needed.iter().filter(|&&time| covers(&values, time)).count();
+            if best.as_ref().is_none_or(|(most, _)| covered * 4 > most * 5) {
+                best = Some((covered, Chosen { origin, values }));
+            }
+            if covered * 5 >= self.needed.len() * 4 || Some(origin.name) == self.prefer {
+                break;
+            }
+        }
+        best.map(|(_, chosen)| chosen)
+    }
+}
+
+/// One series for each quantity.
+#[derive(Clone, Debug, Default)]
+pub struct Navigation {
+    /// The positions.
+    pub track: Option<Chosen<Track>>,
+    /// Some positions are on a grid that nothing names.
+    pub needs_crs: bool,
+    /// Series that were refused because too many of their values cannot be right, with the largest value.
+    pub refused: Vec<(Measure, f64)>,
+    series: Vec<(Measure, Chosen<Series<f64>>)>,
+}
+
+impl Navigation {
+    /// Chooses and cleans the streams.
+    pub fn new(streams: &Streams, choice: Choice<'_>) -> Result<Self, CrsError> {
+        let (mut navigation, mut failure) = (Self::default(), None);
+        navigation.track = choice.pick(
+            streams.origins(),
+            |origin| {
+                let (fixes, held_until) = streams.fixes(origin);
+                match geographic(fixes, choice.source_crs) {
+                    Ok(Some(places)) => return Track::new(places, held_until),
+                    Ok(None) => navigation.needs_crs = true,
+                    Err(error) => failure = Some(error),
+                }
+                None
+            },
+            |track, time| track.covers(time),
+        );
+        if let (Some(error), None) = (failure, &navigation.track) {
+            return Err(error);
+        }
+        for measure in streams.measures() {
+            let mut refused = None;
+            let build = |origin| match plausible(measure, origin, streams.values(origin, measure)) {
+                Ok(values) => Series::new(values, measure.gap()),
+                Err(largest) => refused.replace(largest).and(None),
+            };
+            match choice.pick(streams.origins(), build, |series, time| series.at(time).is_some()) {
+                Some(chosen) => navigation.series.push((measure, chosen)),
+                None => navigation.refused.extend(refused.map(|largest| (measure, largest))),
+            }
+        }
+        Ok(navigation)
+    }
+
+    /// The series of `measure`.
+    pub fn series(&self, measure: Measure) -> Option<&Chosen<Series<f64>>> {
+        self.series.iter().find(|(held, _)| *held == measure).map(|(_, chosen)| chosen)
+    }
+
+    /// Every series.
+    pub fn all_series(&self) -> impl Iterator<Item = (Measure, &Chosen<Series<f64>>)> {
+        self.series.iter().map(|(measure, chosen)| (*measure, chosen))
+    }
+
+    /// The value of `measure` at `time`. Headings are interpolated across north.
+    pub fn value(&self, measure: Measure, time: Time) -> Option<f64> {
+        let series = &self.series(measure)?.values;
+        if measure == Measure::Heading { series.angle_at(time) } else { series.at(time) }
+    }
+
+    /// The value of a sensor's `quantity` at `time`.
+    pub fn reading(&self, quantity: Quantity, time: Time) -> Option<f64> {
+        self.value(Measure::Reading(quantity), time)
+    }
+
+    /// The position at `time`.
+    pub fn place(&self, time: Time) -> Option<Place> {
+        self.track.as_ref()?.values.at(time)
+    }
+}
+
+/// Fixes as places; `None` if they are on a grid that is not known.
+fn geographic(
+    fixes: &[(Time, Position)],
+    source_crs: Option<u32>,
+) -> Result<Option<Vec<(Time, Place)>>, CrsError> {
+    let (mut places, mut unknown, mut grids) = (Vec::with_capacity(fixes.len()), 0, Vec::<Projection>::new());
+    for &(time, position) in fixes {
+        match position {
+            Position::Geographic { longitude, latitude } => {
+                places.push((time, Place { longitude, latitude }))
+            }
+            Position::Grid { x, y, epsg } => {
+                let Some(epsg) = source_crs.or(epsg) else {
+                    unknown += 1;
+                    continue;
+                };
+                if grids.iter().all(|grid| grid.epsg() != epsg) {
+                    grids.push(Projection::around(epsg, [x, y])?);
+                }
+                let grid = grids.iter().find(|grid| grid.epsg() == epsg);
+                places.extend(grid.and_then(|grid| grid.place([x, y])).map(|place| (time, place)));
+            }
+        }
+    }
+    Ok((unknown <= places.len()).then_some(places))
+}
+
+/// The values that can be right; the largest value instead, if more than one in twenty of an angle cannot.
+fn plausible(measure: Measure, origin: Origin, values: &[(Time, f64)]) -> Result<Vec<(Time, f64)>, f64> {
+    // Ping headers have a place for every sensor, which holds zero where none is fitted.
+    if origin.name == Origin::ping_headers(origin.anchor).name
+        && values.iter().all(|(_, value)| *value == 0.0)
+    {
+        return Ok(Vec::new());
+    }
+    let kept: Vec<_> = values.iter().filter(|(_, value)| value.abs() <= measure.limit()).copied().collect();
+    let lost = values.len() - kept.len();
+    if matches!(measure, Measure::Roll | Measure::Pitch | Measure::Heading)
+        && lost > 1
+        && lost * 20 > values.len()
+    {
+        return Err(values.iter().fold(0.0, |largest, (_, value)| value.abs().max(largest)));
+    }
+    Ok(kept)
+}

@@ -1,0 +1,7 @@
+//! Rays of sound through a profile whose speed is linear between its points.
+
+mod layers;
+mod table;
+
+pub use layers::Layers;
+pub use table::{Fan, Tracer};
