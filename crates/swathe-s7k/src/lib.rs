@@ -1,1 +1,76 @@
 //! Teledyne RESON 7k records and commands, read and written.
+//!
+//! [`S7k`] reads and writes whole files through the survey model. [`Packet`] is one record with typed fields:
+//!
+//! ```
+//! use swathe_model::{Time, make};
+//! use swathe_s7k::{
+//!     Packet,
+//!     records::{Body, Device, Heading},
+//! };
+//!
+//! let mut bytes = Vec::new();
+//! Packet::new(Time::from_unix(1_700_000_000, 0), Device::HEADING_SENSOR, make!(Heading { heading: 1.5 }))
+//!     .encode(&mut bytes);
+//! let Some(Body::Heading(record)) = Packet::decode(&bytes)?.body else { panic!("another type") };
+//! assert_eq!(record.heading, 1.5);
+//! # Ok::<(), swathe_wire::DecodeError>(())
+//! ```
+
+mod catalogue;
+pub mod frame;
+mod from_model;
+mod heads;
+mod packet;
+pub mod records;
+mod to_model;
+
+pub use catalogue::Catalogue;
+pub use packet::Packet;
+use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role};
+use swathe_wire::{RecordInfo, Syntax};
+
+/// The 7k format: `.s7k` files, HYPACK `.7k` files and streams with their network frames.
+#[derive(Clone, Copy, Debug)]
+pub struct S7k;
+
+impl Format for S7k {
+    fn name(&self) -> &'static str {
+        "s7k"
+    }
+
+    fn title(&self) -> &'static str {
+        "Teledyne RESON 7k"
+    }
+
+    fn syntax(&self) -> &'static dyn Syntax {
+        &frame::Framing
+    }
+
+    fn records(&self) -> &'static [RecordInfo] {
+        records::Body::TABLE
+    }
+
+    fn role(&self, kind: u32) -> Role {
+        match kind {
+            7200 => Role::Header,
+            7300 => Role::Catalogue,
+            1000..=1002 | 1009 | 1011 | 1014 | 1020 | 5835 | 7001 | 7003 | 7004 | 7022 | 7030 | 7503 => {
+                Role::Setup
+            }
+            7504 | 10004 => Role::Setup,
+            1003..=1008 | 1010 | 1012 | 1013 | 1015..=1017 | 7610 => Role::Navigation,
+            5836 | 7000 | 7002 | 7006..=7019 | 7027..=7029 | 7041..=7048 | 7057 | 7058 => Role::Ping,
+            10000 | 10018 | 10027 | 10038 | 10039 | 10049 | 14000 => Role::Ping,
+            _ => Role::Other,
+        }
+    }
+
+    fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {
+        Box::new(to_model::Reader::new(options))
+    }
+
+    fn encoder(&self, outline: &Outline) -> Box<dyn Encoder> {
+        Box::new(from_model::Writer::new(outline))
+    }
+}

@@ -322,7 +322,7 @@ impl Framer {
     /// Where a frame that is borne out starts inside the one at the cursor; an error if that is not yet known.
     fn swallowed(&self, length: usize) -> Result<Option<usize>, ()> {
         let searched = &self.window()[..self.window().len().min(length + PATTERN_REACH)];
-        let (mut at, mut answer) = (1, Ok(None));
+        let (mut at, mut answer) = (1 + self.syntax.wrapping(&searched[..length]), Ok(None));
         while let Some(step) = self.syntax.find(&searched[at..]).filter(|step| at + step < length) {
             at += step;
             match self.probe(at) {

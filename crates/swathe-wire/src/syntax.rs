@@ -48,6 +48,12 @@ pub trait Syntax: Send + Sync {
 
     /// Checks a whole frame of type `kind`.
     fn verify(&self, kind: u32, frame: &[u8]) -> Integrity;
+
+    /// How many bytes of a whole frame lie before the record that it wraps, where that record would pass for
+    /// a frame by itself.
+    fn wrapping(&self, _frame: &[u8]) -> usize {
+        0
+    }
 }
 
 /// The sum of `bytes`, modulo 2^32.

@@ -1,0 +1,154 @@
+//! From records to the survey model.
+
+mod navigation;
+mod sensors;
+mod sonar;
+mod soundings;
+
+use swathe_format::{Batch, DecodeOptions, Decoder, Description};
+use swathe_model::{Severity, Time};
+use swathe_wire::{DecodeError, Frame};
+
+use crate::{
+    Packet,
+    frame::{Header, Timestamp, record_bytes},
+    heads::Unit,
+    packet::Sections,
+};
+
+/// More heads and channels than any vessel has; it bounds the state that a damaged file can build up.
+const MOST_SONARS: usize = 16;
+
+#[derive(Clone, Default)]
+pub(crate) struct Reader {
+    corrected: bool,
+    /// The last minute that was looked up in the calendar.
+    minute: Option<(Timestamp, Time)>,
+    streams: navigation::Streams,
+    /// The sonar's configuration says that it is an integrated dual head.
+    dual_head: bool,
+    sonars: Vec<sonar::Sonar>,
+}
+
+/// A number from a file, if it is one.
+fn finite(value: impl Into<f64>) -> Option<f64> {
+    Some(value.into()).filter(|value| value.is_finite())
+}
+
+/// A setting for which zero means that it was not filled in.
+fn positive(value: f32) -> Option<f32> {
+    Some(value).filter(|value| value.is_finite() && *value > 0.0)
+}
+
+impl Reader {
+    pub fn new(options: &DecodeOptions) -> Self {
+        Self { corrected: options.corrected_soundings, ..Self::default() }
+    }
+
+    /// As [`Timestamp::time`], with the calendar consulted once a minute.
+    #[inline]
+    fn time_of(&mut self, stamp: &Timestamp) -> Option<Time> {
+        let mut minute = stamp.clone();
+        minute.seconds = 0.0;
+        if self.minute.as_ref().is_none_or(|(known, _)| *known != minute) {
+            self.minute = minute.time().map(|time| (minute, time));
+        }
+        let (_, start) = self.minute.as_ref()?;
+        (0.0..61.0).contains(&stamp.seconds).then(|| start.after(stamp.seconds.into()))
+    }
+
+    fn sonar(&mut self, header: &Header, out: &mut Batch) -> &mut sonar::Sonar {
+        let unit = Unit::of(header);
+        let index = self.sonars.iter().position(|sonar| sonar.unit == unit).unwrap_or_else(|| {
+            if self.sonars.len() == MOST_SONARS {
+                self.sonars.remove(0).release(out);
+            }
+            self.sonars.push(sonar::Sonar::new(unit, self.corrected));
+            self.sonars.len() - 1
+        });
+        let sonar = &mut self.sonars[index];
+        sonar.from_one = self.dual_head;
+        sonar
+    }
+
+    fn record(&mut self, record: &Sections<'_>, time: Time, out: &mut Batch) -> Result<(), DecodeError> {
+        let header = &record.header;
+        match header.kind {
+            1003 => self.streams.position(header, time, &record.read()?, out),
+            1004 => self.streams.custom_attitude(header, time, &record.read()?, out),
+            1005 => sensors::tide(time, &record.read()?, out),
+            1006 => sensors::altitude(time, &record.read()?, out),
+            1008 => sensors::depth(time, &record.read()?, out),
+            1009 => sensors::profile(time, &record.read()?, out),
+            1010 => sensors::ctd(time, &record.read()?, out),
+            1011 => self.streams.geodesy(&record.read()?),
+            1012 => self.streams.motion(header, time, &record.read()?, out),
+            1013 => self.streams.heading(header, time, &record.read()?, out),
+            1015 => self.streams.navigation(header, time, &record.read()?, out),
+            1016 => self.streams.attitude(header, time, &record.read()?, out),
+            7000 => self.sonar(header, out).settings(&record.read()?, out),
+            7001 => self.dual_head |= memchr::memmem::find(record.body, b"IDH=\"yes\"").is_some(),
+            7004 => self.sonar(header, out).geometry(record, time, out)?,
+            7012 => self.streams.ping_motion(time, &record.read()?, out),
+            7027 => self.sonar(header, out).raw_detections(record, time, out)?,
+            7030 => {
+                let head = (header.enumerator > 0).then(|| Unit::of(header).head(self.dual_head));
+                sensors::installation(head, &record.read()?, out);
+            }
+            7610 => sensors::sound_velocity(time, &record.read()?, out),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl Decoder for Reader {
+    fn feed(&mut self, frame: &Frame<'_>, out: &mut Batch) -> Result<(), DecodeError> {
+        let bytes = record_bytes(frame.bytes)?;
+        let record = Sections::of(&bytes)?;
+        let time = self.time_of(&record.header.time);
+        let before = out.items.len();
+        let result = self.record(&record, time.unwrap_or_default(), out);
+        if time.is_none() {
+            undated(before, out);
+        }
+        result.map_err(|error| error.shifted(crate::frame::lead(frame.bytes) as u64))
+    }
+
+    fn finish(&mut self, out: &mut Batch) {
+        self.sonars.iter_mut().for_each(|sonar| sonar.release(out));
+    }
+
+    fn fork(&self) -> Box<dyn Decoder> {
+        Box::new(self.clone())
+    }
+
+    fn time(&self, frame: &Frame<'_>) -> Option<Time> {
+        Header::of(frame.bytes).ok()?.time.time()
+    }
+
+    fn describe(&self, frame: &Frame<'_>) -> Result<Description, DecodeError> {
+        let bytes = record_bytes(frame.bytes)?;
+        let packet = Packet::decode(&bytes).map_err(|e| e.shifted(crate::frame::lead(frame.bytes) as u64))?;
+        Ok(Description::new(packet.header.time.time(), packet.value()))
+    }
+}
+
+/// Takes back what a record with no valid time has added from `start` on, as far as that needs a time.
+#[cold]
+fn undated(start: usize, out: &mut Batch) {
+    let mut added = out.items.split_off(start);
+    let count = added.len();
+    added.retain_mut(|item| match item {
+        swathe_model::Item::Profile(profile) => {
+            profile.time = None;
+            true
+        }
+        // A ping that was held back has its own time.
+        item => item.time().is_none_or(|time| time.unix_seconds().abs() > 86_400),
+    });
+    if added.len() < count {
+        out.notice(Severity::Skipped, "records whose time stamp is missing or impossible were left out");
+    }
+    out.items.append(&mut added);
+}

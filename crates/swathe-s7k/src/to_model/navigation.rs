@@ -1,0 +1,268 @@
+//! Positions and motion, sorted into streams.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use swathe_format::Batch;
+use swathe_model::{Anchor, Attitude, Fix, Origin, Position, Severity, Time, make};
+
+use super::{finite, positive};
+use crate::{
+    frame::Header,
+    records::{self, AngleUnit, CoordinateKind, Device, MotionErrors, Projection, VerticalReference},
+};
+
+/// The recording software's values for the reference point come first: it has chosen among the sensors, and
+/// the lever arms that it writes are meant for them.
+const VESSEL: u8 = 50;
+const SENSORS: u8 = 100;
+const STABILISER: Origin = Origin::new("stabiliser", 150, Anchor::Sensor);
+/// How many devices of one kind get a rank of their own.
+const MOST_DEVICES: usize = 8;
+
+/// What a sensor measures. Each has its own order of devices.
+#[derive(Clone, Copy)]
+enum Sensor {
+    Position,
+    Motion,
+    Heading,
+}
+
+/// How often a stream's angles were too large to be radians.
+#[derive(Clone, Copy, Default)]
+struct Doubt {
+    seen: u64,
+    too_large: u64,
+}
+
+impl Doubt {
+    /// Notes a sample. Small angles in degrees would pass for radians, so once large ones are more than a
+    /// stray few, none of the stream is believed.
+    fn believes(&mut self, plausible: bool) -> bool {
+        self.seen += 1;
+        self.too_large += u64::from(!plausible);
+        plausible && (self.too_large < 3 || self.too_large * 100 < self.seen)
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Streams {
+    /// For each [`Sensor`], the devices in the order in which they appeared.
+    devices: [Vec<Device>; 3],
+    /// For the sensors and the vessel: roll and pitch, then heading.
+    doubts: [[Doubt; 2]; 2],
+    /// The EPSG code of UTM zone 0 in the geodesy record's hemisphere, and that record's zone.
+    utm: Option<(u32, Option<u8>)>,
+    /// The latest roll.
+    pub roll: Option<(Time, f64)>,
+}
+
+impl Streams {
+    fn sensor(&mut self, sensor: Sensor, header: &Header) -> Origin {
+        if header.device.is_generic_sonar() {
+            return Origin::ping_headers(Anchor::Sensor);
+        }
+        let devices = &mut self.devices[sensor as usize];
+        if !devices.contains(&header.device) && devices.len() < MOST_DEVICES {
+            devices.push(header.device);
+        }
+        let place = devices.iter().position(|&device| device == header.device).unwrap_or(MOST_DEVICES);
+        let anchor = if header.device == Device::PDS { Anchor::Reference } else { Anchor::Sensor };
+        Origin::new("sensors", SENSORS + place as u8, anchor)
+    }
+
+    pub fn geodesy(&mut self, geodesy: &records::Geodesy<'_>) {
+        let named = |name: &str, word: &str| {
+            name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_uppercase().contains(word)
+        };
+        let is_utm = geodesy.projection == Projection::UTM && geodesy.false_easting == 500_000.0
+            || named(&geodesy.grid.text(), "UTM");
+        let base = match geodesy.false_northing {
+            0.0 => Some(32600),
+            10_000_000.0 => Some(32700),
+            _ => None,
+        };
+        let meridian = match geodesy.angle_unit {
+            AngleUnit::RADIANS => geodesy.central_meridian.to_degrees(),
+            AngleUnit::DEGREES => geodesy.central_meridian,
+            AngleUnit::GRADIANS => geodesy.central_meridian * 0.9,
+            AngleUnit::ARC_SECONDS => geodesy.central_meridian / 3600.0,
+            _ => f64::NAN,
+        };
+        let zone = (meridian + 183.0) / 6.0;
+        let zone = ((zone - zone.round()).abs() < 1e-4).then_some(zone.round() as u8);
+        self.utm = base.filter(|_| is_utm && named(&geodesy.datum.text(), "WGS84")).map(|base| (base, zone));
+    }
+
+    pub fn position(&mut self, header: &Header, time: Time, record: &records::Position<'_>, out: &mut Batch) {
+        let at = &record.location;
+        let position = if at.coordinates == CoordinateKind::GRID {
+            let epsg = self.utm.and_then(|(base, zone)| {
+                let zone =
+                    [Some(at.utm_zone), zone].into_iter().flatten().find(|zone| (1..=60).contains(zone))?;
+                Some(base + u32::from(zone))
+            });
+            if epsg.is_none() && (1..=60).contains(&at.utm_zone) {
+                let zone = at.utm_zone;
+                let text = format!(
+                    "positions are in UTM zone {zone}, but the file does not give the hemisphere: on WGS 84 \
+                     that is EPSG:326{zone:02} in the north and EPSG:327{zone:02} in the south"
+                );
+                out.notice(Severity::Assumed, text);
+            }
+            Position::from_grid(at.east, at.north, epsg)
+        } else {
+            geographic(at.east, at.north, out)
+        };
+        let Some(position) = position else { return };
+        if at.datum != 0 {
+            out.notice(Severity::Assumed, "positions on a datum that has no name were taken as WGS 84");
+        }
+        let time = time.after(-finite(at.latency).unwrap_or(0.0).clamp(-3600.0, 3600.0));
+        let mut fix = Fix::new(time, self.sensor(Sensor::Position, header), position);
+        fix.height = finite(at.height).filter(|&height| height != 0.0);
+        out.push(fix);
+    }
+
+    pub fn navigation(
+        &mut self,
+        header: &Header,
+        time: Time,
+        record: &records::Navigation<'_>,
+        out: &mut Batch,
+    ) {
+        let Some(position) = geographic(record.longitude, record.latitude, out) else { return };
+        let mut fix = Fix::new(time, vessel(header), position);
+        fix.height =
+            finite(record.height).filter(|_| record.vertical_reference == VerticalReference::ELLIPSOID);
+        (fix.speed, fix.course) = (finite(record.speed), finite(record.course));
+        fix.accuracy = positive(record.horizontal_accuracy).map(f64::from);
+        // The attitude record has the same heading more often.
+        let origin = Origin::new(fix.origin.name, fix.origin.rank + 1, fix.origin.anchor);
+        out.push(fix);
+        self.push(make!(Attitude { time, origin, heading: finite(record.heading) }), out);
+    }
+
+    pub fn motion(
+        &mut self,
+        header: &Header,
+        time: Time,
+        record: &records::RollPitchHeave<'_>,
+        out: &mut Batch,
+    ) {
+        let origin = self.sensor(Sensor::Motion, header);
+        let (roll, pitch, heave) = (finite(record.roll), finite(record.pitch), finite(record.heave));
+        self.push(make!(Attitude { time, origin, roll, pitch, heave }), out);
+    }
+
+    pub fn heading(&mut self, header: &Header, time: Time, record: &records::Heading<'_>, out: &mut Batch) {
+        let origin = self.sensor(Sensor::Heading, header);
+        self.push(make!(Attitude { time, origin, heading: finite(record.heading) }), out);
+    }
+
+    pub fn custom_attitude(
+        &mut self,
+        header: &Header,
+        start: Time,
+        record: &records::CustomAttitude<'_>,
+        out: &mut Batch,
+    ) {
+        let Some(interval) = interval(record.rate, record.samples.len(), out) else { return };
+        for (index, sample) in record.samples.iter().enumerate() {
+            let time = start.after(index as f64 * interval);
+            let [roll, pitch, heave, heading] =
+                [sample.roll, sample.pitch, sample.heave, sample.heading].map(|value| value.and_then(finite));
+            if roll.or(pitch).or(heave).is_some() {
+                let origin = self.sensor(Sensor::Motion, header);
+                self.push(make!(Attitude { time, origin, roll, pitch, heave }), out);
+            }
+            if heading.is_some() {
+                let origin = self.sensor(Sensor::Heading, header);
+                self.push(make!(Attitude { time, origin, heading }), out);
+            }
+        }
+    }
+
+    pub fn attitude(&mut self, header: &Header, time: Time, record: &records::Attitude<'_>, out: &mut Batch) {
+        for sample in record.samples.iter() {
+            let attitude = make!(Attitude {
+                time: time.after(f64::from(sample.delay) / 1e3),
+                origin: vessel(header),
+                roll: finite(sample.roll),
+                pitch: finite(sample.pitch),
+                heave: finite(sample.heave),
+                heading: finite(sample.heading),
+            });
+            self.push(attitude, out);
+        }
+    }
+
+    /// The series have a value for each acoustic sample, of which one in 20 ms is plenty.
+    pub fn ping_motion(&mut self, start: Time, record: &records::PingMotion<'_>, out: &mut Batch) {
+        if record.errors.0 & (MotionErrors::NO_MOTION | MotionErrors::PHINS_INVALID).0 != 0 {
+            return out
+                .notice(Severity::SonarFault, "the sonar had no valid motion to stabilise its beams with");
+        }
+        let series = [&record.roll, &record.heading, &record.heave];
+        let rate = positive(record.sample_rate).map(f64::from);
+        let count = rate.and(series.into_iter().flatten().next()).map_or(1, |series| series.len().max(1));
+        let rate = rate.unwrap_or(1.0);
+        for index in (0..count).step_by(((rate * 0.02) as usize).max(1)) {
+            let [roll, heading, heave] = series.map(|series| series.as_ref()?.get(index).and_then(finite));
+            let pitch = record.pitch.and_then(finite).filter(|_| index == 0);
+            let time = start.after(index as f64 / rate);
+            self.push(make!(Attitude { time, origin: STABILISER, roll, pitch, heave, heading }), out);
+        }
+    }
+
+    /// Adds what is believable of a sample.
+    #[inline]
+    fn push(&mut self, mut sample: Attitude, out: &mut Batch) {
+        let [tilt, turn] = &mut self.doubts[usize::from(sample.origin.rank < SENSORS)];
+        let within = |angle: Option<f64>, limit: f64| angle.is_none_or(|angle| angle.abs() <= limit);
+        if sample.roll.or(sample.pitch).is_some()
+            && !tilt.believes(within(sample.roll, FRAC_PI_2) && within(sample.pitch, FRAC_PI_2))
+        {
+            (sample.roll, sample.pitch) = (None, None);
+            let text = "roll and pitch were refused: they pass a quarter turn, so they seem to be in degrees, not radians";
+            out.notice(Severity::Skipped, text);
+        }
+        if sample.heading.is_some() && !turn.believes(within(sample.heading, TAU + 1e-3)) {
+            sample.heading = None;
+            let text =
+                "heading was refused: it passes a full turn, so it seems to be in degrees, not radians";
+            out.notice(Severity::Skipped, text);
+        }
+        self.roll = sample.roll.map(|roll| (sample.time, roll)).or(self.roll);
+        if sample.roll.or(sample.pitch).or(sample.heave).or(sample.heading).is_some() {
+            out.push(sample);
+        }
+    }
+}
+
+/// A generic sonar's own navigation is what it held for each ping.
+fn vessel(header: &Header) -> Origin {
+    match header.device.is_generic_sonar() {
+        true => Origin::ping_headers(Anchor::Reference),
+        false => Origin::new("vessel", VESSEL, Anchor::Reference),
+    }
+}
+
+fn geographic(longitude: f64, latitude: f64, out: &mut Batch) -> Option<Position> {
+    let position = Position::from_radians(longitude, latitude);
+    if position.is_none() && (longitude, latitude) != (0.0, 0.0) {
+        out.notice(
+            Severity::Skipped,
+            "positions were refused: in radians, as 7k has them, they are off the globe",
+        );
+    }
+    position
+}
+
+/// The time between `count` samples at `rate`, if it can be known.
+pub(super) fn interval(rate: f32, count: usize, out: &mut Batch) -> Option<f64> {
+    let interval = positive(rate).map(|rate| 1.0 / f64::from(rate)).or((count <= 1).then_some(0.0));
+    if interval.is_none() {
+        out.notice(Severity::Skipped, "sensor records with several samples and no sample rate were left out");
+    }
+    interval
+}
