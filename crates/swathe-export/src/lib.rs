@@ -1,9 +1,16 @@
 //! Writers of open formats. Each streams, so its memory does not grow with what it writes.
 
 pub mod cog;
+pub mod csv;
+pub mod gsf;
+pub mod las;
 mod markup;
 mod output;
+pub mod parquet;
 pub mod picture;
+pub mod segy;
+pub mod table;
+pub mod vector;
 
 pub use output::{Closed, Output};
 
