@@ -1,0 +1,88 @@
+//! What the heading of a column says.
+
+/// A foot in metres.
+pub(crate) const FOOT: f64 = 0.3048;
+
+/// The lower-case runs of letters and digits in a text. `waterLevel` is two.
+pub(crate) fn words(text: &str) -> Vec<String> {
+    let (mut spaced, mut last) = (String::new(), ' ');
+    for c in text.chars() {
+        if c.is_uppercase() && last.is_lowercase() {
+            spaced.push(' ');
+        }
+        spaced.extend(if c.is_alphanumeric() { c } else { ' ' }.to_lowercase());
+        last = c;
+    }
+    spaced.split_whitespace().map(String::from).collect()
+}
+
+/// The metres in the unit that a lower-case word names.
+pub(crate) fn length_unit(word: &str) -> Option<f64> {
+    Some(match word {
+        "m" | "metre" | "metres" | "meter" | "meters" | "metric" => 1.0,
+        "cm" | "centimetres" | "centimeters" => 0.01,
+        "mm" | "millimetres" | "millimeters" => 0.001,
+        "ft" | "foot" | "feet" | "english" | "usft" => FOOT,
+        "inch" | "inches" => 0.0254,
+        "fathom" | "fathoms" => 6.0 * FOOT,
+        "km" => 1000.0,
+        _ => return None,
+    })
+}
+
+/// One column of a table.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Column {
+    /// As it is written; empty if the table has no headings.
+    pub(crate) heading: String,
+    /// All of its words.
+    pub(crate) words: Vec<String>,
+    /// Its words run together, up to any bracket and without units: `waterlevel` for `Water Level (ft)`.
+    pub(crate) name: String,
+}
+
+impl Column {
+    pub(super) fn new(heading: &str) -> Self {
+        let qualifiers =
+            ["in", "s", "ms", "mps", "sec", "per", "deg", "degrees", "dd", "rad", "radians", "wgs84"];
+        let mut named = words(heading.split(['(', '[']).next().unwrap_or_default());
+        let qualified = named
+            .iter()
+            .skip(1)
+            .position(|word| length_unit(word).is_some() || qualifiers.contains(&&**word));
+        named.truncate(qualified.map_or(usize::MAX, |at| at + 1));
+        Self { heading: heading.into(), words: words(heading), name: named.concat() }
+    }
+
+    pub(crate) fn says(&self, any: &[&str]) -> bool {
+        self.words.iter().any(|word| any.contains(&word.as_str()))
+    }
+
+    /// The metres in the unit of length that it names.
+    pub(crate) fn length_unit(&self) -> Option<f64> {
+        self.words.iter().find_map(|word| length_unit(word))
+    }
+
+    /// Whether it holds a date, a time or both.
+    pub(super) fn is_time(&self) -> bool {
+        let named = self.says(&[
+            "date",
+            "time",
+            "datetime",
+            "timestamp",
+            "gpstime",
+            "utctime",
+            "gpst",
+            "sow",
+            "unix",
+            "epoch",
+        ]);
+        let bare = ["t", "utc", "gmt", "gpsseconds", "gpssecondsofweek"].contains(&self.name.as_str());
+        // A `t` that goes with a unit is a temperature.
+        (named && !self.is_zone()) || (bare && (self.name != "t" || self.words.len() == 1))
+    }
+
+    pub(super) fn is_zone(&self) -> bool {
+        ["timezone", "zone", "tz"].contains(&self.name.as_str())
+    }
+}

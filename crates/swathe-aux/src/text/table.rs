@@ -1,0 +1,290 @@
+//! Tables with or without headings, under any number of title lines.
+
+use std::borrow::Cow;
+use std::io::{Read, Seek};
+
+use swathe_model::Position;
+
+use super::cells::join_time;
+use super::number::is_missing;
+use super::{Column, Line, Lines, Mark, Measure, Separator, Stamp, is_number};
+use crate::error::{Error, Result, quote};
+
+/// A table begins within this many lines.
+const MOST_TITLES: usize = 1000;
+
+/// All that comes before the rows of a table, and how those are written.
+#[derive(Debug)]
+pub(crate) struct Head {
+    pub(crate) titles: Vec<Line>,
+    pub(crate) columns: Vec<Column>,
+    /// The headings are those that the reader asked for.
+    pub(crate) named: bool,
+    /// The line of the headings, or else of the first row.
+    pub(crate) line: usize,
+    first_row: usize,
+    separator: Separator,
+    /// The time may be spread over several cells that count as one column.
+    joins_time: bool,
+    mark: Mark,
+}
+
+/// A table that is read a row at a time.
+pub(crate) struct Table<R> {
+    pub(crate) head: Head,
+    lines: Lines<R>,
+}
+
+/// One row of a table.
+pub(crate) struct Row<'a> {
+    pub(crate) line: usize,
+    cells: Vec<Cow<'a, str>>,
+    mark: Mark,
+}
+
+fn uncommented(text: &str) -> Option<&str> {
+    text.strip_prefix(['#', '%', '*'])
+        .or(text.strip_prefix("//"))
+        .map(|text| text.trim_start_matches(['#', ' ']))
+}
+
+/// Whether a line is a comment or a rule.
+fn is_remark(text: &str) -> bool {
+    let comment = uncommented(text).is_some() && !text.starts_with("#N/A");
+    comment || text.chars().all(|c| c.is_whitespace() || "-=_+|,;\"".contains(c))
+}
+
+fn has_digit(text: &str) -> bool {
+    text.bytes().any(|byte| byte.is_ascii_digit())
+}
+
+/// The columns that a line of headings names, with the line of units under it.
+fn columns(separator: Separator, headings: &str, units: Option<&str>) -> Vec<Column> {
+    let mut names: Vec<String> = Vec::new();
+    for cell in separator.split(uncommented(headings).unwrap_or(headings)) {
+        let unclosed = |name: &str| name.matches(['(', '[']).count() > name.matches([')', ']']).count();
+        match names.last_mut().filter(|_| separator == Separator::Spaces) {
+            Some(last) if cell.starts_with(['(', '[']) || unclosed(last) => *last += &format!(" {cell}"),
+            _ => names.push(cell.into()),
+        }
+    }
+    let units = units.map(|line| separator.split(line)).unwrap_or_default();
+    if separator == Separator::Spaces && !units.is_empty() && units.len() != names.len() {
+        return Vec::new();
+    }
+    names.iter_mut().zip(units).for_each(|(name, unit)| *name += &format!(" ({unit})"));
+    let mut columns: Vec<Column> = names.iter().map(|name| Column::new(name)).collect();
+    if separator == Separator::Spaces {
+        columns.dedup_by(|next, last| {
+            let both = last.is_time() && next.is_time();
+            if both {
+                *last = Column::new(&format!("{} {}", last.heading, next.heading));
+            }
+            both
+        });
+    }
+    columns
+}
+
+impl Head {
+    fn new(
+        titles: &[Line],
+        line: &Line,
+        first_row: &Line,
+        separator: Separator,
+        columns: Vec<Column>,
+    ) -> Self {
+        let joins_time = separator == Separator::Spaces && columns.iter().any(Column::is_time);
+        let (titles, line, first_row) = (titles.to_vec(), line.number, first_row.number);
+        Self { titles, columns, named: true, line, first_row, separator, joins_time, mark: Mark::Unknown }
+    }
+
+    fn cells<'a>(&self, text: &'a str) -> Vec<Cow<'a, str>> {
+        let mut cells = self.separator.split(text);
+        if self.joins_time {
+            join_time(&mut cells);
+        }
+        cells
+    }
+
+    /// The table whose headings are in line `at`, if they are `wanted` and a row follows.
+    fn with_headings(lines: &[Line], at: usize, wanted: &dyn Fn(&[Column]) -> bool) -> Option<Self> {
+        let mut below = lines[at + 1..].iter().filter(|line| !is_remark(&line.text)).peekable();
+        let units = below.next_if(|line| !has_digit(&line.text) || line.text.contains("s-1"));
+        let row = below.next()?;
+        Separator::ALL.into_iter().find_map(|separator| {
+            let columns = columns(separator, &lines[at].text, units.map(|line| line.text.as_str()));
+            wanted(&columns).then_some(())?;
+            let head = Self::new(&lines[..at], &lines[at], row, separator, columns);
+            let cells = head.cells(&row.text);
+            let aligned = separator != Separator::Spaces || cells.len() == head.columns.len();
+            let starts = cells.iter().any(|cell| is_number(cell) || Stamp::parse(cell).is_some());
+            (aligned && starts && (cells.len() > 1 || row.text.contains([',', ';']))).then_some(head)
+        })
+    }
+
+    /// The table whose first row is line `at`, if that holds nothing but a time and numbers.
+    fn without_headings(lines: &[Line], at: usize, timed: bool) -> Option<Self> {
+        Separator::ALL.into_iter().find_map(|separator| {
+            let mut cells = separator.split(&lines[at].text);
+            let (spread, time) = (cells.len(), if timed { Some(join_time(&mut cells)?) } else { None });
+            let values = cells.iter().enumerate().filter(|(index, _)| Some(*index) != time);
+            let plain = values.clone().all(|(_, cell)| is_number(cell) || is_missing(cell));
+            (plain && values.filter(|(_, cell)| is_number(cell)).count() + usize::from(timed) >= 2)
+                .then_some(())?;
+            // Headings in other words still state units.
+            let mut above =
+                lines[..at].last().map(|line| columns(separator, &line.text, None)).unwrap_or_default();
+            if let Some(time) = time.filter(|_| above.len() == spread) {
+                above.drain(time..time + spread - cells.len());
+            }
+            above.truncate(if above.len() == cells.len() { usize::MAX } else { 0 });
+            above.resize(cells.len(), Column::default());
+            if let Some(time) = time {
+                above[time] = Column::new(&format!("time ({})", above[time].heading));
+            }
+            let head = Self::new(&lines[..at], &lines[at], &lines[at], separator, above);
+            Some(Self { named: false, joins_time: timed, ..head })
+        })
+    }
+
+    /// The first column with one of `names`, trying those in order.
+    pub(crate) fn find(columns: &[Column], names: &[&str]) -> Option<usize> {
+        names.iter().find_map(|name| columns.iter().position(|column| column.name == *name))
+    }
+
+    /// The unit of length, in metres, that a column's heading or else a title states.
+    pub(crate) fn length_unit(&self, column: usize) -> Option<f64> {
+        let in_title = |title: &Line| {
+            let words = super::words(&title.text);
+            // A short word alone could be part of a name, as in Ft Myers, and one after a number is a distance.
+            let stated = |at: usize| {
+                let (word, before) = (&words[at], words[..at].last().map_or("", String::as_str));
+                let bracketed = ["(", "["]
+                    .iter()
+                    .any(|open| title.text.to_lowercase().contains(&format!("{open}{word}")));
+                let spelt = word.len() > 3
+                    && !["metric", "english", "foot", "meter", "inch"].contains(&word.as_str());
+                ["unit", "units", "in"].contains(&before) || ((bracketed || spelt) && !is_number(before))
+            };
+            (0..words.len()).find_map(|at| super::length_unit(&words[at]).filter(|_| stated(at)))
+        };
+        self.columns[column].length_unit().or_else(|| self.titles.iter().rev().find_map(in_title))
+    }
+}
+
+impl<R: Read + Seek> Table<R> {
+    /// Finds a table whose headings are `wanted`, or else one of bare numbers (behind a time, if `timed`).
+    pub(crate) fn find(
+        mut lines: Lines<R>,
+        timed: bool,
+        wanted: &dyn Fn(&[Column]) -> bool,
+    ) -> Result<Option<Self>> {
+        lines.rewind()?;
+        let top = lines.by_ref().take(MOST_TITLES).collect::<Result<Vec<_>>>()?;
+        if top.is_empty() {
+            return Err(Error::new("the file is empty"));
+        }
+        let head = (0..top.len()).find_map(|at| Head::with_headings(&top, at, wanted));
+        let Some(head) =
+            head.or_else(|| (0..top.len()).find_map(|at| Head::without_headings(&top, at, timed)))
+        else {
+            return Ok(None);
+        };
+        // A faulty first row must not pass for a title.
+        let like_row = |text: &str| {
+            text.starts_with(|c: char| c.is_ascii_digit()) && head.cells(text).len() >= head.columns.len()
+        };
+        if let Some(line) = head.titles.last().filter(|line| !head.named && like_row(&line.text)) {
+            let message = format!(
+                "{} is not a row like those below it: correct it, or begin it with #",
+                quote(&line.text)
+            );
+            return Err(Error::at(line.number, message));
+        }
+        let (mut table, mut mark) = (Self { head, lines }, Mark::Unknown);
+        table.rows_while(|row| {
+            mark = Mark::shown_by(&row.cells);
+            Ok(mark == Mark::Unknown)
+        })?;
+        table.head.mark = mark;
+        Ok(Some(table))
+    }
+
+    /// Goes through the rows from the first, for as long as `take` says so.
+    pub(crate) fn rows_while(&mut self, mut take: impl FnMut(&Row<'_>) -> Result<bool>) -> Result<()> {
+        self.lines.rewind()?;
+        let (head, mut headings, mut prose) = (&self.head, Vec::new(), None);
+        for line in &mut self.lines {
+            let line = line?;
+            if line.number < head.first_row {
+                headings.push(line.text);
+                continue;
+            }
+            // Files that were joined repeat their headings.
+            if is_remark(&line.text) || headings.contains(&line.text) {
+                continue;
+            }
+            let cells = head.cells(&line.text);
+            if !cells.iter().any(|cell| {
+                has_digit(cell)
+                    && (is_number(cell) || cell.starts_with(char::is_numeric) || Stamp::parse(cell).is_some())
+            }) {
+                // Words below the last row are a footer; between rows they may change what the rest means.
+                prose = prose.or((!cells.iter().all(|cell| is_missing(cell))).then(|| line.clone()));
+                continue;
+            }
+            if let Some(Line { number, text }) = prose {
+                return Err(Error::at(
+                    number,
+                    format!("{} is not a row of the table: begin it with #", quote(&text)),
+                ));
+            }
+            let (found, expected) = (cells.len(), head.columns.len());
+            if found > expected || (head.separator == Separator::Spaces && (2..expected).contains(&found)) {
+                let cure = match head.separator {
+                    Separator::Character(',') => {
+                        "if its numbers have decimal commas, part the cells with semicolons"
+                    }
+                    _ => "correct it, or begin it with #",
+                };
+                let message = format!(
+                    "{} has {found} cells, and the table {expected} columns: {cure}",
+                    quote(&line.text)
+                );
+                return Err(Error::at(line.number, message));
+            }
+            if !take(&Row { line: line.number, cells, mark: head.mark })? {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Row<'_> {
+    pub(crate) fn text(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |cell| cell)
+    }
+
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        Error::at(self.line, message)
+    }
+
+    pub(crate) fn number(&self, column: usize, measure: &Measure) -> Result<Option<f64>> {
+        self.mark.number(self.text(column), measure).map_err(|message| self.error(message))
+    }
+
+    /// The place in a latitude and a longitude column, each of whose units is `scale` degrees.
+    pub(crate) fn position(&self, [latitude, longitude]: [usize; 2], scale: f64) -> Result<Option<Position>> {
+        let read = |column, measure: Measure| {
+            self.mark
+                .coordinate(self.text(column), &measure.scaled(scale))
+                .map_err(|message| self.error(message))
+        };
+        let degrees = read(longitude, Measure::LONGITUDE)?.zip(read(latitude, Measure::LATITUDE)?);
+        Ok(degrees.and_then(|(east, north)| {
+            Position::from_degrees(if east > 180.0 { east - 360.0 } else { east }, north)
+        }))
+    }
+}
