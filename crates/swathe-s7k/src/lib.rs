@@ -18,6 +18,7 @@
 //! ```
 
 mod catalogue;
+pub mod commands;
 pub mod frame;
 mod from_model;
 mod heads;
