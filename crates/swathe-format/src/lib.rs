@@ -2,13 +2,15 @@
 //!
 //! A format's crate exports one [`Format`]. Everything above it sees only frames and model items.
 
+mod copying;
 mod decoder;
 mod encoder;
 pub mod sentence;
 
+pub use copying::{Binder, Traits};
 pub use decoder::{Batch, DecodeOptions, Decoder, Description, Want};
 pub use encoder::{Encoder, Losses, Outline, Patch};
-use swathe_wire::{RecordInfo, Syntax};
+use swathe_wire::{Frame, RecordInfo, Syntax};
 
 /// What a type of record means to a program that cuts files without decoding them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +51,16 @@ pub trait Format: Sync {
 
     /// What a type of record is for.
     fn role(&self, kind: u32) -> Role;
+
+    /// What else must be known of a frame to move it into another file.
+    fn traits(&self, _frame: &Frame<'_>) -> Traits {
+        Traits::default()
+    }
+
+    /// A binder at the start of a file; `None` if a file is no more than its frames.
+    fn binder(&self) -> Option<Box<dyn Binder>> {
+        None
+    }
 
     /// A decoder at the start of a file or stream.
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder>;

@@ -1,12 +1,12 @@
 //! The list of records that closes a file.
 
-use swathe_format::Patch;
+use swathe_format::{Binder, Patch};
 use swathe_model::{Time, make};
 use swathe_wire::Field;
 
 use crate::{
     Packet,
-    frame::{FrameFlags, Header},
+    frame::{FrameFlags, Header, record_bytes},
     records::{CatalogueEntry, CataloguePointer, Device, FileCatalogue, FileHeader, OptionalData},
 };
 
@@ -96,6 +96,28 @@ impl Catalogue {
         pointer.offset = if pointer.size == 0 { 0 } else { self.length };
         packet.odd_checksum = None;
         Some(Patch { offset: 0, bytes: packet.to_bytes() })
+    }
+}
+
+impl Binder for Catalogue {
+    fn open(&mut self, time: Time, out: &mut Vec<u8>) {
+        Binder::add(self, &Self::file_header(time), out);
+    }
+
+    fn add(&mut self, frame: &[u8], out: &mut Vec<u8>) {
+        // A catalogue points at bare records, so network frames and length prefixes go.
+        let record = record_bytes(frame).unwrap_or(frame.into());
+        Self::add(self, &record);
+        out.extend_from_slice(&record);
+    }
+
+    fn finish(self: Box<Self>, out: &mut Vec<u8>) -> Option<Patch> {
+        Self::finish(*self, out)
+    }
+
+    fn overhead(&self, frames: u64) -> u64 {
+        // A file header and the frame of the catalogue take less than a kilobyte.
+        1024 + (frames + 1) * CatalogueEntry::SHAPE.size() as u64
     }
 }
 

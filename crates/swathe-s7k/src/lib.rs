@@ -28,8 +28,9 @@ mod to_model;
 
 pub use catalogue::Catalogue;
 pub use packet::Packet;
-use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role};
-use swathe_wire::{RecordInfo, Syntax};
+use swathe_format::{Binder, DecodeOptions, Decoder, Encoder, Format, Outline, Role, Traits};
+use swathe_model::make;
+use swathe_wire::{Frame, RecordInfo, Syntax};
 
 /// The 7k format: `.s7k` files, HYPACK `.7k` files and streams with their network frames.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +66,16 @@ impl Format for S7k {
             10000 | 10018 | 10027 | 10038 | 10039 | 10049 | 14000 => Role::Ping,
             _ => Role::Other,
         }
+    }
+
+    fn traits(&self, frame: &Frame<'_>) -> Traits {
+        let device = |header: frame::Header| u64::from(header.device.0) << 16 | u64::from(header.enumerator);
+        let device = frame::Header::of(frame.bytes).map_or(0, device);
+        make!(Traits { device, water_column: matches!(frame.kind, 7008 | 7018 | 7041 | 7042) })
+    }
+
+    fn binder(&self) -> Option<Box<dyn Binder>> {
+        Some(Box::new(Catalogue::new()))
     }
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {
