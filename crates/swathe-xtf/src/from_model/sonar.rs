@@ -1,7 +1,7 @@
 //! The sonar packets of one ping.
 
-use swathe_format::Losses;
-use swathe_model::{Anchor, ChannelKind, KNOT, NOMINAL_SOUND_SPEED, Ping, Position, Time, Trace};
+use swathe_format::{Losses, adapt::single_beam_ping};
+use swathe_model::{Anchor, ChannelKind, KNOT, NOMINAL_SOUND_SPEED, Ping, Time, Trace};
 use swathe_wire::Field;
 
 use super::{compass, coordinates, degrees, header::Channels, samples::Storage, time_tag};
@@ -16,37 +16,6 @@ pub(super) struct Writer<'a> {
     pub(super) grid: bool,
     /// Time since the ping before, s.
     pub(super) interval: f64,
-}
-
-/// `position`, moved a few metres towards `heading`.
-fn ahead(position: Position, heading: f64, metres: f64) -> Position {
-    const RADIUS: f64 = 6.371e6;
-    let (east, north) = (metres * heading.sin(), metres * heading.cos());
-    match position {
-        Position::Geographic { longitude, latitude } => Position::Geographic {
-            longitude: longitude + east / (RADIUS * latitude.cos()),
-            latitude: latitude + north / RADIUS,
-        },
-        Position::Grid { x, y, epsg } => Position::Grid { x: x + east, y: y + north, epsg },
-    }
-}
-
-/// The ping of a trace. A beam that lies ahead of the sonar becomes a ping of its own, at the place where the
-/// beam lies and the time at which the sonar passes it.
-fn ping_of(trace: &Trace, lost: &mut Losses) -> Ping {
-    let mut ping = trace.ping.clone();
-    if trace.forward != 0.0 {
-        let pose = &mut ping.pose;
-        match (pose.position, pose.heading.or(pose.course), pose.speed.filter(|speed| *speed > 0.1)) {
-            (Some(position), Some(heading), Some(speed)) => {
-                lost.add("which beams of a side-scan were sent together");
-                pose.position = Some(ahead(position, heading, trace.forward));
-                ping.time = ping.time.after(trace.forward / speed);
-            }
-            _ => lost.add("the along-track offsets of side-scan beams"),
-        }
-    }
-    ping
 }
 
 impl Writer<'_> {
@@ -153,7 +122,7 @@ impl Writer<'_> {
         let together =
             |a: &(usize, &Trace), b: &(usize, &Trace)| side_scan(b.1) && a.1.beam == b.1.beam && a.0 != b.0;
         for group in known.chunk_by(together) {
-            let (first, ping) = (group[0].1, ping_of(group[0].1, lost));
+            let (first, ping) = (group[0].1, single_beam_ping(group[0].1, lost));
             let channels: Vec<_> =
                 group.iter().map(|&(index, trace)| self.channel(index, trace, &ping, lost)).collect();
             let sizes = channels.iter().map(|data| CHANNEL_HEADER_SIZE + data.samples.as_bytes().len());

@@ -1,5 +1,6 @@
 //! From packets to the survey model.
 
+mod embedded;
 mod installation;
 mod navigation;
 mod r2sonic;
@@ -7,6 +8,7 @@ mod traces;
 
 use std::sync::Arc;
 
+use embedded::Embedded;
 use navigation::Navigator;
 use swathe_format::{Batch, DecodeOptions, Decoder, Description, Role};
 use swathe_model::{Anchor, Mark, Ping, PingId, Severity, Time, make, sound_speed};
@@ -15,16 +17,25 @@ use swathe_wire::{Decode, DecodeError, Frame, Reader, Record};
 use crate::{
     Layout, Packet,
     records::{
-        self, Body, Calendar, FileHeader, Note, PacketStart, PingHeader, QinsyR2Sonic, Sonar, TritonR2Sonic,
+        self, Bathymetry, Body, Calendar, FileHeader, Note, PING_HEADER_SIZE, PacketStart, PingHeader,
+        QinsyR2Sonic, ResonBathymetry, ResonSnippets, ResonWaterColumn, Sonar, TritonR2Sonic,
     },
 };
 
-#[derive(Clone, Default)]
+/// The type of packet whose content its writer chooses. RESON's programs put 7k records in it.
+const VENDOR_DATA: u32 = 199;
+/// A sonar whose time is further than this from that of its packet is on another clock, s.
+const SAME_CLOCK: f64 = 0.5;
+const OTHER_CLOCK: &str =
+    "the sonar's clock differs from the recorder's: pings were given the recorder's time";
+
+#[derive(Clone)]
 pub(crate) struct XtfDecoder {
     layout: Arc<Layout>,
     /// The sub-channel of each bathymetry block of the file header.
     heads: Arc<[u8]>,
     navigator: Navigator,
+    embedded: Embedded,
     /// The time of the frame that was fed last.
     time: Option<Time>,
 }
@@ -56,8 +67,9 @@ fn ping_time(header: &PingHeader) -> Result<Time, DecodeError> {
 }
 
 impl XtfDecoder {
-    pub(crate) fn new(_options: &DecodeOptions) -> Self {
-        Self::default()
+    pub(crate) fn new(options: &DecodeOptions) -> Self {
+        let (layout, heads, navigator) = Default::default();
+        Self { layout, heads, navigator, embedded: Embedded::new(options), time: None }
     }
 
     fn file_header(&mut self, header: &FileHeader<'_>, out: &mut Batch) {
@@ -153,9 +165,34 @@ impl Decoder for XtfDecoder {
                 let ping = self.multibeam_ping(&start, &ping, out)?;
                 self.time = Some(r2sonic::emit(&data, ping, out)?);
             }
+            Some(
+                Body::Bathymetry(Bathymetry { start, ping, data, .. })
+                | Body::ResonBathymetry(ResonBathymetry { start, ping, data, .. })
+                | Body::ResonSnippets(ResonSnippets { start, ping, data, .. })
+                | Body::ResonWaterColumn(ResonWaterColumn { start, ping, data, .. }),
+            ) => {
+                let ping = self.multibeam_ping(&start, &ping, out)?;
+                if !self
+                    .embedded
+                    .feed(&data, Some(ping), out)
+                    .map_err(|e| e.shifted(PING_HEADER_SIZE as u64))?
+                {
+                    out.notice(
+                        Severity::Skipped,
+                        "raw multibeam packets that hold no 7k records are kept, but not decoded",
+                    );
+                }
+            }
+            None if frame.kind == VENDOR_DATA => {
+                self.embedded.feed(frame.bytes, None, out)?;
+            }
             _ => self.undeclared(frame, out),
         }
         Ok(())
+    }
+
+    fn finish(&mut self, out: &mut Batch) {
+        self.embedded.finish(out);
     }
 
     fn fork(&self) -> Box<dyn Decoder> {

@@ -4,7 +4,7 @@ use swathe_format::Batch;
 use swathe_model::{Detection, Ping, Settings, Severity, Swath, Time, make, sound_speed};
 use swathe_wire::{Be, DecodeError};
 
-use super::given;
+use super::{OTHER_CLOCK, SAME_CLOCK, given};
 use crate::records::{
     PING_HEADER_SIZE,
     r2sonic::{Content, Datagram, Header, Scaled},
@@ -108,11 +108,10 @@ pub(super) fn emit(datagram: &Datagram<'_>, mut ping: Ping, out: &mut Batch) -> 
     let beams = Beams::gather(datagram)?;
     let header = beams.header;
     let time = Time::from_unix(header.seconds.0.into(), header.nanoseconds.0.into());
-    if time.since(ping.time).abs() < 0.5 {
+    if time.since(ping.time).abs() < SAME_CLOCK {
         ping.time = time;
     } else {
-        let text = "the sonar's clock differs from the recorder's: pings were given the recorder's time";
-        out.notice(Severity::Assumed, text);
+        out.notice(Severity::Assumed, OTHER_CLOCK);
     }
     if header.mount_tilt.0 != 0.0 {
         let text = "the head tilt set in the sonar was not applied: it must be part of the mounting angles";
