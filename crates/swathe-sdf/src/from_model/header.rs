@@ -76,7 +76,10 @@ fn motion(header: &mut Header<'_>, v3: &mut Version3, v4: &mut Version4, pose: &
             lost.add("course over the ground");
         }
         (v3.aux_roll, v3.aux_pitch) = (header.roll, header.pitch);
-        (v3.aux_depth, v3.aux_alt) = (single(pose.depth), header.altitude);
+        // These two mark a vehicle, to which a ship's lever arms do not apply.
+        if pose.anchor == Anchor::Sonar || pose.depth.is_some() {
+            (v3.aux_depth, v3.aux_alt) = (single(pose.depth), header.altitude);
+        }
         return;
     }
     header.ship_heading = bearing(pose.course);
