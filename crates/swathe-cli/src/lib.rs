@@ -1,1 +1,52 @@
-//! The swathe command.
+//! The `swathe` command: a thin front to the `swathe` library, with one module for each subcommand.
+
+mod completions;
+mod console;
+mod dump;
+mod info;
+
+use std::ffi::OsString;
+
+use clap::{Parser, Subcommand};
+use console::{Console, Status};
+
+/// Seabed-survey sonar data from vendor formats to maps and open formats.
+///
+/// Reads and writes Teledyne RESON 7k, EdgeTech JSF, Klein SDF, Marine Sonic SDS, Odom TDY and XTF. Inputs are
+/// files, folders or patterns, and a format is told by content. Try `swathe demo`.
+#[derive(Parser)]
+#[command(name = "swathe", bin_name = "swathe", version, max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Show no progress and no warnings
+    #[arg(long, short, global = true, display_order = 900)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+#[allow(clippy::large_enum_variant)]
+enum Command {
+    Info(info::Arguments),
+    Dump(dump::Arguments),
+    Completions(completions::Arguments),
+}
+
+/// Runs the program with `arguments`, the first of which is its name, and gives its exit status.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            // There is nowhere left to report a failure to print.
+            let _ = error.print();
+            return if error.use_stderr() { Status::WrongCall } else { Status::Success } as u8;
+        }
+    };
+    let console = &Console::new(arguments.quiet);
+    let result = match arguments.command {
+        Command::Info(arguments) => arguments.run(console),
+        Command::Dump(arguments) => arguments.run(console),
+        Command::Completions(arguments) => arguments.run(),
+    };
+    console.conclude(result) as u8
+}

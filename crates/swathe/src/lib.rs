@@ -1,1 +1,52 @@
-//! Seabed-survey sonar data from vendor formats to maps and open formats.
+//! Seabed-survey sonar data, from vendor formats to maps and open formats.
+//!
+//! Read a file of any format as a stream of [`model`] items:
+//!
+//! ```no_run
+//! use swathe::model::Item;
+//!
+//! for item in swathe::open("line1.s7k")? {
+//!     match item {
+//!         Ok(Item::Swath(swath)) => println!("{} {}", swath.ping.time, swath.detections.len()),
+//!         Ok(_) => {}
+//!         Err(damage) => eprintln!("{damage}"), // reading goes on behind it
+//!     }
+//! }
+//! # Ok::<(), swathe::Error>(())
+//! ```
+//!
+//! Each command of the program is one function here, with a struct of options that has the names of its flags.
+
+mod error;
+mod formats;
+mod index;
+mod info;
+mod input;
+mod monitor;
+mod options;
+mod parallel;
+mod reader;
+mod survey;
+
+pub use error::{Error, ErrorKind, Result, printable};
+pub use formats::format_names;
+pub use info::{DamagedSpan, RecordCount, Summary, info, info_of_stream};
+pub use input::Input;
+pub use monitor::{Monitor, Outcome, Warning};
+pub use options::{Crs, Processing, ProfileChoice};
+pub use reader::{Reader, Record, Records, open};
+pub use swathe_model as model;
+pub use swathe_wire::{Detail, Source, Value};
+
+/// What the viewer and the Python package are built on. It is not part of the interface, and can change in
+/// any release.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::index::{Content, Index, PingData, PingEntry};
+    pub use crate::survey::{Line, Located, Overview, Request, Survey, Tally};
+
+    /// Removes the outputs that are not finished, just before the process exits.
+    pub fn abandon_outputs() {
+        swathe_export::Output::abandon_all();
+    }
+}

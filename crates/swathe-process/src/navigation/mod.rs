@@ -69,8 +69,8 @@ pub struct Navigation {
 }
 
 impl Navigation {
-    /// Chooses and cleans the streams.
-    pub fn new(streams: &Streams, choice: Choice<'_>) -> Result<Self, CrsError> {
+    /// Chooses and cleans the positions alone.
+    pub fn of_positions(streams: &Streams, choice: Choice<'_>) -> Result<Self, CrsError> {
         let (mut navigation, mut failure) = (Self::default(), None);
         navigation.track = choice.pick(
             streams.origins(),
@@ -85,9 +85,12 @@ impl Navigation {
             },
             |track, time| track.covers(time),
         );
-        if let (Some(error), None) = (failure, &navigation.track) {
-            return Err(error);
-        }
+        failure.filter(|_| navigation.track.is_none()).map_or(Ok(navigation), Err)
+    }
+
+    /// Chooses and cleans the streams.
+    pub fn new(streams: &Streams, choice: Choice<'_>) -> Result<Self, CrsError> {
+        let mut navigation = Self::of_positions(streams, choice)?;
         for measure in streams.measures() {
             let mut refused = None;
             let build = |origin| match plausible(measure, origin, streams.values(origin, measure)) {
@@ -121,6 +124,12 @@ impl Navigation {
     /// The value of a sensor's `quantity` at `time`.
     pub fn reading(&self, quantity: Quantity, time: Time) -> Option<f64> {
         self.value(Measure::Reading(quantity), time)
+    }
+
+    /// Roughly how much memory it takes, in bytes.
+    pub fn memory(&self) -> usize {
+        let fixes = self.track.iter().flat_map(|track| track.values.stretches()).map(|fixes| 32 * fixes.len());
+        fixes.chain(self.all_series().map(|(_, series)| size_of_val(series.values.samples()))).sum()
     }
 
     /// The position at `time`.

@@ -167,12 +167,18 @@ impl Streams {
         found.map_or(&[], |(_, values)| values)
     }
 
-    /// Roughly how much memory it takes, in bytes.
-    pub fn memory(&self) -> usize {
-        let size = |stream: &Stream| {
-            size_of_val(&stream.fixes[..])
-                + stream.values.iter().map(|(_, v)| size_of_val(&v[..])).sum::<usize>()
-        };
-        self.0.iter().map(|(_, stream)| size(stream)).sum()
+    /// Takes from `other` the positions and the series that are lacking here.
+    pub fn complete_from(&mut self, other: &Self) {
+        for (origin, theirs) in &other.0 {
+            let ours = self.stream(*origin);
+            if ours.fixes.is_empty() {
+                (ours.fixes, ours.held_until) = (theirs.fixes.clone(), theirs.held_until);
+            }
+            for (measure, values) in &theirs.values {
+                if ours.values.iter().all(|(held, _)| held != measure) {
+                    ours.values.push((*measure, values.clone()));
+                }
+            }
+        }
     }
 }

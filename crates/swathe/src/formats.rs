@@ -1,0 +1,96 @@
+//! The table of formats, and their detection by content.
+
+use std::io::{self, Read};
+
+use swathe_format::Format;
+use swathe_wire::{Event, Framer, Probe};
+
+use crate::{Error, ErrorKind, Result};
+
+/// Every format.
+pub(crate) static FORMATS: &[&dyn Format] = &[
+    &swathe_xtf::Xtf,
+];
+
+/// How far into a file a first record is looked for.
+const SEARCHED: usize = 16 << 20;
+/// The first look is at this much, if that much is at hand.
+const FIRST_LOOK: usize = 32 << 10;
+
+/// The short names of the formats, as in [`Summary::format`](crate::Summary::format).
+pub fn format_names() -> impl Iterator<Item = &'static str> {
+    FORMATS.iter().map(|format| format.name())
+}
+
+/// The format with this short name, in any letter case.
+pub(crate) fn by_name(name: &str) -> Option<&'static dyn Format> {
+    FORMATS.iter().copied().find(|format| format.name().eq_ignore_ascii_case(name))
+}
+
+/// How well one format explains the start of a file.
+struct Fit {
+    format: &'static dyn Format,
+    first: u64,
+    frames: usize,
+    covered: usize,
+}
+
+fn fit(format: &'static dyn Format, head: &[u8], whole: bool) -> Fit {
+    let (mut framer, mut fit) = (Framer::live(format.syntax()), Fit { format, first: u64::MAX, frames: 0, covered: 0 });
+    framer.push(head);
+    if whole {
+        framer.finish();
+    }
+    while let Some(event) = framer.next_event() {
+        if let Event::Frame(frame) = event {
+            fit.first = fit.first.min(frame.offset);
+            fit.frames += 1;
+            fit.covered += frame.bytes.len();
+        }
+    }
+    fit
+}
+
+/// The format of a file that starts with `head`. Until the `last` look, only a clear answer is given.
+fn recognise(head: &[u8], last: bool) -> Option<&'static dyn Format> {
+    let fits: Vec<_> = FORMATS.iter().map(|&format| fit(format, head, last)).collect();
+    let most = fits.iter().map(|fit| fit.covered).max()?;
+    let clear = |fit: &&Fit| fit.frames >= 2 && fit.covered * 2 >= head.len();
+    let likely = |fit: &&Fit| last && fit.covered * 2 >= most && (fit.frames >= 3 || fit.first == 0 || fit.covered * 2 >= head.len());
+    // Where one format wraps the records of another, the outer one starts first.
+    let found = fits.iter().filter(|fit| clear(fit) || likely(fit)).min_by_key(|fit| fit.first);
+    let begun = || FORMATS.iter().copied().find(|f| last && matches!(f.syntax().probe(head), Probe::Frame { .. }));
+    found.map(|fit| fit.format).or_else(begun)
+}
+
+/// Reads as much of `input` as it takes to tell its format. The reader that is returned starts over.
+pub(crate) fn detect<R: Read>(mut input: R) -> Result<(&'static dyn Format, io::Chain<io::Cursor<Vec<u8>>, R>)> {
+    let (mut head, mut looked_at) = (Vec::new(), 0);
+    loop {
+        let filled = head.len();
+        head.resize(filled + FIRST_LOOK.max(filled), 0);
+        let count = loop {
+            match input.read(&mut head[filled..]) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                other => break other?,
+            }
+        };
+        head.truncate(filled + count);
+        let last = count == 0 || head.len() >= SEARCHED;
+        if !last && head.len() < 2 * looked_at {
+            continue;
+        }
+        looked_at = head.len();
+        if let Some(format) = recognise(&head, last) {
+            return Ok((format, io::Cursor::new(head).chain(input)));
+        }
+        if head.is_empty() {
+            return Err(Error::new(ErrorKind::NotSonar, "the file is empty"));
+        }
+        if last {
+            let names = format_names().collect::<Vec<_>>().join(", ");
+            let cause = format!("this is not a sonar file: it holds no records of a known format ({names})");
+            return Err(Error::new(ErrorKind::NotSonar, cause));
+        }
+    }
+}

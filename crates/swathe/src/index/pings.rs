@@ -1,0 +1,124 @@
+//! Which items belong to one ping.
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+use swathe_model::{ChannelKind, Item, PingId, Time};
+
+/// Items with one identifier belong to one ping if their times are this close, s.
+const SAME_PING: f64 = 1.0;
+/// How many later pings can come between the items of one.
+const REMEMBERED: usize = 16;
+
+/// The kinds of data in a ping or a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Content(u8);
+
+impl Content {
+    /// Bottom detections.
+    pub const SOUNDINGS: Self = Self(1);
+    /// Side-scan traces.
+    pub const SIDE_SCAN: Self = Self(2);
+    /// Sub-bottom traces.
+    pub const SUB_BOTTOM: Self = Self(4);
+    /// Single-beam echograms.
+    pub const ECHOGRAM: Self = Self(8);
+    /// Snippets.
+    pub const SNIPPETS: Self = Self(16);
+    /// Water column.
+    pub const WATER_COLUMN: Self = Self(32);
+
+    /// What `item` holds.
+    pub fn of(item: &Item) -> Self {
+        match item {
+            Item::Swath(_) => Self::SOUNDINGS,
+            Item::Trace(trace) if trace.channel.kind.is_side_scan() => Self::SIDE_SCAN,
+            Item::Trace(trace) if trace.channel.kind == ChannelKind::SubBottom => Self::SUB_BOTTOM,
+            Item::Trace(_) => Self::ECHOGRAM,
+            Item::Snippets(_) => Self::SNIPPETS,
+            Item::WaterColumn(_) => Self::WATER_COLUMN,
+            _ => Self(0),
+        }
+    }
+
+    /// Whether it holds any of `other`.
+    pub fn has(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// What either holds.
+    #[must_use]
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// The names of the kinds that it holds.
+    pub fn names(self) -> Vec<&'static str> {
+        let names = ["soundings", "side-scan", "sub-bottom", "echogram", "snippets", "water column"];
+        (0..).zip(names).filter(|(bit, _)| self.0 >> bit & 1 != 0).map(|(_, name)| name).collect()
+    }
+}
+
+/// One ping in a file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PingEntry {
+    /// Which one.
+    pub id: PingId,
+    /// When it was sent.
+    pub time: Time,
+    /// The offset of the frame that gave its first item.
+    pub first: u64,
+    /// The offset of the frame that gave its last item; the file's length, if its end did.
+    pub last: u64,
+    /// What it holds.
+    pub content: Content,
+}
+
+#[derive(Clone)]
+struct Recent {
+    id: PingId,
+    time: Time,
+    /// Which kinds of item and which channels it has had.
+    seen: [u64; 8],
+}
+
+/// Numbers the pings of a file from 0.
+#[derive(Clone, Default)]
+pub(super) struct Counter {
+    /// The newest first.
+    recent: VecDeque<Recent>,
+    count: usize,
+}
+
+impl Counter {
+    pub(super) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The ping that `item` belongs to. A channel that comes again at another time starts a new ping, since
+    /// some recorders never advance the ping number.
+    pub(super) fn place(&mut self, item: &Item) -> Option<usize> {
+        let ping = item.ping()?;
+        let slot = match item {
+            Item::Trace(trace) => {
+                let channel = usize::from(trace.channel.band % 16) * 4 + trace.channel.kind as usize % 4;
+                8 + channel * 7 + usize::from(trace.beam % 7)
+            }
+            other => Content::of(other).0.trailing_zeros() as usize % 8,
+        };
+        let (word, bit) = (slot / 64, 1 << (slot % 64));
+        let joins = |recent: &Recent| {
+            let fresh = recent.seen[word] & bit == 0 && ping.time.since(recent.time).abs() < SAME_PING;
+            fresh || recent.time == ping.time
+        };
+        let age = self.recent.iter().position(|recent| recent.id == ping.id).filter(|&age| joins(&self.recent[age]));
+        let age = age.unwrap_or_else(|| {
+            self.recent.truncate(REMEMBERED - 1);
+            self.recent.push_front(Recent { id: ping.id, time: ping.time, seen: [0; 8] });
+            self.count += 1;
+            0
+        });
+        self.recent[age].seen[word] |= bit;
+        Some(self.count - 1 - age)
+    }
+}

@@ -1,0 +1,123 @@
+//! What a job reads: files, folders, patterns, or bytes from elsewhere.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use swathe_wire::{FileSource, Source};
+
+use crate::{Error, ErrorKind, Result, formats};
+
+/// A file, a folder to search with all that is below it, or a pattern such as `day1/*.jsf`.
+#[derive(Clone)]
+pub struct Input {
+    path: PathBuf,
+    source: Option<Arc<dyn Source>>,
+    /// It was found in a folder, so it need not be a sonar file.
+    incidental: bool,
+}
+
+impl Input {
+    /// Bytes that are not in a local file. `name` stands for them in messages.
+    pub fn from_source(name: impl Into<PathBuf>, source: Arc<dyn Source>) -> Self {
+        Self { path: name.into(), source: Some(source), incidental: false }
+    }
+
+    /// Its path or name.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn open(&self) -> Result<Arc<dyn Source>> {
+        match &self.source {
+            Some(source) => Ok(Arc::clone(source)),
+            None => Ok(Arc::new(FileSource::open(&self.path).map_err(|error| Error::from(error).in_file(self))?)),
+        }
+    }
+
+    /// Its size in bytes; 0 if that cannot be told.
+    pub(crate) fn size(&self) -> u64 {
+        self.source.as_ref().map_or_else(|| self.path.metadata().map_or(0, |m| m.len()), |source| source.size())
+    }
+
+    /// Whether `error` only says that a file which lay in a folder, and claims nothing by its name, is no
+    /// sonar file.
+    pub(crate) fn excuses(&self, error: &Error) -> bool {
+        let extension = self.path.extension().unwrap_or_default().to_string_lossy();
+        self.incidental && error.kind() == ErrorKind::NotSonar && formats::by_name(&extension).is_none()
+    }
+
+    /// Whether `path` is this very file, which an output must never replace.
+    pub(crate) fn is(&self, path: &Path) -> bool {
+        self.source.is_none() && path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path))
+    }
+}
+
+impl<P: AsRef<Path>> From<P> for Input {
+    fn from(path: P) -> Self {
+        Self { path: path.as_ref().into(), source: None, incidental: false }
+    }
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.path.display().fmt(f)
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.path.fmt(f)
+    }
+}
+
+/// The files that `inputs` stand for, each once, and the inputs that could not be searched.
+pub fn expand(inputs: &[Input]) -> (Vec<Input>, Vec<Error>) {
+    let mut search = Search::default();
+    for input in inputs {
+        let pattern = input.path.to_str().filter(|text| text.contains(['*', '?', '[']) && !input.path.exists());
+        match pattern {
+            _ if input.source.is_some() => search.files.push(input.clone()),
+            None => search.visit(input.path.clone(), input.incidental),
+            Some(pattern) => {
+                let matches: Vec<_> = glob::glob(pattern).into_iter().flatten().flatten().collect();
+                if matches.is_empty() {
+                    search.failures.push(Error::new(ErrorKind::NotFound, "no file matches").in_file(input));
+                }
+                matches.into_iter().for_each(|path| search.visit(path, false));
+            }
+        }
+    }
+    (search.files, search.failures)
+}
+
+#[derive(Default)]
+struct Search {
+    files: Vec<Input>,
+    failures: Vec<Error>,
+    /// Resolved paths, so that neither a file named twice nor a loop of links is followed twice.
+    seen: HashSet<PathBuf>,
+}
+
+impl Search {
+    fn visit(&mut self, path: PathBuf, incidental: bool) {
+        if !self.seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+            return;
+        }
+        if !path.is_dir() {
+            if !incidental || path.is_file() {
+                self.files.push(Input { path, source: None, incidental });
+            }
+            return;
+        }
+        match path.read_dir().and_then(|entries| entries.collect::<Result<Vec<_>, _>>()) {
+            Ok(mut entries) => {
+                entries.sort_by_key(std::fs::DirEntry::file_name);
+                let shown = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+                shown.for_each(|entry| self.visit(entry.path(), true));
+            }
+            Err(error) => self.failures.push(Error::from(error).in_file(path.display())),
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! One file with everything that is needed to position its pings.
+
+use std::sync::Arc;
+
+use swathe_model::{Anchor, Installation, Ping, Pose, Quantity, Time, make};
+use swathe_process::navigation::{Choice, Measure, Navigation, Streams};
+use swathe_process::platform::Platform;
+use swathe_process::ray::{Layers, Tracer};
+
+use super::{Corrections, sample_times};
+use crate::index::{Index, Timeline};
+use crate::{Error, Processing, Result};
+
+/// One file with everything that is needed to position its pings.
+pub struct Line {
+    /// What it holds, and where.
+    pub index: Index,
+    /// Its navigation, chosen and cleaned.
+    pub navigation: Navigation,
+    pub(super) corrections: Arc<Corrections>,
+    /// The usable profiles in the file.
+    pub(super) tracers: Timeline<Tracer>,
+    /// The names of the streams that hold positions.
+    pub(super) position_sources: Vec<&'static str>,
+    /// The file whose navigation stands in for its own.
+    pub(super) lender: Option<String>,
+}
+
+/// The last entry from before the ping at `index`, or the first if all come later.
+pub(super) fn current<'a, T: 'a>(entries: impl Iterator<Item = &'a (usize, T)> + Clone, index: usize) -> Option<&'a T> {
+    entries.clone().take_while(|(from, _)| *from <= index).last().or(entries.into_iter().next()).map(|(_, entry)| entry)
+}
+
+impl Line {
+    pub(super) fn new(index: Index, mut streams: Streams, corrections: &Arc<Corrections>) -> Result<Self> {
+        let options = &corrections.options;
+        let mut position_sources: Vec<_> = streams.origins().into_iter().filter(|&o| !streams.fixes(o).0.is_empty()).collect();
+        position_sources.sort_unstable();
+        let mut position_sources: Vec<_> = position_sources.into_iter().map(|origin| origin.name).collect();
+        position_sources.dedup();
+        let supplied = corrections.add_navigation(&index, &mut streams)?;
+        let choice = Choice {
+            needed: &sample_times(&index),
+            prefer: supplied.or(options.nav_source.as_deref()),
+            source_crs: options.source_crs.map(|crs| crs.epsg()),
+        };
+        let navigation = Navigation::new(&streams, choice).map_err(|error| {
+            Error::unusable(&index.input, format!("its positions are on a grid that cannot be used ({error}): give --source-crs"))
+        })?;
+        let tracers = index.profiles.iter().filter_map(|(from, profile)| Some((*from, Tracer::new(Layers::new(profile)?))));
+        let (tracers, corrections) = (tracers.collect(), Arc::clone(corrections));
+        Ok(Self { index, navigation, corrections, tracers, position_sources, lender: None })
+    }
+
+    /// The options of its survey.
+    pub fn options(&self) -> &Processing {
+        &self.corrections.options
+    }
+
+    /// Fails, saying what would help, unless it has positions.
+    pub fn require_positions(&self) -> Result<()> {
+        let cause = match &self.navigation {
+            Navigation { track: Some(_), .. } => return Ok(()),
+            Navigation { needs_crs: true, .. } => {
+                "its positions are in metres on a grid that it does not name: give --source-crs EPSG:N"
+            }
+            _ => "it holds no positions: supply them with --nav",
+        };
+        Err(Error::unusable(&self.index.input, cause))
+    }
+
+    /// The installation for the ping at `index`: the file's own, under the vessel file and `--draft`.
+    pub fn installation(&self, index: usize) -> Installation {
+        let head = self.index.pings.get(index).map_or(0, |ping| ping.id.head);
+        let stated = |head| current(self.index.installations.iter().filter(move |(_, i)| i.head == head), index);
+        let any = || current(self.index.installations.iter(), index);
+        let mut installation = stated(Some(head)).or_else(|| stated(None)).or_else(any).cloned().unwrap_or_default();
+        self.corrections.override_installation(&mut installation, head);
+        installation
+    }
+
+    /// Whether its sonar is on a vehicle whose depth was recorded. A draft that the user gives says otherwise.
+    pub fn is_submerged(&self) -> bool {
+        self.options().draft.is_none() && self.navigation.series(Measure::Reading(Quantity::SensorDepth)).is_some()
+    }
+
+    /// The vessel or vehicle, with `installation`.
+    pub fn platform(&self, installation: &Installation) -> Platform<'_> {
+        Platform::new(&self.navigation, installation, self.is_submerged())
+    }
+
+    /// The navigation at `time` as it was recorded, with no lever arm or layback applied.
+    pub fn pose(&self, time: Time) -> Pose {
+        let (navigation, track) = (&self.navigation, self.navigation.track.as_ref());
+        make!(Pose {
+            position: navigation.place(time).map(Into::into),
+            anchor: track.map_or(Anchor::default(), |track| track.origin.anchor),
+            heading: navigation.value(Measure::Heading, time).map(|h| h.rem_euclid(std::f64::consts::TAU)),
+            roll: navigation.value(Measure::Roll, time),
+            pitch: navigation.value(Measure::Pitch, time),
+            heave: navigation.value(Measure::Heave, time),
+            depth: navigation.reading(Quantity::SensorDepth, time),
+            altitude: navigation.reading(Quantity::Altitude, time),
+            speed: track.and_then(|track| track.values.velocity(time, 2.0)).map(|[north, east]| north.hypot(east)),
+            course: track.and_then(|track| track.values.course(time)).map(|c| c.rem_euclid(std::f64::consts::TAU)),
+            cable_out: navigation.reading(Quantity::CableOut, time),
+            layback: navigation.reading(Quantity::Layback, time),
+        })
+    }
+
+    /// The profile for `ping`, which is at `index`: one of the user's if there are any, else the file's.
+    pub fn tracer(&self, index: usize, ping: &Ping) -> Option<&Tracer> {
+        self.corrections.cast(ping.time, || self.navigation.place(ping.time)).or_else(|| current(self.tracers.iter(), index))
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        // A profile in use comes with a few tables of rays.
+        self.index.memory() + self.navigation.memory() + (512 << 10) * self.tracers.len()
+    }
+}

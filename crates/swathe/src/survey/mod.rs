@@ -1,0 +1,139 @@
+//! The files of one job, each with its navigation and its corrections.
+
+mod corrections;
+mod line;
+mod overview;
+mod soundings;
+mod warnings;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use corrections::Corrections;
+pub use line::Line;
+pub use overview::Overview;
+use rayon::prelude::*;
+pub use soundings::{Located, Request, Tally};
+use swathe_model::Time;
+use swathe_process::geodesy::Place;
+use swathe_process::navigation::Streams;
+
+use crate::index::Index;
+use crate::monitor::Unmetered;
+use crate::{Input, Monitor, Outcome, Processing, Result, info, input};
+
+/// Lines are kept from one pass to the next until they take this much memory. The rest are read again.
+const KEPT_BYTES: usize = 48 << 20;
+
+/// The times of up to 200 pings spread over a file.
+pub(crate) fn sample_times(index: &Index) -> Vec<Time> {
+    index.pings.iter().step_by(index.pings.len() / 200 + 1).map(|ping| ping.time).collect()
+}
+
+/// One usable file of a survey.
+pub struct File {
+    /// Where it is.
+    pub input: Input,
+    /// What it holds.
+    pub overview: Overview,
+    kept: OnceLock<Arc<Line>>,
+}
+
+/// The files of one job.
+pub struct Survey {
+    /// The files that could be read, in the order in which they were given.
+    pub files: Vec<File>,
+    corrections: Arc<Corrections>,
+    kept_bytes: AtomicUsize,
+}
+
+impl Survey {
+    /// Finds the files and makes the first pass over each. Those that cannot be read go into `outcome`.
+    pub fn open(inputs: &[Input], options: &Processing, outcome: &mut Outcome, monitor: &dyn Monitor) -> Result<Self> {
+        let mut survey = Self::from_overviews(Vec::new(), options)?;
+        let (found, failures) = input::expand(inputs);
+        outcome.failures.extend(failures);
+        monitor.begin("Reading", found.iter().map(Input::size).sum());
+        let read: Vec<_> = found.par_iter().with_max_len(1).map(|input| survey.read(input, monitor)).collect();
+        for (input, file) in found.iter().zip(read) {
+            if !file.as_ref().is_err_and(|error| input.excuses(error)) {
+                survey.files.extend(outcome.attempt(file)?);
+            }
+        }
+        if survey.files.is_empty() && outcome.failures.is_empty() {
+            return Err(info::nothing_found(inputs));
+        }
+        Ok(survey)
+    }
+
+    /// A survey whose first pass was made elsewhere.
+    pub fn from_overviews(files: Vec<(Input, Overview)>, options: &Processing) -> Result<Self> {
+        let files = files.into_iter().map(|(input, overview)| File { input, overview, kept: OnceLock::new() });
+        let corrections = Arc::new(Corrections::load(options)?);
+        Ok(Self { files: files.collect(), corrections, kept_bytes: AtomicUsize::new(0) })
+    }
+
+    /// Makes the first pass over one file.
+    pub fn read(&self, input: &Input, monitor: &dyn Monitor) -> Result<File> {
+        let (index, streams) = Index::scan(input, &self.options().decoding(), monitor)?;
+        let line = Arc::new(Line::new(index, streams, &self.corrections)?);
+        let file = File { input: input.clone(), overview: Overview::of(&line), kept: OnceLock::new() };
+        if line.navigation.track.is_some() {
+            self.keep(&file, &line);
+        }
+        Ok(file)
+    }
+
+    fn keep(&self, file: &File, line: &Arc<Line>) {
+        // The first is kept whatever its size, since it has to be in memory while it is worked on.
+        let room = |used: usize| (used == 0 || used + line.memory() <= KEPT_BYTES).then(|| used + line.memory());
+        if self.kept_bytes.fetch_update(Ordering::Relaxed, Ordering::Relaxed, room).is_ok() {
+            file.kept.get_or_init(|| Arc::clone(line));
+        }
+    }
+
+    /// The options that it was opened with.
+    pub fn options(&self) -> &Processing {
+        &self.corrections.options
+    }
+
+    /// The size of each file.
+    pub fn sizes(&self) -> Vec<u64> {
+        self.files.iter().map(|file| file.overview.summary.bytes).collect()
+    }
+
+    /// A place in the middle of the survey, which one stray file does not move.
+    pub fn centre(&self) -> Option<Place> {
+        overview::centre(self.files.iter().map(|file| &file.overview))
+    }
+
+    /// What depths are referred to, in words, where every file agrees with the options.
+    pub fn vertical_reference(&self) -> String {
+        self.corrections.vertical_reference(self.files.iter().map(|file| &file.overview))
+    }
+
+    /// The file at `number`, ready to be decoded and positioned.
+    ///
+    /// One that has no positions takes the navigation of the files of its format that were recorded at the
+    /// same time, as the second head of a dual-head sonar must.
+    pub fn line(&self, number: usize, monitor: &dyn Monitor) -> Result<Arc<Line>> {
+        let file = &self.files[number];
+        if let Some(line) = file.kept.get() {
+            return Ok(Arc::clone(line));
+        }
+        let scan = |file: &File| Index::scan(&file.input, &self.options().decoding(), &Unmetered(monitor));
+        let (index, mut streams) = scan(file)?;
+        let mut lenders: Vec<_> = self.files.iter().filter(|other| file.overview.borrows_from(&other.overview)).collect();
+        lenders.sort_by_key(|lender| lender.overview.span);
+        let mut borrowed = Streams::default();
+        for lender in &lenders {
+            borrowed.extend(&scan(lender)?.1);
+        }
+        streams.complete_from(&borrowed);
+        let mut line = Line::new(index, streams, &self.corrections)?;
+        line.lender = lenders.first().map(|lender| lender.input.to_string());
+        let line = Arc::new(line);
+        self.keep(file, &line);
+        Ok(line)
+    }
+}

@@ -1,0 +1,193 @@
+//! The soundings of a line: decoded, located, cleaned and counted.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use swathe_format::Want;
+use swathe_model::{Geometry, Quantity, Swath, Time, make};
+use swathe_process::bathymetry::{Conditions, Flags, Gates, Locator, ORDERS, Sounded, flag_outliers, levels};
+use swathe_process::navigation::Measure;
+use swathe_process::platform::{Missing, Platform};
+
+use super::Line;
+use crate::index::{Content, MARGIN};
+use crate::{Error, Result};
+
+/// What is wanted with the soundings.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Request {
+    /// [`Located::levels`].
+    pub levels: bool,
+    /// [`Located::swath`].
+    pub swath: bool,
+}
+
+/// The soundings of one swath.
+pub struct Located {
+    /// The place of its ping in the file's index.
+    pub index: usize,
+    /// The soundings.
+    pub sounded: Sounded,
+    /// The backscatter of each sounding before the correction for angle, dB, if it was asked for.
+    pub levels: Vec<f32>,
+    /// The detections that the soundings come from, if they were asked for.
+    pub swath: Option<Swath>,
+}
+
+/// Counts of what became of some pings.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Tally {
+    /// Soundings, flagged or not.
+    pub soundings: u64,
+    /// Soundings with no flag.
+    pub accepted: u64,
+    /// Soundings with each of [`Flags::NAMES`].
+    pub flagged: [u64; 5],
+    /// Accepted soundings within each of [`ORDERS`].
+    pub orders: [u64; 4],
+    /// Pings that could not be placed, for each kind of [`Missing`].
+    pub unplaced: [u64; 5],
+    /// Detections that gave no sounding.
+    pub lost: u64,
+    /// Swaths that needed the nominal speed of sound.
+    pub nominal_speed: u64,
+    /// Swaths that had travel times but no profile.
+    pub straight: u64,
+    /// Swaths that the recording software had finished.
+    pub corrected: u64,
+    /// Swaths that reach well below the end of their profile.
+    pub below_profile: u64,
+}
+
+impl Tally {
+    /// Adds the counts of other pings.
+    pub fn merge(&mut self, other: &Self) {
+        let add = |ours: &mut [u64], theirs: &[u64]| ours.iter_mut().zip(theirs).for_each(|(a, b)| *a += b);
+        add(&mut self.flagged, &other.flagged);
+        add(&mut self.orders, &other.orders);
+        add(&mut self.unplaced, &other.unplaced);
+        self.soundings += other.soundings;
+        self.accepted += other.accepted;
+        self.lost += other.lost;
+        self.nominal_speed += other.nominal_speed;
+        self.straight += other.straight;
+        self.corrected += other.corrected;
+        self.below_profile += other.below_profile;
+    }
+
+    fn count(&mut self, sounded: &Sounded) {
+        self.soundings += sounded.soundings.len() as u64;
+        for sounding in &sounded.soundings {
+            if sounding.flags.is_clear() {
+                let depth = (sounding.depth + sounded.water_level) as f32;
+                self.accepted += 1;
+                self.orders.iter_mut().zip(&ORDERS).for_each(|(n, order)| *n += u64::from(order.admits(sounding, depth)));
+            } else {
+                self.flagged.iter_mut().zip(Flags::NAMES).for_each(|(n, (flag, _))| *n += u64::from(sounding.flags.has(flag)));
+            }
+        }
+    }
+}
+
+impl Line {
+    /// Fails, saying what would help, if its soundings cannot be put in their right places.
+    pub fn require_soundings(&self) -> Result<()> {
+        self.require_positions()?;
+        let fail = |cause: String| Err(Error::unusable(&self.index.input, cause));
+        if let Some((measure, largest)) = self.navigation.refused.first() {
+            let name = format!("{measure:?}").to_lowercase();
+            return fail(format!(
+                "its {name} reaches {:.0} degrees, so it is probably stored in degrees where radians belong: supply the motion with --nav",
+                largest.to_degrees()
+            ));
+        }
+        if self.options().ellipsoid && self.navigation.series(Measure::Height).is_none() {
+            return fail("it holds no GNSS heights, which --ellipsoid needs: supply them with --nav".into());
+        }
+        if let (Some(tide), Some((start, end))) = (&self.corrections.tide, self.index.span()) {
+            let (first, last) = (tide.samples()[0].0, tide.samples()[tide.samples().len() - 1].0);
+            let cause = match tide.gaps().find(|&(from, to)| from < end && start < to) {
+                _ if start < first || last < end => format!("runs from {first:.0} to {last:.0}"),
+                Some((from, to)) => format!("has a gap from {from:.0} to {to:.0}"),
+                None => return Ok(()),
+            };
+            return fail(format!("the tide does not cover its pings, from {start:.0} to {end:.0}: it {cause}"));
+        }
+        Ok(())
+    }
+
+    /// How far the water surface is above the vertical reference at `time`, m.
+    pub fn water_level(&self, platform: &Platform<'_>, time: Time) -> Result<f64, Missing> {
+        let recorded = self.navigation.series(Measure::Reading(Quantity::Tide)).map(|tide| &tide.values);
+        match self.corrections.tide.as_ref().or(recorded) {
+            _ if self.options().ellipsoid => platform.water_level(time),
+            Some(tide) => tide.at(time).ok_or(Missing::WaterLevel),
+            None => Ok(0.0),
+        }
+    }
+
+    /// Gives `visit` the soundings of each swath in `pings`, in order. They are the same however the pings
+    /// are cut into ranges, since the neighbours that cleaning looks at are decoded too.
+    pub fn soundings(&self, pings: Range<usize>, request: Request, mut visit: impl FnMut(&Located) -> Result<()>) -> Result<Tally> {
+        let (options, mut tally) = (self.options(), Tally::default());
+        let gates = Gates { min_depth: options.min_depth, max_depth: options.max_depth, max_angle: options.max_angle.map(f64::to_radians) };
+        let snippets = request.levels && self.index.content.has(Content::SNIPPETS);
+        let (mut locator, mut all) = (Locator::default(), Vec::new());
+        let wider = pings.start.saturating_sub(MARGIN)..pings.end + MARGIN;
+        self.index.decode(wider, make!(Want { soundings: true, snippets }), |data| {
+            let mut ignored = Tally::default();
+            let tally = if pings.contains(&data.index) { &mut tally } else { &mut ignored };
+            for swath in data.swaths() {
+                let mut sounded = match self.locate(&mut locator, data.index, swath, tally) {
+                    Ok(sounded) => sounded,
+                    Err(missing) => {
+                        tally.unplaced[missing as usize] += 1;
+                        continue;
+                    }
+                };
+                if options.all_detections {
+                    sounded.soundings.iter_mut().for_each(|sounding| sounding.flags.0 &= !Flags::SECONDARY.0);
+                }
+                gates.apply(&mut sounded.soundings);
+                self.corrections.accuracies.propagate(&mut sounded, &swath.detections, options.ellipsoid);
+                let mut located = Located { index: data.index, sounded, levels: Vec::new(), swath: request.swath.then(|| swath.clone()) };
+                // Snippets and intensities have different scales, so a file that has snippets uses only them.
+                if request.levels && (!snippets || data.snippets().is_some()) {
+                    levels(&located.sounded, data.snippets(), &mut located.levels);
+                }
+                all.push(located);
+            }
+            Ok(())
+        })?;
+        if !options.keep_outliers {
+            let head = |sounded: &Sounded| (sounded.ping.id.device, sounded.ping.id.head);
+            let mut by_head: Vec<_> = all.iter_mut().map(|located| &mut located.sounded).collect();
+            by_head.sort_by_key(|sounded| head(sounded));
+            by_head.chunk_by_mut(|a, b| head(a) == head(b)).for_each(flag_outliers);
+        }
+        for located in all.iter().filter(|located| pings.contains(&located.index)) {
+            tally.count(&located.sounded);
+            visit(located)?;
+        }
+        Ok(tally)
+    }
+
+    fn locate(&self, locator: &mut Locator, index: usize, swath: &Swath, tally: &mut Tally) -> Result<Sounded, Missing> {
+        let (ping, installation) = (&swath.ping, &self.installation(index));
+        let (platform, tracer) = (self.platform(installation), self.tracer(index, ping));
+        let sound_speed = self.navigation.reading(Quantity::SoundSpeed, ping.time).and_then(swathe_model::sound_speed);
+        let corrected = swath.geometry == Geometry::Corrected;
+        let water_level = if corrected { 0.0 } else { self.water_level(&platform, ping.time)? };
+        let sounded = locator.locate(swath, &Conditions { platform, installation, tracer, sound_speed, water_level })?;
+        tally.lost += (swath.detections.len() - sounded.soundings.len()) as u64;
+        tally.corrected += u64::from(corrected);
+        if matches!(swath.geometry, Geometry::Beams | Geometry::RollCompensated) {
+            tally.straight += u64::from(tracer.is_none());
+            tally.nominal_speed += u64::from(tracer.is_none() && ping.sound_speed.or(sound_speed).is_none());
+            let end = tracer.map_or(f64::INFINITY, |tracer| 1.1 * tracer.layers().deepest() + 1.0) - water_level;
+            let below = sounded.soundings.iter().step_by(8).filter(|sounding| sounding.depth > end).count();
+            tally.below_profile += u64::from(below * 32 > sounded.soundings.len());
+        }
+        Ok(sounded)
+    }
+}
