@@ -24,7 +24,11 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
         let piped = self.input.as_os_str() == "-";
-        let reader = if piped { Reader::from_stream("standard input", io::stdin()) } else { swathe::open(&self.input) };
+        let reader = if piped {
+            Reader::from_stream("standard input", io::stdin())
+        } else {
+            swathe::open(&self.input)
+        };
         let mut records = reader?.records();
         if !self.types.is_empty() {
             records = records.of_types(&self.types)?;

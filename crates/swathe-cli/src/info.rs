@@ -23,7 +23,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
-        let (piped, paths): (Vec<_>, Vec<_>) = self.inputs.into_iter().partition(|path| path.as_os_str() == "-");
+        let (piped, paths): (Vec<_>, Vec<_>) =
+            self.inputs.into_iter().partition(|path| path.as_os_str() == "-");
         let mut results = if paths.is_empty() { Vec::new() } else { swathe::info(&inputs(&paths), console) };
         results.extend(piped.first().map(|_| swathe::info_of_stream("standard input", io::stdin().lock())));
         console.clear();
@@ -50,12 +51,20 @@ fn describe(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "  time     {start} to {end}")?;
     }
     match summary.bounds {
-        Some([w, s, e, n]) => writeln!(out, "  area     longitude {w:.6} to {e:.6}, latitude {s:.6} to {n:.6}")?,
+        Some([w, s, e, n]) => {
+            writeln!(out, "  area     longitude {w:.6} to {e:.6}, latitude {s:.6} to {n:.6}")?
+        }
         None => writeln!(out, "  area     unknown: no geographic positions")?,
     }
     writeln!(out, "  records  {:>10} {:>10}  name", "count", "type")?;
     for record in &summary.records {
-        write!(out, "           {:>10} {:>10}  {}", record.count, record.kind, record.name.as_deref().unwrap_or("(unknown)"))?;
+        write!(
+            out,
+            "           {:>10} {:>10}  {}",
+            record.count,
+            record.kind,
+            record.name.as_deref().unwrap_or("(unknown)")
+        )?;
         match record.bad_checksums {
             0 => writeln!(out)?,
             bad => writeln!(out, " ({bad} with a wrong checksum)")?,
@@ -65,7 +74,11 @@ fn describe(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "  damage   {} bytes at {}: {}", span.length, span.offset, printable(&span.reason))?;
     }
     if summary.damage.len() > SPANS_SHOWN {
-        writeln!(out, "  damage   and {} more spans, which --json lists", summary.damage.len() - SPANS_SHOWN)?;
+        writeln!(
+            out,
+            "  damage   and {} more spans, which --json lists",
+            summary.damage.len() - SPANS_SHOWN
+        )?;
     }
     summary.notices.iter().try_for_each(|notice| writeln!(out, "  note     {}", printable(notice)))?;
     writeln!(out)

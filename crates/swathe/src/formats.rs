@@ -8,9 +8,7 @@ use swathe_wire::{Event, Framer, Probe};
 use crate::{Error, ErrorKind, Result};
 
 /// Every format.
-pub(crate) static FORMATS: &[&dyn Format] = &[
-    &swathe_xtf::Xtf,
-];
+pub(crate) static FORMATS: &[&dyn Format] = &[&swathe_s7k::S7k, &swathe_sdf::Sdf, &swathe_xtf::Xtf];
 
 /// How far into a file a first record is looked for.
 const SEARCHED: usize = 16 << 20;
@@ -36,7 +34,8 @@ struct Fit {
 }
 
 fn fit(format: &'static dyn Format, head: &[u8], whole: bool) -> Fit {
-    let (mut framer, mut fit) = (Framer::live(format.syntax()), Fit { format, first: u64::MAX, frames: 0, covered: 0 });
+    let (mut framer, mut fit) =
+        (Framer::live(format.syntax()), Fit { format, first: u64::MAX, frames: 0, covered: 0 });
     framer.push(head);
     if whole {
         framer.finish();
@@ -56,15 +55,21 @@ fn recognise(head: &[u8], last: bool) -> Option<&'static dyn Format> {
     let fits: Vec<_> = FORMATS.iter().map(|&format| fit(format, head, last)).collect();
     let most = fits.iter().map(|fit| fit.covered).max()?;
     let clear = |fit: &&Fit| fit.frames >= 2 && fit.covered * 2 >= head.len();
-    let likely = |fit: &&Fit| last && fit.covered * 2 >= most && (fit.frames >= 3 || fit.first == 0 || fit.covered * 2 >= head.len());
+    let likely = |fit: &&Fit| {
+        last && fit.covered * 2 >= most
+            && (fit.frames >= 3 || fit.first == 0 || fit.covered * 2 >= head.len())
+    };
     // Where one format wraps the records of another, the outer one starts first.
     let found = fits.iter().filter(|fit| clear(fit) || likely(fit)).min_by_key(|fit| fit.first);
-    let begun = || FORMATS.iter().copied().find(|f| last && matches!(f.syntax().probe(head), Probe::Frame { .. }));
+    let begun =
+        || FORMATS.iter().copied().find(|f| last && matches!(f.syntax().probe(head), Probe::Frame { .. }));
     found.map(|fit| fit.format).or_else(begun)
 }
 
 /// Reads as much of `input` as it takes to tell its format. The reader that is returned starts over.
-pub(crate) fn detect<R: Read>(mut input: R) -> Result<(&'static dyn Format, io::Chain<io::Cursor<Vec<u8>>, R>)> {
+pub(crate) fn detect<R: Read>(
+    mut input: R,
+) -> Result<(&'static dyn Format, io::Chain<io::Cursor<Vec<u8>>, R>)> {
     let (mut head, mut looked_at) = (Vec::new(), 0);
     loop {
         let filled = head.len();

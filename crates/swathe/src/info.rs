@@ -69,7 +69,7 @@ pub struct Summary {
 impl Summary {
     pub(crate) fn new(index: &Index, navigation: &Navigation) -> Self {
         let places = navigation.track.iter().flat_map(|track| track.values.stretches()).flatten();
-        let record = |(&kind, &[count, bad_checksums])| RecordCount {
+        let record = |(&kind, &[count, bad_checksums]): (&u32, &[u64; 2])| RecordCount {
             kind,
             name: index.format.record_name(kind).map(String::from),
             count,
@@ -87,7 +87,9 @@ impl Summary {
             bounds: bounds(places.map(|(_, place)| place)),
             data: index.content.names().into_iter().map(String::from).collect(),
             records: index.records.iter().map(record).collect(),
-            damage: damage.map(|d| DamagedSpan { offset: d.offset, length: d.length, reason: d.reason.clone() }).collect(),
+            damage: damage
+                .map(|d| DamagedSpan { offset: d.offset, length: d.length, reason: d.reason.clone() })
+                .collect(),
             notices: index.notices.keys().map(|notice| notice.text.to_string()).collect(),
         }
     }

@@ -32,13 +32,17 @@ impl Input {
     pub(crate) fn open(&self) -> Result<Arc<dyn Source>> {
         match &self.source {
             Some(source) => Ok(Arc::clone(source)),
-            None => Ok(Arc::new(FileSource::open(&self.path).map_err(|error| Error::from(error).in_file(self))?)),
+            None => {
+                Ok(Arc::new(FileSource::open(&self.path).map_err(|error| Error::from(error).in_file(self))?))
+            }
         }
     }
 
     /// Its size in bytes; 0 if that cannot be told.
     pub(crate) fn size(&self) -> u64 {
-        self.source.as_ref().map_or_else(|| self.path.metadata().map_or(0, |m| m.len()), |source| source.size())
+        self.source
+            .as_ref()
+            .map_or_else(|| self.path.metadata().map_or(0, |m| m.len()), |source| source.size())
     }
 
     /// Whether `error` only says that a file which lay in a folder, and claims nothing by its name, is no
@@ -50,7 +54,8 @@ impl Input {
 
     /// Whether `path` is this very file, which an output must never replace.
     pub(crate) fn is(&self, path: &Path) -> bool {
-        self.source.is_none() && path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path))
+        self.source.is_none()
+            && path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path))
     }
 }
 
@@ -76,7 +81,8 @@ impl fmt::Debug for Input {
 pub fn expand(inputs: &[Input]) -> (Vec<Input>, Vec<Error>) {
     let mut search = Search::default();
     for input in inputs {
-        let pattern = input.path.to_str().filter(|text| text.contains(['*', '?', '[']) && !input.path.exists());
+        let pattern =
+            input.path.to_str().filter(|text| text.contains(['*', '?', '[']) && !input.path.exists());
         match pattern {
             _ if input.source.is_some() => search.files.push(input.clone()),
             None => search.visit(input.path.clone(), input.incidental),
@@ -114,7 +120,8 @@ impl Search {
         match path.read_dir().and_then(|entries| entries.collect::<Result<Vec<_>, _>>()) {
             Ok(mut entries) => {
                 entries.sort_by_key(std::fs::DirEntry::file_name);
-                let shown = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+                let shown =
+                    entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
                 shown.for_each(|entry| self.visit(entry.path(), true));
             }
             Err(error) => self.failures.push(Error::from(error).in_file(path.display())),

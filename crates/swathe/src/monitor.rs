@@ -121,11 +121,21 @@ impl Outcome {
 /// A number with the noun that it counts, such as "1 ping" and "1,200 pings".
 pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);
-    let plural = if count == 1 { "" } else if noun.ends_with('x') { "es" } else { "s" };
+    let plural = if count == 1 {
+        ""
+    } else if noun.ends_with('x') {
+        "es"
+    } else {
+        "s"
+    };
     format!("{} {noun}{plural}", grouped(count))
 }
 
 /// A number with commas between its thousands.
 pub(crate) fn grouped(number: u64) -> String {
-    if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", grouped(number / 1000), number % 1000)
+    }
 }

@@ -33,7 +33,9 @@ impl FromStr for Crs {
 
     fn from_str(text: &str) -> Result<Self> {
         let code = text.trim().to_uppercase().trim_start_matches("EPSG:").parse();
-        Self::from_epsg(code.map_err(|_| Error::usage(format!("\"{text}\" is not a code such as EPSG:32631")))?)
+        Self::from_epsg(
+            code.map_err(|_| Error::usage(format!("\"{text}\" is not a code such as EPSG:32631")))?,
+        )
     }
 }
 
@@ -92,13 +94,19 @@ pub struct Processing {
     pub source_crs: Option<Crs>,
 
     /// Depth of the transducer below the water line, in metres
-    #[cfg_attr(feature = "clap", arg(long, value_name = "M", allow_negative_numbers = true, help_heading = "Soundings"))]
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "M", allow_negative_numbers = true, help_heading = "Soundings")
+    )]
     pub draft: Option<f64>,
     /// Sound-speed casts (CARIS .svp, Kongsberg .asvp, HYPACK .vel or CSV); may be given several times
     #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Soundings"))]
     pub svp: Vec<PathBuf>,
     /// How to choose among several casts
-    #[cfg_attr(feature = "clap", arg(long, value_name = "RULE", value_enum, default_value_t, help_heading = "Soundings"))]
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "RULE", value_enum, default_value_t, help_heading = "Soundings")
+    )]
     pub svp_by: ProfileChoice,
     /// Tide (CARIS .tid, NOAA CO-OPS CSV or a table of time and height)
     #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Soundings"))]
@@ -107,10 +115,16 @@ pub struct Processing {
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Soundings"))]
     pub ellipsoid: bool,
     /// Flag soundings shallower than this, in metres
-    #[cfg_attr(feature = "clap", arg(long, value_name = "M", allow_negative_numbers = true, help_heading = "Soundings"))]
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "M", allow_negative_numbers = true, help_heading = "Soundings")
+    )]
     pub min_depth: Option<f64>,
     /// Flag soundings deeper than this, in metres
-    #[cfg_attr(feature = "clap", arg(long, value_name = "M", allow_negative_numbers = true, help_heading = "Soundings"))]
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "M", allow_negative_numbers = true, help_heading = "Soundings")
+    )]
     pub max_depth: Option<f64>,
     /// Flag soundings further than this from straight down, in degrees
     #[cfg_attr(feature = "clap", arg(long, value_name = "DEGREES", help_heading = "Soundings"))]
@@ -137,9 +151,11 @@ pub struct Processing {
 /// Fails unless the value of the option `name` is within `range`.
 pub(crate) fn require(name: &str, value: Option<f64>, range: std::ops::RangeInclusive<f64>) -> Result<()> {
     match value {
-        Some(value) if !range.contains(&value) => {
-            Err(Error::usage(format!("--{name} must be from {} to {}, not {value}", range.start(), range.end())))
-        }
+        Some(value) if !range.contains(&value) => Err(Error::usage(format!(
+            "--{name} must be from {} to {}, not {value}",
+            range.start(),
+            range.end()
+        ))),
         _ => Ok(()),
     }
 }
@@ -158,6 +174,9 @@ impl Processing {
     }
 
     pub(crate) fn decoding(&self) -> DecodeOptions {
-        make!(DecodeOptions { corrected_soundings: self.corrected_soundings, alternate_packing: self.alternate_packing })
+        make!(DecodeOptions {
+            corrected_soundings: self.corrected_soundings,
+            alternate_packing: self.alternate_packing
+        })
     }
 }

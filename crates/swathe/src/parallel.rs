@@ -14,7 +14,8 @@ pub(crate) fn on_threads<T: Send>(jobs: Option<usize>, job: impl FnOnce() -> Res
     let Some(jobs) = jobs else { return job() };
     crate::options::require("jobs", Some(jobs as f64), 1.0..=1024.0)?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
-    pool.map_err(|error| Error::new(ErrorKind::Io, format!("cannot start {jobs} threads: {error}")))?.install(job)
+    pool.map_err(|error| Error::new(ErrorKind::Io, format!("cannot start {jobs} threads: {error}")))?
+        .install(job)
 }
 
 /// Does `work` on every item in parallel, and gives the results to `take` in order. Only a few results for

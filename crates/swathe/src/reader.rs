@@ -4,7 +4,9 @@ use std::io::Read;
 
 use swathe_format::{Batch, DecodeOptions, Decoder, Format, Want};
 use swathe_model::{Item, Time};
-use swathe_wire::{Damage, DecodeError, Detail, Event, Frame, FrameReader, Framer, SourceReader, Value, write_json_string};
+use swathe_wire::{
+    Damage, DecodeError, Detail, Event, Frame, FrameReader, Framer, SourceReader, Value, write_json_string,
+};
 
 use crate::{Error, ErrorKind, Input, Result, formats};
 
@@ -30,7 +32,8 @@ pub struct Reader {
 }
 
 fn damaged(damage: &Damage) -> Error {
-    Error::new(ErrorKind::Damage, format!("{} bytes skipped: {}", damage.length, damage.reason)).at(damage.offset)
+    Error::new(ErrorKind::Damage, format!("{} bytes skipped: {}", damage.length, damage.reason))
+        .at(damage.offset)
 }
 
 /// Why a frame was skipped, with the offset of the field counted from the start of the file.
@@ -40,7 +43,12 @@ pub(crate) fn undecodable(frame: &Frame<'_>, error: DecodeError) -> Damage {
 }
 
 impl Reader {
-    pub(crate) fn new(name: String, format: &'static dyn Format, framer: Framer, bytes: Box<dyn Read + Send>) -> Self {
+    pub(crate) fn new(
+        name: String,
+        format: &'static dyn Format,
+        framer: Framer,
+        bytes: Box<dyn Read + Send>,
+    ) -> Self {
         let (frames, decoder) = (FrameReader::new(bytes, framer), format.decoder(&DecodeOptions::default()));
         Self { name, format, frames, decoder, batch: Batch::new(Want::ALL), ended: false }
     }
@@ -63,7 +71,10 @@ impl Reader {
     }
 
     /// Decodes the next frame into the batch, and gives it to `then`; `None` at the end.
-    fn step<T>(&mut self, then: impl FnOnce(&Frame<'_>, &dyn Decoder, Result<(), DecodeError>) -> Result<T, DecodeError>) -> Option<Result<T>> {
+    fn step<T>(
+        &mut self,
+        then: impl FnOnce(&Frame<'_>, &dyn Decoder, Result<(), DecodeError>) -> Result<T, DecodeError>,
+    ) -> Option<Result<T>> {
         if self.ended {
             return None;
         }
@@ -119,15 +130,26 @@ pub struct Record {
 }
 
 impl Record {
-    pub(crate) fn describe(format: &dyn Format, decoder: &dyn Decoder, frame: &Frame<'_>) -> Result<Self, DecodeError> {
+    pub(crate) fn describe(
+        format: &dyn Format,
+        decoder: &dyn Decoder,
+        frame: &Frame<'_>,
+    ) -> Result<Self, DecodeError> {
         let (description, name) = (decoder.describe(frame)?, format.record_name(frame.kind));
-        Ok(Self { offset: frame.offset, kind: frame.kind, name, time: description.time, fields: description.fields })
+        Ok(Self {
+            offset: frame.offset,
+            kind: frame.kind,
+            name,
+            time: description.time,
+            fields: description.fields,
+        })
     }
 
     /// One line of JSON, with the keys `offset`, `type`, `name`, `time` and `fields`.
     pub fn to_json(&self, detail: Detail) -> String {
         let mut out = format!("{{\"offset\":{},\"type\":{}", self.offset, self.kind);
-        for (key, text) in [("name", self.name.map(String::from)), ("time", self.time.map(|t| t.to_string()))] {
+        for (key, text) in [("name", self.name.map(String::from)), ("time", self.time.map(|t| t.to_string()))]
+        {
             out += &format!(",\"{key}\":");
             match text {
                 Some(text) => write_json_string(&text, &mut out),
@@ -157,12 +179,20 @@ impl Records {
 /// The number of the type of record that a user calls `name`.
 pub(crate) fn record_kind(format: &dyn Format, name: &str) -> Result<u32> {
     let plain = |text: &str| text.to_lowercase().replace(['-', '_', ' '], "");
-    let named = || format.records().iter().find(|record| plain(record.name) == plain(name)).map(|record| record.kind);
+    let named =
+        || format.records().iter().find(|record| plain(record.name) == plain(name)).map(|record| record.kind);
     let hexadecimal = || u32::from_str_radix(name.strip_prefix("0x")?, 16).ok();
     name.parse().ok().or_else(hexadecimal).or_else(named).ok_or_else(|| {
-        let nearest = format.records().iter().min_by_key(|record| strsim::levenshtein(&plain(record.name), &plain(name)));
+        let nearest = format
+            .records()
+            .iter()
+            .min_by_key(|record| strsim::levenshtein(&plain(record.name), &plain(name)));
         let hint = nearest.map(|record| format!(", such as {} or \"{}\"", record.kind, record.name));
-        Error::usage(format!("{} has no record type \"{name}\": give a number or a name{}", format.title(), hint.unwrap_or_default()))
+        Error::usage(format!(
+            "{} has no record type \"{name}\": give a number or a name{}",
+            format.title(),
+            hint.unwrap_or_default()
+        ))
     })
 }
 

@@ -128,7 +128,8 @@ impl Navigation {
 
     /// Roughly how much memory it takes, in bytes.
     pub fn memory(&self) -> usize {
-        let fixes = self.track.iter().flat_map(|track| track.values.stretches()).map(|fixes| 32 * fixes.len());
+        let fixes =
+            self.track.iter().flat_map(|track| track.values.stretches()).map(|fixes| 32 * fixes.len());
         fixes.chain(self.all_series().map(|(_, series)| size_of_val(series.values.samples()))).sum()
     }
 

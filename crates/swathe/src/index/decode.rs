@@ -40,7 +40,9 @@ impl PingData {
 
     /// Its water column.
     pub fn water_column(&self) -> Option<&BeamSeries> {
-        self.items.iter().find_map(|item| if let Item::WaterColumn(series) = item { Some(series) } else { None })
+        self.items
+            .iter()
+            .find_map(|item| if let Item::WaterColumn(series) = item { Some(series) } else { None })
     }
 }
 
@@ -57,9 +59,10 @@ impl Index {
     /// first pass has vouched for the frames, so only their headers are read again.
     pub fn frames(&self, span: Range<u64>, mut visit: impl FnMut(&Frame<'_>) -> Result<()>) -> Result<()> {
         let (source, syntax) = (self.input.open()?, self.format.syntax());
-        let mut damage = self.unframed[self.unframed.partition_point(|d| d.offset < span.start)..].iter().peekable();
+        let mut damage =
+            self.unframed[self.unframed.partition_point(|d| d.offset < span.start)..].iter().peekable();
         // `buffer[start..end]` holds the file from `offset`.
-        let (mut buffer, mut start, mut end, mut offset) = (Vec::new(), 0, 0, span.start);
+        let (mut buffer, mut start, mut end, mut offset) = (Vec::new(), 0usize, 0usize, span.start);
         while offset < span.end.min(self.bytes) {
             if let Some(skipped) = damage.next_if(|damage| damage.offset == offset) {
                 offset += skipped.length;
@@ -72,7 +75,9 @@ impl Index {
                     visit(&Frame::new(offset, kind, &buffer[start..start + length]))?;
                     (start, offset) = (start + length, offset + length as u64);
                 }
-                Probe::Frame { length, .. } | Probe::Need(length) if (end - start + 1..=left.min(syntax.max_length())).contains(&length) => {
+                Probe::Frame { length, .. } | Probe::Need(length)
+                    if (end - start + 1..=left.min(syntax.max_length())).contains(&length) =>
+                {
                     let (held, size) = (end - start, length.max(READ_SIZE).min(left));
                     buffer.copy_within(start..end, 0);
                     buffer.resize(buffer.len().max(size), 0);
@@ -87,9 +92,15 @@ impl Index {
     }
 
     /// Decodes what is `want`ed of `pings`, and gives each ping to `visit` in order.
-    pub fn decode(&self, pings: Range<usize>, want: Want, mut visit: impl FnMut(&mut PingData) -> Result<()>) -> Result<()> {
+    pub fn decode(
+        &self,
+        pings: Range<usize>,
+        want: Want,
+        mut visit: impl FnMut(&mut PingData) -> Result<()>,
+    ) -> Result<()> {
         let entries = self.pings.get(pings.start..pings.end.min(self.pings.len())).unwrap_or_default();
-        let (Some(first), Some(last)) = (entries.first(), entries.iter().map(|entry| entry.last).max()) else {
+        let (Some(first), Some(last)) = (entries.first(), entries.iter().map(|entry| entry.last).max())
+        else {
             return Ok(());
         };
         let (checkpoint, pings) = (self.checkpoint(first.first), pings.start..pings.start + entries.len());
@@ -109,7 +120,9 @@ impl Index {
                 }
             }
             while next < pings.end && self.pings[next].last <= offset {
-                let items = open.pop_front().filter(|items| items.first().and_then(Item::time) == Some(self.pings[next].time));
+                let items = open
+                    .pop_front()
+                    .filter(|items| items.first().and_then(Item::time) == Some(self.pings[next].time));
                 data = PingData { index: next, items: items.ok_or_else(|| self.changed(offset))? };
                 visit(&mut data)?;
                 batch.items.append(&mut data.items);
@@ -119,7 +132,9 @@ impl Index {
             Ok(())
         };
         // The first pass has already reported the frames that do not decode.
-        self.frames(checkpoint.offset..last + 1, |frame| step(frame.offset, &mut |decoder, batch| drop(decoder.feed(frame, batch))))?;
+        self.frames(checkpoint.offset..last + 1, |frame| {
+            step(frame.offset, &mut |decoder, batch| drop(decoder.feed(frame, batch)))
+        })?;
         if last == self.bytes { step(last, &mut |decoder, batch| decoder.finish(batch)) } else { Ok(()) }
     }
 

@@ -78,7 +78,8 @@ impl Index {
     pub fn span(&self) -> Option<(Time, Time)> {
         let close = |pair: &&[PingEntry]| pair[1].time.since(pair[0].time).abs() < 3600.0;
         let steady = self.pings.windows(2).filter(close).flatten();
-        let span = |(first, last): (Time, Time), ping: &PingEntry| (first.min(ping.time), last.max(ping.time));
+        let span =
+            |(first, last): (Time, Time), ping: &PingEntry| (first.min(ping.time), last.max(ping.time));
         let start = steady.clone().next().or(self.pings.first());
         start.map(|ping| steady.fold((ping.time, ping.time), span)).or(self.sensor_span)
     }
@@ -86,13 +87,19 @@ impl Index {
     /// The pings cut into parts of a size that suits one thread. The cuts depend only on the file.
     pub fn parts(&self) -> Vec<Range<usize>> {
         let inner = self.checkpoints.iter().skip(1).map(|checkpoint| checkpoint.counter.count() + MARGIN);
-        let cuts: Vec<_> = [0].into_iter().chain(inner.filter(|&cut| cut + MARGIN < self.pings.len())).chain([self.pings.len()]).collect();
+        let cuts: Vec<_> = [0]
+            .into_iter()
+            .chain(inner.filter(|&cut| cut + MARGIN < self.pings.len()))
+            .chain([self.pings.len()])
+            .collect();
         cuts.windows(2).map(|pair| pair[0]..pair[1]).filter(|part| !part.is_empty()).collect()
     }
 
     /// The share of the file's bytes that stands for `pings`, for showing progress.
     pub fn weight(&self, pings: &Range<usize>) -> u64 {
-        let at = |ping: usize| if ping == 0 { 0 } else { self.pings.get(ping).map_or(self.bytes, |entry| entry.first) };
+        let at = |ping: usize| {
+            if ping == 0 { 0 } else { self.pings.get(ping).map_or(self.bytes, |entry| entry.first) }
+        };
         at(pings.end) - at(pings.start)
     }
 
@@ -105,7 +112,8 @@ impl Index {
 
     /// Roughly how much memory it takes, in bytes.
     pub(crate) fn memory(&self) -> usize {
-        let profiles = self.profiles.iter().map(|(_, profile)| size_of_val(&profile.points[..])).sum::<usize>();
+        let profiles =
+            self.profiles.iter().map(|(_, profile)| size_of_val(&profile.points[..])).sum::<usize>();
         size_of_val(&self.pings[..]) + 8192 * self.checkpoints.len() + 128 * self.damage().len() + profiles
     }
 }

@@ -111,7 +111,11 @@ impl Counter {
             let fresh = recent.seen[word] & bit == 0 && ping.time.since(recent.time).abs() < SAME_PING;
             fresh || recent.time == ping.time
         };
-        let age = self.recent.iter().position(|recent| recent.id == ping.id).filter(|&age| joins(&self.recent[age]));
+        let age = self
+            .recent
+            .iter()
+            .position(|recent| recent.id == ping.id)
+            .filter(|&age| joins(&self.recent[age]));
         let age = age.unwrap_or_else(|| {
             self.recent.truncate(REMEMBERED - 1);
             self.recent.push_front(Recent { id: ping.id, time: ping.time, seen: [0; 8] });

@@ -21,11 +21,17 @@ const MOST_NOTICES: usize = 200;
 impl Index {
     /// Makes the first pass over a file. It also gives the file's navigation.
     pub fn scan(input: &Input, options: &DecodeOptions, monitor: &dyn Monitor) -> Result<(Self, Streams)> {
-        Self::scan_stream(input, SourceReader::new(input.open()?), options, monitor).map_err(|e| e.in_file(input))
+        Self::scan_stream(input, SourceReader::new(input.open()?), options, monitor)
+            .map_err(|e| e.in_file(input))
     }
 
     /// As [`Self::scan`], with the bytes from `bytes`.
-    pub(crate) fn scan_stream(input: &Input, bytes: impl Read, options: &DecodeOptions, monitor: &dyn Monitor) -> Result<(Self, Streams)> {
+    pub(crate) fn scan_stream(
+        input: &Input,
+        bytes: impl Read,
+        options: &DecodeOptions,
+        monitor: &dyn Monitor,
+    ) -> Result<(Self, Streams)> {
         let (format, bytes) = formats::detect(bytes)?;
         let mut decoder = format.decoder(options);
         let index = Self {
@@ -46,7 +52,8 @@ impl Index {
             checkpoints: vec![Checkpoint { offset: 0, decoder: decoder.fork(), counter: Counter::default() }],
         };
         let mut scan = Scan { index, streams: Streams::default(), counter: Counter::default() };
-        let (mut frames, mut batch) = (FrameReader::new(bytes, Framer::new(format.syntax())), Batch::new(Want::HEADERS));
+        let (mut frames, mut batch) =
+            (FrameReader::new(bytes, Framer::new(format.syntax())), Batch::new(Want::HEADERS));
         let (mut reported, mut checkpoint) = (0, (0, 0));
         while let Some(event) = frames.next_event()? {
             let frame = match event {
@@ -97,7 +104,13 @@ impl Scan {
                 index.content = index.content.and(content);
                 match index.pings.get_mut(place) {
                     Some(entry) => (entry.last, entry.content) = (offset, entry.content.and(content)),
-                    None => index.pings.push(PingEntry { id: ping.id, time: ping.time, first: offset, last: offset, content }),
+                    None => index.pings.push(PingEntry {
+                        id: ping.id,
+                        time: ping.time,
+                        first: offset,
+                        last: offset,
+                        content,
+                    }),
                 }
             } else if let Some(time) = item.time().filter(|_| !matches!(item, Item::Profile(_))) {
                 let (first, last) = index.sensor_span.unwrap_or((time, time));
@@ -112,11 +125,18 @@ impl Scan {
                     channel.most_samples = channel.most_samples.max(trace.count);
                 }
                 Item::Installation(new) => {
-                    if index.installations.iter().rfind(|(_, old)| old.head == new.head).is_none_or(|(_, old)| old != new) {
+                    if index
+                        .installations
+                        .iter()
+                        .rfind(|(_, old)| old.head == new.head)
+                        .is_none_or(|(_, old)| old != new)
+                    {
                         index.installations.push((index.pings.len(), new.clone()));
                     }
                 }
-                Item::Profile(new) if index.profiles.last().is_none_or(|(_, old)| old.points != new.points) => {
+                Item::Profile(new)
+                    if index.profiles.last().is_none_or(|(_, old)| old.points != new.points) =>
+                {
                     index.profiles.push((index.pings.len(), new.clone()));
                 }
                 Item::Mark(mark) => index.marks.push(mark.clone()),

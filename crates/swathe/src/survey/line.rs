@@ -27,14 +27,23 @@ pub struct Line {
 }
 
 /// The last entry from before the ping at `index`, or the first if all come later.
-pub(super) fn current<'a, T: 'a>(entries: impl Iterator<Item = &'a (usize, T)> + Clone, index: usize) -> Option<&'a T> {
-    entries.clone().take_while(|(from, _)| *from <= index).last().or(entries.into_iter().next()).map(|(_, entry)| entry)
+pub(super) fn current<'a, T: 'a>(
+    entries: impl Iterator<Item = &'a (usize, T)> + Clone,
+    index: usize,
+) -> Option<&'a T> {
+    entries
+        .clone()
+        .take_while(|(from, _)| *from <= index)
+        .last()
+        .or(entries.into_iter().next())
+        .map(|(_, entry)| entry)
 }
 
 impl Line {
     pub(super) fn new(index: Index, mut streams: Streams, corrections: &Arc<Corrections>) -> Result<Self> {
         let options = &corrections.options;
-        let mut position_sources: Vec<_> = streams.origins().into_iter().filter(|&o| !streams.fixes(o).0.is_empty()).collect();
+        let mut position_sources: Vec<_> =
+            streams.origins().into_iter().filter(|&o| !streams.fixes(o).0.is_empty()).collect();
         position_sources.sort_unstable();
         let mut position_sources: Vec<_> = position_sources.into_iter().map(|origin| origin.name).collect();
         position_sources.dedup();
@@ -45,9 +54,15 @@ impl Line {
             source_crs: options.source_crs.map(|crs| crs.epsg()),
         };
         let navigation = Navigation::new(&streams, choice).map_err(|error| {
-            Error::unusable(&index.input, format!("its positions are on a grid that cannot be used ({error}): give --source-crs"))
+            Error::unusable(
+                &index.input,
+                format!("its positions are on a grid that cannot be used ({error}): give --source-crs"),
+            )
         })?;
-        let tracers = index.profiles.iter().filter_map(|(from, profile)| Some((*from, Tracer::new(Layers::new(profile)?))));
+        let tracers = index
+            .profiles
+            .iter()
+            .filter_map(|(from, profile)| Some((*from, Tracer::new(Layers::new(profile)?))));
         let (tracers, corrections) = (tracers.collect(), Arc::clone(corrections));
         Ok(Self { index, navigation, corrections, tracers, position_sources, lender: None })
     }
@@ -72,16 +87,19 @@ impl Line {
     /// The installation for the ping at `index`: the file's own, under the vessel file and `--draft`.
     pub fn installation(&self, index: usize) -> Installation {
         let head = self.index.pings.get(index).map_or(0, |ping| ping.id.head);
-        let stated = |head| current(self.index.installations.iter().filter(move |(_, i)| i.head == head), index);
+        let stated =
+            |head| current(self.index.installations.iter().filter(move |(_, i)| i.head == head), index);
         let any = || current(self.index.installations.iter(), index);
-        let mut installation = stated(Some(head)).or_else(|| stated(None)).or_else(any).cloned().unwrap_or_default();
+        let mut installation =
+            stated(Some(head)).or_else(|| stated(None)).or_else(any).cloned().unwrap_or_default();
         self.corrections.override_installation(&mut installation, head);
         installation
     }
 
     /// Whether its sonar is on a vehicle whose depth was recorded. A draft that the user gives says otherwise.
     pub fn is_submerged(&self) -> bool {
-        self.options().draft.is_none() && self.navigation.series(Measure::Reading(Quantity::SensorDepth)).is_some()
+        self.options().draft.is_none()
+            && self.navigation.series(Measure::Reading(Quantity::SensorDepth)).is_some()
     }
 
     /// The vessel or vehicle, with `installation`.
@@ -101,8 +119,12 @@ impl Line {
             heave: navigation.value(Measure::Heave, time),
             depth: navigation.reading(Quantity::SensorDepth, time),
             altitude: navigation.reading(Quantity::Altitude, time),
-            speed: track.and_then(|track| track.values.velocity(time, 2.0)).map(|[north, east]| north.hypot(east)),
-            course: track.and_then(|track| track.values.course(time)).map(|c| c.rem_euclid(std::f64::consts::TAU)),
+            speed: track
+                .and_then(|track| track.values.velocity(time, 2.0))
+                .map(|[north, east]| north.hypot(east)),
+            course: track
+                .and_then(|track| track.values.course(time))
+                .map(|c| c.rem_euclid(std::f64::consts::TAU)),
             cable_out: navigation.reading(Quantity::CableOut, time),
             layback: navigation.reading(Quantity::Layback, time),
         })
@@ -110,7 +132,9 @@ impl Line {
 
     /// The profile for `ping`, which is at `index`: one of the user's if there are any, else the file's.
     pub fn tracer(&self, index: usize, ping: &Ping) -> Option<&Tracer> {
-        self.corrections.cast(ping.time, || self.navigation.place(ping.time)).or_else(|| current(self.tracers.iter(), index))
+        self.corrections
+            .cast(ping.time, || self.navigation.place(ping.time))
+            .or_else(|| current(self.tracers.iter(), index))
     }
 
     pub(super) fn memory(&self) -> usize {

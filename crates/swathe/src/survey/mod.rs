@@ -49,12 +49,18 @@ pub struct Survey {
 
 impl Survey {
     /// Finds the files and makes the first pass over each. Those that cannot be read go into `outcome`.
-    pub fn open(inputs: &[Input], options: &Processing, outcome: &mut Outcome, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn open(
+        inputs: &[Input],
+        options: &Processing,
+        outcome: &mut Outcome,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let mut survey = Self::from_overviews(Vec::new(), options)?;
         let (found, failures) = input::expand(inputs);
         outcome.failures.extend(failures);
         monitor.begin("Reading", found.iter().map(Input::size).sum());
-        let read: Vec<_> = found.par_iter().with_max_len(1).map(|input| survey.read(input, monitor)).collect();
+        let read: Vec<_> =
+            found.par_iter().with_max_len(1).map(|input| survey.read(input, monitor)).collect();
         for (input, file) in found.iter().zip(read) {
             if !file.as_ref().is_err_and(|error| input.excuses(error)) {
                 survey.files.extend(outcome.attempt(file)?);
@@ -68,7 +74,8 @@ impl Survey {
 
     /// A survey whose first pass was made elsewhere.
     pub fn from_overviews(files: Vec<(Input, Overview)>, options: &Processing) -> Result<Self> {
-        let files = files.into_iter().map(|(input, overview)| File { input, overview, kept: OnceLock::new() });
+        let files =
+            files.into_iter().map(|(input, overview)| File { input, overview, kept: OnceLock::new() });
         let corrections = Arc::new(Corrections::load(options)?);
         Ok(Self { files: files.collect(), corrections, kept_bytes: AtomicUsize::new(0) })
     }
@@ -86,7 +93,8 @@ impl Survey {
 
     fn keep(&self, file: &File, line: &Arc<Line>) {
         // The first is kept whatever its size, since it has to be in memory while it is worked on.
-        let room = |used: usize| (used == 0 || used + line.memory() <= KEPT_BYTES).then(|| used + line.memory());
+        let room =
+            |used: usize| (used == 0 || used + line.memory() <= KEPT_BYTES).then(|| used + line.memory());
         if self.kept_bytes.fetch_update(Ordering::Relaxed, Ordering::Relaxed, room).is_ok() {
             file.kept.get_or_init(|| Arc::clone(line));
         }
@@ -123,7 +131,8 @@ impl Survey {
         }
         let scan = |file: &File| Index::scan(&file.input, &self.options().decoding(), &Unmetered(monitor));
         let (index, mut streams) = scan(file)?;
-        let mut lenders: Vec<_> = self.files.iter().filter(|other| file.overview.borrows_from(&other.overview)).collect();
+        let mut lenders: Vec<_> =
+            self.files.iter().filter(|other| file.overview.borrows_from(&other.overview)).collect();
         lenders.sort_by_key(|lender| lender.overview.span);
         let mut borrowed = Streams::default();
         for lender in &lenders {

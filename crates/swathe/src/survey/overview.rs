@@ -39,7 +39,8 @@ impl Overview {
         let every = stretches().map(|fixes| fixes.len()).sum::<usize>() / TRACK_POINTS + 1;
         let thinned = stretches().map(|fixes| {
             let last = fixes.len() - 1;
-            let kept = fixes.enumerate().filter(|(i, _)| i % every == 0 || *i == last).map(|(_, (_, place))| place);
+            let kept =
+                fixes.enumerate().filter(|(i, _)| i % every == 0 || *i == last).map(|(_, (_, place))| place);
             straightened(kept).into_iter().map(Place::degrees).collect()
         });
         Self {
@@ -86,8 +87,11 @@ fn straightened(places: impl Iterator<Item = Place>) -> Vec<Place> {
 
 /// The middle of the file that is nearest to the median of them all.
 pub(super) fn centre<'a>(files: impl Iterator<Item = &'a Overview>) -> Option<Place> {
-    let middles: Vec<_> = files.filter_map(|file| Some((file.middle()?, file.summary.pings as f64 + 1.0))).collect();
-    let median = |axis: fn(Vector) -> f64| weighted_median(middles.iter().map(|(place, pings)| (axis(place.normal()), *pings)));
+    let middles: Vec<_> =
+        files.filter_map(|file| Some((file.middle()?, file.summary.pings as f64 + 1.0))).collect();
+    let median = |axis: fn(Vector) -> f64| {
+        weighted_median(middles.iter().map(|(place, pings)| (axis(place.normal()), *pings)))
+    };
     let median = Vector::new(median(|v| v.x)?, median(|v| v.y)?, median(|v| v.z)?);
     let distance = |place: &Place| (place.normal() - median).length();
     middles.iter().map(|(place, _)| *place).min_by(|a, b| distance(a).total_cmp(&distance(b)))

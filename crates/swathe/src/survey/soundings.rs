@@ -81,9 +81,15 @@ impl Tally {
             if sounding.flags.is_clear() {
                 let depth = (sounding.depth + sounded.water_level) as f32;
                 self.accepted += 1;
-                self.orders.iter_mut().zip(&ORDERS).for_each(|(n, order)| *n += u64::from(order.admits(sounding, depth)));
+                self.orders
+                    .iter_mut()
+                    .zip(&ORDERS)
+                    .for_each(|(n, order)| *n += u64::from(order.admits(sounding, depth)));
             } else {
-                self.flagged.iter_mut().zip(Flags::NAMES).for_each(|(n, (flag, _))| *n += u64::from(sounding.flags.has(flag)));
+                self.flagged
+                    .iter_mut()
+                    .zip(Flags::NAMES)
+                    .for_each(|(n, (flag, _))| *n += u64::from(sounding.flags.has(flag)));
             }
         }
     }
@@ -111,7 +117,9 @@ impl Line {
                 Some((from, to)) => format!("has a gap from {from:.0} to {to:.0}"),
                 None => return Ok(()),
             };
-            return fail(format!("the tide does not cover its pings, from {start:.0} to {end:.0}: it {cause}"));
+            return fail(format!(
+                "the tide does not cover its pings, from {start:.0} to {end:.0}: it {cause}"
+            ));
         }
         Ok(())
     }
@@ -128,9 +136,18 @@ impl Line {
 
     /// Gives `visit` the soundings of each swath in `pings`, in order. They are the same however the pings
     /// are cut into ranges, since the neighbours that cleaning looks at are decoded too.
-    pub fn soundings(&self, pings: Range<usize>, request: Request, mut visit: impl FnMut(&Located) -> Result<()>) -> Result<Tally> {
+    pub fn soundings(
+        &self,
+        pings: Range<usize>,
+        request: Request,
+        mut visit: impl FnMut(&Located) -> Result<()>,
+    ) -> Result<Tally> {
         let (options, mut tally) = (self.options(), Tally::default());
-        let gates = Gates { min_depth: options.min_depth, max_depth: options.max_depth, max_angle: options.max_angle.map(f64::to_radians) };
+        let gates = Gates {
+            min_depth: options.min_depth,
+            max_depth: options.max_depth,
+            max_angle: options.max_angle.map(f64::to_radians),
+        };
         let snippets = request.levels && self.index.content.has(Content::SNIPPETS);
         let (mut locator, mut all) = (Locator::default(), Vec::new());
         let wider = pings.start.saturating_sub(MARGIN)..pings.end + MARGIN;
@@ -150,7 +167,12 @@ impl Line {
                 }
                 gates.apply(&mut sounded.soundings);
                 self.corrections.accuracies.propagate(&mut sounded, &swath.detections, options.ellipsoid);
-                let mut located = Located { index: data.index, sounded, levels: Vec::new(), swath: request.swath.then(|| swath.clone()) };
+                let mut located = Located {
+                    index: data.index,
+                    sounded,
+                    levels: Vec::new(),
+                    swath: request.swath.then(|| swath.clone()),
+                };
                 // Snippets and intensities have different scales, so a file that has snippets uses only them.
                 if request.levels && (!snippets || data.snippets().is_some()) {
                     levels(&located.sounded, data.snippets(), &mut located.levels);
@@ -172,19 +194,28 @@ impl Line {
         Ok(tally)
     }
 
-    fn locate(&self, locator: &mut Locator, index: usize, swath: &Swath, tally: &mut Tally) -> Result<Sounded, Missing> {
+    fn locate(
+        &self,
+        locator: &mut Locator,
+        index: usize,
+        swath: &Swath,
+        tally: &mut Tally,
+    ) -> Result<Sounded, Missing> {
         let (ping, installation) = (&swath.ping, &self.installation(index));
         let (platform, tracer) = (self.platform(installation), self.tracer(index, ping));
-        let sound_speed = self.navigation.reading(Quantity::SoundSpeed, ping.time).and_then(swathe_model::sound_speed);
+        let sound_speed =
+            self.navigation.reading(Quantity::SoundSpeed, ping.time).and_then(swathe_model::sound_speed);
         let corrected = swath.geometry == Geometry::Corrected;
         let water_level = if corrected { 0.0 } else { self.water_level(&platform, ping.time)? };
-        let sounded = locator.locate(swath, &Conditions { platform, installation, tracer, sound_speed, water_level })?;
+        let sounded = locator
+            .locate(swath, &Conditions { platform, installation, tracer, sound_speed, water_level })?;
         tally.lost += (swath.detections.len() - sounded.soundings.len()) as u64;
         tally.corrected += u64::from(corrected);
         if matches!(swath.geometry, Geometry::Beams | Geometry::RollCompensated) {
             tally.straight += u64::from(tracer.is_none());
             tally.nominal_speed += u64::from(tracer.is_none() && ping.sound_speed.or(sound_speed).is_none());
-            let end = tracer.map_or(f64::INFINITY, |tracer| 1.1 * tracer.layers().deepest() + 1.0) - water_level;
+            let end =
+                tracer.map_or(f64::INFINITY, |tracer| 1.1 * tracer.layers().deepest() + 1.0) - water_level;
             let below = sounded.soundings.iter().step_by(8).filter(|sounding| sounding.depth > end).count();
             tally.below_profile += u64::from(below * 32 > sounded.soundings.len());
         }
