@@ -4,6 +4,7 @@ mod completions;
 mod console;
 mod dump;
 mod info;
+mod map;
 
 use std::ffi::OsString;
 
@@ -27,6 +28,7 @@ struct Arguments {
 #[derive(Subcommand)]
 #[allow(clippy::large_enum_variant)]
 enum Command {
+    Map(map::Arguments),
     Info(info::Arguments),
     Dump(dump::Arguments),
     Completions(completions::Arguments),
@@ -44,6 +46,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     let console = &Console::new(arguments.quiet);
     let result = match arguments.command {
+        Command::Map(arguments) => arguments.run(console),
         Command::Info(arguments) => arguments.run(console),
         Command::Dump(arguments) => arguments.run(console),
         Command::Completions(arguments) => arguments.run(),

@@ -45,6 +45,11 @@ impl Input {
             .map_or_else(|| self.path.metadata().map_or(0, |m| m.len()), |source| source.size())
     }
 
+    /// Whether it was found in a folder rather than named.
+    pub(crate) fn is_incidental(&self) -> bool {
+        self.incidental
+    }
+
     /// Whether `error` only says that a file which lay in a folder, and claims nothing by its name, is no
     /// sonar file.
     pub(crate) fn excuses(&self, error: &Error) -> bool {

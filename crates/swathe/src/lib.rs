@@ -22,6 +22,7 @@ mod formats;
 mod index;
 mod info;
 mod input;
+mod map;
 mod monitor;
 mod options;
 mod parallel;
@@ -32,6 +33,7 @@ pub use error::{Error, ErrorKind, Result, printable};
 pub use formats::format_names;
 pub use info::{DamagedSpan, RecordCount, Summary, info, info_of_stream};
 pub use input::Input;
+pub use map::{MapOptions, map};
 pub use monitor::{Monitor, Outcome, Warning};
 pub use options::{Crs, Processing, ProfileChoice};
 pub use reader::{Reader, Record, Records, open};
@@ -43,6 +45,7 @@ pub use swathe_wire::{Detail, Source, Value};
 #[doc(hidden)]
 pub mod engine {
     pub use crate::index::{Content, Index, PingData, PingEntry};
+    pub use crate::map::{Layers, Look, Mapped, Plan, Products};
     pub use crate::survey::{Line, Located, Overview, Request, Survey, Tally};
 
     /// Removes the outputs that are not finished, just before the process exits.

@@ -64,7 +64,9 @@ impl Client {
             ("s7k", Transport::Udp) => Link::Udp(net::connect_udp(url, url.ports[0])?),
             ("s7k", _) => Link::Tcp(net::connect(url, options.timeout)?),
             _ => {
-                return Err(Error::Invalid(format!("{url} is not a 7k sonar, whose address starts with s7k")));
+                return Err(Error::Invalid(format!(
+                    "{url} is not a 7k sonar, whose address starts with s7k"
+                )));
             }
         };
         Ok(Self {

@@ -11,6 +11,8 @@ use crate::vector::Vector;
 const GAP: f64 = 10.0;
 /// How far noise alone can move a fix, m.
 const NOISE: f64 = 5.0;
+/// A jump of more than this is no change of receiver or of correction, m.
+const FAR: f64 = 2000.0;
 /// A stretch of fewer fixes than this, which does not join its neighbours, is wild.
 const LEAST_STRETCH: usize = 4;
 
@@ -69,6 +71,14 @@ impl Track {
                 _ => stretches.push(piece.to_vec()),
             }
         }
+        // A longer run of wild fixes shows itself by lying far beyond where the platform could have got to.
+        let anchor = stretches.iter().max_by_key(|fixes| fixes.len())?[0];
+        stretches.retain(|fixes| {
+            let reachable = distance(&anchor, &fixes[0]) <= FAR + fastest * fixes[0].0.since(anchor.0).abs();
+            faults.wild.extend(fixes.iter().filter(|_| !reachable).map(|(time, _)| *time));
+            reachable
+        });
+        faults.wild.sort_unstable();
         for pair in stretches.windows(2) {
             let (end, start) = (pair[0].last()?, pair[1].first()?);
             if series.is_gap(end.0, start.0) {

@@ -95,6 +95,19 @@ impl Index {
         cuts.windows(2).map(|pair| pair[0]..pair[1]).filter(|part| !part.is_empty()).collect()
     }
 
+    /// About `count` of the pings that hold `content`, in a few runs spread evenly over the file.
+    pub fn sample(&self, count: usize, content: Content) -> Vec<Range<usize>> {
+        let holds = |ping: &usize| self.pings[*ping].content.has(content);
+        let parts: Vec<_> =
+            self.parts().into_iter().filter_map(|part| Some(part.clone().find(holds)?..part.end)).collect();
+        let runs = parts.len().min(count.div_ceil(16)).max(1);
+        // A run starts where its part does, since decoding can start only there.
+        let chosen = (0..runs).filter_map(|run| parts.get((2 * run + 1) * parts.len() / (2 * runs)));
+        let end =
+            |part: &Range<usize>| part.clone().filter(holds).nth(count.div_ceil(runs)).unwrap_or(part.end);
+        chosen.map(|part| part.start..end(part)).collect()
+    }
+
     /// The share of the file's bytes that stands for `pings`, for showing progress.
     pub fn weight(&self, pings: &Range<usize>) -> u64 {
         let at = |ping: usize| {

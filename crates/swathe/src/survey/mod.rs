@@ -18,6 +18,8 @@ use swathe_model::Time;
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::Streams;
 
+pub(crate) use warnings::projection_warnings;
+
 use crate::index::Index;
 use crate::monitor::Unmetered;
 use crate::{Input, Monitor, Outcome, Processing, Result, info, input};
@@ -118,6 +120,11 @@ impl Survey {
     /// What depths are referred to, in words, where every file agrees with the options.
     pub fn vertical_reference(&self) -> String {
         self.corrections.vertical_reference(self.files.iter().map(|file| &file.overview))
+    }
+
+    /// Whether the uncertainties of its soundings rest on accuracies that the user stated.
+    pub fn has_accuracies(&self) -> bool {
+        self.corrections.accuracies != Default::default()
     }
 
     /// The file at `number`, ready to be decoded and positioned.

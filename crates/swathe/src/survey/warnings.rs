@@ -1,11 +1,41 @@
 //! What a user must be told about a line: what was damaged, assumed or left out.
 
 use swathe_model::{Quantity, Severity};
+use swathe_process::crs::Projection;
+use swathe_process::geodesy::{Place, Tangent};
 use swathe_process::navigation::Measure;
 
 use super::{Line, Tally};
-use crate::Warning;
 use crate::monitor::counted;
+use crate::{Error, Result, Warning};
+
+/// The warnings about using `projection` for a survey at `centre`. It fails if that is out of its reach.
+pub(crate) fn projection_warnings(projection: &Projection, centre: Place) -> Result<Vec<Warning>> {
+    let (name, [longitude, latitude]) =
+        (format!("EPSG:{} ({})", projection.epsg(), projection.name()), centre.degrees());
+    let survey = format!("the survey, at longitude {longitude:.2} and latitude {latitude:.2}");
+    let local = projection.local(&Tangent::new(centre));
+    let local = local.ok_or_else(|| {
+        Error::usage(format!("{name} does not reach {survey}: give another --crs, or none"))
+    })?;
+    let ([x, y], [east, north]) = (local.project(0.0, 0.0), local.project(0.0, 1.0));
+    let (scale, mut warnings) = ((east - x).hypot(north - y), Vec::new());
+    if (scale - 1.0).abs() > 0.01 {
+        warnings.push(Warning::new(
+            "distortion",
+            format!("{name} has a scale of {scale:.3} at {survey}; --crs would choose another"),
+        ));
+    }
+    if let Some((shift, accuracy)) = projection.datum_shift() {
+        let accuracy =
+            accuracy.map_or("of unknown accuracy".into(), |metres| format!("which is good to {metres} m"));
+        warnings.push(Warning::new(
+            "datum-shift",
+            format!("positions were taken to be on WGS 84, and moved to {name} by \"{shift}\", {accuracy}"),
+        ));
+    }
+    Ok(warnings)
+}
 
 /// Gathers the warnings about one file.
 struct Warnings<'a>(&'a Line, Vec<Warning>);

@@ -1,0 +1,275 @@
+//! Soundings into the grids of depth and backscatter.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use swathe_model::PingId;
+use swathe_process::bathymetry::{AngleResponse, BackscatterCell, DepthCell, Sounded, Sounding};
+use swathe_process::crs::Projection;
+use swathe_process::statistics::{median, quantile, round_up, weighted_median};
+use swathe_process::tiles::{Cell, Patch, Tiles, cell_index};
+
+use super::MapOptions;
+use super::overlap::{Probe, Probes};
+use crate::index::Content;
+use crate::monitor::counted;
+use crate::survey::{Line, Located, Request, Survey, Tally};
+use crate::{Error, Monitor, Result, Warning};
+
+/// The pings that are sampled in a survey: at least this many, and one in this many.
+const SAMPLED: (u64, u64) = (256, 64);
+/// A grid with more cells than this for each sounding is nearly empty, and is refused if it is also large.
+const EMPTIEST: f64 = 400.0;
+
+/// Names the sonar head of a ping. Each has its own response to angle.
+fn sonar(line: &Line, id: PingId) -> String {
+    let snippets = line.index.content.has(Content::SNIPPETS);
+    format!("{} {} {} {snippets}", line.index.format.name(), id.device, id.head)
+}
+
+/// What a sample of one file's soundings shows.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct DepthLook {
+    /// The size of cell that its soundings would fill, m.
+    spacing: Option<f64>,
+    /// About how many soundings it has.
+    soundings: f64,
+    /// About how much seabed they cover, m².
+    area: f64,
+    responses: BTreeMap<String, Vec<i64>>,
+}
+
+/// The width of a swath, and the distance that nine in ten of its neighbouring soundings are within.
+fn spread(sounded: &Sounded) -> Option<(f64, f64)> {
+    let mut across: Vec<f32> =
+        sounded.soundings.iter().filter(|s| s.flags.is_clear()).map(|s| s.across).collect();
+    across.sort_unstable_by(f32::total_cmp);
+    let mut steps: Vec<f32> = across.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let width = across.last()? - across.first()?;
+    // A single beam stands for about a tenth of the depth.
+    let step = quantile(&mut steps, 0.9).unwrap_or(0.1 * sounded.soundings[0].below.abs());
+    Some((width.max(step).into(), step.into()))
+}
+
+impl DepthLook {
+    pub(super) fn at(survey: &Survey, line: &Line) -> Result<Self> {
+        let sounded = survey.files.iter().filter(|file| file.overview.content.has(Content::SOUNDINGS));
+        let all = sounded.map(|file| file.overview.summary.pings).sum::<u64>().max(1);
+        let wanted = (SAMPLED.0.max(all / SAMPLED.1) * line.index.pings.len() as u64 / all).max(8) as usize;
+        let (mut responses, mut spreads, mut counts) =
+            (BTreeMap::<String, AngleResponse>::new(), Vec::new(), Vec::new());
+        let sample = |pings: Range<usize>| {
+            let mut found = Vec::new();
+            line.soundings(pings, Request { levels: true, swath: false }, |located| {
+                let mut response = AngleResponse::default();
+                levels(located).for_each(|(sounding, level)| response.add(sounding, level));
+                let sounded = &located.sounded;
+                found.push((
+                    sounded.ping.id,
+                    response,
+                    spread(sounded),
+                    sounded.speed,
+                    sounded.soundings.len(),
+                ));
+                Ok(())
+            })
+            .map(|_| found)
+        };
+        let found: Vec<_> = line
+            .index
+            .sample(wanted, Content::SOUNDINGS)
+            .into_par_iter()
+            .map(sample)
+            .collect::<Result<_>>()?;
+        for (id, response, spread, speed, count) in found.into_iter().flatten() {
+            responses.entry(sonar(line, id)).or_default().merge(&response);
+            spreads.extend(spread.map(|(width, step)| (width, step, speed)));
+            counts.push(count as f64);
+        }
+        let pings: Vec<_> =
+            line.index.pings.iter().filter(|ping| ping.content.has(Content::SOUNDINGS)).collect();
+        let one_head: Vec<_> =
+            pings.iter().filter(|ping| ping.id.head == pings[0].id.head).take(2000).collect();
+        let interval =
+            median(one_head.windows(2).map(|pair| pair[1].time.since(pair[0].time).abs())).unwrap_or(0.0);
+        let along = median(spreads.iter().map(|spread| spread.2)).unwrap_or(0.0) * interval;
+        Ok(Self {
+            spacing: median(spreads.iter().map(|spread| spread.1)).map(|across| 1.3 * across.max(along)),
+            soundings: median(counts).unwrap_or(0.0) * pings.len() as f64,
+            area: median(spreads.iter().map(|spread| spread.0)).unwrap_or(0.0) * along * pings.len() as f64,
+            responses: responses
+                .into_iter()
+                .filter(|(_, r)| r.reference().is_some())
+                .map(|(k, r)| (k, r.to_words()))
+                .collect(),
+        })
+    }
+}
+
+/// The unflagged soundings that have a level of backscatter, with it.
+fn levels(located: &Located) -> impl Iterator<Item = (&Sounding, f32)> {
+    let pairs = located.sounded.soundings.iter().zip(located.levels.iter().copied());
+    pairs.filter(|(sounding, level)| sounding.flags.is_clear() && !level.is_nan())
+}
+
+/// What is decided once for all the soundings of a survey.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct DepthPlan {
+    /// The size of a cell, m.
+    pub cell: f64,
+    probes: Probes,
+    responses: BTreeMap<String, Vec<i64>>,
+}
+
+impl DepthPlan {
+    pub(super) fn new<'a>(
+        looks: impl Iterator<Item = &'a DepthLook> + Clone,
+        options: &MapOptions,
+    ) -> Result<Option<Self>> {
+        if looks.clone().next().is_none() {
+            return Ok(None);
+        }
+        let suited =
+            weighted_median(looks.clone().filter_map(|look| Some((look.spacing?, look.area.max(1.0)))));
+        let suited = round_up(suited.unwrap_or(1.0).max(0.05));
+        let cell = options.resolution.unwrap_or(suited);
+        let cells = looks.clone().map(|look| look.area).sum::<f64>() / (cell * cell);
+        if cell < suited
+            && cells > (EMPTIEST * looks.clone().map(|look| look.soundings).sum::<f64>()).max(1e8)
+        {
+            return Err(Error::usage(format!(
+                "--resolution {cell} would make {} for soundings that are about {suited} m apart: give {suited}, or leave it out",
+                counted(cells as u64, "cell")
+            )));
+        }
+        let mut responses = BTreeMap::<String, AngleResponse>::new();
+        for (sonar, words) in looks.flat_map(|look| &look.responses) {
+            responses
+                .entry(sonar.clone())
+                .or_default()
+                .merge(&AngleResponse::from_words(words).unwrap_or_default());
+        }
+        let responses = responses.into_iter().map(|(sonar, response)| (sonar, response.to_words())).collect();
+        Ok(Some(Self { cell, probes: Probes::among(cells), responses }))
+    }
+
+    pub(super) fn has_backscatter(&self) -> bool {
+        !self.responses.is_empty()
+    }
+}
+
+/// What became of one file's soundings.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct DepthsMapped {
+    pub tally: Tally,
+    /// Its own elevations in the cells where lines are compared.
+    pub probes: Vec<Probe>,
+    /// Pings that lie where the projection does not reach.
+    beyond: u64,
+}
+
+impl DepthsMapped {
+    fn merge(mut self, other: Self) -> Self {
+        self.tally.merge(&other.tally);
+        self.probes.extend(other.probes);
+        self.beyond += other.beyond;
+        self
+    }
+}
+
+type Flattener = Box<dyn Fn(&Sounding, f32) -> f32 + Send + Sync>;
+
+/// The grids of depth and backscatter.
+pub(super) struct DepthLayers {
+    pub plan: DepthPlan,
+    pub depths: Tiles<DepthCell>,
+    pub backscatter: Tiles<BackscatterCell>,
+    flatteners: BTreeMap<String, Flattener>,
+}
+
+impl DepthLayers {
+    pub(super) fn new(plan: &DepthPlan, budget: usize, scratch: &Path) -> Self {
+        let responses = plan
+            .responses
+            .iter()
+            .filter_map(|(sonar, words)| Some((sonar, AngleResponse::from_words(words)?)));
+        // Sonars have scales of their own, so all are brought to the level of the first.
+        let reference = responses.clone().find_map(|(_, response)| response.reference()).unwrap_or(0.0);
+        let share = if plan.has_backscatter() { budget / 3 } else { 0 };
+        Self {
+            plan: plan.clone(),
+            depths: Tiles::new(budget - share, scratch.into()),
+            backscatter: Tiles::new(share, scratch.into()),
+            flatteners: responses
+                .map(|(sonar, r)| (sonar.clone(), Box::new(r.flattener(reference)) as Flattener))
+                .collect(),
+        }
+    }
+
+    pub(super) fn add(
+        &self,
+        line: &Line,
+        projection: &Projection,
+        warnings: &mut Vec<Warning>,
+        monitor: &dyn Monitor,
+    ) -> Result<DepthsMapped> {
+        let parts = line.index.parts().into_par_iter().with_max_len(1).map(|pings| {
+            let mapped = self.add_part(line, projection, pings.clone())?;
+            monitor.step(line.index.weight(&pings)).map(|()| mapped)
+        });
+        let mut mapped = parts.try_reduce(DepthsMapped::default, |a, b| Ok(a.merge(b)))?;
+        Probe::combine(&mut mapped.probes);
+        warnings.extend(line.sounding_warnings(&mapped.tally));
+        let mut warn =
+            |code, message: String| warnings.push(Warning::new(code, message).in_file(&line.index.input));
+        if mapped.beyond > 0 {
+            warn(
+                "beyond-projection",
+                format!(
+                    "left out {} that EPSG:{} does not reach; --crs would choose another",
+                    counted(mapped.beyond, "ping"),
+                    projection.epsg()
+                ),
+            );
+        }
+        Ok(mapped)
+    }
+
+    fn add_part(&self, line: &Line, projection: &Projection, pings: Range<usize>) -> Result<DepthsMapped> {
+        let (mut depths, mut echoes) = (Patch::<DepthCell>::default(), Patch::<BackscatterCell>::default());
+        let (mut mapped, per_metre) = (DepthsMapped::default(), 1.0 / self.plan.cell);
+        let request = Request { levels: self.plan.has_backscatter(), swath: false };
+        let tally = line.soundings(pings, request, |Located { sounded, levels, .. }| {
+            let Some(local) = projection.local(&sounded.tangent) else {
+                mapped.beyond += 1;
+                return Ok(());
+            };
+            let flatten = self.flatteners.get(&sonar(line, sounded.ping.id));
+            for (place, sounding) in sounded.soundings.iter().enumerate().filter(|(_, s)| s.flags.is_clear())
+            {
+                let [x, y] = local
+                    .project(sounding.north.into(), sounding.east.into())
+                    .map(|v| cell_index(v * per_metre));
+                depths.cell(x, y).merge(&DepthCell::of(sounding));
+                self.plan.probes.add(x, y, sounding.depth, &mut mapped.probes);
+                if let (Some(flatten), Some(level)) =
+                    (flatten, levels.get(place).filter(|level| !level.is_nan()))
+                {
+                    echoes.cell(x, y).merge(&BackscatterCell::of(flatten(sounding, *level)));
+                }
+                if depths.is_full() {
+                    self.depths.merge(&mut depths)?;
+                    self.backscatter.merge(&mut echoes)?;
+                }
+            }
+            Ok(())
+        })?;
+        self.depths.merge(&mut depths)?;
+        self.backscatter.merge(&mut echoes)?;
+        Probe::combine(&mut mapped.probes);
+        Ok(DepthsMapped { tally, ..mapped })
+    }
+}

@@ -1,0 +1,52 @@
+//! The grids that a survey's files are added to.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use swathe_process::crs::Projection;
+
+use super::depths::{DepthLayers, DepthsMapped};
+use super::{MapOptions, Plan};
+use crate::index::Content;
+use crate::survey::Survey;
+use crate::{Monitor, Result, Warning};
+
+/// The memory for grids where the user names none, MB.
+const DEFAULT_MEMORY: usize = 96;
+
+/// What became of one file.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Mapped {
+    pub(super) file: usize,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) depths: Option<DepthsMapped>,
+}
+
+/// The grids of one map. Any number of threads can add to them.
+pub struct Layers {
+    pub(super) projection: Projection,
+    pub(super) depths: Option<DepthLayers>,
+}
+
+impl Layers {
+    /// Empty grids for `plan`, which spill into the folder `scratch`.
+    pub fn new(plan: &Plan, options: &MapOptions, scratch: &Path) -> Result<Self> {
+        let budget = options.memory.unwrap_or(DEFAULT_MEMORY).saturating_mul(1 << 20);
+        let depths = plan.depths.as_ref().map(|depths| DepthLayers::new(depths, budget, scratch));
+        Ok(Self { projection: plan.projection()?, depths })
+    }
+
+    /// Adds the file at `number`.
+    pub fn add(&self, survey: &Survey, number: usize, monitor: &dyn Monitor) -> Result<Mapped> {
+        let line = survey.line(number, monitor)?;
+        let warnings = [line.reading_warnings(), line.navigation_warnings()].concat();
+        let mut mapped = Mapped { file: number, warnings, ..Mapped::default() };
+        if let Some(layers) = &self.depths
+            && line.index.content.has(Content::SOUNDINGS)
+            && line.require_soundings().is_ok()
+        {
+            mapped.depths = Some(layers.add(&line, &self.projection, &mut mapped.warnings, monitor)?);
+        }
+        Ok(mapped)
+    }
+}

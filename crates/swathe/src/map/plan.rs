@@ -1,0 +1,110 @@
+//! What is decided once for a whole survey: the projection, the sizes of cells, the curves of gain.
+
+use serde::{Deserialize, Serialize};
+use swathe_process::crs::{self, Projection};
+use swathe_process::geodesy::Place;
+
+use super::MapOptions;
+use super::depths::{DepthLook, DepthPlan};
+use crate::index::Content;
+use crate::survey::Survey;
+use crate::{Error, Monitor, Outcome, Result, Warning};
+
+/// What a sample of one file shows.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Look {
+    depths: Option<DepthLook>,
+    /// A place on its track, as longitude and latitude in degrees.
+    place: Option<[f64; 2]>,
+    /// Why some of its data cannot be mapped, though the rest can.
+    failure: Option<Error>,
+}
+
+impl Look {
+    /// Samples the file at `number`. It fails if the file can give nothing for a map.
+    pub fn at(survey: &Survey, number: usize, _options: &MapOptions, monitor: &dyn Monitor) -> Result<Self> {
+        let file = &survey.files[number];
+        let content = file.overview.content;
+        if !content.has(Content::SOUNDINGS.and(Content::SIDE_SCAN)) {
+            let cause = match content.names().join(" and ") {
+                held if held.is_empty() => "it holds no pings, so there is nothing to map".into(),
+                held => format!(
+                    "it holds {held} data but no soundings or side-scan, so there is nothing to map: `swathe waterfall` draws it"
+                ),
+            };
+            return Err(Error::unusable(&file.input, cause));
+        }
+        let line = survey.line(number, monitor)?;
+        line.require_positions()?;
+        let first = line.navigation.track.iter().flat_map(|track| track.values.stretches()).flatten().next();
+        let mut look = Self { place: first.map(|(_, place)| place.degrees()), ..Self::default() };
+        if content.has(Content::SOUNDINGS) {
+            match line.require_soundings() {
+                Ok(()) => look.depths = Some(DepthLook::at(survey, &line)?),
+                Err(error) if content.has(Content::SIDE_SCAN) => look.failure = Some(error),
+                Err(error) => return Err(error),
+            }
+        }
+        monitor.step(line.index.bytes)?;
+        Ok(look)
+    }
+}
+
+/// What is decided once for a whole survey.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Plan {
+    /// The numbers of the files to map.
+    pub files: Vec<usize>,
+    pub(super) epsg: u32,
+    /// Where the survey is, as longitude and latitude in degrees.
+    centre: [f64; 2],
+    pub(super) depths: Option<DepthPlan>,
+}
+
+impl Plan {
+    /// From the look at each file of `survey`; `None` if no file can be mapped. Failures go into `outcome`.
+    pub fn new(
+        survey: &Survey,
+        looks: Vec<Result<Look>>,
+        options: &MapOptions,
+        outcome: &mut Outcome,
+    ) -> Result<Option<Self>> {
+        let any_usable = looks.iter().any(Result::is_ok);
+        let (mut files, mut usable) = (Vec::new(), Vec::new());
+        for (number, look) in looks.into_iter().enumerate() {
+            let mappable =
+                survey.files[number].overview.content.has(Content::SOUNDINGS.and(Content::SIDE_SCAN));
+            match look {
+                // A folder of lines often has a sub-bottom or navigation file among them.
+                Err(error) if any_usable && !mappable && survey.files[number].input.is_incidental() => {
+                    outcome
+                        .warn([Warning::new("nothing-to-map", error.cause())
+                            .in_file(&survey.files[number].input)]);
+                }
+                look => {
+                    let Some(mut look) = outcome.attempt(look)? else { continue };
+                    outcome.failures.extend(look.failure.take());
+                    files.push(number);
+                    usable.push(look);
+                }
+            }
+        }
+        let Some([longitude, latitude]) = usable.iter().find_map(|look| look.place) else { return Ok(None) };
+        let centre = survey.centre().unwrap_or(Place::from_degrees(longitude, latitude));
+        let plan = Self {
+            files,
+            epsg: options.crs.map_or(crs::automatic(centre), |crs| crs.epsg()),
+            centre: centre.degrees(),
+            depths: DepthPlan::new(usable.iter().filter_map(|look| look.depths.as_ref()), options)?,
+        };
+        let projection = plan.projection()?;
+        outcome.warn(crate::survey::projection_warnings(&projection, centre)?);
+        Ok(Some(plan))
+    }
+
+    /// The projection of the rasters.
+    pub fn projection(&self) -> Result<Projection> {
+        Projection::new(self.epsg, Some(Place::from_degrees(self.centre[0], self.centre[1])))
+            .map_err(Error::usage)
+    }
+}

@@ -1,0 +1,153 @@
+//! The files that a map is made of. They all get their names at the end, so a failure leaves none.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use swathe_export::cog::{Band, Preview, Raster, Reduce};
+use swathe_export::picture::{self, Canvas};
+use swathe_export::{Closed, Output};
+use swathe_model::make;
+use swathe_process::bathymetry::BackscatterCell;
+
+use super::raster::Grid;
+use super::report::{Figure, Report};
+use super::{Layers, MapOptions, Mapped, Plan, track};
+use crate::survey::Survey;
+use crate::{Error, ErrorKind, Monitor, Outcome, Result};
+
+const REPORT: &str = "report.html";
+const TRACK: &str = "track.geojson";
+
+/// The files that a map is made of.
+pub struct Products<'a> {
+    folder: &'a Path,
+    survey: &'a Survey,
+    options: &'a MapOptions,
+    finished: Vec<(PathBuf, Closed)>,
+    figures: Vec<Figure>,
+}
+
+impl<'a> Products<'a> {
+    /// Fails before any work is done if `folder` already holds a map that is not to be replaced.
+    pub fn check(folder: &Path, options: &MapOptions) -> Result<()> {
+        match folder.metadata() {
+            Ok(found) if found.is_dir() => Ok(Output::check(&folder.join(REPORT), options.overwrite)?),
+            Ok(_) => {
+                Err(Error::usage("the output must be a folder, and this is a file").in_file(folder.display()))
+            }
+            Err(_) => Ok(()),
+        }
+    }
+
+    /// Makes `folder`, and fails if a file that `plan` leads to cannot be written there.
+    pub fn new(folder: &'a Path, survey: &'a Survey, plan: &Plan, options: &'a MapOptions) -> Result<Self> {
+        let cannot = |error| {
+            Error::new(ErrorKind::Io, format!("cannot make this folder: {error}")).in_file(folder.display())
+        };
+        std::fs::create_dir_all(folder).map_err(cannot)?;
+        let mut rasters = Vec::new();
+        if let Some(depths) = &plan.depths {
+            rasters.push("bathymetry".to_owned());
+            rasters.extend(depths.has_backscatter().then(|| "backscatter".to_owned()));
+        }
+        let names = rasters.iter().flat_map(|name| [format!("{name}.tif"), format!("{name}.png")]);
+        for path in names.chain([REPORT.into(), TRACK.into()]).map(|name| folder.join(name)) {
+            if path.exists() && survey.files.iter().any(|file| file.input.is(&path)) {
+                return Err(Error::usage("this output is also an input").in_file(path.display()));
+            }
+            Output::check(&path, options.overwrite)?;
+        }
+        Ok(Self { folder, survey, options, finished: Vec::new(), figures: Vec::new() })
+    }
+
+    /// Writes one file, which is kept if `write` gives something.
+    fn file<T>(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(&mut Output) -> io::Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        let path = self.folder.join(name);
+        let mut out = Output::create(&path, self.options.overwrite)?;
+        let written = write(&mut out)?;
+        if written.is_some() {
+            self.finished.push((path, out.close()?));
+        }
+        Ok(written)
+    }
+
+    /// Writes a raster and its picture, unless the raster turns out to be empty.
+    pub(super) fn raster(
+        &mut self,
+        name: &str,
+        [title, caption]: [String; 2],
+        draw: fn(&Preview) -> Canvas,
+        write: impl FnOnce(&mut Output) -> io::Result<Option<Preview>>,
+    ) -> Result<()> {
+        if let Some(preview) = self.file(&format!("{name}.tif"), write)? {
+            let png = draw(&preview).png();
+            self.file(&format!("{name}.png"), |out| out.write_all(&png).map(Some))?;
+            self.figures.push(Figure { title, caption: format!("{name}.tif: {caption}"), png });
+        }
+        Ok(())
+    }
+
+    /// Writes everything, from the layers and from what became of each file of the plan.
+    pub fn write(
+        mut self,
+        layers: &Layers,
+        mapped: Vec<Result<Mapped>>,
+        mut outcome: Outcome,
+        monitor: &dyn Monitor,
+    ) -> Result<Outcome> {
+        let mut files = Vec::new();
+        for file in mapped {
+            // An error that names no input is the disk's, and the grids are then not whole.
+            if let Err(error) = &file
+                && error.file().is_none()
+            {
+                return Err(error.clone().in_file(self.folder.display()));
+            }
+            files.extend(outcome.attempt(file)?);
+        }
+        files.iter_mut().for_each(|file| outcome.warn(std::mem::take(&mut file.warnings)));
+        let (survey, projection) = (self.survey, &layers.projection);
+        if let Some(depths) = &layers.depths {
+            let (cell, reference, fill) =
+                (depths.plan.cell, survey.vertical_reference(), self.options.fill.unwrap_or(0));
+            let words = ["Bathymetry".into(), format!("cells of {cell} m. Depths are below {reference}.")];
+            let grid = Grid { tiles: &depths.depths, cell, projection };
+            self.raster("bathymetry", words, picture::relief, |out| {
+                grid.write_depths(out, reference, fill, monitor)
+            })?;
+
+            let caption = format!(
+                "cells of {cell} m, in dB on the sonar's own scale, corrected for its settings and for angle."
+            );
+            let grid = Grid { tiles: &depths.backscatter, cell, projection };
+            let raster = make!(Raster { bands: vec![Band::new("backscatter", "dB", Reduce::Mean)] });
+            if depths.plan.has_backscatter() {
+                self.raster("backscatter", ["Backscatter".into(), caption], picture::mosaic, |out| {
+                    grid.write(out, raster, 0, monitor, |corner| grid.band(corner, BackscatterCell::level))
+                })?;
+            }
+        }
+        if self.figures.is_empty() {
+            let cause =
+                "nothing could be mapped: none of its data could be placed, or all of them were flagged";
+            outcome
+                .failures
+                .extend(files.iter().map(|file| Error::unusable(&survey.files[file.file].input, cause)));
+            return Ok(outcome);
+        }
+        self.file(TRACK, |out| track::write_geojson(survey, out).map(Some))?;
+        let figures = std::mem::take(&mut self.figures);
+        let page =
+            Report { survey, projection, figures: &figures, files: &files, outcome: &outcome }.to_string();
+        self.file(REPORT, |out| out.write_all(page.as_bytes()).map(Some))?;
+        for (path, file) in self.finished {
+            file.commit()?;
+            outcome.outputs.push(path);
+        }
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,253 @@
+//! The report: one page that needs no other file.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use base64::Engine;
+use swathe_model::Time;
+use swathe_process::bathymetry::{Flags, ORDERS};
+use swathe_process::crs::Projection;
+
+use super::{Mapped, overlap, track};
+use crate::monitor::{counted, grouped};
+use crate::survey::{Survey, Tally};
+use crate::{Outcome, printable};
+
+/// The pairs of lines that are listed, the worst first.
+const PAIRS_SHOWN: usize = 50;
+
+/// Text that stays text in a page.
+pub(super) struct Escaped<T>(pub T);
+
+impl<T: Display> Display for Escaped<T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        printable(&self.0.to_string()).chars().try_for_each(|c| match c {
+            '&' | '<' | '>' | '"' | '\'' => write!(f, "&#{};", u32::from(c)),
+            c => f.write_char(c),
+        })
+    }
+}
+
+/// The last part of a path. A report is handed to others, who need not see its author's folders.
+pub(crate) fn short_name(path: &str) -> &str {
+    path.rsplit(['/', std::path::MAIN_SEPARATOR]).next().unwrap_or(path)
+}
+
+/// One picture of the report.
+pub(super) struct Figure {
+    pub title: String,
+    pub caption: String,
+    pub png: Vec<u8>,
+}
+
+pub(super) struct Report<'a> {
+    pub survey: &'a Survey,
+    pub projection: &'a Projection,
+    pub figures: &'a [Figure],
+    pub files: &'a [Mapped],
+    pub outcome: &'a Outcome,
+}
+
+/// A table whose first `words` columns hold words and whose others hold numbers.
+fn table<const N: usize>(
+    f: &mut Formatter<'_>,
+    head: [&str; N],
+    words: usize,
+    rows: impl Iterator<Item = [String; N]>,
+) -> fmt::Result {
+    f.write_str("<table>")?;
+    for (tag, row) in [("th", head.map(String::from))].into_iter().chain(rows.map(|row| ("td", row))) {
+        f.write_str("<tr>")?;
+        for (column, cell) in row.iter().enumerate() {
+            write!(
+                f,
+                "<{tag}{}>{}</{tag}>",
+                if column < words { "" } else { " class=\"number\"" },
+                Escaped(cell)
+            )?;
+        }
+        f.write_str("</tr>\n")?;
+    }
+    f.write_str("</table>\n")
+}
+
+impl Report<'_> {
+    fn name(&self, file: usize) -> String {
+        short_name(&self.survey.files[file].overview.summary.path).into()
+    }
+
+    fn facts(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let used = || self.files.iter().map(|file| &self.survey.files[file.file].overview);
+        let (pings, bytes) = used()
+            .fold((0, 0), |(pings, bytes), file| (pings + file.summary.pings, bytes + file.summary.bytes));
+        let mut facts = vec![(
+            "Data",
+            format!(
+                "{}, {}, {:.1} MB",
+                counted(self.files.len(), "file"),
+                counted(pings, "ping"),
+                bytes as f64 / 1e6
+            ),
+        )];
+        if let Some((start, end)) =
+            used().filter_map(|file| file.span).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+        {
+            facts.push(("Recorded", format!("{:.0} to {:.0}", Time(start), Time(end))));
+        }
+        facts.push(("Projection", format!("{} (EPSG:{})", self.projection.name(), self.projection.epsg())));
+        if self.files.iter().any(|file| file.depths.is_some()) {
+            facts.push(("Vertical reference", self.survey.vertical_reference()));
+        }
+        let options = self.survey.options();
+        let supplied = [("Vessel", &options.vessel), ("Navigation", &options.nav), ("Tide", &options.tide)];
+        let supplied = supplied.into_iter().filter_map(|(label, path)| Some((label, path.as_ref()?)));
+        for (label, path) in supplied.chain(options.svp.iter().map(|path| ("Sound speed", path))) {
+            facts.push((label, short_name(&path.to_string_lossy()).into()));
+        }
+        facts.extend(options.draft.map(|draft| ("Draft", format!("{draft} m"))));
+        facts.push(("Made with", concat!("swathe ", env!("CARGO_PKG_VERSION")).into()));
+        f.write_str("<dl>")?;
+        facts
+            .iter()
+            .try_for_each(|(label, value)| writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Escaped(value)))?;
+        f.write_str("</dl>\n")
+    }
+
+    fn remarks(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Outcome { warnings, failures, .. } = self.outcome;
+        f.write_str("<h2>Warnings</h2>\n")?;
+        if warnings.is_empty() && failures.is_empty() {
+            return f.write_str("<p>None: nothing was assumed or left out.</p>\n");
+        }
+        f.write_str("<ul class=\"remarks\">")?;
+        for failure in failures {
+            let file = Escaped(short_name(failure.file().unwrap_or_default()));
+            writeln!(
+                f,
+                "<li class=\"failure\">Not mapped: {}<small>{file}</small></li>",
+                Escaped(failure.cause())
+            )?;
+        }
+        for warning in warnings {
+            let files: Vec<_> = warning.files.iter().map(|file| short_name(file)).collect();
+            writeln!(
+                f,
+                "<li>{}<small>{}</small></li>",
+                Escaped(&warning.message),
+                Escaped(files.join(", "))
+            )?;
+        }
+        f.write_str("</ul>\n")
+    }
+
+    fn soundings(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let lines = || self.files.iter().filter_map(|file| Some((file.file, file.depths.as_ref()?)));
+        let mut all = Tally::default();
+        lines().for_each(|(_, depths)| all.merge(&depths.tally));
+        if all.soundings == 0 {
+            return Ok(());
+        }
+        let row = |name: String, count: u64, of: u64| {
+            [name, grouped(count), format!("{:.2}%", 100.0 * count as f64 / of.max(1) as f64)]
+        };
+        f.write_str("<h2>Cleaning</h2>\n")?;
+        let flags = Flags::NAMES
+            .iter()
+            .zip(all.flagged)
+            .map(|((_, name), count)| (format!("flagged: {name}"), count));
+        let rows = [("all".into(), all.soundings), ("gridded".into(), all.accepted)].into_iter().chain(flags);
+        table(
+            f,
+            ["Soundings", "Number", "Share"],
+            1,
+            rows.map(|(name, count)| row(name, count, all.soundings)),
+        )?;
+
+        f.write_str("<h2>Uncertainty</h2>\n")?;
+        let rows =
+            ORDERS.iter().zip(all.orders).map(|(order, count)| row(order.name.into(), count, all.accepted));
+        table(f, ["IHO S-44 order", "Gridded soundings within it", "Share"], 1, rows)?;
+        let basis = if self.survey.has_accuracies() {
+            "the vessel file's accuracies"
+        } else {
+            "typical accuracies, since no vessel file states any"
+        };
+        writeln!(
+            f,
+            "<p class=\"note\">Horizontal and vertical uncertainty at 95%, propagated from {basis}. It leaves out the errors of any \
+            correction that the warnings say is missing. An order also asks for coverage and the detection of features, which are not judged here.</p>"
+        )?;
+
+        f.write_str("<h2>Overlapping lines</h2>\n")?;
+        let differences = overlap::differences(lines().map(|(file, depths)| (file, &depths.probes[..])));
+        if differences.is_empty() {
+            return f.write_str("<p>No two files overlap.</p>\n");
+        }
+        let rows = differences.iter().take(PAIRS_SHOWN).map(|pair| {
+            let [mean, deviation, most] =
+                [pair.mean, pair.deviation, pair.most].map(|metres| format!("{metres:.3} m"));
+            [
+                self.name(pair.files[0]),
+                self.name(pair.files[1]),
+                grouped(pair.cells as u64),
+                mean,
+                deviation,
+                most,
+            ]
+        });
+        table(f, ["First", "Second", "Cells", "Mean", "Standard deviation", "95% within"], 2, rows)?;
+        writeln!(
+            f,
+            "<p class=\"note\">Depth on the first line less depth on the second, in a regular sample of the cells that they share: \
+            {} of {}, the worst first.</p>",
+            differences.len().min(PAIRS_SHOWN),
+            counted(differences.len(), "pair")
+        )
+    }
+
+    fn file_table(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str("<h2>Files</h2>\n")?;
+        let rows = self.survey.files.iter().enumerate().map(|(number, file)| {
+            let (summary, span) = (&file.overview.summary, file.overview.span);
+            [
+                self.name(number),
+                summary.format.clone(),
+                summary.data.join(", "),
+                span.map(|(start, _)| format!("{:.0}", Time(start))).unwrap_or_default(),
+                span.map(|(start, end)| format!("{:.0} s", Time(end).since(Time(start)))).unwrap_or_default(),
+                grouped(summary.pings),
+                format!("{:.1}", summary.bytes as f64 / 1e6),
+                grouped(summary.damage.iter().map(|span| span.length).sum()),
+            ]
+        });
+        table(f, ["File", "Format", "Holds", "Start", "Duration", "Pings", "MB", "Damaged bytes"], 3, rows)
+    }
+}
+
+impl Display for Report<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(
+            f,
+            "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\n\
+            <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
+            <title>Survey report</title><style>\n{}</style>\n<h1>Survey report</h1>",
+            include_str!("report.css")
+        )?;
+        self.facts(f)?;
+        for Figure { title, caption, png } in self.figures {
+            let (title, png) = (Escaped(title), base64::engine::general_purpose::STANDARD.encode(png));
+            writeln!(
+                f,
+                "<h2>{title}</h2>\n<figure><img alt=\"{title}\" src=\"data:image/png;base64,{png}\">"
+            )?;
+            writeln!(f, "<figcaption>{}</figcaption></figure>", Escaped(caption))?;
+        }
+        writeln!(f, "<h2>Track</h2>\n<figure>{}", track::Drawing(self.survey, self.projection))?;
+        f.write_str(
+            "<figcaption>track.geojson: a dot marks the start of each file.</figcaption></figure>\n",
+        )?;
+        self.remarks(f)?;
+        self.soundings(f)?;
+        self.file_table(f)?;
+        f.write_str("</html>\n")
+    }
+}
