@@ -23,8 +23,10 @@ pub mod records;
 mod to_model;
 
 pub use packet::Packet;
-use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role};
-use swathe_wire::{RecordInfo, Syntax};
+use records::Body;
+use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role, Traits};
+use swathe_model::make;
+use swathe_wire::{Frame, RecordInfo, Syntax};
 
 /// The format. A record's type is its page version.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,6 +51,12 @@ impl Format for Sdf {
 
     fn role(&self, _: u32) -> Role {
         Role::Ping
+    }
+
+    fn traits(&self, frame: &Frame<'_>) -> Traits {
+        let Ok(page) = Packet::decode(frame.bytes) else { return Traits::default() };
+        let needs_settings = matches!(page.body, Body::Bathymetry(_));
+        make!(Traits { gives_settings: page.settings().is_some(), needs_settings })
     }
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {

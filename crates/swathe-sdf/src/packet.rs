@@ -5,7 +5,7 @@ use swathe_wire::{DecodeError, Field, Reader, Value};
 
 use crate::{
     frame::{HEADER_2, HEADER_3, HEADER_4, MARKER, marker_size, may_be_version_2, stated_header_size},
-    records::{Body, Extension, Fit, Header, Version3, Version4},
+    records::{Body, Content, Extension, Fit, Header, ProcessingSettings, Version3, Version4},
 };
 
 /// One page.
@@ -77,6 +77,14 @@ impl<'a> Packet<'a> {
         if let Some(extension) = &self.extension {
             extension.encode(out);
         }
+    }
+
+    /// The scales of bathymetry, if its extension states them.
+    pub(crate) fn settings(&self) -> Option<&ProcessingSettings> {
+        self.extension.as_ref()?.records.iter().rev().find_map(|record| match &record.content {
+            Content::Processing(settings) => Some(settings),
+            _ => None,
+        })
     }
 
     /// How sure the reading of its body is.

@@ -1,6 +1,6 @@
 //! A ping's time, navigation and settings in a page's header.
 
-use swathe_format::Losses;
+use swathe_format::{Losses, adapt::moved};
 use swathe_model::{Anchor, NOMINAL_SOUND_SPEED, Ping, Pose, Position, Settings, Time, make};
 
 use super::samples::Timing;
@@ -16,16 +16,6 @@ fn bearing(radians: Option<f64>) -> f32 {
         0.0 => 360.0,
         degrees => degrees,
     })
-}
-
-/// The latitude and longitude `metres` behind a position on WGS 84.
-fn astern(latitude: f64, longitude: f64, direction: f64, metres: f64) -> (f64, f64) {
-    const RADIUS: f64 = 6_378_137.0;
-    const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
-    let w = 1.0 - ECCENTRICITY_SQUARED * latitude.sin().powi(2);
-    let (meridian, parallel) =
-        (RADIUS * (1.0 - ECCENTRICITY_SQUARED) / w.powf(1.5), RADIUS / w.sqrt() * latitude.cos());
-    (latitude - metres * direction.cos() / meridian, longitude - metres * direction.sin() / parallel)
 }
 
 fn time(header: &mut Header<'_>, v3: &mut Version3, time: Time) {
@@ -50,7 +40,10 @@ fn position(header: &mut Header<'_>, v4: &mut Version4, pose: &Pose, lost: &mut 
     } else if let Some(layback) = pose.layback.filter(|&metres| metres != 0.0) {
         let Some(direction) = pose.course.or(pose.heading) else { return lost.add("layback") };
         lost.add("layback along the track (the towfish is put straight astern)");
-        (v4.layback_fish_lat, v4.layback_fish_lon) = astern(latitude, longitude, direction, layback);
+        let fish = moved(Position::Geographic { longitude, latitude }, direction, -layback, 0.0);
+        if let Position::Geographic { longitude, latitude } = fish {
+            (v4.layback_fish_lat, v4.layback_fish_lon) = (latitude, longitude);
+        }
     }
 }
 

@@ -9,7 +9,7 @@ mod samples;
 use std::collections::BTreeMap;
 
 use samples::{Gain, Timing};
-use swathe_format::{Encoder, Losses, Outline};
+use swathe_format::{Encoder, Losses, Outline, adapt::single_beam_ping};
 use swathe_model::{ChannelKind, Item, Quantity, Signal, Trace, make};
 
 use crate::{
@@ -69,7 +69,7 @@ impl PageEncoder {
         };
         self.bands[slot] = band;
         let (version, timing) = (3501 + slot as u32, Timing::common(traces, LONGEST));
-        let levels: Vec<_> = traces.iter().map(|trace| timing.levels(trace, false, lost)).collect();
+        let levels: Vec<_> = traces.iter().map(|trace| timing.levels(trace, lost)).collect();
         let gain = self.gains.entry(version).or_default().settle(&levels, 0.0, u32::MAX.into(), lost);
         let mut body = Sides::default();
         for (trace, levels) in traces.iter().zip(&levels) {
@@ -88,29 +88,23 @@ impl PageEncoder {
         Some(page)
     }
 
-    fn beams(&mut self, traces: &[&Trace], lost: &mut Losses) -> Option<Packet<'static>> {
-        if *self.beam_band.get_or_insert(traces[0].channel.band) != traces[0].channel.band {
-            lost.add("a second frequency with several beams a side");
-            return None;
-        }
-        let misfit = |spacing: f64| {
-            let errors =
-                traces.iter().map(|trace| (trace.forward - (f64::from(trace.beam) - 2.0) * spacing).abs());
-            errors.fold(0.0, f64::max)
-        };
-        let mode = usize::from(misfit(BEAM_SPACINGS[1]) < misfit(BEAM_SPACINGS[0]));
-        if misfit(BEAM_SPACINGS[mode]) > 0.005 {
-            lost.add("the along-track places of side-scan beams");
-        }
+    /// The `res_mode` whose beams lie where `traces` do, if page 5001 can hold them.
+    fn beam_mode(&mut self, traces: &[&Trace]) -> Option<usize> {
+        let mode = BEAM_SPACINGS.iter().position(|spacing| {
+            traces
+                .iter()
+                .all(|t| t.beam < 5 && (t.forward - (f64::from(t.beam) - 2.0) * spacing).abs() < 0.005)
+        })?;
+        (*self.beam_band.get_or_insert(traces[0].channel.band) == traces[0].channel.band).then_some(mode)
+    }
+
+    fn beams(&mut self, traces: &[&Trace], mode: usize, lost: &mut Losses) -> Packet<'static> {
         let timing = Timing::common(traces, u16::MAX.into());
-        let levels: Vec<_> = traces.iter().map(|trace| timing.levels(trace, false, lost)).collect();
+        let levels: Vec<_> = traces.iter().map(|trace| timing.levels(trace, lost)).collect();
         let gain = self.gains.entry(5001).or_default().settle(&levels, 0.0, u16::MAX.into(), lost);
         let (mut body, mut populated) = (make!(Beams { auxiliary: Some(Auxiliary::default()) }), 0);
         for (trace, levels) in traces.iter().zip(&levels) {
-            let Some(slot) = 4usize.checked_sub(trace.beam.into()) else {
-                lost.add("side-scan beams beyond the fifth");
-                continue;
-            };
+            let slot = usize::from(4 - trace.beam);
             let (side, bit) = match trace.channel.kind {
                 ChannelKind::Port => (&mut body.port, slot),
                 _ => (&mut body.starboard, slot + 5),
@@ -122,7 +116,7 @@ impl PageEncoder {
         page.header.configuration = populated;
         page.header.beams_to_display = (populated | populated >> 5) & 0x1f;
         page.header.res_mode = mode as u32;
-        Some(page)
+        page
     }
 
     fn sub_bottom(&mut self, trace: &Trace, lost: &mut Losses) -> Option<Packet<'static>> {
@@ -132,7 +126,7 @@ impl PageEncoder {
             return None;
         }
         let (timing, raw) = (Timing::common(&[trace], LONGEST), trace.signal == Signal::Bipolar);
-        let levels = [timing.levels(trace, raw, lost)];
+        let levels = [timing.levels(trace, lost)];
         let gain = self.gains.entry(3001).or_default().settle(&levels, -FULL_SCALE, FULL_SCALE, lost);
         let sub_bottom = Some(levels[0].iter().map(|&level| gain(level) as i32).collect());
         let mut page = self.page(3001, Body::Towfish(make!(Towfish { sub_bottom })), trace, timing, lost);
@@ -159,10 +153,19 @@ impl Encoder for PageEncoder {
                 _ => lost.add_item(item),
             }
         }
-        side_scan.sort_by_key(|trace| trace.channel);
+        side_scan.sort_by_key(|trace| (trace.channel.band, trace.beam));
         for band in side_scan.chunk_by(|a, b| a.channel.band == b.channel.band) {
-            let several = band.iter().any(|trace| trace.beam > 0 || trace.forward != 0.0);
-            pages.push(if several { self.beams(band, lost) } else { self.sides(band, lost) });
+            if band.iter().all(|trace| trace.beam == 0 && trace.forward == 0.0) {
+                pages.push(self.sides(band, lost));
+            } else if let Some(mode) = self.beam_mode(band) {
+                pages.push(Some(self.beams(band, mode, lost)));
+            } else {
+                for beam in band.chunk_by(|a, b| a.beam == b.beam) {
+                    let mut first = beam[0].clone();
+                    first.ping = single_beam_ping(&first, lost);
+                    pages.push(self.sides(&[&[&first], &beam[1..]].concat(), lost));
+                }
+            }
         }
         pages.iter().flatten().for_each(|page| page.encode(out));
     }

@@ -1,7 +1,7 @@
 //! Traces as a page needs them: integers that start at the transmission, at a whole number a second.
 
-use swathe_format::Losses;
-use swathe_model::{Scale, Signal, Trace};
+use swathe_format::{Losses, adapt::amplitudes};
+use swathe_model::Trace;
 
 /// The sampling that all vectors of a page share.
 #[derive(Clone, Copy)]
@@ -38,23 +38,10 @@ impl Timing {
         Self { rate, count: ((end * f64::from(rate)).round() as usize).clamp(1, most) }
     }
 
-    /// The amplitudes of `trace` at this sampling, with their signs if `signed`.
-    pub(super) fn levels(self, trace: &Trace, signed: bool, lost: &mut Losses) -> Vec<f32> {
-        if trace.signal != Signal::Envelope && !signed {
-            lost.add("the phase of traces");
-        }
-        if trace.scale == Scale::Compressed {
-            lost.add("that samples are compressed");
-        }
-        let level = |index: usize| {
-            let value = trace.samples.get(index).copied().filter(|value| value.is_finite())?;
-            Some(match (trace.scale, trace.signal) {
-                (Scale::Decibel, _) => 10f32.powf(value / 20.0),
-                (_, Signal::Analytic) => value.hypot(trace.imaginary.get(index).copied().unwrap_or(0.0)),
-                (_, Signal::Bipolar) if !signed => value.abs(),
-                _ => value,
-            })
-        };
+    /// The amplitudes of `trace` at this sampling.
+    pub(super) fn levels(self, trace: &Trace, lost: &mut Losses) -> Vec<f32> {
+        let values = amplitudes(trace, lost);
+        let level = |index: usize| values.get(index).copied().filter(|value| value.is_finite());
         let (rate, nadir) = (f64::from(self.rate), nadir(trace));
         let (first, step) = (trace.start * rate, trace.interval * rate);
         if trace.ground_range && nadir == 0.0 {

@@ -13,7 +13,7 @@ pub(crate) use traces::BEAM_SPACINGS;
 use crate::{
     Packet,
     frame::marker_size,
-    records::{Body, Content, ErrorFlags, Fit, Header, ProcessingSettings},
+    records::{Body, ErrorFlags, Fit, Header, ProcessingSettings},
 };
 
 #[derive(Clone, Default)]
@@ -57,10 +57,8 @@ impl Decoder for PageDecoder {
         self.time = None;
         let packet = Packet::decode(frame.bytes)?;
         let (header, version) = (&packet.header, packet.header.page_version);
-        for record in packet.extension.iter().flat_map(|extension| &extension.records) {
-            if let Content::Processing(settings) = &record.content {
-                self.settings = Some(settings.clone());
-            }
+        if let Some(settings) = packet.settings() {
+            self.settings = Some(settings.clone());
         }
         let time = self.clock.time(header, out).map_err(|e| e.shifted(marker_size(frame.bytes) as u64))?;
         self.time = Some(time);

@@ -1,6 +1,6 @@
 //! SDFX records, and the bathymetry that they scale.
 
-use swathe_format::DecodeOptions;
+use swathe_format::{DecodeOptions, Format};
 use swathe_model::make;
 use swathe_sdf::{Packet, Sdf, records::*};
 use swathe_testkit::{decode, decode_with, items_of};
@@ -100,6 +100,9 @@ fn soundings_need_a_scale_and_are_given_only_on_request() {
     let mut scales = marked(64);
     scales[6] = 100.0;
     let file = [extended(bathymetry(), &[record(4, 3, &scales)], true).file(), bathymetry().file()].concat();
+    let traits = |(at, length, kind)| Sdf.traits(&swathe_wire::Frame::new(0, kind, &file[at..][..length]));
+    let traits: Vec<_> = decode(&Sdf, &file).frames.into_iter().map(traits).collect();
+    assert!(traits[0].gives_settings && !traits[1].gives_settings && traits[1].needs_settings);
     let plain = decode(&Sdf, &file).items;
     assert!(items_of!(plain, Swath).is_empty() && says(&plain, "axes"));
     let options = make!(DecodeOptions { corrected_soundings: true });

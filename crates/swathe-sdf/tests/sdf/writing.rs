@@ -114,3 +114,13 @@ fn what_does_not_fit_is_listed() {
     assert_eq!(lost, "echograms; positions on a grid; side-scan frequencies beyond the second");
     assert_eq!((read[0].ping.pose.position, read[0].ping.pose.heading), (None, None));
 }
+
+#[test]
+fn beams_at_other_spacings_become_pings_where_they_lie() {
+    let mut traces = [trace(Port, 0, 1, &[1.0]), trace(Port, 0, 1, &[2.0])];
+    (traces[1].beam, traces[1].forward, traces[1].ping.pose.speed) = (1, 1.1106, Some(2.0));
+    let (read, pages, _) = through(&traces);
+    assert_eq!(pages, [3501, 3501]);
+    assert_near!(read[1].ping.pose.position.unwrap().degrees().unwrap().1, 41.25001, 1e-9);
+    assert_near!(read[1].ping.time.since(read[0].ping.time), 0.5553, 1e-6);
+}

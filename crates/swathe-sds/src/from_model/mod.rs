@@ -3,7 +3,7 @@
 mod sensors;
 mod traces;
 
-use swathe_format::{Encoder, Losses};
+use swathe_format::{Encoder, Losses, adapt::single_beam_ping};
 use swathe_model::{ChannelKind, Item, Time, make};
 
 use crate::{
@@ -54,9 +54,16 @@ impl Encoder for StreamEncoder {
             }
         }
         if let Some(ping) = items.iter().find_map(Item::ping) {
-            let mut bodies = self.sensors.pose(&ping.pose, ping.time, lost);
-            bodies.extend(traces::packet(&traces, lost).map(Body::from));
+            let bodies = self.sensors.pose(&ping.pose, ping.time, lost);
             self.put(ping.time, bodies, out, lost);
+        }
+        traces.sort_by_key(|trace| (trace.beam, trace.channel));
+        let beams = traces.chunk_by(|a, b| a.forward == b.forward && a.beam == b.beam);
+        for beam in beams.flat_map(|beam| beam.chunks(traces::MOST_CHANNELS)) {
+            // Position follows from time here, so a beam is stamped with when the sonar passes its place.
+            let time = single_beam_ping(beam[0], lost).time;
+            let bodies = traces::packet(beam, lost).into_iter().map(Body::from).collect();
+            self.put(time, bodies, out, lost);
         }
     }
 }

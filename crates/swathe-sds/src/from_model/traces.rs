@@ -6,6 +6,7 @@ use swathe_wire::Samples;
 
 use crate::records::{ChannelData, DataFlags, DataType, Descriptor, Sonar2, Sonar2Channel, SonarType};
 
+pub(super) const MOST_CHANNELS: usize = u8::MAX as usize;
 const MOST_SAMPLES: usize = u16::MAX as usize;
 
 /// The samples of a trace as SDS can place them: in slant range, from a delay of zero or more, and few enough.
@@ -109,26 +110,17 @@ fn channel(trace: &Trace, lost: &mut Losses) -> Option<(Sonar2Channel, ChannelDa
     Some((make!(Sonar2Channel { descriptor, count: data.len() as u16 }), data))
 }
 
+/// The packet for at most [`MOST_CHANNELS`] traces of one beam.
 pub(super) fn packet(traces: &[&Trace], lost: &mut Losses) -> Option<Sonar2<'static>> {
     let ping = &traces.first()?.ping;
-    // Of several beams a side, the one nearest to the sonar's position is kept.
-    let mut kept = traces.to_vec();
-    kept.sort_by(|a, b| a.channel.cmp(&b.channel).then(a.forward.abs().total_cmp(&b.forward.abs())));
-    kept.dedup_by_key(|trace| trace.channel);
-    kept.truncate(32);
-    if kept.len() < traces.len() {
-        lost.add("all but one beam of each side-scan channel");
-    }
-    if kept.iter().any(|trace| trace.forward != 0.0) {
-        lost.add("the along-track places of side-scan beams");
-    }
     if ping.sound_speed.is_none() {
         lost.add("that the speed of sound is unknown (1500 m/s is written)");
     }
     if ping.id.head > 0 {
         lost.add("which head made a ping");
     }
-    let (channels, samples): (Vec<_>, Vec<_>) = kept.iter().filter_map(|trace| channel(trace, lost)).unzip();
+    let (channels, samples): (Vec<_>, Vec<_>) =
+        traces.iter().filter_map(|trace| channel(trace, lost)).unzip();
     (!samples.is_empty()).then(|| {
         make!(Sonar2 {
             channel_count: samples.len() as u8,

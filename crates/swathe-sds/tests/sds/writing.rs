@@ -104,20 +104,14 @@ fn a_pose_is_written_except_where_a_sensor_has_just_spoken() {
 fn marks_and_readings_come_back_and_the_rest_is_listed() {
     let mark = make!(Mark { time: START, text: "é".repeat(600) });
     let reading = |quantity| Item::from(Reading::new(START, Origin::default(), quantity, 48.5));
-    let mut ahead = trace(Port, 0, &[1.0]);
-    ahead.forward = 0.2;
-    let others =
-        [mark.into(), ahead.into(), trace(Port, 0, &[2.0]).into(), trace(Echogram, 0, &[1.0]).into()];
+    let others = [mark.into(), trace(Port, 0, &[2.0]).into(), trace(Echogram, 0, &[1.0]).into()];
     let (items, lost) = through(
         [Quantity::MagneticField, Quantity::WaterDepth, Quantity::Tide]
             .map(reading)
             .into_iter()
             .chain(others),
     );
-    assert_eq!(
-        lost,
-        "all but one beam of each side-scan channel; echograms; the text of a mark beyond 1,023 bytes; tide"
-    );
+    assert_eq!(lost, "echograms; the text of a mark beyond 1,023 bytes; tide");
     let readings: Vec<_> = items_of!(items, Reading).iter().map(|r| (r.quantity, r.value)).collect();
     assert_eq!(readings, [(Quantity::MagneticField, 48.5), (Quantity::WaterDepth, 48.5)]);
     assert_eq!(
@@ -136,4 +130,18 @@ fn the_ships_fixes_do_not_displace_the_position_of_a_towfish() {
         items_of!(items, Fix).iter().map(|fix| fix.origin.name).collect::<Vec<_>>(),
         ["ship", "sonar"]
     );
+}
+
+#[test]
+fn a_beam_ahead_is_stamped_with_when_the_sonar_passes_it() {
+    let mut beams = [trace(Port, 0, &[1.0]), trace(Port, 0, &[2.0])];
+    (beams[1].beam, beams[1].forward) = (1, 0.2);
+    beams[1].ping.pose =
+        make!(Pose { position: Position::from_degrees(1.0, 2.0), heading: Some(1.0), speed: Some(2.0) });
+    let (items, lost) = through(beams);
+    assert_eq!(
+        items_of!(items, Trace).iter().map(|t| t.ping.time).collect::<Vec<_>>(),
+        [START, START.after(0.1)]
+    );
+    assert!(lost.contains("sent together"));
 }
