@@ -8,10 +8,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use swathe_format::{Format, Role};
+use swathe_format::Format;
 
 use crate::{
-    Error, Stop, Transport, Url,
+    Error, Preamble, Stop, Transport, Url,
     hub::{Hub, Peer, Wire},
     net,
     queue::lock,
@@ -24,44 +24,6 @@ const MOST_CLIENTS: usize = 64;
 const SILENCE: Duration = Duration::from_secs(5);
 /// How long the first clients get to finish subscribing before the records start.
 const SETTLING: Duration = Duration::from_millis(300);
-
-/// The records without which the middle of a stream cannot be read: its header and its latest settings.
-#[derive(Clone, Debug)]
-pub struct Preamble {
-    format: &'static dyn Format,
-    records: Vec<((u32, u64), Arc<[u8]>)>,
-}
-
-impl Preamble {
-    /// How many records are kept, should a stream name ever more devices.
-    const MOST: usize = 256;
-
-    /// The preamble before any record has come.
-    pub fn new(format: &'static dyn Format) -> Self {
-        Self { format, records: Vec::new() }
-    }
-
-    /// Keeps a record if it is one of those.
-    pub fn note(&mut self, kind: u32, bytes: &[u8]) {
-        match self.format.role(kind) {
-            Role::Header => self.records.clear(),
-            Role::Setup => {}
-            _ => return,
-        }
-        let head = s7k::Target::of(bytes).filter(|_| self.format.name() == "s7k");
-        let key = (kind, head.map_or(0, |head| u64::from(head.device) << 16 | u64::from(head.enumerator)));
-        match self.records.iter().position(|(known, _)| *known == key) {
-            Some(index) => self.records[index].1 = bytes.into(),
-            None if self.records.len() < Self::MOST => self.records.push((key, bytes.into())),
-            None => {}
-        }
-    }
-
-    /// The records with their types, the header first.
-    pub fn iter(&self) -> impl Iterator<Item = (u32, &Arc<[u8]>)> {
-        self.records.iter().map(|((kind, _), bytes)| (*kind, bytes))
-    }
-}
 
 /// How to serve.
 #[non_exhaustive]
