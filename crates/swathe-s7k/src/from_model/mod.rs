@@ -1,9 +1,12 @@
 //! From the survey model to records.
 
+mod beams;
+mod levels;
 mod navigation;
 mod pings;
 mod sensors;
 mod soundings;
+mod traces;
 
 use swathe_format::{Encoder, Losses, Outline, Patch};
 use swathe_model::{Item, Time};
@@ -51,12 +54,14 @@ pub(crate) struct Writer {
     vessel: sensors::Vessel,
     streams: navigation::Streams,
     sonars: pings::Sonars,
+    /// How many marks have been written.
+    marks: u32,
 }
 
 impl Writer {
     pub fn new(outline: &Outline) -> Self {
         let (vessel, streams, sonars) = Default::default();
-        Self { catalogue: None, now: outline.start, vessel, streams, sonars }
+        Self { catalogue: None, now: outline.start, vessel, streams, sonars, marks: 0 }
     }
 
     /// The catalogue so far, after opening the file if that is still to do.
@@ -84,6 +89,10 @@ impl Encoder for Writer {
                 Item::Reading(reading) => self.vessel.reading(reading, sink),
                 Item::Profile(profile) => sensors::profile(profile, self.now, sink),
                 Item::Installation(installation) => self.vessel.install(installation, self.now, sink),
+                Item::Mark(mark) => {
+                    self.marks = self.marks.wrapping_add(1);
+                    sensors::mark(mark, self.marks, sink);
+                }
                 _ if item.ping().is_some() => {}
                 _ => sink.lost.add_item(item),
             }
@@ -91,7 +100,7 @@ impl Encoder for Writer {
         if let Some(ping) = items.iter().find_map(Item::ping) {
             self.streams.pose(ping, self.vessel.of(0), sink);
             self.vessel.pose(ping, sink);
-            self.sonars.ping(ping, items, &self.vessel, sink);
+            self.sonars.ping(items, &self.vessel, sink);
         }
         self.catalogue = Some(catalogue);
     }

@@ -3,13 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use swathe_model::{
-    Anchor, Installation, Item, Mount, Origin, Ping, Position, Profile, Quantity, Reading, Time, make,
+    Anchor, Installation, Item, Mark, Mount, Origin, Ping, Position, Profile, Quantity, Reading, Time, make,
 };
 
 use super::Sink;
 use crate::{
     heads::Unit,
-    records::{self, CtdFields, CtdSample, DepthOf, Device, Location, Offset, Placement, VelocitySample},
+    records::{
+        self, AnnotationFields, CtdFields, CtdSample, DepthOf, Device, Location, Offset, Placement,
+        VelocitySample,
+    },
 };
 
 /// What has been written about the vessel.
@@ -123,12 +126,33 @@ pub(super) fn profile(profile: &Profile, now: Time, sink: &mut Sink<'_>) {
     };
     let samples = profile.points.iter().map(sample).collect();
     let mut record = make!(records::SoundVelocityProfile { count: profile.points.len() as u32, samples });
-    match profile.position {
-        Some(Position::Geographic { longitude, latitude }) => {
-            (record.has_position, record.longitude, record.latitude) = (1, longitude, latitude);
-        }
-        Some(Position::Grid { .. }) => sink.lost.add("the grid positions of casts and marks"),
-        None => {}
+    if let Some(place) = geographic(profile.position, sink) {
+        (record.has_position, (record.longitude, record.latitude)) = (1, place);
     }
     sink.sensor(profile.time.unwrap_or(now), Device::SONAR_SOURCE, record);
+}
+
+pub(super) fn mark(mark: &Mark, number: u32, sink: &mut Sink<'_>) {
+    let text = &mark.text[..mark.text.floor_char_boundary(79)];
+    if text.len() < mark.text.len() {
+        sink.lost.add("the text of marks beyond 79 bytes");
+    }
+    let valid = AnnotationFields::TEXT | AnnotationFields::TIME;
+    let mut record = make!(records::Annotation { number, time: mark.time.into(), valid, text: text.into() });
+    if let Some(place) = geographic(mark.position, sink) {
+        (record.longitude, record.latitude) = place;
+        record.valid = valid | AnnotationFields::LATITUDE | AnnotationFields::LONGITUDE;
+    }
+    sink.sensor(mark.time, Device::SONAR_SOURCE, record);
+}
+
+/// Longitude and latitude, for the records that have no grid coordinates.
+fn geographic(position: Option<Position>, sink: &mut Sink<'_>) -> Option<(f64, f64)> {
+    match position? {
+        Position::Geographic { longitude, latitude } => Some((longitude, latitude)),
+        Position::Grid { .. } => {
+            sink.lost.add("the grid positions of casts and marks");
+            None
+        }
+    }
 }

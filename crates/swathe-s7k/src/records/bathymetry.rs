@@ -2,7 +2,7 @@
 
 use swathe_wire::{Array, Bytes, Later, List, Reserved, Strided, codes, flags, group, record};
 
-use super::{IfWhole, PingKey, PulseEnvelope, PulseType};
+use super::{PingKey, PulseEnvelope, PulseType, samples::IfWhole};
 
 flags! {
     /// What the sonar has corrected travel times for.

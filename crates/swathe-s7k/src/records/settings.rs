@@ -2,7 +2,7 @@
 
 use swathe_wire::{Array, Later, Reserved, codes, flags, group, record};
 
-use super::{Offset, PingKey};
+use super::{Offset, PingKey, samples::IfWhole};
 
 codes! {
     /// The kind of a pulse.
@@ -210,7 +210,7 @@ record! {
         /// Widths across the track, rad.
         width_across: Array<'a, f32> = count,
         /// Delay of each beam's transmission, in samples; from HydroSweep only.
-        transmit_delay: Option<Array<'a, f32>> = Later(super::IfWhole(count)),
+        transmit_delay: Option<Array<'a, f32>> = Later(IfWhole(count)),
     }
 }
 

@@ -1,7 +1,12 @@
 //! From records to the survey model.
 
+mod beams;
+mod marks;
 mod navigation;
+mod old_soundings;
 mod sensors;
+mod side_scan;
+mod single_beam;
 mod sonar;
 mod soundings;
 
@@ -19,14 +24,25 @@ use crate::{
 /// More heads and channels than any vessel has; it bounds the state that a damaged file can build up.
 const MOST_SONARS: usize = 16;
 
+/// What holds for all the sonars of a file.
+#[derive(Clone, Copy, Default)]
+struct Context {
+    /// The user wants PDS's soundings.
+    corrected: bool,
+    /// The configuration says that the sonar is an integrated dual head.
+    dual_head: bool,
+    /// The file has stated its installation.
+    installed: bool,
+    /// The latest roll.
+    roll: Option<(Time, f64)>,
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Reader {
-    corrected: bool,
+    context: Context,
     /// The last minute that was looked up in the calendar.
     minute: Option<(Timestamp, Time)>,
     streams: navigation::Streams,
-    /// The sonar's configuration says that it is an integrated dual head.
-    dual_head: bool,
     sonars: Vec<sonar::Sonar>,
 }
 
@@ -42,7 +58,8 @@ fn positive(value: f32) -> Option<f32> {
 
 impl Reader {
     pub fn new(options: &DecodeOptions) -> Self {
-        Self { corrected: options.corrected_soundings, ..Self::default() }
+        let context = Context { corrected: options.corrected_soundings, ..Context::default() };
+        Self { context, ..Self::default() }
     }
 
     /// As [`Timestamp::time`], with the calendar consulted once a minute.
@@ -63,11 +80,11 @@ impl Reader {
             if self.sonars.len() == MOST_SONARS {
                 self.sonars.remove(0).release(out);
             }
-            self.sonars.push(sonar::Sonar::new(unit, self.corrected));
+            self.sonars.push(sonar::Sonar::new(unit));
             self.sonars.len() - 1
         });
         let sonar = &mut self.sonars[index];
-        sonar.from_one = self.dual_head;
+        sonar.context = Context { roll: self.streams.roll, ..self.context };
         sonar
     }
 
@@ -86,16 +103,39 @@ impl Reader {
             1013 => self.streams.heading(header, time, &record.read()?, out),
             1015 => self.streams.navigation(header, time, &record.read()?, out),
             1016 => self.streams.attitude(header, time, &record.read()?, out),
-            7000 => self.sonar(header, out).settings(&record.read()?, out),
-            7001 => self.dual_head |= memchr::memmem::find(record.body, b"IDH=\"yes\"").is_some(),
-            7004 => self.sonar(header, out).geometry(record, time, out)?,
+            3001 => marks::contact(time, &record.read()?, out),
+            5835 => self.sonar(header, out).scanner(&record.read()?),
+            5836 => self.sonar(header, out).pointing(time, &record.read()?, out),
+            7000 => self.sonar(header, out).settings(time, &record.read()?, out),
+            7001 => self.context.dual_head |= memchr::memmem::find(record.body, b"IDH=\"yes\"").is_some(),
+            7004 => self.sonar(header, out).geometry(time, &record.read()?, out),
+            7006 => self.sonar(header, out).bathymetry(time, record, out)?,
+            7007 => self.sonar(header, out).side_scan(time, record, out)?,
+            7008 => self.sonar(header, out).generic_water_column(time, record, out)?,
             7012 => self.streams.ping_motion(time, &record.read()?, out),
-            7027 => self.sonar(header, out).raw_detections(record, time, out)?,
+            7018 => self.sonar(header, out).beamformed(time, &record.read()?, out),
+            7027 => self.sonar(header, out).raw_detections(time, record, out)?,
+            7028 => self.sonar(header, out).snippets(time, record, out)?,
             7030 => {
-                let head = (header.enumerator > 0).then(|| Unit::of(header).head(self.dual_head));
+                let head = (header.enumerator > 0).then(|| Unit::of(header).head(self.context.dual_head));
                 sensors::installation(head, &record.read()?, out);
+                self.context.installed = true;
             }
+            7031 => marks::self_tests(&record.read()?, out),
+            7041 => self.sonar(header, out).compressed_intensity(time, &record.read()?, out),
+            7042 => self.sonar(header, out).compressed_water_column(time, &record.read()?, out),
+            7047 => self.sonar(header, out).segmented_detections(time, record, out)?,
+            7048 => self.sonar(header, out).calibrated_beams(time, &record.read()?, out),
+            7057 => self.sonar(header, out).calibrated_side_scan(time, record, out)?,
+            7058 => self.sonar(header, out).scattering_strength(time, record, out)?,
+            7503 => self.sonar(header, out).remote_settings(&record.read()?, out),
             7610 => sensors::sound_velocity(time, &record.read()?, out),
+            10000 => self.sonar(header, out).channel_settings(&record.read()?),
+            10018 => self.sonar(header, out).echogram(time, &record.read()?, out),
+            10025 => marks::annotation(time, &record.read()?, out),
+            10027 => self.sonar(header, out).channel_detections(time, &record.read()?, out),
+            10038 => self.sonar(header, out).channel_iq(time, &record.read()?, out),
+            10049 => self.sonar(header, out).depth_reading(time, &record.read()?, out),
             _ => {}
         }
         Ok(())

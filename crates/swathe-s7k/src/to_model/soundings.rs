@@ -1,42 +1,176 @@
-//! Bottom detections.
+//! Raw detections, and the soundings that PDS made of them.
 
 use swathe_format::Batch;
-use swathe_model::{Detection, Swath, Time, make};
+use swathe_model::{Detection, Geometry, Severity, Swath, Time, make, sound_speed};
 use swathe_wire::DecodeError;
 
 use super::{positive, sonar::Sonar};
 use crate::{
     packet::Sections,
-    records::{DetectionFlags, RawDetections},
+    records::{
+        CorrectedSoundings, DetectionFlags, DetectionQuality, Echo, HeightSource, OptionalData,
+        RawDetections, SegmentedDetections,
+    },
 };
 
+/// An amplitude in decibels.
+#[inline]
+pub(super) fn level(amplitude: f32) -> Option<f32> {
+    // The binary logarithm is the quickest.
+    positive(amplitude).map(|amplitude| amplitude.log2() * (20.0 * std::f32::consts::LOG10_2))
+}
+
+#[inline]
+fn detection(beam: u16, echo: &Echo, intensity: Option<f32>, sample_rate: f32, along: f32) -> Detection {
+    let passed = echo.quality.has(DetectionQuality::BRIGHT | DetectionQuality::COLLINEAR);
+    make!(Detection {
+        beam: beam.into(),
+        travel_time: echo.sample / sample_rate,
+        across: echo.angle,
+        along,
+        intensity: intensity.and_then(level),
+        uncertainty: positive(echo.uncertainty),
+        quality: echo.quality.0,
+        priority: echo.flags.get(DetectionFlags::PRIORITY) as u8,
+        rejected: echo.flags.get(DetectionFlags::QUALITY_TYPE) == 1 && !passed,
+    })
+}
+
+/// Whether a detection has a time and a direction.
+#[inline]
+pub(super) fn is_echo(detection: &Detection) -> bool {
+    detection.travel_time > 0.0 && (detection.travel_time + detection.across + detection.along).is_finite()
+}
+
 impl Sonar {
+    /// PDS's soundings, if they are to be used for a record of `count` detections. They are all that there is
+    /// where the record has no travel times.
+    pub fn finished<'a>(
+        &self,
+        optional: &'a Option<OptionalData<'a>>,
+        count: usize,
+        has_times: impl FnOnce() -> bool,
+        out: &mut Batch,
+    ) -> Option<&'a CorrectedSoundings<'a>> {
+        let data = match optional {
+            Some(OptionalData::Soundings(data)) if count > 0 && data.soundings.len() == count => Some(data),
+            _ => None,
+        };
+        if self.context.corrected && data.is_none() && count > 0 {
+            out.notice(
+                Severity::Assumed,
+                "pings that hold no corrected soundings were worked out from their raw ones",
+            );
+        }
+        let data = data.filter(|_| self.context.corrected || !has_times())?;
+        if data.height_source == HeightSource::NONE {
+            out.notice(
+                Severity::Assumed,
+                "the file's corrected soundings are below the water line, with no tide applied",
+            );
+        }
+        Some(data)
+    }
+
+    /// Adds a swath of one detection for each of the record's, less those that are no echo.
+    #[inline]
+    pub fn push_swath(
+        mut swath: Swath,
+        raw: impl Iterator<Item = Detection>,
+        finished: Option<&CorrectedSoundings<'_>>,
+        out: &mut Batch,
+    ) {
+        if finished.is_some() {
+            (swath.geometry, swath.transmitter_offset) = (Geometry::Corrected, None);
+        }
+        if out.want.soundings {
+            swath.detections = out.detections();
+            swath.detections.reserve(raw.size_hint().0);
+            match finished {
+                None => swath.detections.extend(raw.filter(is_echo)),
+                Some(data) => {
+                    swath.detections.extend(raw.zip(data.soundings.iter()).filter_map(|(mut raw, at)| {
+                        if !is_echo(&raw) {
+                            (raw.travel_time, raw.across, raw.along) = (0.0, 0.0, 0.0);
+                        }
+                        raw.offset = [at.along, at.across, at.depth];
+                        (raw.offset != [0.0; 3] && raw.offset.iter().all(|v| v.is_finite())).then_some(raw)
+                    }))
+                }
+            }
+        }
+        out.push(swath);
+    }
+
     pub fn raw_detections(
         &mut self,
-        sections: &Sections<'_>,
         time: Time,
+        sections: &Sections<'_>,
         out: &mut Batch,
     ) -> Result<(), DecodeError> {
-        let record: RawDetections = sections.read()?;
-        let _ = (self.corrected, self.unit.band());
-        let mut detections = out.detections();
-        if out.want.soundings {
-            detections.extend(record.detections.iter().filter_map(|raw| {
-                let echo = &raw.echo;
-                Some(make!(Detection {
-                    beam: raw.beam.into(),
-                    travel_time: positive(echo.sample / record.sample_rate)?,
-                    across: echo.angle,
-                    along: record.transmit_angle,
-                    intensity: raw.intensity.and_then(positive).map(|amplitude| 20.0 * amplitude.log10()),
-                    uncertainty: positive(echo.uncertainty),
-                    quality: echo.quality.0,
-                    priority: echo.flags.get(DetectionFlags::PRIORITY) as u8,
-                    rejected: echo.flags.get(DetectionFlags::QUALITY_TYPE) == 1 && echo.quality.0 & 3 != 3,
-                }))
-            }));
+        let (record, optional) = (sections.read::<RawDetections>()?, sections.optional_data());
+        let (list, rate, along) = (&record.detections, record.sample_rate, record.transmit_angle);
+        if !list.is_empty() && (positive(rate).is_none() || !along.is_finite()) {
+            let found = format!("{rate} Hz and {along} rad");
+            let error =
+                DecodeError::new(sections.header.body_start() + 27, "a sample rate and an angle", found);
+            return Err(error.within("RawDetections", "sample_rate"));
         }
-        out.push(make!(Swath { ping: self.ping(&record.ping, time), detections }));
+        if self.supersede(&record.ping, time, out) {
+            let finished =
+                self.finished(&optional, list.len(), || list.iter().any(|raw| raw.echo.sample > 0.0), out);
+            let ping = self.ping(&record.ping, time, optional.as_ref());
+            let swath = make!(Swath { ping, transmitter_offset: self.transmitter_offset });
+            let raw = list.iter().map(|raw| detection(raw.beam, &raw.echo, raw.intensity, rate, along));
+            Self::push_swath(swath, raw, finished, out);
+        }
+        Ok(())
+    }
+
+    pub fn segmented_detections(
+        &mut self,
+        time: Time,
+        sections: &Sections<'_>,
+        out: &mut Batch,
+    ) -> Result<(), DecodeError> {
+        let (record, optional) = (sections.read::<SegmentedDetections>()?, sections.optional_data());
+        if !self.supersede(&record.ping, time, out) {
+            return Ok(());
+        }
+        let list = &record.detections;
+        let finished =
+            self.finished(&optional, list.len(), || list.iter().any(|raw| raw.echo.sample > 0.0), out);
+        let mut ping = self.ping(&record.ping, time, optional.as_ref());
+        ping.sound_speed = sound_speed(record.sound_velocity).or(ping.sound_speed);
+        if let Some(first) = record.segments.get(0) {
+            let settings = &mut ping.settings;
+            settings.frequency = settings.frequency.or(positive(first.frequency));
+            settings.sample_rate = settings.sample_rate.or(positive(first.sample_rate));
+            settings.pulse_length = settings.pulse_length.or(positive(first.pulse_length));
+        }
+        let mut segments: Vec<_> =
+            record.segments.iter().map(|s| (s.number, s.sample_rate, s.along)).collect();
+        segments.sort_by_key(|segment| segment.0);
+        let segment = |number| {
+            let index = segments.binary_search_by_key(&number, |segment| segment.0).ok()?;
+            positive(segments[index].1).map(|rate| (rate, segments[index].2))
+        };
+        if list.iter().any(|raw| segment(raw.segment).is_none()) {
+            out.notice(
+                Severity::Skipped,
+                "detections were left out: their segment is missing or has no sample rate",
+            );
+        }
+        let raw = list.iter().map(|raw| {
+            let (rate, along) = segment(raw.segment).unwrap_or((f32::NAN, 0.0));
+            detection(raw.beam, &raw.echo, raw.intensity, rate, along)
+        });
+        Self::push_swath(
+            make!(Swath { ping, transmitter_offset: self.transmitter_offset }),
+            raw,
+            finished,
+            out,
+        );
         Ok(())
     }
 }

@@ -1,0 +1,134 @@
+//! Snippets and the water column.
+
+use swathe_format::Losses;
+use swathe_model::{BeamSeries, BeamSpan, Ping, Scale, make};
+use swathe_wire::{Array, List, SampleType, Samples};
+
+use super::{levels::Levels, pings::PingSink};
+use crate::records::{
+    BeamGeometry, CompressedBeam, CompressedWaterColumn, Compression, Interleaved, ScatteringStrength,
+    SnippetFormat, SnippetWindow, Snippets,
+};
+
+/// The most silence that is put before a beam so that all start at one sample.
+const MOST_PADDING: u32 = 1 << 16;
+
+pub(super) fn geometry_record<'a>(
+    across: Array<'a, f32>,
+    along: Array<'a, f32>,
+    ping: &Ping,
+) -> BeamGeometry<'a> {
+    let all = |width: Option<f32>| std::iter::repeat_n(width.unwrap_or(0.0), across.len()).collect();
+    make!(BeamGeometry {
+        count: across.len() as u32,
+        width_along: all(ping.settings.transmit_width),
+        width_across: all(ping.settings.receive_width),
+        along,
+        across,
+    })
+}
+
+/// Writes the angles of the beams, if they have any. A beam that no series has gets no number for its angle.
+pub(super) fn geometry<'a>(series: impl Iterator<Item = &'a BeamSeries>, out: &mut PingSink<'_, '_>) {
+    let mut angles = Vec::new();
+    for span in series.flat_map(|series| &series.beams) {
+        if let (Some(angle), Ok(beam)) = (span.across, u16::try_from(span.beam)) {
+            angles.resize(angles.len().max(usize::from(beam) + 1), f32::NAN);
+            angles[usize::from(beam)] = angle;
+        }
+    }
+    if !angles.is_empty() {
+        let along = angles.iter().map(|_| 0.0).collect();
+        out.record(geometry_record(angles.into_iter().collect(), along, out.ping), None);
+    }
+}
+
+/// The beams that a record's count can reach.
+fn spans<'a>(series: &'a BeamSeries, lost: &mut Losses) -> &'a [BeamSpan] {
+    series
+        .beams
+        .get(..usize::from(u16::MAX))
+        .inspect(|_| lost.add("beams past the 65535th"))
+        .unwrap_or(&series.beams)
+}
+
+/// Appends the samples of one beam in proportion to pressure.
+fn append_linear(series: &BeamSeries, span: &BeamSpan, out: &mut Vec<f32>, lost: &mut Losses) {
+    let samples = series.samples_of(span);
+    match series.scale {
+        Scale::Decibel => return out.extend(samples.iter().map(|level| 10f32.powf(level / 20.0))),
+        Scale::Linear => {}
+        _ => lost.add("that samples are compressed"),
+    }
+    out.extend_from_slice(samples);
+}
+
+pub(super) fn snippets(series: &BeamSeries, levels: &mut Levels, out: &mut PingSink<'_, '_>) {
+    let (spans, rate) = (spans(series, out.sink.lost), series.interval.recip() as f32);
+    let window = |span: &BeamSpan| {
+        let count = series.samples_of(span).len() as u32;
+        // An empty window ends before it starts, so it cannot start at zero.
+        let first = span.first.clamp((count == 0).into(), u32::MAX - count);
+        let detection = span.detection.unwrap_or(first + count / 2);
+        make!(SnippetWindow { beam: out.beam(span.beam), first, detection, last: first + count - 1 })
+    };
+    let windows: List<SnippetWindow> = spans.iter().map(window).collect();
+    let (ping, count, mut values) = (out.key(), spans.len() as u16, Vec::new());
+    if series.calibrated && series.scale == Scale::Decibel {
+        values.extend(spans.iter().flat_map(|span| series.samples_of(span)));
+    } else {
+        spans.iter().for_each(|span| append_linear(series, span, &mut values, out.sink.lost));
+    }
+    if series.calibrated {
+        let level =
+            |value: f32| if series.scale == Scale::Decibel { value } else { 20.0 * value.max(1e-15).log10() };
+        out.settings(Some(rate));
+        let strength = values.into_iter().map(level).collect();
+        return out.record(make!(ScatteringStrength { ping, count, windows, strength }), None);
+    }
+    let samples = levels.store(&values, out.sink.lost);
+    let format = SnippetFormat::OWN_RATE.with(SnippetFormat::WIDE, samples.kind() == SampleType::U32);
+    out.record(make!(Snippets { ping, count, format, sample_rate: rate, windows, samples }), None);
+}
+
+pub(super) fn water_column(series: &BeamSeries, levels: &mut Levels, out: &mut PingSink<'_, '_>) {
+    let spans = spans(series, out.sink.lost);
+    if series.calibrated {
+        out.sink.lost.add("that the water column is calibrated");
+    }
+    let first_sample = spans.iter().map(|span| span.first).min().unwrap_or(0);
+    if spans.iter().any(|span| span.first - first_sample > MOST_PADDING) {
+        return out.sink.lost.add("water column whose beams start far apart");
+    }
+    let (mut values, mut counts) = (Vec::new(), Vec::new());
+    for span in spans {
+        let start = values.len();
+        values.resize(start + (span.first - first_sample) as usize, 0.0);
+        append_linear(series, span, &mut values, out.sink.lost);
+        counts.push(values.len() - start);
+    }
+    let stored = levels.store(&values, out.sink.lost);
+    let (kind, mut rest) = (stored.kind(), stored.as_bytes());
+    let beam = |(span, &count): (&BeamSpan, &usize)| {
+        let samples = Samples::new(kind, rest.split_off(..count * kind.size()).unwrap_or_default());
+        make!(CompressedBeam {
+            beam: out.beam(span.beam),
+            count: count as u32,
+            samples: Interleaved::from_amplitudes(&samples)
+        })
+    };
+    let longest = counts.iter().max().map_or(0, |&count| count as u32);
+    let record = make!(CompressedWaterColumn {
+        beams: spans.iter().zip(&counts).map(beam).collect(),
+        ping: out.key(),
+        count: spans.len() as u16,
+        nominal_samples: longest,
+        longest,
+        compression: Compression::NO_PHASE
+            .with(Compression::WIDE, kind == SampleType::U32)
+            .with(Compression::CUT_AT_BOTTOM, counts.iter().any(|&count| count as u32 != longest)),
+        first_sample,
+        sample_rate: series.interval.recip() as f32,
+    });
+    out.record(record, None);
+}
