@@ -106,7 +106,7 @@ rows! {
         line: u32,
     }
 
-    /// One position, as it was recorded.
+    /// One fix of the navigation that is used.
     NavigationRow {
         /// When it held.
         time: Time,
@@ -120,15 +120,13 @@ rows! {
         speed: f64 = ("m/s", 2),
         /// Over the ground, clockwise from true north.
         course: f64 = ("degree", 2),
-        /// Horizontal standard deviation.
-        accuracy: f64 = ("m", 3),
         /// The stream that it belongs to.
         source: String,
         /// The input's place among the inputs, from 1.
         line: u32,
     }
 
-    /// One measurement of motion or heading, as it was recorded.
+    /// One measurement of the motion that is used.
     AttitudeRow {
         /// When it held.
         time: Time,

@@ -108,7 +108,7 @@ impl Locator {
         let lever =
             if swath.geometry == Geometry::Corrected { Vector::default() } else { mount.offset.into() };
         let (sonar, starboard) = (stance.point(lever), Vector::new(-heading.sin(), heading.cos(), 0.0));
-        let mut put = |index: usize, start: Vector, offset: Vector, level_distance: f64| {
+        let mut put = |index: usize, start: Vector, offset: Vector, level_distance: f64, launch: f64| {
             let (detection, point) = (&swath.detections[index], start + offset);
             let mut flags = Flags::default();
             flags.set(Flags::SONAR, detection.rejected);
@@ -122,6 +122,7 @@ impl Locator {
                     detection: index as u32,
                     across: level_distance.copysign(offset.dot(starboard)) as f32,
                     below: offset.z as f32,
+                    launch: launch as f32,
                     intensity: detection.intensity.unwrap_or(f32::NAN),
                     flags,
                     ..Sounding::default()
@@ -146,7 +147,13 @@ impl Locator {
                 };
                 if let Some([distance, down]) = reached {
                     let scale = distance / level.max(1e-30);
-                    put(index, start, Vector::new(direction.x * scale, direction.y * scale, down), distance);
+                    put(
+                        index,
+                        start,
+                        Vector::new(direction.x * scale, direction.y * scale, down),
+                        distance,
+                        level,
+                    );
                 }
             }
             velocity
@@ -158,7 +165,7 @@ impl Locator {
             };
             for (index, detection) in swath.detections.iter().enumerate() {
                 let offset = rotation * Vector::from(detection.offset.map(f64::from));
-                put(index, sonar, offset, (offset.x * offset.x + offset.y * offset.y).sqrt());
+                put(index, sonar, offset, (offset.x * offset.x + offset.y * offset.y).sqrt(), f64::NAN);
             }
             platform.velocity(ping.time, 0.0)
         };

@@ -76,6 +76,8 @@ pub struct Sounding {
     pub across: f32,
     /// Below the sonar, m.
     pub below: f32,
+    /// The sine of the angle from straight down at which its ray left the sonar; NaN if no ray was traced.
+    pub launch: f32,
     /// Strength of the echo as the file gives it, dB; NaN if it gives none.
     pub intensity: f32,
     /// Horizontal uncertainty at 95%, m.

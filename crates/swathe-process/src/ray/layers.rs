@@ -42,6 +42,11 @@ impl Layers {
         (!points.is_empty()).then_some(Self(points))
     }
 
+    /// Its points, in order of depth.
+    pub fn points(&self) -> &[ProfilePoint] {
+        &self.0
+    }
+
     /// The depth of the last point, m.
     pub fn deepest(&self) -> f64 {
         self.0.last().map_or(0.0, |point| point.depth)
