@@ -16,6 +16,8 @@
 
 mod interpret;
 mod parse;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use interpret::Interpreter;
