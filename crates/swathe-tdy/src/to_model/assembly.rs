@@ -28,6 +28,8 @@ const MOST_HELD: usize = 16;
 /// What the packets of one ping have said so far. Settings start out as those of the ping before.
 #[derive(Clone, Debug, Default)]
 struct Context {
+    /// Which soundings to give where a ping has both kinds.
+    prefer_corrected: bool,
     ping: Ping,
     time: Option<Time>,
     /// One bit for each kind of section that has come.
@@ -70,7 +72,10 @@ impl Context {
                 }
                 Section::AnglesRanges(AnglesRanges { sound_speed: speed, .. })
                 | Section::RollCorrected(RollCorrected { sound_speed: speed, .. }) => {
-                    self.ping.sound_speed = sound_speed(*speed);
+                    let chosen = if self.prefer_corrected { RollCorrected::KIND } else { AnglesRanges::KIND };
+                    if section.kind() == chosen || self.seen & 1 << chosen == 0 {
+                        self.ping.sound_speed = sound_speed(*speed);
+                    }
                 }
                 _ => {}
             }
@@ -101,7 +106,6 @@ impl Context {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Head {
     pub(super) number: u8,
-    prefer_corrected: bool,
     current: Context,
     /// For packets that the first of the next ping overtook.
     previous: Context,
@@ -112,7 +116,8 @@ pub(super) struct Head {
 
 impl Head {
     pub(super) fn new(number: u8, prefer_corrected: bool) -> Self {
-        let mut head = Self { number, prefer_corrected, ..Self::default() };
+        let mut head = Self { number, ..Self::default() };
+        head.current.prefer_corrected = prefer_corrected;
         head.current.ping.id.head = number.saturating_sub(1).into();
         head
     }
@@ -138,7 +143,7 @@ impl Head {
         if !self.current.takes(packet.ping_number, time) {
             if self.previous.takes(packet.ping_number, time) {
                 self.previous.absorb(sections, time);
-                give(&mut self.previous, sections, self.prefer_corrected, &mut self.tilt, out);
+                give(&mut self.previous, sections, &mut self.tilt, out);
                 return self.previous.time;
             }
             self.release(&[], out);
@@ -165,17 +170,11 @@ impl Head {
             all.extend(packets.flat_map(|packet| packet.contents.sections).chain(last.iter().cloned()));
         }
         let sections = if all.is_empty() { last } else { &all };
-        give(&mut self.current, sections, self.prefer_corrected, &mut self.tilt, out);
+        give(&mut self.current, sections, &mut self.tilt, out);
     }
 }
 
-fn give(
-    context: &mut Context,
-    sections: &[Section<'_>],
-    prefer_corrected: bool,
-    tilt: &mut f32,
-    out: &mut Batch,
-) {
+fn give(context: &mut Context, sections: &[Section<'_>], tilt: &mut f32, out: &mut Batch) {
     if !sections.iter().any(|section| section.kind() >= AnglesRanges::KIND) || !context.is_usable(out) {
         return;
     }
@@ -188,7 +187,7 @@ fn give(
             receiver: mount
         }));
     }
-    let soundings = items::Soundings::among(sections, prefer_corrected);
+    let soundings = items::Soundings::among(sections, context.prefer_corrected);
     if let Some(soundings) = soundings.as_ref().filter(|_| !context.sounded) {
         context.sounded = true;
         items::swath(&context.ping, soundings, sections, out);
