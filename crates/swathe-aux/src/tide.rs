@@ -118,6 +118,10 @@ fn read(input: impl Read + Seek) -> Result<Tide> {
                 .into(),
         );
     }
+    let heading = column.map_or("", |&column| &table.head.columns[column].heading);
+    if !table.head.named && !heading.is_empty() {
+        assume(format!("the tide file's column {} is taken as the height of the water", quote(heading)));
+    }
     let points = in_order(found.points)?;
     let step = |pair: &&[TidePoint]| pair[1].time.0.saturating_sub(pair[0].time.0);
     if let Some([from, to]) = points.windows(2).max_by_key(step)
@@ -128,6 +132,12 @@ fn read(input: impl Read + Seek) -> Result<Tide> {
             from.time, to.time
         ));
     }
+    if found.blank > 0 {
+        tide.notices.push(Notice::new(
+            Severity::Skipped,
+            format!("rows of the tide file with no height: {}", found.blank),
+        ));
+    }
     Ok(Tide { points, datum: column.and_then(|&column| datum(&table.head, column)), ..tide })
 }
 
@@ -135,6 +145,8 @@ fn read(input: impl Read + Seek) -> Result<Tide> {
 struct Heights {
     /// With their lines.
     points: Vec<(TidePoint, usize)>,
+    /// Rows with no height.
+    blank: usize,
     has_unit: bool,
     has_zone: bool,
 }
@@ -152,7 +164,9 @@ fn heights<R: Read + Seek>(table: &mut Table<R>, clock: &Clock, columns: &[usize
     table.rows_while(|row| {
         for (&column, &unit) in columns.iter().zip(&units) {
             let unit = own_unit(row)?.or(unit);
-            if row.text(column).replace(',', ".").parse().is_ok_and(|value| NO_VALUE.contains(&value)) {
+            // In small units, some of these are real heights.
+            let stands_in = |value: f64| NO_VALUE.contains(&value) && value.abs() * unit.unwrap_or(1.0) > 9.0;
+            if row.text(column).replace(',', ".").parse().is_ok_and(stands_in) {
                 continue;
             }
             let measure = Measure::new("height", -500.0..=500.0, "m").scaled(unit.unwrap_or(1.0));
@@ -162,8 +176,9 @@ fn heights<R: Read + Seek>(table: &mut Table<R>, clock: &Clock, columns: &[usize
                 (found.has_unit, found.has_zone) = (unit.is_some(), clock.has_zone(row));
             }
             found.points.push((TidePoint { time, height }, row.line));
-            break;
+            return Ok(true);
         }
+        found.blank += 1;
         Ok(true)
     })?;
     Ok(found)

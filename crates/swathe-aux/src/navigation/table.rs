@@ -84,6 +84,7 @@ pub(super) fn read(input: impl Read + Seek, kept: &RangeInclusive<Time>) -> Resu
         }
     }
     let (height, origin, mut extent) = (Field::length(head, height, "height", 2e4), Navigation::ORIGIN, None);
+    let mut unplaced = 0;
     table.rows_while(|row| {
         let time = clock.time(row)?.ok_or_else(|| row.error("the row has no time"))?;
         if extent.is_none() && !clock.has_zone(row) {
@@ -102,7 +103,8 @@ pub(super) fn read(input: impl Read + Seek, kept: &RangeInclusive<Time>) -> Resu
             fix.height = height.of(row)?;
             navigation.fixes.push(fix);
         }
-        let heading = heading.of(row)?.map(|degrees| degrees.rem_euclid(360.0));
+        unplaced += usize::from(position.is_none());
+let heading = heading.of(row)?.map(|degrees| degrees.rem_euclid(360.0));
         let [roll, pitch, heading] = [roll.of(row)?, pitch.of(row)?, heading].map(|angle| angle.map(f64::to_radians));
         let heave = heave.of(row)?;
         if roll.or(pitch).or(heading).or(heave).is_some() {
@@ -110,6 +112,12 @@ pub(super) fn read(input: impl Read + Seek, kept: &RangeInclusive<Time>) -> Resu
         }
         Ok(true)
     })?;
+    if unplaced > 0 {
+        navigation.notices.push(Notice::new(
+            Severity::Skipped,
+            format!("rows of the navigation with no position: {unplaced}"),
+        ));
+    }
     navigation.fixes.sort_by_key(|fix| fix.time);
     navigation.attitudes.sort_by_key(|attitude| attitude.time);
     navigation.fixes.dedup();

@@ -65,14 +65,17 @@ fn zone_in_title(title: &str) -> Option<Zone> {
     let words = words(title);
     let says = |any: &[&str]| words.iter().any(|word| any.contains(&word.as_str()));
     let labelled = says(&["timezone", "tz"]) || words.windows(2).any(|pair| pair == ["time", "zone"]);
-    // The time at which the file was made says nothing about its rows.
-    let about_rows = !title.as_bytes().windows(5).any(|run| run[2] == b':' && run[1].is_ascii_digit())
-        || title.contains("UTC+")
-        || title.contains("UTC-");
-    let zone = Zone::named_in(title);
-    match labelled {
-        true => zone.or(Some(Zone::Vague)),
-        false => zone.filter(|_| about_rows && says(&["time", "times", "utc", "gmt", "lst", "ldt"])),
+    let made = ["export", "creat", "generat", "download", "print", "saved", "retriev"];
+    let has_clock = title.as_bytes().windows(5).any(|run| {
+        !matches!(run[0], b'+' | b'-') && run[2].is_ascii_digit() && run[3] == b':' && run[4].is_ascii_digit()
+    });
+    match Zone::named_in(title) {
+        zone if labelled => zone.or(Some(Zone::Vague)),
+        _ if !says(&["time", "times", "utc", "gmt", "lst", "ldt"]) => None,
+        // The time at which the file was made says nothing about its rows; any other local time is a hint.
+        _ if has_clock && words.iter().any(|word| made.iter().any(|verb| word.starts_with(verb))) => None,
+        Some(Zone::Ahead(seconds)) if has_clock && seconds != 0.0 => Some(Zone::Vague),
+        zone => zone,
     }
 }
 
@@ -152,7 +155,7 @@ impl Clock {
     pub(crate) fn has_date(&self, row: &Row<'_>) -> bool {
         let text = self.text(row);
         text.contains(['-', '/', ' '])
-            || text.split(['.', ',', ':']).any(|part| part.len() >= 8)
+            || text.split(['.', ',', ':']).next().is_some_and(|part| part.len() >= 5)
             || Stamp::parse(&text).is_some()
     }
 

@@ -91,6 +91,12 @@ impl Mark {
 
     /// The number in a cell, in the measure's unit; `None` if it says that there is none.
     pub(crate) fn number(self, text: &str, measure: &Measure) -> Result<Option<f64>, String> {
+        let text = text
+            .strip_suffix(measure.unit)
+            .filter(|_| measure.scale == 1.0)
+            .map(str::trim_end)
+            .filter(|bare| is_number(bare))
+            .unwrap_or(text);
         let point = reading(text, '.');
         let comma = if self == Self::Point && point.is_some() { None } else { reading(text, ',') };
         let fits = |value: f64| measure.range.contains(&(value * measure.scale));

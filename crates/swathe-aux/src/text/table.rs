@@ -50,7 +50,9 @@ fn uncommented(text: &str) -> Option<&str> {
 
 /// Whether a line is a comment or a rule.
 fn is_remark(text: &str) -> bool {
-    let comment = uncommented(text).is_some() && !text.starts_with("#N/A");
+    // What a spreadsheet puts in a cell that it cannot work out is not a comment.
+    let faults = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+    let comment = uncommented(text).is_some() && !faults.iter().any(|fault| text.starts_with(fault));
     comment || text.chars().all(|c| c.is_whitespace() || "-=_+|,;\"".contains(c))
 }
 
@@ -114,7 +116,9 @@ impl Head {
         let row = below.next()?;
         Separator::ALL.into_iter().find_map(|separator| {
             let columns = columns(separator, &lines[at].text, units.map(|line| line.text.as_str()));
-            wanted(&columns).then_some(())?;
+            // Of two lines that could both be the headings, the lower is.
+            let lower = units.is_some_and(|line| wanted(&self::columns(separator, &line.text, None)));
+            (wanted(&columns) && !lower).then_some(())?;
             let head = Self::new(&lines[..at], &lines[at], row, separator, columns);
             let cells = head.cells(&row.text);
             let aligned = separator != Separator::Spaces || cells.len() == head.columns.len();
@@ -130,7 +134,7 @@ impl Head {
             let (spread, time) = (cells.len(), if timed { Some(join_time(&mut cells)?) } else { None });
             let values = cells.iter().enumerate().filter(|(index, _)| Some(*index) != time);
             let plain = values.clone().all(|(_, cell)| is_number(cell) || is_missing(cell));
-            (plain && values.filter(|(_, cell)| is_number(cell)).count() + usize::from(timed) >= 2)
+            (plain && values.filter(|(_, cell)| timed || is_number(cell)).count() + usize::from(timed) >= 2)
                 .then_some(())?;
             // Headings in other words still state units.
             let mut above =
@@ -189,7 +193,13 @@ impl<R: Read + Seek> Table<R> {
         let Some(head) =
             head.or_else(|| (0..top.len()).find_map(|at| Head::without_headings(&top, at, timed)))
         else {
-            return Ok(None);
+            let heads = |line: &&Line| {
+                Separator::ALL.iter().any(|&separator| wanted(&columns(separator, &line.text, None)))
+            };
+            return top
+                .last()
+                .filter(heads)
+                .map_or(Ok(None), |line| Err(Error::at(line.number, "the table has headings, but no rows")));
         };
         // A faulty first row must not pass for a title.
         let like_row = |text: &str| {

@@ -86,6 +86,8 @@ impl Zone {
         let found: Vec<Self> = starts
             .filter(|(at, _)| is_start(*at))
             .filter_map(|(at, first)| match first {
+                // Without UTC in front, only the ISO form has a certain sign: nautical zones count the other way.
+                "+" | "-" if text[at..].find(':') != Some(3) => None,
                 "+" | "-" => offset(&text[at..]).map(|(seconds, _)| Self::Ahead(seconds)),
                 _ => Self::leading(&text[at..]).map(|(zone, _)| zone),
             })

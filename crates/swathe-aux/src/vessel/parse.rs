@@ -38,6 +38,9 @@ pub(super) fn values(input: impl Read + Seek) -> Result<BTreeMap<String, f64>> {
             None => text += &line.text,
         }
     }
+    if text.is_empty() {
+        return Err(Error::new("the file is empty"));
+    }
     let mut reader = Reader { text: &text, keys: keys::all(), values: BTreeMap::new() };
     let root = DeTable::parse(&text).map_err(|error| {
         let at = error.span().map_or(0, |span| span.start);
