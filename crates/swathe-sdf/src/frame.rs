@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use swathe_wire::{Integrity, Number, Probe, Syntax};
+use swathe_wire::{Integrity, Number, Probe, Reader, Syntax};
 
-use crate::{Packet, records::Fit};
+use crate::{Packet, records::Body};
 
 pub(crate) const MARKER: [u8; 4] = [0xff; 4];
 /// The sizes of the headers of versions 2, 3 and 4.
@@ -18,6 +18,7 @@ const VERSIONS: RangeInclusive<u32> = 3000..=7999;
 const VERSION: usize = 4;
 const DATE: usize = 68;
 const HEADER_SIZE: usize = 180;
+const EXTENSION_SIZE: usize = 360;
 /// The least that is needed to tell the size of a header. No page is shorter.
 const LEAST: usize = HEADER_SIZE + 4;
 
@@ -37,6 +38,12 @@ pub(crate) fn may_be_version_2(page: &[u8]) -> bool {
     let clock = [0..=2200, 1..=12, 1..=31, 0..=23, 0..=59, 0..=60];
     matches!(u32::at(page, VERSION), Some(3000 | 5000))
         && u32::all(page.get(DATE..).unwrap_or_default()).zip(clock).all(|(part, span)| span.contains(&part))
+}
+
+/// The vectors of a page whose header states its size.
+fn data_area(page: &[u8]) -> Option<&[u8]> {
+    let (header, rest) = page.split_at_checked(stated_header_size(page)?)?;
+    rest.get(..rest.len().checked_sub(u32::at(header, EXTENSION_SIZE).unwrap_or(0) as usize)?)
 }
 
 /// The first offset of four bytes that read as a page version.
@@ -109,10 +116,15 @@ impl Syntax for Pages {
         }
     }
 
-    fn verify(&self, _: u32, frame: &[u8]) -> Integrity {
+    fn verify(&self, kind: u32, frame: &[u8]) -> Integrity {
+        // The usual case, without decoding the header.
+        let data = data_area(&frame[marker_size(frame)..]).map(Reader::new);
+        if data.is_some_and(|data| Body::read(kind, &data).is_ok_and(|body| body.is_whole())) {
+            return Integrity::Consistent;
+        }
         match Packet::decode(frame) {
             Err(_) => Integrity::Broken("a page's vectors and extension do not add up to its length"),
-            Ok(page) if page.fit() != Fit::Raw && page.body.is_whole() => Integrity::Consistent,
+            Ok(page) if page.body.is_whole() => Integrity::Consistent,
             Ok(page) if page.extension.as_ref().is_some_and(|e| e.is_closed()) => Integrity::Consistent,
             Ok(_) => Integrity::Unchecked,
         }

@@ -37,14 +37,15 @@ impl<'a> Packet<'a> {
     /// Decodes the bytes of a frame.
     pub fn decode(frame: &'a [u8]) -> Result<Self, DecodeError> {
         let page = &frame[marker_size(frame)..];
-        let oldest = || may_be_version_2(page).then(|| Self::read(frame, HEADER_2));
-        match stated_header_size(page).map(|size| Self::read(frame, size)) {
-            Some(Ok(packet)) => Ok(packet),
+        let (stated, oldest) = (stated_header_size(page), may_be_version_2(page));
+        match stated {
             // The samples behind the oldest header can spell a size by chance.
-            Some(Err(error)) => oldest().and_then(Result::ok).ok_or(error),
-            None => oldest().unwrap_or_else(|| {
-                Err(DecodeError::new(0, "a page header of 176, 256 or 512 bytes", "none of those"))
-            }),
+            Some(size) if oldest => {
+                Self::read(frame, size).or_else(|e| Self::read(frame, HEADER_2).or(Err(e)))
+            }
+            Some(size) => Self::read(frame, size),
+            None if oldest => Self::read(frame, HEADER_2),
+            None => Err(DecodeError::new(0, "a page header of 176, 256 or 512 bytes", "none of those")),
         }
     }
 

@@ -3,11 +3,11 @@
 //! Only SYNC has a pattern to search for. Waiting for one would cost up to a second after each fault, so any
 //! packet whose tag is made of letters serves as well.
 
-use swathe_wire::{Field, Integrity, Probe, Record, Syntax, byte_sum};
+use swathe_wire::{Field, Integrity, Probe, Record, Syntax};
 
 use crate::{
     Packet,
-    records::{Body, Fragment, Header, Sonar1, Sonar2, Synchronisation},
+    records::{Body, Fathometer, Fragment, Header, Navigation, Orientation, Sonar1, Sonar2, Synchronisation},
 };
 
 pub(crate) const HEADER: usize = Header::SHAPE.size();
@@ -17,11 +17,30 @@ const LONGEST_OTHER: u32 = 1 << 20;
 
 /// The checksum of both the header and the payload.
 pub(crate) fn checksum(bytes: &[u8]) -> u8 {
-    byte_sum(bytes) as u8
+    // Sums in 8-bit lanes may wrap, which makes this several times as fast as a wider sum.
+    let (rows, rest) = bytes.as_chunks::<64>();
+    let mut lanes = [0u8; 64];
+    for row in rows {
+        lanes.iter_mut().zip(row).for_each(|(lane, byte)| *lane = lane.wrapping_add(*byte));
+    }
+    sum(&lanes).wrapping_add(sum(rest))
 }
 
-fn header_sum(header: &[u8]) -> u8 {
-    header.iter().take(HEADER - 1).fold(0, |sum, byte| sum.wrapping_add(*byte))
+fn sum(bytes: &[u8]) -> u8 {
+    bytes.iter().fold(0, |sum, byte| sum.wrapping_add(*byte))
+}
+
+/// Whether a payload is exactly as long as its type or its counts say, for the packets that make up most of a
+/// stream. It decodes no more than it must.
+fn has_usual_length(kind: u32, payload: &[u8]) -> bool {
+    let size = match kind {
+        Navigation::KIND => const { Navigation::SHAPE.size() },
+        Fathometer::KIND => const { Fathometer::SHAPE.size() },
+        Orientation::KIND => const { Orientation::SHAPE.size() },
+        Sonar2::KIND => return Sonar2::stated_size(payload) == Some(payload.len() as u64),
+        _ => return false,
+    };
+    size == payload.len()
 }
 
 fn is_lettered(tag: u32) -> bool {
@@ -45,13 +64,11 @@ impl Syntax for Packets {
     }
 
     fn probe(&self, bytes: &[u8]) -> Probe {
-        if bytes.len() < HEADER {
-            return Probe::Need(HEADER);
-        }
-        let Ok(Header { size, tag, misc, checksum, .. }) = Header::decode(bytes) else {
+        let Some(header) = bytes.first_chunk::<HEADER>() else { return Probe::Need(HEADER) };
+        let Ok(Header { size, tag, misc, checksum, .. }) = Header::decode(header) else {
             return Probe::Need(HEADER);
         };
-        let (summed, plain) = (checksum == header_sum(bytes), misc[..2] == [0, 0]);
+        let (summed, plain) = (checksum == sum(&header[..HEADER - 1]), misc[..2] == [0, 0]);
         if !summed && checksum != 0 {
             return Probe::Invalid("a packet's header checksum fails");
         }
@@ -72,27 +89,27 @@ impl Syntax for Packets {
     }
 
     fn verify(&self, kind: u32, frame: &[u8]) -> Integrity {
-        let Ok(packet) = Packet::decode(frame) else {
-            return Integrity::Broken("a packet's fields do not fit its length");
+        const MISFIT: Integrity = Integrity::Broken("a packet's fields do not fit its length");
+        let Some(([header @ .., header_sum], payload)) = frame.split_first_chunk::<HEADER>() else {
+            return MISFIT;
         };
-        let stated = packet.header.misc[2];
+        let fills = has_usual_length(kind, payload)
+            || match Packet::decode(frame).map(|packet| packet.body) {
+                Err(_) => return MISFIT,
+                Ok(Some(Body::Sonar1(sonar))) => sonar.tail.is_empty(),
+                Ok(Some(Body::Sonar2(sonar))) => sonar.tail.is_empty(),
+                Ok(Some(Body::Fragment(fragment))) => fragment.tail.is_empty(),
+                // These are so short that looking inside them for other packets costs little.
+                Ok(_) => false,
+            };
+        let [.., payload_sum] = *header;
         if kind != Synchronisation::KIND
-            && stated != 0
-            && frame.len() > HEADER
-            && stated != checksum(&frame[HEADER..])
+            && payload_sum != 0
+            && !payload.is_empty()
+            && payload_sum != checksum(payload)
         {
             return Integrity::BadChecksum;
         }
-        let fills = match &packet.body {
-            Some(Body::Sonar1(sonar)) => sonar.tail.is_empty(),
-            Some(Body::Sonar2(sonar)) => sonar.tail.is_empty(),
-            Some(Body::Fragment(fragment)) => fragment.tail.is_empty(),
-            // These are so short that looking inside them for other packets costs nothing.
-            _ => false,
-        };
-        match fills && packet.header.checksum == header_sum(frame) {
-            true => Integrity::Consistent,
-            false => Integrity::Unchecked,
-        }
+        if fills && *header_sum == sum(header) { Integrity::Consistent } else { Integrity::Unchecked }
     }
 }

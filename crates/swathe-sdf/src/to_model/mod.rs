@@ -55,7 +55,9 @@ fn ping(header: &Header<'_>, time: Time, out: &mut Batch) -> Ping {
 impl Decoder for PageDecoder {
     fn feed(&mut self, frame: &Frame<'_>, out: &mut Batch) -> Result<(), DecodeError> {
         self.time = None;
-        let packet = Packet::decode(frame.bytes)?;
+        // Borrowed where it lies, since a page is large to move.
+        let decoded = Packet::decode(frame.bytes);
+        let packet = decoded.as_ref().map_err(Clone::clone)?;
         let (header, version) = (&packet.header, packet.header.page_version);
         if let Some(settings) = packet.settings() {
             self.settings = Some(settings.clone());

@@ -1,6 +1,6 @@
 //! The three versions of the packet that holds samples.
 
-use swathe_wire::{Decode, DecodeError, Each, List, Reader, Reserved, codes, group, record};
+use swathe_wire::{Decode, DecodeError, Each, Field, List, Reader, Reserved, codes, group, record};
 
 use super::{ChannelData, DataFlags, DataType};
 
@@ -107,6 +107,19 @@ record! {
         count: u16,
         /// The samples, near to far.
         samples: ChannelData<'a> = (descriptor.data_type, usize::from(count)),
+    }
+}
+
+impl Sonar2<'_> {
+    /// The size of a payload that holds as many samples as its channels count, all of known types.
+    pub(crate) fn stated_size(payload: &[u8]) -> Option<u64> {
+        let mut reader = Reader::new(payload);
+        let count = reader.take(const { Self::SHAPE.size() }).ok()?[0];
+        (0..count).try_fold(reader.position() as u64, |size, _| {
+            let channel: Sonar2Channel = reader.read().ok()?;
+            let samples = channel.descriptor.data_type.size_of(channel.count.into())?;
+            Some(size + const { Sonar2Channel::SHAPE.size() as u64 } + samples)
+        })
     }
 }
 

@@ -73,13 +73,14 @@ impl StreamDecoder {
 
 impl Decoder for StreamDecoder {
     fn feed(&mut self, frame: &Frame<'_>, out: &mut Batch) -> Result<(), DecodeError> {
-        let packet = Packet::decode(frame.bytes)?;
+        let decoded = Packet::decode(frame.bytes);
+        let packet = decoded.as_ref().map_err(Clone::clone)?;
         if let Some(Body::Synchronisation(sync)) = &packet.body {
             self.clock = Some(Clock::synchronised(self.clock, packet.header.time, sync.reference));
             self.dated = true;
             self.release_early(out);
         } else if self.clock.is_some() {
-            self.interpret(&packet, frame.bytes, out);
+            self.interpret(packet, frame.bytes, out);
         } else {
             self.early.push(frame.bytes.into());
             self.early_bytes += frame.bytes.len();
