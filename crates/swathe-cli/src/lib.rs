@@ -5,6 +5,7 @@ mod console;
 mod dump;
 mod info;
 mod map;
+mod vessel;
 
 use std::ffi::OsString;
 
@@ -31,6 +32,7 @@ enum Command {
     Map(map::Arguments),
     Info(info::Arguments),
     Dump(dump::Arguments),
+    Vessel(vessel::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -49,6 +51,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Map(arguments) => arguments.run(console),
         Command::Info(arguments) => arguments.run(console),
         Command::Dump(arguments) => arguments.run(console),
+        Command::Vessel(arguments) => arguments.run(),
         Command::Completions(arguments) => arguments.run(),
     };
     console.conclude(result) as u8

@@ -40,6 +40,9 @@ pub use reader::{Reader, Record, Records, open};
 pub use swathe_model as model;
 pub use swathe_wire::{Detail, Source, Value};
 
+/// A vessel file for [`Processing::vessel`], with every key explained and commented out.
+pub const VESSEL_TEMPLATE: &str = swathe_aux::Vessel::TEMPLATE;
+
 /// What the viewer and the Python package are built on. It is not part of the interface, and can change in
 /// any release.
 #[doc(hidden)]

@@ -42,7 +42,6 @@ pub struct Locator {
     receiver: Vec<Array>,
     /// For each beam: where it starts, its direction and its one-way time.
     rays: Vec<(Vector, Vector, f64)>,
-    spare: Vec<Vec<Sounding>>,
 }
 
 /// The sine, to 1e-9 up to a right angle and a little beyond; several times as fast as the library's.
@@ -82,16 +81,10 @@ fn intersect(tx: Array, rx: Array, detection: &Detection, side: f64, speed: f64)
 }
 
 impl Locator {
-    /// Takes back the buffer of a ping that is done with.
-    pub fn recycle(&mut self, sounded: Sounded) {
-        self.spare.push(sounded.soundings);
-    }
-
     /// The soundings of `swath`. A detection whose numbers give no point is left out.
     pub fn locate(&mut self, swath: &Swath, conditions: &Conditions<'_>) -> Result<Sounded, Missing> {
         let (ping, platform) = (&swath.ping, &conditions.platform);
-        let mut soundings = self.spare.pop().unwrap_or_default();
-        soundings.clear();
+        let mut soundings = Vec::with_capacity(swath.detections.len());
         let (tangent, stance, water_level) = match (swath.geometry, ping.pose.position, ping.pose.heading) {
             (Geometry::Corrected, Some(Position::Geographic { longitude, latitude }), Some(heading)) => {
                 let stance =

@@ -1,42 +1,197 @@
-//! What the user supplies beside the sonar files.
+//! What the user supplies beside the sonar files: the vessel, casts, a tide and post-processed navigation.
 
-use swathe_model::{Installation, Time};
+use std::path::Path;
+
+use swathe_aux::Vessel;
+use swathe_model::{Anchor, Installation, Notice, Position, Time};
 use swathe_process::bathymetry::Accuracies;
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::{Series, Streams};
-use swathe_process::ray::Tracer;
+use swathe_process::ray::{Layers, Tracer};
+use swathe_process::vector::{Rotation, Vector};
 
 use super::Overview;
-use crate::index::Index;
-use crate::{Processing, Result};
+use crate::index::{Content, Index};
+use crate::{Error, Processing, ProfileChoice, Result, Warning};
+
+/// A pause in a tide that is longer than this, and than five of its usual intervals, is a gap, s.
+const TIDE_GAP: f64 = 3600.0;
+
+/// One of the user's sound-speed casts.
+pub(super) struct Cast {
+    pub time: Option<Time>,
+    place: Option<Place>,
+    pub tracer: Tracer,
+}
 
 pub(super) struct Corrections {
     pub options: Processing,
+    /// The accuracies that the vessel file states, with typical ones for the rest.
     pub accuracies: Accuracies,
     pub tide: Option<Series<f64>>,
+    /// What was assumed in reading these files.
+    pub warnings: Vec<Warning>,
+    datum: Option<String>,
+    vessel: Vessel,
+    casts: Vec<Cast>,
+}
+
+/// The errors of these files name them already.
+fn unreadable(error: swathe_aux::Error) -> Error {
+    Error::new(crate::ErrorKind::Unusable, error)
+}
+
+fn assumed<'a>(path: &'a Path, notices: &'a [Notice]) -> impl Iterator<Item = Warning> + 'a {
+    notices.iter().map(|notice| Warning::new("assumed", &*notice.text).in_file(path.display()))
+}
+
+fn accuracies(vessel: &Vessel) -> Accuracies {
+    let (stated, typical) = (vessel.accuracy(), Accuracies::default());
+    Accuracies {
+        position: stated.position.unwrap_or(typical.position),
+        height: stated.height.unwrap_or(typical.height),
+        roll: stated.roll.unwrap_or(typical.roll),
+        pitch: stated.pitch.unwrap_or(typical.pitch),
+        heading: stated.heading.unwrap_or(typical.heading),
+        heave: stated.heave.unwrap_or(typical.heave),
+        latency: stated.latency.unwrap_or(typical.latency),
+        lever_arm: stated.lever_arm.unwrap_or(typical.lever_arm),
+        draft: stated.draft.unwrap_or(typical.draft),
+        tide: stated.tide.unwrap_or(typical.tide),
+        surface_speed: stated.surface_sound_speed.unwrap_or(typical.surface_speed),
+        profile_speed: stated.profile_sound_speed.unwrap_or(typical.profile_speed),
+        range: stated.range.unwrap_or(typical.range),
+        angle: stated.beam_angle.unwrap_or(typical.angle),
+    }
+}
+
+fn casts(options: &Processing) -> Result<Vec<Cast>> {
+    let mut casts = Vec::new();
+    for path in &options.svp {
+        for profile in swathe_aux::read_profiles(path).map_err(unreadable)? {
+            let layers = Layers::new(&profile)
+                .ok_or_else(|| Error::unusable(path.display(), "a cast has no usable point"))?;
+            let place =
+                profile.position.and_then(Position::degrees).map(|(lon, lat)| Place::from_degrees(lon, lat));
+            casts.push((path, Cast { time: profile.time, place, tracer: Tracer::new(layers) }));
+        }
+    }
+    let by_distance = options.svp_by == ProfileChoice::Distance;
+    let lacking =
+        casts.iter().find(|(_, cast)| if by_distance { cast.place.is_none() } else { cast.time.is_none() });
+    if let (Some((path, _)), 2..) = (lacking, casts.len()) {
+        let (what, other) = if by_distance { ("position", "time") } else { ("time", "distance") };
+        let cause = format!(
+            "a cast has no {what}, so the casts cannot be chosen by it: give one cast, or --svp-by {other}"
+        );
+        return Err(Error::unusable(path.display(), cause));
+    }
+    casts.sort_by_key(|(_, cast)| cast.time);
+    Ok(casts.into_iter().map(|(_, cast)| cast).collect())
 }
 
 impl Corrections {
     pub fn load(options: &Processing) -> Result<Self> {
         options.validate()?;
-        Ok(Self { options: options.clone(), accuracies: Accuracies::default(), tide: None })
+        let vessel =
+            options.vessel.as_ref().map(Vessel::read).transpose().map_err(unreadable)?.unwrap_or_default();
+        let (mut tide, mut datum, mut warnings) = (None, None, Vec::new());
+        if let Some(path) = &options.tide {
+            let read = swathe_aux::read_tide(path).map_err(unreadable)?;
+            warnings.extend(assumed(path, &read.notices));
+            tide =
+                Series::new(read.points.iter().map(|point| (point.time, point.height)).collect(), TIDE_GAP);
+            datum = read.datum;
+        }
+        let (accuracies, casts) = (accuracies(&vessel), casts(options)?);
+        Ok(Self { options: options.clone(), accuracies, tide, warnings, datum, vessel, casts })
     }
 
-    pub fn add_navigation(&self, _: &Index, _: &mut Streams) -> Result<Option<&'static str>> {
-        Ok(None)
+    /// Adds the post-processed navigation for the times of `index`, and gives the name of its stream.
+    pub fn add_navigation(
+        &self,
+        index: &Index,
+        streams: &mut Streams,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Option<&'static str>> {
+        let (Some(path), Some((start, end))) = (&self.options.nav, index.span()) else { return Ok(None) };
+        let read = swathe_aux::read_navigation(path, (start, end)).map_err(unreadable)?;
+        let times = || {
+            read.fixes.iter().map(|fix| fix.time).chain(read.attitudes.iter().map(|attitude| attitude.time))
+        };
+        if times().all(|time| time < start) || times().all(|time| time > end) {
+            let (first, last) = read.extent;
+            let cause = format!(
+                "{} does not cover its pings, from {start:.0} to {end:.0}: it runs from {first:.0} to {last:.0}",
+                path.display()
+            );
+            return Err(Error::unusable(&index.input, cause));
+        }
+        warnings.extend(assumed(path, &read.notices));
+        // Its positions are treated as an antenna's, at the point that the vessel file names.
+        let point = self.vessel.navigation_point().map(Vector::from);
+        for mut fix in read.fixes {
+            fix.origin.anchor = if point.is_some() { Anchor::Sensor } else { Anchor::Reference };
+            streams.add(&fix.into());
+        }
+        for mut attitude in read.attitudes {
+            let tilt = Rotation::new(attitude.roll.unwrap_or(0.0), attitude.pitch.unwrap_or(0.0), 0.0);
+            attitude.heave =
+                attitude.heave.map(|heave| heave + point.map_or(0.0, |point| (tilt * point).z - point.z));
+            streams.add(&attitude.into());
+        }
+        Ok(Some(swathe_aux::Navigation::ORIGIN.name))
     }
 
-    pub fn override_installation(&self, installation: &mut Installation, _head: u32) {
+    /// Puts what the user states over what a file does.
+    pub fn override_installation(&self, installation: &mut Installation, head: u32) {
+        self.vessel.apply(installation, head);
+        if let (Some(_), Some(point)) = (&self.options.nav, self.vessel.navigation_point()) {
+            (installation.antenna, installation.position_latency) = (point, 0.0);
+        }
         if let Some(draft) = self.options.draft {
             installation.water_line = Some(draft - installation.receiver.offset[2]);
         }
     }
 
-    pub fn cast(&self, _: Time, _: impl Fn() -> Option<Place>) -> Option<&Tracer> {
-        None
+    /// Whether the user states a draft or a water line.
+    pub fn is_afloat(&self) -> bool {
+        let mut installation = Installation::default();
+        self.override_installation(&mut installation, 0);
+        installation.water_line.is_some()
     }
 
-    pub fn vertical_reference<'a>(&self, _: impl Iterator<Item = &'a Overview>) -> String {
-        "the water surface at the time of each ping".into()
+    /// The user's cast for a ping.
+    pub fn cast(&self, time: Time, place: impl Fn() -> Option<Place>) -> Option<&Cast> {
+        let nearest = |far: &dyn Fn(&Cast) -> Option<f64>| {
+            let far = |cast| far(cast).unwrap_or(f64::INFINITY);
+            self.casts.iter().min_by(|a, b| far(a).total_cmp(&far(b)))
+        };
+        match self.options.svp_by {
+            _ if self.casts.len() < 2 => self.casts.first(),
+            ProfileChoice::Time => nearest(&|cast| Some(cast.time?.since(time).abs())),
+            ProfileChoice::Previous => {
+                self.casts.iter().rfind(|cast| cast.time <= Some(time)).or(self.casts.first())
+            }
+            ProfileChoice::Distance => {
+                let place = place();
+                nearest(&|cast| Some(cast.place?.rough_distance(place?)))
+            }
+        }
+    }
+
+    pub fn vertical_reference<'a>(&self, files: impl Iterator<Item = &'a Overview>) -> String {
+        let tides: Vec<_> =
+            files.filter(|file| file.content.has(Content::SOUNDINGS)).map(|file| file.has_tide).collect();
+        match &self.datum {
+            _ if self.options.corrected_soundings => "the datum that the recording software used",
+            _ if self.options.ellipsoid => "the WGS 84 ellipsoid",
+            Some(datum) => datum,
+            None if self.tide.is_some() => "the datum of the tide file",
+            None if !tides.contains(&true) => "the water surface at the time of each ping",
+            None if !tides.contains(&false) => "the datum of the recorded tide",
+            None => "the datum of the recorded tide in some files, and the water surface in the others",
+        }
+        .into()
     }
 }

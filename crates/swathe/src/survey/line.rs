@@ -9,7 +9,7 @@ use swathe_process::ray::{Layers, Tracer};
 
 use super::{Corrections, sample_times};
 use crate::index::{Index, Timeline};
-use crate::{Error, Processing, Result};
+use crate::{Error, Processing, Result, Warning};
 
 /// One file with everything that is needed to position its pings.
 pub struct Line {
@@ -24,6 +24,8 @@ pub struct Line {
     pub(super) position_sources: Vec<&'static str>,
     /// The file whose navigation stands in for its own.
     pub(super) lender: Option<String>,
+    /// What was assumed in reading the post-processed navigation.
+    pub(super) supplied_warnings: Vec<Warning>,
 }
 
 /// The last entry from before the ping at `index`, or the first if all come later.
@@ -47,7 +49,8 @@ impl Line {
         position_sources.sort_unstable();
         let mut position_sources: Vec<_> = position_sources.into_iter().map(|origin| origin.name).collect();
         position_sources.dedup();
-        let supplied = corrections.add_navigation(&index, &mut streams)?;
+        let mut supplied_warnings = Vec::new();
+        let supplied = corrections.add_navigation(&index, &mut streams, &mut supplied_warnings)?;
         let choice = Choice {
             needed: &sample_times(&index),
             prefer: supplied.or(options.nav_source.as_deref()),
@@ -64,7 +67,15 @@ impl Line {
             .iter()
             .filter_map(|(from, profile)| Some((*from, Tracer::new(Layers::new(profile)?))));
         let (tracers, corrections) = (tracers.collect(), Arc::clone(corrections));
-        Ok(Self { index, navigation, corrections, tracers, position_sources, lender: None })
+        Ok(Self {
+            index,
+            navigation,
+            corrections,
+            tracers,
+            position_sources,
+            lender: None,
+            supplied_warnings,
+        })
     }
 
     /// The options of its survey.
@@ -98,8 +109,8 @@ impl Line {
 
     /// Whether its sonar is on a vehicle whose depth was recorded. A draft that the user gives says otherwise.
     pub fn is_submerged(&self) -> bool {
-        self.options().draft.is_none()
-            && self.navigation.series(Measure::Reading(Quantity::SensorDepth)).is_some()
+        self.navigation.series(Measure::Reading(Quantity::SensorDepth)).is_some()
+            && !self.corrections.is_afloat()
     }
 
     /// The vessel or vehicle, with `installation`.
@@ -134,6 +145,7 @@ impl Line {
     pub fn tracer(&self, index: usize, ping: &Ping) -> Option<&Tracer> {
         self.corrections
             .cast(ping.time, || self.navigation.place(ping.time))
+            .map(|cast| &cast.tracer)
             .or_else(|| current(self.tracers.iter(), index))
     }
 

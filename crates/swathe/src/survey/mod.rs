@@ -58,6 +58,7 @@ impl Survey {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let mut survey = Self::from_overviews(Vec::new(), options)?;
+        outcome.warn(survey.corrections.warnings.clone());
         let (found, failures) = input::expand(inputs);
         outcome.failures.extend(failures);
         monitor.begin("Reading", found.iter().map(Input::size).sum());

@@ -85,7 +85,7 @@ impl Line {
 
     /// The warnings about its positions and heading.
     pub fn navigation_warnings(&self) -> Vec<Warning> {
-        let mut out = Warnings(self, Vec::new());
+        let mut out = Warnings(self, self.supplied_warnings.clone());
         let Some(track) = &self.navigation.track else { return out.1 };
         let (faults, used, options) = (track.values.faults(), track.origin.name, self.options());
         if let Some(lender) = &self.lender {
@@ -203,6 +203,18 @@ impl Line {
             "no speed of sound was recorded, so 1500 m/s was assumed; --svp would supply it",
         );
         out.add_if(tally.below_profile > 0, "shallow-profile", "the seabed is deeper than the sound-speed profile, which was extended with its last speed; give a deeper cast with --svp");
+        if let Some((start, _)) = self.index.span() {
+            let cast =
+                self.corrections.cast(start, || self.navigation.place(start)).and_then(|cast| cast.time);
+            let days = cast.map_or(0.0, |cast| cast.since(start).abs() / 86_400.0);
+            out.add_if(
+                days > 2.0,
+                "old-profile",
+                format!(
+                    "the cast in use was taken {days:.0} days from the survey; give a nearer one with --svp"
+                ),
+            );
+        }
         if self.is_submerged() {
             out.add("vehicle-depth", "depths include the recorded depth of the vehicle, and no heave; --draft would treat it as afloat");
         } else if !options.ellipsoid && self.installation(0).water_line.is_none() {
