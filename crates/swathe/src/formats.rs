@@ -9,7 +9,7 @@ use crate::{Error, ErrorKind, Result};
 
 /// Every format.
 pub(crate) static FORMATS: &[&dyn Format] =
-    &[&swathe_s7k::S7k, &swathe_sdf::Sdf, &swathe_tdy::Tdy, &swathe_xtf::Xtf];
+    &[&swathe_s7k::S7k, &swathe_sdf::Sdf, &swathe_sds::Sds, &swathe_tdy::Tdy, &swathe_xtf::Xtf];
 
 /// How far into a file a first record is looked for.
 const SEARCHED: usize = 16 << 20;

@@ -93,7 +93,7 @@ impl Decoder for PageDecoder {
             }
             (Body::Bathymetry(_), _) => out.notice(
                 Severity::Skipped,
-                "the axes of Klein bathymetry are not established: ask for corrected soundings to map it all the same",
+                "the axes of Klein bathymetry are not established: give --corrected-soundings to map it all the same",
             ),
             (Body::Raw(_), _) => {}
         }

@@ -215,7 +215,7 @@ impl Traces {
         {
             out.notice(
                 Severity::Assumed,
-                "the packing of 12-bit samples is not fully specified: if every second sample is noise, use the alternate packing",
+                "the packing of 12-bit samples is not fully specified: if every second sample is noise, give --alternate-packing",
             );
         }
         trace

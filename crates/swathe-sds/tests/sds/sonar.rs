@@ -64,7 +64,7 @@ fn all_thirteen_types_give_their_values() {
 #[test]
 fn the_other_packing_can_be_chosen() {
     let packet = snr2(0, 1, &[(1, 0, 3, 2, &[0x23, 0x61, 0x45])]);
-    assert!(says(&items(std::slice::from_ref(&packet)), "alternate packing"));
+    assert!(says(&items(std::slice::from_ref(&packet)), "--alternate-packing"));
     let options = make!(DecodeOptions { alternate_packing: true });
     let items = decode_with(&Sds, &[sync(0, EPOCH), packet.clone()].concat(), &options).items;
     assert_eq!(items_of!(items, Trace)[0].samples, [0x123 as f32, 0x645 as f32]);
