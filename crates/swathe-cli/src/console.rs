@@ -156,3 +156,26 @@ impl Monitor for Console {
         INTERRUPTED.load(Ordering::Relaxed)
     }
 }
+
+impl swathe::live::Watcher for Console {
+    fn news(&self, text: &str) {
+        if !self.quiet {
+            self.say("note", printable(text));
+        }
+    }
+
+    /// On a terminal the line is redrawn in place; a log gets it every ten seconds.
+    fn status(&self, status: &swathe::live::Status) {
+        if !io::IsTerminal::is_terminal(&io::stderr()) {
+            if status.elapsed.as_secs() % 10 == 1 {
+                self.news(&status.to_string());
+            }
+        } else if !self.quiet {
+            if !self.shown.swap(true, Ordering::Relaxed) {
+                self.bar.set_style(ProgressStyle::with_template("{wide_msg}").unwrap_or(self.bar.style()));
+                self.bar.set_draw_target(ProgressDrawTarget::stderr());
+            }
+            self.bar.set_message(status.to_string());
+        }
+    }
+}

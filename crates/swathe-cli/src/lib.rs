@@ -2,10 +2,13 @@
 
 mod completions;
 mod console;
+mod control;
 mod dump;
 mod info;
 mod map;
 mod vessel;
+mod record;
+mod replay;
 
 use std::ffi::OsString;
 
@@ -33,6 +36,9 @@ enum Command {
     Info(info::Arguments),
     Dump(dump::Arguments),
     Vessel(vessel::Arguments),
+    Record(record::Arguments),
+    Replay(replay::Arguments),
+    Control(control::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -52,6 +58,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Info(arguments) => arguments.run(console),
         Command::Dump(arguments) => arguments.run(console),
         Command::Vessel(arguments) => arguments.run(),
+        Command::Record(arguments) => arguments.run(console),
+        Command::Replay(arguments) => arguments.run(console),
+        Command::Control(arguments) => arguments.run(console),
         Command::Completions(arguments) => arguments.run(),
     };
     console.conclude(result) as u8

@@ -22,6 +22,7 @@ mod formats;
 mod index;
 mod info;
 mod input;
+pub mod live;
 mod map;
 mod monitor;
 mod options;

@@ -90,8 +90,10 @@ impl Reader {
                 return None;
             }
             Err(error) => {
-                self.ended = true;
-                Err(error.into())
+                // A live stream reports a lost record in this way, and goes on.
+                let error = Error::from(error);
+                self.ended = error.kind() != ErrorKind::Damage;
+                Err(error)
             }
         };
         Some(result.map_err(|error| error.in_file(&self.name)))

@@ -1,0 +1,78 @@
+//! Giving a sonar its position and motion.
+
+use std::io::{BufRead, Read};
+
+use swathe_format::{Batch, Format, Losses, Outline, Want, sentence::Interpreter};
+use swathe_live::{Stop, s7k};
+use swathe_model::{Item, Origin};
+use swathe_s7k::{Packet, S7k, frame::FrameFlags};
+use swathe_wire::Probe;
+
+use super::Sonar;
+use crate::live::{Watcher, replay::Recorded, supervise};
+use crate::{Error, Input, Result};
+
+/// No sentence is longer; a longer line is taken in pieces, none of which is one.
+const LONGEST_LINE: u64 = 1024;
+
+impl Sonar {
+    /// Sends the sensor records of a 7k file, `speed` times as fast as they were recorded, and counts them.
+    pub fn forward_file(
+        &mut self,
+        input: impl Into<Input>,
+        speed: f64,
+        watcher: &dyn Watcher,
+    ) -> Result<u64> {
+        let input = input.into();
+        let (file, stop, mut sent) = (Recorded::open(input.clone())?, Stop::default(), 0);
+        if file.format.name() != "s7k" {
+            return Err(Error::unusable(
+                input,
+                "only the records of a 7k file can be forwarded: convert it first",
+            ));
+        }
+        supervise(watcher, &stop, None, || {
+            file.play(speed, &stop, watcher, |frame| {
+                if s7k::is_sensor_record(frame.kind) && !stop.is_stopped() {
+                    self.client.forward(frame.bytes)?;
+                    sent += 1;
+                }
+                Ok(())
+            })
+        })?;
+        Ok(sent)
+    }
+
+    /// Turns NMEA and TSS1 sentences into 7k records as they come, sends those and counts them. A sentence
+    /// is stamped with this computer's clock, unless it has a time of its own that is near to that.
+    pub fn forward_sentences(&mut self, mut lines: impl BufRead, watcher: &dyn Watcher) -> Result<u64> {
+        let (mut interpreter, mut batch) = (Interpreter::default(), Batch::new(Want::HEADERS));
+        let (mut line, mut told, mut sent) = (Vec::new(), Vec::new(), 0);
+        while !watcher.is_cancelled() && (&mut lines).take(LONGEST_LINE).read_until(b'\n', &mut line)? > 0 {
+            interpreter.feed(&line, s7k::now(), Origin::default(), &mut batch);
+            let (mut encoder, mut bytes) = (S7k.encoder(&Outline::default()), Vec::new());
+            for item in batch.items.drain(..) {
+                match item {
+                    Item::Notice(notice) if told.contains(&notice) => {}
+                    Item::Notice(notice) => {
+                        watcher.news(&notice.text);
+                        told.push(notice);
+                    }
+                    item => encoder.write(&[item], &mut bytes, &mut Losses::default()),
+                }
+            }
+            let mut rest = &bytes[..];
+            while let Probe::Frame { length, kind } = S7k.syntax().probe(rest) {
+                let record = rest.split_off(..length).unwrap_or_else(|| std::mem::take(&mut rest));
+                if let Some(mut packet) = Packet::decode(record).ok().filter(|_| s7k::is_sensor_record(kind))
+                {
+                    packet.header.flags = FrameFlags::CHECKSUM;
+                    self.client.forward(&packet.to_bytes())?;
+                    sent += 1;
+                }
+            }
+            line.clear();
+        }
+        Ok(sent)
+    }
+}
