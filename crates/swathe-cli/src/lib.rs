@@ -6,9 +6,9 @@ mod control;
 mod dump;
 mod info;
 mod map;
-mod vessel;
 mod record;
 mod replay;
+mod vessel;
 
 use std::ffi::OsString;
 
