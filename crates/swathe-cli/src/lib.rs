@@ -3,11 +3,16 @@
 mod completions;
 mod console;
 mod control;
+mod demo;
+mod dump;
 mod dump;
 mod info;
+mod info;
+mod map;
 mod map;
 mod record;
 mod replay;
+mod simulate;
 mod vessel;
 
 use std::ffi::OsString;
@@ -39,6 +44,8 @@ enum Command {
     Record(record::Arguments),
     Replay(replay::Arguments),
     Control(control::Arguments),
+    Simulate(simulate::Arguments),
+    Demo(demo::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -61,6 +68,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Record(arguments) => arguments.run(console),
         Command::Replay(arguments) => arguments.run(console),
         Command::Control(arguments) => arguments.run(console),
+        Command::Simulate(arguments) => arguments.run(console),
+        Command::Demo(arguments) => arguments.run(console),
         Command::Completions(arguments) => arguments.run(),
     };
     console.conclude(result) as u8

@@ -8,8 +8,14 @@ use swathe_wire::{Event, Framer, Probe};
 use crate::{Error, ErrorKind, Result};
 
 /// Every format.
-pub(crate) static FORMATS: &[&dyn Format] =
-    &[&swathe_s7k::S7k, &swathe_sdf::Sdf, &swathe_sds::Sds, &swathe_tdy::Tdy, &swathe_xtf::Xtf];
+pub(crate) static FORMATS: &[&dyn Format] = &[
+    &swathe_s7k::S7k,
+    &swathe_jsf::Jsf,
+    &swathe_sdf::Sdf,
+    &swathe_sds::Sds,
+    &swathe_tdy::Tdy,
+    &swathe_xtf::Xtf,
+];
 
 /// How far into a file a first record is looked for.
 const SEARCHED: usize = 16 << 20;

@@ -17,6 +17,7 @@
 //!
 //! Each command of the program is one function here, with a struct of options that has the names of its flags.
 
+mod demo;
 mod error;
 mod formats;
 mod index;
@@ -28,8 +29,10 @@ mod monitor;
 mod options;
 mod parallel;
 mod reader;
+mod simulate;
 mod survey;
 
+pub use demo::{DemoOptions, demo};
 pub use error::{Error, ErrorKind, Result, printable};
 pub use formats::format_names;
 pub use info::{DamagedSpan, RecordCount, Summary, info, info_of_stream};
@@ -38,6 +41,7 @@ pub use map::{MapOptions, map};
 pub use monitor::{Monitor, Outcome, Warning};
 pub use options::{Crs, Processing, ProfileChoice};
 pub use reader::{Reader, Record, Records, open};
+pub use simulate::{ByteSize, SimulateOptions, SimulatedData, simulate};
 pub use swathe_model as model;
 pub use swathe_wire::{Detail, Source, Value};
 
