@@ -1,7 +1,7 @@
 //! Side-scan, snippets and water column, all at the one sample rate that a ping has.
 
-use swathe_format::Losses;
-use swathe_model::{BeamSeries, ChannelKind, Item, Ping, Scale, Signal, Trace, make};
+use swathe_format::{Losses, adapt};
+use swathe_model::{BeamSeries, ChannelKind, Item, Ping, Scale, Trace, make};
 use swathe_wire::Array;
 
 use super::soundings::{Beams, MOST_BEAMS};
@@ -156,18 +156,10 @@ fn resample(samples: &[f32], start: f64, step: f64, out: &mut Vec<f32>, lost: &m
 
 /// One side of a side-scan, from the transmission on.
 fn side(trace: &Trace, rate: f64, lost: &mut Losses) -> Array<'static, f32> {
-    if trace.signal != Signal::Envelope {
-        lost.add("the phase of side-scan");
-    }
     if trace.forward != 0.0 {
         lost.add("the along-track offsets of side-scan beams");
     }
-    let amplitude = |(index, &sample): (usize, &f32)| match trace.signal {
-        Signal::Envelope => linear(sample, trace.scale),
-        _ => sample.hypot(trace.imaginary.get(index).copied().unwrap_or(0.0)),
-    };
-    let (amplitudes, mut samples) =
-        (trace.samples.iter().enumerate().map(amplitude).collect::<Vec<_>>(), Vec::new());
+    let (amplitudes, mut samples) = (adapt::amplitudes(trace, lost), Vec::new());
     let first = resample(&amplitudes, trace.start * rate, trace.interval * rate, &mut samples, lost);
     std::iter::repeat_n(0.0, first as usize).chain(samples).collect()
 }

@@ -110,8 +110,8 @@ pub(super) struct Head {
     /// For packets that the first of the next ping overtook.
     previous: Context,
     held: Vec<Arc<[u8]>>,
-    /// The tilt of the last installation that was given out.
-    tilt: f32,
+    /// The tilt of the last installation that was given out. Even none is stated, lest another head's be taken for it.
+    tilt: Option<f32>,
 }
 
 impl Head {
@@ -174,13 +174,13 @@ impl Head {
     }
 }
 
-fn give(context: &mut Context, sections: &[Section<'_>], tilt: &mut f32, out: &mut Batch) {
+fn give(context: &mut Context, sections: &[Section<'_>], tilt: &mut Option<f32>, out: &mut Batch) {
     if !sections.iter().any(|section| section.kind() >= AnglesRanges::KIND) || !context.is_usable(out) {
         return;
     }
-    if std::mem::replace(tilt, context.tilt) != context.tilt {
+    if tilt.replace(context.tilt) != Some(context.tilt) {
         // Lifting the port side turns the head's axis to port.
-        let mount = make!(Mount { roll: -f64::from(context.tilt).to_radians() });
+        let mount = make!(Mount { roll: 0.0 - f64::from(context.tilt).to_radians() });
         out.push(make!(Installation {
             head: Some(context.ping.id.head),
             transmitter: mount,

@@ -61,10 +61,10 @@ fn a_head_that_is_tilted_to_port_has_its_port_side_up() {
     let ping = |head, number, tilt| {
         packet(head, number, &[time(number as u8), raw(), processing(tilt), angles_ranges()])
     };
-    let items = read(&join!(ping(1, 1, -30.0), ping(2, 1, 30.0), ping(1, 2, -30.0), ping(2, 2, 0.0))).items;
+    let items = read(&join!(ping(1, 1, -30.0), ping(2, 1, 0.0), ping(1, 2, -30.0), ping(2, 2, 30.0))).items;
     let mounts =
         items_of!(items, Installation).into_iter().map(|at| (at.head, at.receiver.roll.to_degrees().round()));
-    assert!(mounts.eq([(Some(0), 30.0), (Some(1), -30.0), (Some(1), 0.0)]));
+    assert!(mounts.eq([(Some(0), 30.0), (Some(1), 0.0), (Some(1), -30.0)]));
     assert!(matches!(items[..2], [Item::Installation(_), Item::Swath(_)]));
 }
 
@@ -127,7 +127,7 @@ fn after_the_first_a_whole_ping_is_given_at_once() {
         decoder
             .feed(&Frame::new(0, 2, &packet(1, 0, &[time(second), raw(), angles_ranges()])), &mut batch)
             .unwrap();
-        batch.items.len()
+        items_of!(batch.items, Swath).len()
     });
     assert_eq!(counts, [0, 2, 3]);
 }

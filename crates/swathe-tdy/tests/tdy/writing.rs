@@ -117,7 +117,9 @@ fn side_scan_keeps_its_ranges_at_another_sample_rate() {
     let port = trace(ChannelKind::Port, 2e-4, 1e-4, Scale::Decibel, &[20.0, 40.0]);
     let (items, lost) =
         through(&[port, trace(ChannelKind::Starboard, 0.0, 5e-5, Scale::Linear, &[1.0, 3.0, 5.0, 7.0])]);
-    let [Item::Trace(port), Item::Trace(starboard)] = &items[..] else { panic!("{items:?}") };
+    let [Item::Installation(_), Item::Trace(port), Item::Trace(starboard)] = &items[..] else {
+        panic!("{items:?}")
+    };
     assert_eq!((&port.samples[..], &starboard.samples[..]), (&[0.0, 0.0, 10.0, 100.0][..], &[2.0, 6.0][..]));
     assert_near!(starboard.last_range(), 2e-4 * 740.0, 1e-9);
     assert!(lists(&lost, "sample rates"));
