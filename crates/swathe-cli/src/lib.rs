@@ -3,6 +3,8 @@
 mod completions;
 mod console;
 mod control;
+mod convert;
+mod copy;
 mod demo;
 mod dump;
 mod dump;
@@ -46,6 +48,8 @@ enum Command {
     Control(control::Arguments),
     Simulate(simulate::Arguments),
     Demo(demo::Arguments),
+    Convert(convert::Arguments),
+    Copy(copy::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -63,6 +67,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let result = match arguments.command {
         Command::Map(arguments) => arguments.run(console),
         Command::Info(arguments) => arguments.run(console),
+        Command::Convert(arguments) => arguments.run(console),
+        Command::Copy(arguments) => arguments.run(console),
         Command::Dump(arguments) => arguments.run(console),
         Command::Vessel(arguments) => arguments.run(),
         Command::Record(arguments) => arguments.run(console),

@@ -17,6 +17,8 @@
 //!
 //! Each command of the program is one function here, with a struct of options that has the names of its flags.
 
+mod convert;
+mod copy;
 mod demo;
 mod error;
 mod formats;
@@ -32,6 +34,8 @@ mod reader;
 mod simulate;
 mod survey;
 
+pub use convert::{ConvertOptions, TableKind, convert};
+pub use copy::{CopyOptions, copy};
 pub use demo::{DemoOptions, demo};
 pub use error::{Error, ErrorKind, Result, printable};
 pub use formats::format_names;
@@ -52,6 +56,7 @@ pub const VESSEL_TEMPLATE: &str = swathe_aux::Vessel::TEMPLATE;
 /// any release.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::convert::{Tabulator, grid};
     pub use crate::index::{Content, Index, PingData, PingEntry};
     pub use crate::map::{Layers, Look, Mapped, Plan, Products};
     pub use crate::survey::{Line, Located, Overview, Request, Survey, Tally};

@@ -1,0 +1,263 @@
+//! `convert`: a survey in another format.
+
+mod advice;
+mod features;
+mod gsf;
+mod rows;
+mod segy;
+mod sensors;
+mod sonar;
+mod tables;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use rows::{TableKind, Tabulator};
+use serde::{Deserialize, Serialize};
+use swathe_export::{Output, csv, vector};
+use swathe_format::Format;
+use swathe_process::crs::{self, Projection};
+
+use crate::index::Content;
+use crate::parallel::on_threads;
+use crate::survey::{Line, Survey};
+use crate::{Crs, Error, ErrorKind, Input, Monitor, Outcome, Processing, Result, Warning, formats};
+
+/// The options of [`convert`]. The fields have the names of the program's flags.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ConvertOptions {
+    /// Replace the output if it exists
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub overwrite: bool,
+    /// Which table goes into .csv, .xyz or .parquet; the soundings if not given
+    #[cfg_attr(feature = "clap", arg(long, value_enum, value_name = "NAME"))]
+    pub table: Option<TableKind>,
+    /// Only these columns of the table, in this order
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME", value_delimiter = ','))]
+    pub columns: Vec<String>,
+    /// The map grid of eastings and northings; the survey's UTM zone if not given
+    #[cfg_attr(feature = "clap", arg(long, value_name = "EPSG:N"))]
+    pub crs: Option<Crs>,
+    /// Which channel goes into .sgy, such as sub-bottom or echogram-2; the first if not given
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub channel: Option<String>,
+    /// Resample .sgy to a whole number of microseconds, for readers of revision 1
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub whole_microseconds: bool,
+    /// How the data are positioned.
+    #[cfg_attr(feature = "clap", command(flatten))]
+    #[serde(flatten)]
+    pub processing: Processing,
+}
+
+/// The format of an output.
+#[derive(Clone, Copy)]
+enum Target {
+    Text(csv::Dialect),
+    Parquet,
+    Las { compressed: bool },
+    Gsf,
+    Segy,
+    Features(vector::Dialect),
+    Sonar(&'static dyn Format),
+}
+
+impl Target {
+    fn of(path: &Path) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        Ok(match &*extension {
+            "csv" => Self::Text(csv::Dialect::Csv),
+            "xyz" => Self::Text(csv::Dialect::Xyz),
+            "parquet" => Self::Parquet,
+            "las" | "laz" => Self::Las { compressed: extension == "laz" },
+            "gsf" => Self::Gsf,
+            "sgy" | "segy" => Self::Segy,
+            "geojson" => Self::Features(vector::Dialect::GeoJson),
+            "kml" => Self::Features(vector::Dialect::Kml),
+            _ => Self::Sonar(formats::by_name(&extension).ok_or_else(|| {
+                let sonar = formats::format_names().collect::<Vec<_>>().join(", .");
+                let known = format!(".csv, .xyz, .parquet, .las, .laz, .gsf, .sgy, .geojson, .kml, .{sonar}");
+                let cause = format!("the output's extension chooses the format: use one of {known}; `swathe map` makes GeoTIFFs");
+                Error::usage(cause).in_file(path.display())
+            })?),
+        })
+    }
+
+    /// Fails if an option is given that would have no effect.
+    fn admit(self, options: &ConvertOptions) -> Result<()> {
+        let (table, segy) = (matches!(self, Self::Text(_) | Self::Parquet), matches!(self, Self::Segy));
+        let soundings = table && options.table.unwrap_or_default() == TableKind::Soundings;
+        let gridded = soundings || segy || matches!(self, Self::Las { .. });
+        let rules = [
+            ("--table", options.table.is_some() && !table, ".csv, .xyz and .parquet"),
+            ("--columns", !options.columns.is_empty() && !table, ".csv, .xyz and .parquet"),
+            ("--crs", options.crs.is_some() && !gridded, "tables of soundings, .las, .laz and .sgy"),
+            ("--channel", options.channel.is_some() && !segy, ".sgy"),
+            ("--whole-microseconds", options.whole_microseconds && !segy, ".sgy"),
+        ];
+        let broken = rules.into_iter().find(|rule| rule.1);
+        broken.map_or(Ok(()), |(name, _, targets)| Err(Error::usage(format!("{name} is only for {targets}"))))
+    }
+}
+
+/// Writes the data of `inputs` as one file, in the format that the extension of `output` names.
+///
+/// What that format could not hold is among the outcome's warnings. If no input could be used, the outcome
+/// has failures and no output.
+///
+/// ```no_run
+/// let outcome = swathe::convert(&["survey".into()], "soundings.laz", &Default::default(), &())?;
+/// outcome.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+/// # Ok::<(), swathe::Error>(())
+/// ```
+pub fn convert(
+    inputs: &[Input],
+    output: impl AsRef<Path>,
+    options: &ConvertOptions,
+    monitor: &dyn Monitor,
+) -> Result<Outcome> {
+    let output = output.as_ref();
+    let target = Target::of(output)?;
+    target.admit(options)?;
+    tables::layout(options)?;
+    refuse_input(inputs, output)?;
+    let mut out = Output::create(output, options.overwrite)?;
+    on_threads(options.processing.jobs, || {
+        let mut outcome = Outcome::default();
+        let survey = Survey::open(inputs, &options.processing, &mut outcome, monitor)?;
+        if survey.files.is_empty() {
+            return Ok(outcome);
+        }
+        monitor.begin("Converting", survey.sizes().iter().sum());
+        let job =
+            &mut Job { survey: &survey, options, monitor, output, outcome, lost: BTreeSet::new(), used: 0 };
+        match target {
+            Target::Text(dialect) => tables::text(job, dialect, &mut out),
+            Target::Parquet => tables::parquet(job, &mut out),
+            Target::Las { compressed } => tables::las(job, compressed, &mut out),
+            Target::Gsf => gsf::write(job, &mut out),
+            Target::Segy => segy::write(job, &mut out),
+            Target::Features(dialect) => features::write(job, dialect, &mut out),
+            Target::Sonar(format) => sonar::write(job, format, &mut out),
+        }?;
+        let mut outcome = std::mem::take(&mut job.outcome);
+        if job.used > 0 {
+            monitor.step(0)?;
+            out.commit()?;
+            outcome.outputs.push(output.into());
+            let lost = job.lost.iter().copied().collect::<Vec<_>>().join("; ");
+            let message = format!("{} could not hold: {lost}", output.display());
+            outcome.warn((!lost.is_empty()).then(|| Warning::new("not-held", message)));
+        }
+        Ok(outcome)
+    })
+}
+
+/// Fails if `output` is a file that `inputs` name. One that merely lies in a folder among them is an earlier
+/// output, unless it is a sonar file.
+pub(crate) fn refuse_input(inputs: &[Input], output: &Path) -> Result<()> {
+    let is_sonar = || crate::open(output).is_ok();
+    let found = || crate::input::expand(inputs).0.iter().any(|input| input.is(output));
+    if output.is_file() && (inputs.iter().any(|input| input.is(output)) || is_sonar() && found()) {
+        return Err(
+            Error::usage("it is one of the inputs, which are never replaced").in_file(output.display())
+        );
+    }
+    Ok(())
+}
+
+/// The extension of `output`, if it names a format that `convert` writes and that is not `format`.
+pub(crate) fn extension_of_other_format(output: &Path, format: &dyn Format) -> Option<String> {
+    let other = Target::of(output)
+        .is_ok_and(|target| !matches!(target, Target::Sonar(own) if own.name() == format.name()));
+    output.extension().filter(|_| other).map(|extension| extension.to_string_lossy().into_owned())
+}
+
+/// One conversion.
+struct Job<'a> {
+    survey: &'a Survey,
+    options: &'a ConvertOptions,
+    monitor: &'a dyn Monitor,
+    output: &'a Path,
+    outcome: Outcome,
+    /// What the output could not hold.
+    lost: BTreeSet<&'static str>,
+    /// How many inputs have gone into the output.
+    used: usize,
+}
+
+impl Job<'_> {
+    /// The error for a conversion that cannot be made.
+    fn refuse(&self, cause: impl std::fmt::Display) -> Error {
+        Error::new(ErrorKind::Unusable, cause).in_file(self.output.display())
+    }
+
+    /// The places of the files that hold any of `content`. It fails if there are none, saying what would work.
+    fn holding(&mut self, content: Content) -> Result<Vec<usize>> {
+        let holds = |&number: &usize| self.survey.files[number].overview.content.has(content);
+        let (with, without): (Vec<_>, Vec<_>) = (0..self.survey.files.len()).partition(holds);
+        let wanted = content.names().join(" or ");
+        if with.is_empty() {
+            return Err(self.refuse(advice::nothing_to_hold(self.survey, &wanted, self.monitor)?));
+        }
+        for number in without {
+            let file = &self.survey.files[number];
+            self.outcome
+                .warn([Warning::new("left-out", format!("left out, as it holds no {wanted}"))
+                    .in_file(&file.input)]);
+            self.monitor.step(file.overview.summary.bytes)?;
+        }
+        let all = with.iter().flat_map(|&number| self.survey.files[number].overview.content.names());
+        self.lost.extend(all.filter(|name| !content.names().contains(name)));
+        Ok(with)
+    }
+
+    /// The file at `number` if it passes `check`; otherwise its failure is noted.
+    fn line(&mut self, number: usize, check: impl Fn(&Line) -> Result<()>) -> Result<Option<Arc<Line>>> {
+        let line = self.survey.line(number, self.monitor).and_then(|line| check(&line).map(|()| line));
+        let line = self.outcome.attempt(line)?;
+        if let Some(line) = &line {
+            self.used += 1;
+            self.outcome.warn(line.reading_warnings());
+        }
+        Ok(line)
+    }
+
+    /// The map grid; `None` if nothing has a position.
+    fn grid(&self) -> Result<Option<Projection>> {
+        grid(self.survey, self.options.crs)
+    }
+}
+
+/// The grid `crs` as it suits the survey's region, or else the survey's UTM zone.
+pub fn grid(survey: &Survey, crs: Option<Crs>) -> Result<Option<Projection>> {
+    let Some(centre) = survey.centre() else { return Ok(None) };
+    let grid = Projection::new(crs.map_or_else(|| crs::automatic(centre), Crs::epsg), Some(centre));
+    let grid = grid.map_err(Error::usage)?;
+    if grid.project(centre).is_none() {
+        return Err(Error::usage(format!(
+            "EPSG:{} does not reach the survey: give another --crs",
+            grid.epsg()
+        )));
+    }
+    Ok(Some(grid))
+}
+
+/// The warning that a grid is on another datum than WGS 84.
+fn datum_warning(grid: &Projection) -> Option<Warning> {
+    let (name, accuracy) = grid.datum_shift()?;
+    let accuracy = accuracy.map_or("of unknown accuracy".into(), |metres| format!("good to {metres} m"));
+    let message =
+        format!("positions were taken from WGS 84 to EPSG:{} by \"{name}\", {accuracy}", grid.epsg());
+    Some(Warning::new("datum-shift", message))
+}
+
+/// The name of a line's file, without its folder.
+fn file_name(line: &Line) -> String {
+    let path = line.index.input.path();
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}

@@ -1,0 +1,300 @@
+//! The tables of a line, in batches.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use swathe_export::table::{
+    AttitudeRow, MagnetometerRow, MarkRow, NavigationRow, PingRow, SoundingRow, Table,
+};
+use swathe_format::Want;
+use swathe_model::{Item, Mark, Position, Quantity, Time, make};
+use swathe_process::crs::Projection;
+use swathe_process::geodesy::{Place, wrap};
+use swathe_process::navigation::{Chosen, Measure, Series};
+
+use super::sensors::Sonar;
+use crate::survey::{Line, Request, Tally};
+use crate::{Error, Result};
+
+/// Rows of a sensor's table in one batch.
+const BATCH: usize = 1 << 15;
+
+/// One of the tables of a survey.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum TableKind {
+    /// Every detection of the seabed, positioned and flagged
+    #[default]
+    Soundings,
+    /// Every ping, with the sonar's place and motion
+    Pings,
+    /// The fixes
+    Navigation,
+    /// Roll, pitch, heave and heading
+    Attitude,
+    /// The total magnetic field, with the sonar's place
+    Magnetometer,
+    /// Marked events and targets
+    Marks,
+}
+
+impl TableKind {
+    /// The table with no rows.
+    #[doc(hidden)]
+    pub fn empty(self) -> Table {
+        match self {
+            Self::Soundings => Table::empty::<SoundingRow>(),
+            Self::Pings => Table::empty::<PingRow>(),
+            Self::Navigation => Table::empty::<NavigationRow>(),
+            Self::Attitude => Table::empty::<AttitudeRow>(),
+            Self::Magnetometer => Table::empty::<MagnetometerRow>(),
+            Self::Marks => Table::empty::<MarkRow>(),
+        }
+    }
+
+    /// Fails, saying what would help, if `line` cannot give this table.
+    pub(super) fn admit(self, line: &Line) -> Result<()> {
+        match self {
+            Self::Soundings => line.require_soundings(),
+            Self::Navigation => line.require_positions(),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Makes one table of one line, any part at any time and on any thread.
+pub struct Tabulator {
+    line: Arc<Line>,
+    number: u32,
+    kind: TableKind,
+    grid: Option<Arc<Projection>>,
+}
+
+fn or_nan(value: Option<f64>) -> f64 {
+    value.unwrap_or(f64::NAN)
+}
+
+fn degrees(angle: Option<f64>) -> f64 {
+    or_nan(angle).to_degrees()
+}
+
+fn coordinates(place: Option<Place>) -> [f64; 2] {
+    place.map_or([f64::NAN; 2], Place::degrees)
+}
+
+/// Where a mark is: at its own position, or else where the sonar was.
+pub(super) fn place_of(line: &Line, mark: &Mark) -> Option<Place> {
+    match mark.position {
+        Some(Position::Geographic { longitude, latitude }) => {
+            Some(Place { longitude: wrap(longitude), latitude })
+        }
+        Some(Position::Grid { x, y, epsg }) => {
+            let epsg = line.options().source_crs.map(|crs| crs.epsg()).or(epsg)?;
+            Projection::around(epsg, [x, y]).ok()?.place([x, y])
+        }
+        None => Sonar::at(line, 0, mark.time).map(|sonar| sonar.tangent.origin()),
+    }
+}
+
+impl Tabulator {
+    /// For the file at `place` among a survey's files. Without a `grid`, soundings have no easting or northing.
+    pub fn new(
+        line: Arc<Line>,
+        place: usize,
+        kind: TableKind,
+        grid: Option<Arc<Projection>>,
+    ) -> Result<Self> {
+        kind.admit(&line)?;
+        Ok(Self { line, number: place as u32 + 1, kind, grid })
+    }
+
+    /// The series whose samples are the rows.
+    fn series(&self) -> Option<&Chosen<Series<f64>>> {
+        let measures: &[_] = match self.kind {
+            TableKind::Magnetometer => &[Measure::Reading(Quantity::MagneticField)],
+            _ => &[Measure::Roll, Measure::Pitch, Measure::Heave, Measure::Heading],
+        };
+        measures.iter().find_map(|&measure| self.line.navigation.series(measure))
+    }
+
+    fn fixes(&self) -> impl Iterator<Item = (Time, Place)> {
+        self.line.navigation.track.iter().flat_map(|track| track.values.stretches().flatten())
+    }
+
+    /// The parts that [`Self::batch`] takes, in order.
+    pub fn parts(&self) -> Vec<Range<usize>> {
+        let rows = match self.kind {
+            TableKind::Soundings | TableKind::Pings => return self.line.index.parts(),
+            TableKind::Navigation => self.fixes().count(),
+            TableKind::Marks => self.line.index.marks.len(),
+            _ => self.series().map_or(0, |series| series.values.samples().len()),
+        };
+        (0..rows).step_by(BATCH).map(|start| start..rows.min(start + BATCH)).collect()
+    }
+
+    /// The rows of one part, and for soundings the counts from which their warnings are made.
+    pub fn batch(&self, part: Range<usize>) -> Result<(Table, Tally)> {
+        let (navigation, line) = (&self.line.navigation, self.number);
+        let samples = || {
+            let series = self.series().into_iter();
+            let rows = series
+                .flat_map(|s| s.values.samples().iter().map(|&(time, value)| (time, value, s.origin.name)));
+            rows.skip(part.start).take(part.len())
+        };
+        let table = match self.kind {
+            TableKind::Soundings => {
+                let mut table = self.kind.empty();
+                let tally = self.pieces(part, false, |piece| Ok(table.append(piece)?))?;
+                return Ok((table, tally));
+            }
+            TableKind::Pings => self.pings(part)?,
+            TableKind::Navigation => {
+                let source = navigation.track.as_ref().map_or("", |track| track.origin.name);
+                let row = |(time, place): (Time, Place)| {
+                    let ([longitude, latitude], pose) = (place.degrees(), self.line.pose(time));
+                    let height = or_nan(navigation.value(Measure::Height, time));
+                    let (speed, course) = (or_nan(pose.speed), degrees(pose.course));
+                    make!(NavigationRow {
+                        time,
+                        longitude,
+                        latitude,
+                        height,
+                        speed,
+                        course,
+                        source: source.into(),
+                        line
+                    })
+                };
+                self.fixes().skip(part.start).take(part.len()).map(row).collect()
+            }
+            TableKind::Attitude => {
+                let row = |(time, _, source): (Time, f64, &str)| {
+                    let [roll, pitch, heading] = [Measure::Roll, Measure::Pitch, Measure::Heading]
+                        .map(|m| degrees(navigation.value(m, time)));
+                    let (heave, heading) =
+                        (or_nan(navigation.value(Measure::Heave, time)), heading.rem_euclid(360.0));
+                    make!(AttitudeRow { time, roll, pitch, heave, heading, source: source.into(), line })
+                };
+                samples().map(row).collect()
+            }
+            TableKind::Magnetometer => {
+                let row = |(time, field, source): (Time, f64, &str)| {
+                    let [longitude, latitude] =
+                        coordinates(Sonar::at(&self.line, 0, time).map(|s| s.tangent.origin()));
+                    make!(MagnetometerRow { time, longitude, latitude, field, source: source.into(), line })
+                };
+                samples().map(row).collect()
+            }
+            TableKind::Marks => {
+                let row = |mark: &Mark| {
+                    let [longitude, latitude] = coordinates(place_of(&self.line, mark));
+                    make!(MarkRow { time: mark.time, longitude, latitude, text: mark.text.clone(), line })
+                };
+                self.line.index.marks.iter().skip(part.start).take(part.len()).map(row).collect()
+            }
+        };
+        Ok((table, Tally::default()))
+    }
+
+    /// As [`Self::batch`], in pieces that stay in a core's cache. With `points`, soundings that are flagged
+    /// are left out and the others have their elevation for a depth.
+    pub(super) fn pieces(
+        &self,
+        part: Range<usize>,
+        points: bool,
+        mut take: impl FnMut(Table) -> Result<()>,
+    ) -> Result<Tally> {
+        if self.kind != TableKind::Soundings {
+            return self.batch(part).and_then(|(table, tally)| take(table).map(|()| tally));
+        }
+        self.soundings(part, |rows| {
+            if points {
+                rows.retain(|row| row.flag == 0);
+                rows.iter_mut().for_each(|row| row.depth = -row.depth);
+            }
+            take(rows.drain(..).collect())
+        })
+    }
+
+    /// Gives `take` the soundings of each swath in `pings`.
+    pub(super) fn soundings(
+        &self,
+        pings: Range<usize>,
+        mut take: impl FnMut(&mut Vec<SoundingRow>) -> Result<()>,
+    ) -> Result<Tally> {
+        let mut rows = Vec::new();
+        self.line.soundings(pings, Request::default(), |located| {
+            let (sounded, ping) = (&located.sounded, &located.sounded.ping);
+            let local = self.grid.as_ref().map(|grid| {
+                let cause = || {
+                    format!(
+                        "ping {} is beyond the reach of EPSG:{}: give another --crs",
+                        ping.id.number,
+                        grid.epsg()
+                    )
+                };
+                let local = grid
+                    .local(&sounded.tangent)
+                    .ok_or_else(|| Error::unusable(&self.line.index.input, cause()));
+                local.map(|local| (local, 1.0 / grid.unit()))
+            });
+            let local = local.transpose()?;
+            rows.clear();
+            rows.extend(sounded.soundings.iter().map(|sounding| {
+                let [longitude, latitude] = sounded.place(sounding).degrees();
+                let [easting, northing] = local.map_or([f64::NAN; 2], |(local, scale)| {
+                    local.project(sounding.north.into(), sounding.east.into()).map(|metres| metres * scale)
+                });
+                make!(SoundingRow {
+                    ping: ping.id.number,
+                    beam: sounding.beam,
+                    time: ping.time,
+                    longitude,
+                    latitude,
+                    depth: sounding.depth,
+                    easting,
+                    northing,
+                    intensity: sounding.intensity,
+                    angle: sounding.angle().to_degrees(),
+                    flag: sounding.flags.0,
+                    head: ping.id.head,
+                    line: self.number,
+                })
+            }));
+            take(&mut rows)
+        })
+    }
+
+    fn pings(&self, pings: Range<usize>) -> Result<Table> {
+        let mut rows = Vec::with_capacity(pings.len());
+        self.line.index.decode(pings, Want::HEADERS, |data| {
+            let all = || data.items.iter().filter_map(Item::ping);
+            let Some(ping) = all().next() else { return Ok(()) };
+            let pose = self.line.pose(ping.time);
+            let place = Sonar::at(&self.line, data.index, ping.time).map(|sonar| sonar.tangent.origin());
+            let [longitude, latitude] = coordinates(place);
+            rows.push(make!(PingRow {
+                ping: ping.id.number,
+                time: ping.time,
+                longitude,
+                latitude,
+                heading: degrees(pose.heading),
+                roll: degrees(pose.roll),
+                pitch: degrees(pose.pitch),
+                heave: or_nan(pose.heave),
+                sensor_depth: or_nan(pose.depth),
+                altitude: or_nan(pose.altitude),
+                speed: or_nan(pose.speed),
+                sound_speed: or_nan(all().find_map(|ping| ping.sound_speed)),
+                frequency: all().find_map(|ping| ping.settings.frequency).unwrap_or(f32::NAN),
+                head: ping.id.head,
+                line: self.number,
+            }));
+            Ok(())
+        })?;
+        Ok(rows.into_iter().collect())
+    }
+}
