@@ -36,3 +36,25 @@ def shared():
     if not (folder / "data").is_dir():
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{folder} is missing")
     return folder
+
+
+@pytest.fixture
+def start():
+    """Starts the program in the background. `finish` on the result waits for it, as `swathe` does."""
+    started = []
+
+    class Running(subprocess.Popen):
+        def finish(self, status=0):
+            self.out, self.errors = self.communicate(timeout=60)
+            assert self.returncode == status, self.errors
+            return self
+
+    def run(*arguments):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(Running([PROGRAM, *map(str, arguments)], **pipes))
+        return started[-1]
+
+    yield run
+    for process in started:
+        process.kill()
+        process.wait()
