@@ -115,3 +115,17 @@ macro_rules! assert_near {
         assert!((found - expected).abs() <= $tolerance, "{} is {found}, not {expected}", stringify!($found));
     }};
 }
+
+/// So many zero bytes, with little-endian values at the offsets that a specification gives:
+/// `laid_out![8; 0 => 1u16, 4 => 2.5f32]`.
+#[macro_export]
+macro_rules! laid_out {
+    ($size:expr; $($offset:expr => $value:expr),* $(,)?) => {{
+        let mut bytes = vec![0u8; $size];
+        $(
+            let value = swathe_wire::Field::to_vec(&$value);
+            bytes[$offset..][..value.len()].copy_from_slice(&value);
+        )*
+        bytes
+    }};
+}

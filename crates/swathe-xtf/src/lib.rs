@@ -25,8 +25,9 @@ mod to_model;
 pub use layout::Layout;
 pub use packet::Packet;
 use records::Body;
-use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role};
-use swathe_wire::{RecordInfo, Syntax};
+use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role, Traits};
+use swathe_model::make;
+use swathe_wire::{Frame, RecordInfo, Syntax};
 
 /// The XTF format. The file header is a frame of type 256, which no packet can have.
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,6 +62,10 @@ impl Format for Xtf {
             3 | 6 | 42 | 84 | 107 => Role::Navigation,
             _ => records::undeclared(kind).map_or(Role::Other, |(_, role)| role),
         }
+    }
+
+    fn traits(&self, frame: &Frame<'_>) -> Traits {
+        make!(Traits { water_column: matches!(frame.kind, 78 | 79) })
     }
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {

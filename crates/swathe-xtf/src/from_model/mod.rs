@@ -133,7 +133,12 @@ impl XtfEncoder {
         *self.storage.get_or_insert_with(|| {
             let storage = Storage::choose(&self.channels, traces);
             self.channels.learn(traces);
-            Packet::new(self.channels.file_header(storage, self.grid, &self.installation)).encode(out);
+            let mut vessel = self.installation.clone();
+            // XTF cannot say that the sensors' own lever arms have been applied, so they are left out.
+            if traces.first().is_some_and(|trace| trace.ping.pose.anchor == Anchor::Reference) {
+                (vessel.antenna, vessel.motion, vessel.position_latency) = Default::default();
+            }
+            Packet::new(self.channels.file_header(storage, self.grid, &vessel)).encode(out);
             out.extend(std::mem::take(&mut self.waiting));
             storage
         })

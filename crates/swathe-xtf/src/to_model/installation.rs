@@ -1,7 +1,7 @@
 //! The lever arms and mounting angles of the file header.
 
 use swathe_format::Batch;
-use swathe_model::{Installation, Mount, make};
+use swathe_model::{Installation, Mount, Severity, make};
 
 use super::given;
 use crate::records::{ChannelInfo, FileHeader};
@@ -30,6 +30,11 @@ pub(super) fn emit(header: &FileHeader<'_>, heads: &[&ChannelInfo], out: &mut Ba
         });
         if installation != make!(Installation { head }) {
             out.push(installation);
+            if header.program.0.starts_with(b"QINSy") && transducer.offset != [0.0; 3] {
+                let text = "lever arms were taken as metres, but QINSy can write them in feet without saying so: if \
+                            the project was in feet, give them with --vessel";
+                out.notice(Severity::Assumed, text);
+            }
         }
     };
     let transducer = |info: &ChannelInfo| {
