@@ -2,7 +2,7 @@
 
 use swathe_format::Format;
 use swathe_sdf::Sdf;
-use swathe_testkit::{check_damage, check_decoder, decode};
+use swathe_testkit::{check_damage, check_decoder, decode, encode, items_of};
 use swathe_wire::{Event, Framer};
 
 use crate::build::Page;
@@ -71,4 +71,25 @@ fn a_stream_can_be_joined_at_any_byte() {
             assert!(found == frames[1..], "joined at {start}");
         }
     }
+}
+
+#[test]
+fn any_header_values_can_be_read_and_written_again() {
+    let (mut random, mut traces) = (fastrand::Rng::with_seed(5), 0);
+    let extremes = [u32::MAX, 1, f32::INFINITY.to_bits(), f32::MAX.to_bits(), 0x7ff0_0000];
+    for mut page in std::iter::repeat_with(pages).take(30).flatten() {
+        for _ in 0..12 {
+            let at = 4 * random.usize(2..page.0.len().min(408) / 4);
+            page = page.set(at, extremes.get(random.usize(..7)).copied().unwrap_or(random.u32(..)));
+        }
+        let items = decode(&Sdf, &page.file()).items;
+        for trace in items_of!(items, Trace) {
+            let ping = format!("{:?}", trace.ping);
+            assert!(!ping.contains("NaN") && !ping.contains("inf"), "{ping}");
+            assert!(trace.spacing() > 0.0 && trace.last_range().is_finite());
+            traces += 1;
+        }
+        assert_eq!(decode(&Sdf, &encode(&Sdf, &items).0).damage, []);
+    }
+    assert!(traces > 300);
 }

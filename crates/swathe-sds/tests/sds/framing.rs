@@ -2,7 +2,9 @@
 
 use swathe_format::Format;
 use swathe_sds::{Sds, records::Body};
-use swathe_testkit::{check_damage, check_decoder, check_generated, check_round_trips, decode, record_table};
+use swathe_testkit::{
+    check_damage, check_decoder, check_generated, check_round_trips, decode, encode, items_of, record_table,
+};
 use swathe_wire::{Event, Framer};
 
 use crate::{build::*, bytes};
@@ -99,4 +101,31 @@ fn the_manual_lists_the_packets() {
         "records",
         &record_table(Sds.records(), |tag| format!("0x{tag:08X}")),
     );
+}
+
+/// Without checksums nothing stops a changed count, range or position from reaching the model.
+#[test]
+fn any_values_can_be_read_and_written_again() {
+    let mut packets = packets();
+    packets.extend([8, 16].map(|half| snr2(900, 99, &[(1, half, 8, 2, &[7; 8])])));
+    packets.push(packet(b"1YAL", 0, &[&bytes![1u16][..], &bytes![0.5f64].repeat(7)].concat()));
+    let (mut random, mut traces) = (fastrand::Rng::with_seed(5), 0);
+    for _ in 0..150 {
+        let mut changed = packets.clone();
+        for packet in changed.iter_mut().skip(1) {
+            packet[14..16].fill(0);
+            let at = random.usize(16..packet.len().min(76));
+            packet[at] = [0, 0x7f, 0xff, random.u8(..)][random.usize(..4)];
+        }
+        let items = decode(&Sds, &changed.concat()).items;
+        for trace in items_of!(items, Trace) {
+            assert!(
+                trace.count == trace.samples.len() && trace.spacing() > 0.0 && trace.last_range().is_finite()
+            );
+            traces += 1;
+        }
+        assert!(items_of!(items, Reading).iter().all(|reading| reading.value.is_finite()));
+        assert_eq!(decode(&Sds, &encode(&Sds, &items).0).damage, []);
+    }
+    assert!(traces > 1000);
 }
