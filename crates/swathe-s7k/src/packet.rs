@@ -60,6 +60,8 @@ pub struct Packet<'a> {
     /// What stands in the checksum's place where that is not what encoding would put there: the sum if the
     /// frame's flag is set, else zero.
     pub odd_checksum: Option<u32>,
+    /// The stated size includes the checksum, as it does everywhere but perhaps from BlueView.
+    counts_checksum: bool,
 }
 
 impl<'a> Packet<'a> {
@@ -76,7 +78,15 @@ impl<'a> Packet<'a> {
             flags: FrameFlags::CHECKSUM,
         });
         let (extension, unknown) = Default::default();
-        Self { header, extension, body: Some(body), unknown, optional: None, odd_checksum: None }
+        Self {
+            header,
+            extension,
+            body: Some(body),
+            unknown,
+            optional: None,
+            odd_checksum: None,
+            counts_checksum: true,
+        }
     }
 
     /// Decodes one whole record. Take a frame from a socket or a HYPACK file through
@@ -84,6 +94,10 @@ impl<'a> Packet<'a> {
     pub fn decode(record: &'a [u8]) -> Result<Self, DecodeError> {
         let sections = Sections::of(record)?;
         let (start, end) = (sections.header.body_start(), record.len() - CHECKSUM);
+        let size = sections.header.size as usize;
+        if size != record.len() && size != end {
+            return Err(DecodeError::new(8, format!("a size of {}", record.len()), size));
+        }
         let body = Body::decode(sections.header.kind, sections.body).map_err(|e| e.shifted(start as u64))?;
         let expected = checksum(&sections.header, &record[..end]);
         Ok(Self {
@@ -92,6 +106,7 @@ impl<'a> Packet<'a> {
             body,
             optional: sections.optional_data(),
             odd_checksum: u32::at(record, end).filter(|&stored| stored != expected),
+            counts_checksum: size != end,
             header: sections.header,
         })
     }
@@ -111,19 +126,14 @@ impl<'a> Packet<'a> {
         }
         let optional_offset = self.optional.as_ref().map_or(0, |_| out.len() - start);
         self.optional.iter().for_each(|optional| optional.encode(out));
-        // A record that has kept its length keeps the sizes that it stated, right or wrong.
-        let length = out.len() - start;
-        if ![length, length + CHECKSUM].contains(&(header.size as usize)) || self.was_resized(length) {
-            (header.size, header.optional_offset) = ((length + CHECKSUM) as u32, optional_offset as u32);
+        let size = (out.len() - start + if self.counts_checksum { CHECKSUM } else { 0 }) as u32;
+        // A record that has kept its length keeps the offset that it stated, right or wrong.
+        if header.size != size {
+            (header.size, header.optional_offset) = (size, optional_offset as u32);
         }
         out[start..][..Header::SIZE].copy_from_slice(&header.to_bytes());
         let sum = self.odd_checksum.unwrap_or_else(|| checksum(&header, &out[start..]));
         sum.encode(out);
-    }
-
-    /// Only BlueView may state a size that leaves out the checksum.
-    fn was_resized(&self, length: usize) -> bool {
-        self.header.size as usize == length && self.header.device != Device::PROSCAN
     }
 
     /// Encodes into a new buffer.

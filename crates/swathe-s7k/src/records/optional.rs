@@ -1,6 +1,8 @@
 //! What recording software adds behind the body of a record.
 
-use swathe_wire::{Bytes, Field, List, Number, Record, Rest, Value, codes, group, record};
+use swathe_wire::{Bytes, Field, List, Record, Rest, Value, codes, group, record};
+
+use super::Snippets;
 
 group! {
     /// Where the vessel's reference point was at a transmission.
@@ -189,9 +191,10 @@ impl<'a> OptionalData<'a> {
     }
 }
 
-/// PDS states too late an offset for the optional data of snippets. They have a footprint for each snippet
-/// and end the record, which says where they start.
+/// PDS states too late an offset for the optional data of snippets. They follow the samples and have a
+/// footprint for each snippet, which bears out where they start.
 fn early_start(data: &[u8]) -> Option<usize> {
-    let count = usize::from(u16::at(data, 14)?);
-    data.len().checked_sub(PingPosition::SHAPE.size() + count * Footprint::SHAPE.size())
+    let snippets = Snippets::decode(data).ok()?;
+    let size = PingPosition::SHAPE.size() + snippets.windows.len() * Footprint::SHAPE.size();
+    (snippets.tail.len() == size).then(|| data.len() - size)
 }

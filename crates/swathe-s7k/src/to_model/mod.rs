@@ -4,6 +4,7 @@ mod beams;
 mod marks;
 mod navigation;
 mod old_soundings;
+mod scanner;
 mod sensors;
 mod side_scan;
 mod single_beam;
@@ -108,7 +109,7 @@ impl Reader {
             5836 => self.sonar(header, out).pointing(time, &record.read()?, out),
             7000 => self.sonar(header, out).settings(time, &record.read()?, out),
             7001 => self.context.dual_head |= memchr::memmem::find(record.body, b"IDH=\"yes\"").is_some(),
-            7004 => self.sonar(header, out).geometry(time, &record.read()?, out),
+            7004 => self.sonar(header, out).geometry(time, &record.read()?),
             7006 => self.sonar(header, out).bathymetry(time, record, out)?,
             7007 => self.sonar(header, out).side_scan(time, record, out)?,
             7008 => self.sonar(header, out).generic_water_column(time, record, out)?,

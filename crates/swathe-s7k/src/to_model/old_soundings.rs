@@ -3,14 +3,15 @@
 //! That record may be followed by its own beam geometry, by the angles of a pan and tilt unit, or by raw
 //! detections that supersede it. So it waits for the next ping, until a ping has shown that nothing follows.
 
-use std::sync::Arc;
+use std::{collections::VecDeque, sync::Arc};
 
 use swathe_format::Batch;
 use swathe_model::{Detection, Geometry, Severity, Swath, Time, make, sound_speed};
 use swathe_wire::{DecodeError, Record};
 
 use super::{
-    sonar::Sonar,
+    scanner::Scanner,
+    sonar::{BeamAngles, MOST_SEQUENCES, Sonar},
     soundings::{is_echo, level},
 };
 use crate::{
@@ -23,51 +24,29 @@ use crate::{
 /// The bits of a beam's quality that say whether it is good, and what they are when it is.
 const CHECKS: (u8, u8) = (0b10_0011, 0b00_0011);
 
+#[derive(Clone)]
 struct Waiting {
     key: PingKey,
     time: Time,
-    body: Vec<u8>,
-    optional: Vec<u8>,
-}
-
-/// How a head sits on its pan and tilt unit.
-#[derive(Clone, Copy)]
-struct Scanner {
-    /// From the tilt axis to the acoustic centre: along the head's axis, and above it, m.
-    arm: [f32; 2],
-    /// Height of the tilt axis above the base, m.
-    height: f32,
-    roll: f32,
-}
-
-impl Scanner {
-    /// The function from a range and a bearing to a point forward of, to starboard of and below the base.
-    ///
-    /// With every angle zero the head looks forward, and its fan is upright with positive bearings downward.
-    /// The head rolls about its own axis, then tilts, then pans, each by the right-hand rule in a frame with
-    /// X to starboard, Y forward and Z up.
-    fn locator(self, pan: f32, tilt: f32) -> impl Fn(f32, f32) -> [f32; 3] {
-        let [roll, tilt, pan] = [self.roll, tilt, pan].map(|degrees| degrees.to_radians().sin_cos());
-        let turn = |(sin, cos): (f32, f32), a: f32, b: f32| (a * cos - b * sin, a * sin + b * cos);
-        move |range, bearing| {
-            let (sin, cos) = bearing.sin_cos();
-            let (z, x) = turn(roll, -range * sin, 0.0);
-            let (y, z) = turn(tilt, range * cos + self.arm[0], z + self.arm[1]);
-            let (x, y) = turn(pan, x, y);
-            [y, x, -(z + self.height)]
-        }
-    }
+    body: Arc<[u8]>,
+    optional: Arc<[u8]>,
+    angles: Option<Arc<BeamAngles>>,
+    /// The angles came with this ping, and were not carried forward.
+    has_own_angles: bool,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct OldSoundings {
-    waiting: Option<Arc<Waiting>>,
+    /// The records of one ping number: one for each place in its multi-ping sequence.
+    waiting: Vec<Waiting>,
     /// Nothing followed the last record that waited, so the next need not.
     stands_alone: bool,
-    /// Something has followed the record that is waiting.
+    /// Something has followed the records that are waiting, or is likely to.
     followed: bool,
-    /// The last ping whose soundings were given, and whether they came from the bathymetry record.
-    given: Option<(PingKey, Time, bool)>,
+    /// The last few pings whose soundings were given, and whether those came from the bathymetry record.
+    given: VecDeque<(PingKey, Time, bool)>,
+    /// The time of a beam geometry that has come before its bathymetry record.
+    unclaimed: Option<Time>,
     scanner: Option<Scanner>,
     /// The ping number, pan and tilt of the latest pointing.
     pointing: Option<(u32, f32, f32)>,
@@ -75,22 +54,35 @@ pub(super) struct OldSoundings {
 
 impl OldSoundings {
     pub fn waits_for_other_than(&self, number: u32) -> bool {
-        self.waiting.as_ref().is_some_and(|waiting| waiting.key.number != number)
+        self.waiting.first().is_some_and(|waiting| waiting.key.number != number)
+    }
+
+    /// A beam geometry has no ping number. It belongs to a waiting record of its time that had none before it.
+    pub fn geometry(&mut self, time: Time, angles: &Arc<BeamAngles>) {
+        match self.waiting.last_mut() {
+            Some(last) if last.angles.is_none() || (last.time == time && !last.has_own_angles) => {
+                (last.angles, last.has_own_angles, self.followed) = (Some(angles.clone()), true, true);
+            }
+            _ => self.unclaimed = Some(time),
+        }
+    }
+
+    fn give(&mut self, key: &PingKey, time: Time, old: bool) {
+        self.given.truncate(MOST_SEQUENCES - 1);
+        self.given.push_front((key.clone(), time, old));
     }
 
     fn has_given(&self, key: &PingKey, time: Time, old: bool) -> bool {
-        let same = |(given, then, was_old): &(PingKey, Time, bool)| {
+        self.given.iter().any(|(given, then, was_old)| {
             (given.number, given.sequence, *was_old) == (key.number, key.sequence, old)
                 && time.since(*then).abs() < 1.0
-        };
-        self.given.as_ref().is_some_and(same)
+        })
     }
 }
 
 impl Sonar {
     pub fn scanner(&mut self, record: &PanTiltConfiguration<'_>) {
-        let (arm, height, roll) = ([record.pan_arm, record.tilt_elbow], record.tilt_axis, record.head_roll);
-        self.old.scanner = Some(Scanner { arm, height, roll });
+        self.old.scanner = Some(Scanner::new(record));
     }
 
     pub fn pointing(&mut self, time: Time, record: &PanTiltPosition<'_>, out: &mut Batch) {
@@ -99,21 +91,13 @@ impl Sonar {
         (self.old.followed, self.old.stands_alone) = (true, false);
     }
 
-    /// A beam geometry has no ping number: it belongs to the waiting record if it has its time.
-    pub fn before_geometry(&mut self, time: Time, out: &mut Batch) {
-        match &self.old.waiting {
-            Some(waiting) if waiting.time == time || self.angles.is_none() => self.old.followed = true,
-            _ => self.release_bathymetry(out),
-        }
-    }
-
     /// Puts raw detections in the place of their ping's bathymetry record. False if it is too late for that.
     pub fn supersede(&mut self, key: &PingKey, time: Time, out: &mut Batch) -> bool {
         self.reach(key.number, time, None, out);
-        self.old.waiting.take_if(|waiting| waiting.key.sequence == key.sequence);
-        self.old.stands_alone = false;
+        self.old.waiting.retain(|waiting| waiting.key.sequence != key.sequence);
+        (self.old.followed, self.old.stands_alone) = (true, false);
         let late = self.old.has_given(key, time, true);
-        self.old.given = Some((key.clone(), time, false));
+        self.old.give(key, time, false);
         !late
     }
 
@@ -124,32 +108,36 @@ impl Sonar {
         out: &mut Batch,
     ) -> Result<(), DecodeError> {
         let record: Bathymetry = sections.read()?;
-        self.release_bathymetry(out);
         self.reach(record.ping.number, time, None, out);
+        let waiting = &self.old.waiting;
+        if waiting.len() == MOST_SEQUENCES
+            || waiting.iter().any(|waiting| waiting.key.sequence == record.ping.sequence)
+        {
+            self.release_bathymetry(out);
+        }
+        let (angles, has_own_angles) = (self.angles.clone(), self.old.unclaimed.take() == Some(time));
         if self.old.has_given(&record.ping, time, false) {
             return Ok(());
         }
         if self.old.stands_alone && self.old.scanner.is_none() {
-            self.push_bathymetry(time, &record, &sections.optional_data(), out);
-        } else {
-            let (body, optional) = (sections.body.to_vec(), sections.optional.to_vec());
-            self.old.waiting = Some(Arc::new(Waiting { key: record.ping, time, body, optional }));
-            // A file that has had raw detections will have them again.
-            self.old.followed = self.old.given.as_ref().is_some_and(|(_, _, old)| !old);
+            self.push_bathymetry(time, &record, angles.as_deref(), &sections.optional_data(), out);
+            return Ok(());
         }
+        if self.old.waiting.is_empty() {
+            self.old.followed = self.old.given.front().is_some_and(|(_, _, old)| !old);
+        }
+        let (body, optional) = (sections.body.into(), sections.optional.into());
+        self.old.waiting.push(Waiting { key: record.ping, time, body, optional, angles, has_own_angles });
         Ok(())
     }
 
     pub fn release_bathymetry(&mut self, out: &mut Batch) {
-        let Some(waiting) = self.old.waiting.take() else { return };
-        self.old.stands_alone = !self.old.followed;
-        if let Ok(record) = Bathymetry::decode(&waiting.body) {
-            self.push_bathymetry(
-                waiting.time,
-                &record,
-                &OptionalData::decode(Bathymetry::KIND, &waiting.optional),
-                out,
-            );
+        for waiting in std::mem::take(&mut self.old.waiting) {
+            self.old.stands_alone = !self.old.followed;
+            if let Ok(record) = Bathymetry::decode(&waiting.body) {
+                let optional = OptionalData::decode(Bathymetry::KIND, &waiting.optional);
+                self.push_bathymetry(waiting.time, &record, waiting.angles.as_deref(), &optional, out);
+            }
         }
     }
 
@@ -157,14 +145,15 @@ impl Sonar {
         &mut self,
         time: Time,
         record: &Bathymetry<'_>,
+        angles: Option<&BeamAngles>,
         optional: &Option<OptionalData<'_>>,
         out: &mut Batch,
     ) {
-        self.old.given = Some((record.ping.clone(), time, true));
+        self.old.give(&record.ping, time, true);
         let (count, setup) = (record.travel_time.len(), self.setup(&record.ping));
         let finished =
             self.finished(optional, count, || record.travel_time.iter().any(|time| time > 0.0), out);
-        let angles = self.angles.as_deref().filter(|angles| angles.count() == count);
+        let angles = angles.filter(|angles| angles.count() == count);
         if angles.is_none() && finished.is_none() {
             let text =
                 "bathymetry (7006) was left out: no beam geometry (7004) with as many beams gives its angles";

@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// The longest multi-ping sequence whose settings are kept apart.
-const MOST_SEQUENCES: usize = 8;
+pub(super) const MOST_SEQUENCES: usize = 8;
 /// How far the clock may be from where it is expected, s.
 const CLOCK_SLACK: f64 = 2.0;
 
@@ -159,12 +159,11 @@ impl Sonar {
         }
     }
 
-    pub fn geometry(&mut self, time: Time, record: &BeamGeometry<'_>, out: &mut Batch) {
-        self.before_geometry(time, out);
+    pub fn geometry(&mut self, time: Time, record: &BeamGeometry<'_>) {
         let (along, across) = (record.along.as_bytes(), record.across.as_bytes());
-        if self.angles.as_ref().is_none_or(|known| known.across != across || known.along != along) {
-            self.angles = Some(Arc::new(BeamAngles { along: along.into(), across: across.into() }));
-        }
+        self.angles.take_if(|known| known.across != across || known.along != along);
+        let new = || Arc::new(BeamAngles { along: along.into(), across: across.into() });
+        self.old.geometry(time, self.angles.get_or_insert_with(new));
     }
 
     pub fn setup(&self, key: &PingKey) -> &Setup {
