@@ -77,7 +77,7 @@ struct Work {
 }
 
 impl Work {
-    /// The places in `row` of the soundings that are in doubt, with their distances from the median.
+    /// The places in `row` of the soundings that are in doubt, with how far each is below the median.
     fn doubts<'a>(&mut self, row: impl Iterator<Item = &'a Sounding>, out: &mut Vec<(usize, f32)>) {
         let Self { places, depths, ranges, residuals } = self;
         out.clear();
@@ -97,11 +97,10 @@ impl Work {
                 [0, 1, 2, 3, 4]
                     .map(|i| if i < 4 { five[i + 1] - five[i] } else { (five[4] - five[0]) / 4.0 }),
             );
-            (five[own] - median_of_five([0, 1, 2, 3, 4].map(|i| five[i] + slope * (own as f32 - i as f32))))
-                .abs()
+            five[own] - median_of_five([0, 1, 2, 3, 4].map(|i| five[i] + slope * (own as f32 - i as f32)))
         };
         residuals.extend([end(head, 0), end(head, 1)]);
-        residuals.extend(depths.array_windows().map(|&five| (five[2] - median_of_five(five)).abs()));
+        residuals.extend(depths.array_windows().map(|&five| five[2] - median_of_five(five)));
         residuals.extend([end(tail, 3), end(tail, 4)]);
         for start in (0..residuals.len()).step_by(BLOCK) {
             let block = start..residuals.len().min(start + BLOCK);
@@ -111,44 +110,44 @@ impl Work {
             }
             // The mean of the smaller residuals, so that the spikes themselves do not count as scatter.
             let wide = &residuals[block.end.saturating_sub(BLOCK)..block.end];
-            let (mut sorted, count) = ([0.0; BLOCK], wide.len());
-            sorted[..count].copy_from_slice(wide);
+            let (mut sorted, count) = ([0f32; BLOCK], wide.len());
+            sorted.iter_mut().zip(wide).for_each(|(size, residual)| *size = residual.abs());
             let kept = count * 7 / 8 - usize::from(count < 8);
             sorted[..count].select_nth_unstable_by_key(kept, |residual| residual.to_bits());
             let scatter = 1.4 * sorted[..kept].iter().sum::<f32>() / kept as f32;
-            let doubtful = block.filter(|&i| past_floor(i) && residuals[i] > DOUBT.0 * scatter);
+            let doubtful = block.filter(|&i| past_floor(i) && residuals[i].abs() > DOUBT.0 * scatter);
             out.extend(doubtful.map(|i| (places[i] as usize, residuals[i])));
         }
     }
 }
 
-/// Whether enough soundings lie near the one at `at` in ping `index`, which is `residual` from its neighbours.
+/// Whether enough soundings lie near the one at `at` in ping `index`, which is `residual` below its neighbours.
 fn is_borne_out(pings: &[&mut Sounded], index: usize, at: usize, residual: f32) -> bool {
     let (ping, own) = (&pings[index], &pings[index].soundings[at]);
-    // The angle between beams, times the range, is how far apart their hits on an upright face are.
+    // The angle between beams, times the range, is how far apart their hits are.
     let (first, last) = (at.saturating_sub(2), (at + 2).min(ping.soundings.len() - 1));
     let beam = (ping.soundings[last].angle() - ping.soundings[first].angle()).abs() / (last - first) as f32;
-    let across = (2.5 * beam * own.range()).max(0.01 * own.range());
+    let spacing = beam.max(0.004) * own.range();
+    // Hits on an upright face lie far apart in depth. A hollow is no danger, so it gets no such allowance.
+    let (beams, rise) = if residual < 0.0 { (BEAMS, 5.0 * spacing) } else { (1, spacing) };
+    let rise = rise.min(0.5 * residual.abs());
+    let (sine, cosine) = (ping.heading as f32).sin_cos();
     let mut witnesses = 0;
-    for (other_index, other) in
-        pings.iter().enumerate().take(index + PINGS + 1).skip(index.saturating_sub(PINGS))
-    {
+    for (place, other) in pings.iter().enumerate().take(index + PINGS + 1).skip(index.saturating_sub(PINGS)) {
         let [north, east] = ping.tangent.offset(other.tangent.origin()).map(|metres| metres as f32);
-        let level = 2.0 * across + 1.2 * north.hypot(east);
         let middle = match other.soundings.get(at) {
             Some(same) if same.beam == own.beam => at,
             _ => other.soundings.partition_point(|sounding| sounding.beam < own.beam),
         };
-        for (place, sounding) in
-            other.soundings.iter().enumerate().take(middle + BEAMS + 1).skip(middle.saturating_sub(BEAMS))
-        {
-            let apart =
-                (sounding.north + north - own.north).powi(2) + (sounding.east + east - own.east).powi(2);
-            let rise = ((sounding.depth - own.depth) as f32).abs();
-            let near = apart <= level * level && rise <= (0.5 * residual).min(2.0 * across);
-            witnesses +=
-                usize::from(near && sounding.flags.is_clear() && (other_index, place) != (index, at));
-        }
+        let near = |&(other_at, sounding): &(usize, &Sounding)| {
+            let aside =
+                (sounding.east + east - own.east) * cosine - (sounding.north + north - own.north) * sine;
+            let close = aside.abs() <= 1.5 * spacing && ((sounding.depth - own.depth) as f32).abs() <= rise;
+            close && sounding.flags.is_clear() && (place, other_at) != (index, at)
+        };
+        let around =
+            other.soundings.iter().enumerate().take(middle + beams + 1).skip(middle.saturating_sub(beams));
+        witnesses += around.filter(near).count();
     }
     witnesses >= WITNESSES
 }
