@@ -43,7 +43,7 @@ pub use info::{DamagedSpan, RecordCount, Summary, info, info_of_stream};
 pub use input::Input;
 pub use map::{MapOptions, map};
 pub use monitor::{Monitor, Outcome, Warning};
-pub use options::{Crs, Processing, ProfileChoice};
+pub use options::{AltitudeChoice, Crs, Normalisation, Processing, ProfileChoice};
 pub use reader::{Reader, Record, Records, open};
 pub use simulate::{ByteSize, SimulateOptions, SimulatedData, simulate};
 pub use swathe_model as model;
@@ -56,10 +56,12 @@ pub const VESSEL_TEMPLATE: &str = swathe_aux::Vessel::TEMPLATE;
 /// any release.
 #[doc(hidden)]
 pub mod engine {
+    pub use swathe_process::sidescan::{AltitudeSource, Echo, Gain, Placement, Row, Side, grey};
+
     pub use crate::convert::{Tabulator, grid};
     pub use crate::index::{Content, Index, PingData, PingEntry};
     pub use crate::map::{Layers, Look, Mapped, Plan, Products};
-    pub use crate::survey::{Line, Located, Overview, Request, Survey, Tally};
+    pub use crate::survey::{Line, Located, Overview, Request, SideScanBand, SideScanTally, Survey, Tally};
 
     /// Removes the outputs that are not finished, just before the process exits.
     pub fn abandon_outputs() {

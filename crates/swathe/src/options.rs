@@ -74,6 +74,34 @@ pub enum ProfileChoice {
     Previous,
 }
 
+/// Where the altitude of a side-scan comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum AltitudeChoice {
+    /// The recorded altitude, or the first return of the seabed where that is absent or wrong
+    #[default]
+    Auto,
+    /// The first return alone; the recorded altitude is withheld
+    Tracked,
+    /// The recorded altitude alone
+    Recorded,
+}
+
+/// How far the gain of side-scan is evened out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Normalisation {
+    /// Across the swath, and from line to line
+    #[default]
+    Lines,
+    /// Across the swath alone, for lines that were all recorded with one gain
+    Curves,
+}
+
 /// How raw data become positioned data. The fields have the names and units of the program's flags.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
@@ -139,6 +167,42 @@ pub struct Processing {
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Soundings"))]
     pub corrected_soundings: bool,
 
+    /// Where the altitude of the sonar comes from
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "SOURCE", value_enum, default_value_t, help_heading = "Side-scan")
+    )]
+    pub altitude: AltitudeChoice,
+    /// Altitude in metres where none is recorded and no seabed is found; 0 if not given
+    #[cfg_attr(feature = "clap", arg(long, value_name = "M", help_heading = "Side-scan"))]
+    pub default_altitude: Option<f64>,
+    /// Distance of the towfish behind the tow point in metres, in place of what the files say
+    #[cfg_attr(feature = "clap", arg(long, value_name = "M", help_heading = "Side-scan"))]
+    pub layback: Option<f64>,
+    /// Length of the tow cable in metres, in place of what the files say
+    #[cfg_attr(feature = "clap", arg(long, value_name = "M", help_heading = "Side-scan"))]
+    pub cable_out: Option<f64>,
+    /// Degrees to add to the heading of the sonar
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "DEGREES", allow_negative_numbers = true, help_heading = "Side-scan")
+    )]
+    pub heading_offset: Option<f64>,
+    /// Seconds over which positions are averaged, and a quarter of it for headings; 4 if not given
+    #[cfg_attr(feature = "clap", arg(long, value_name = "S", help_heading = "Side-scan"))]
+    pub smooth: Option<f64>,
+    /// Take port for starboard, and starboard for port
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Side-scan"))]
+    pub swap_sides: bool,
+    /// How far the gain is evened out
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "WHAT", value_enum, default_value_t, help_heading = "Side-scan")
+    )]
+    pub normalise: Normalisation,
+    /// Do not even out single pings that are too strong or too weak
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Side-scan"))]
+    pub keep_stripes: bool,
     /// Unpack 12-bit samples in the other of the two possible orders
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Side-scan"))]
     pub alternate_packing: bool,
@@ -166,6 +230,14 @@ impl Processing {
         require("min-depth", self.min_depth, -9000.0..=self.max_depth.unwrap_or(12_000.0))?;
         require("max-depth", self.max_depth, -9000.0..=12_000.0)?;
         require("max-angle", self.max_angle, 0.0..=180.0)?;
+        require("default-altitude", self.default_altitude, 0.0..=11_000.0)?;
+        require("layback", self.layback, 0.0..=20_000.0)?;
+        require("cable-out", self.cable_out, 0.0..=20_000.0)?;
+        require("heading-offset", self.heading_offset, -360.0..=360.0)?;
+        require("smooth", self.smooth, 0.0..=120.0)?;
+        if self.layback.is_some() && self.cable_out.is_some() {
+            return Err(Error::usage("--layback and --cable-out both say where the towfish is: give one"));
+        }
         require("jobs", self.jobs.map(|jobs| jobs as f64), 1.0..=1024.0)?;
         if self.ellipsoid && self.tide.is_some() {
             return Err(Error::usage("--tide and --ellipsoid are two vertical references: give one"));

@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 use swathe_process::crs::Projection;
 
 use super::depths::{DepthLayers, DepthsMapped};
+use super::side_scan::ScanLayers;
 use super::{MapOptions, Plan};
 use crate::index::Content;
+use crate::monitor::Unmetered;
 use crate::survey::Survey;
 use crate::{Monitor, Result, Warning};
 
@@ -26,14 +28,19 @@ pub struct Mapped {
 pub struct Layers {
     pub(super) projection: Projection,
     pub(super) depths: Option<DepthLayers>,
+    pub(super) side_scan: ScanLayers,
 }
 
 impl Layers {
     /// Empty grids for `plan`, which spill into the folder `scratch`.
     pub fn new(plan: &Plan, options: &MapOptions, scratch: &Path) -> Result<Self> {
         let budget = options.memory.unwrap_or(DEFAULT_MEMORY).saturating_mul(1 << 20);
-        let depths = plan.depths.as_ref().map(|depths| DepthLayers::new(depths, budget, scratch));
-        Ok(Self { projection: plan.projection()?, depths })
+        let mosaics = plan.side_scan.names().count();
+        let for_mosaics = budget / (mosaics + usize::from(plan.depths.is_some())).max(1) * mosaics;
+        let side_scan = ScanLayers::new(&plan.side_scan, for_mosaics, scratch);
+        let depths =
+            plan.depths.as_ref().map(|depths| DepthLayers::new(depths, budget - for_mosaics, scratch));
+        Ok(Self { projection: plan.projection()?, depths, side_scan })
     }
 
     /// Adds the file at `number`.
@@ -46,6 +53,11 @@ impl Layers {
             && line.require_soundings().is_ok()
         {
             mapped.depths = Some(layers.add(&line, &self.projection, &mut mapped.warnings, monitor)?);
+        }
+        if line.index.content.has(Content::SIDE_SCAN) {
+            // The soundings have already been counted as the file's progress.
+            let monitor = if mapped.depths.is_some() { &Unmetered(monitor) } else { monitor };
+            mapped.warnings.extend(self.side_scan.add(&line, number, &self.projection, monitor)?);
         }
         Ok(mapped)
     }

@@ -11,6 +11,7 @@ mod plan;
 mod products;
 mod raster;
 mod report;
+mod side_scan;
 mod track;
 
 use std::path::Path;

@@ -3,9 +3,11 @@
 use serde::{Deserialize, Serialize};
 use swathe_process::crs::{self, Projection};
 use swathe_process::geodesy::Place;
+use swathe_process::sidescan::Gain;
 
 use super::MapOptions;
 use super::depths::{DepthLook, DepthPlan};
+use super::side_scan::{ScanLook, ScanPlan};
 use crate::index::Content;
 use crate::survey::Survey;
 use crate::{Error, Monitor, Outcome, Result, Warning};
@@ -14,6 +16,7 @@ use crate::{Error, Monitor, Outcome, Result, Warning};
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Look {
     depths: Option<DepthLook>,
+    side_scan: Option<ScanLook>,
     /// A place on its track, as longitude and latitude in degrees.
     place: Option<[f64; 2]>,
     /// Why some of its data cannot be mapped, though the rest can.
@@ -45,6 +48,9 @@ impl Look {
                 Err(error) => return Err(error),
             }
         }
+        if content.has(Content::SIDE_SCAN) {
+            look.side_scan = Some(ScanLook::at(survey, &line)?);
+        }
         monitor.step(line.index.bytes)?;
         Ok(look)
     }
@@ -59,6 +65,7 @@ pub struct Plan {
     /// Where the survey is, as longitude and latitude in degrees.
     centre: [f64; 2],
     pub(super) depths: Option<DepthPlan>,
+    pub(super) side_scan: ScanPlan,
 }
 
 impl Plan {
@@ -91,7 +98,10 @@ impl Plan {
         }
         let Some([longitude, latitude]) = usable.iter().find_map(|look| look.place) else { return Ok(None) };
         let centre = survey.centre().unwrap_or(Place::from_degrees(longitude, latitude));
+        let scans =
+            files.iter().zip(&usable).filter_map(|(&file, look)| Some((file, look.side_scan.as_ref()?)));
         let plan = Self {
+            side_scan: ScanPlan::new(scans, options)?,
             files,
             epsg: options.crs.map_or(crs::automatic(centre), |crs| crs.epsg()),
             centre: centre.degrees(),
@@ -100,6 +110,11 @@ impl Plan {
         let projection = plan.projection()?;
         outcome.warn(crate::survey::projection_warnings(&projection, centre)?);
         Ok(Some(plan))
+    }
+
+    /// The gain that the mosaic gives one side-scan band of the file at `number`.
+    pub fn side_scan_gain(&self, number: usize, band: u8) -> Option<Gain> {
+        self.side_scan.gain(number, band)
     }
 
     /// The projection of the rasters.

@@ -50,6 +50,7 @@ impl<'a> Products<'a> {
             rasters.push("bathymetry".to_owned());
             rasters.extend(depths.has_backscatter().then(|| "backscatter".to_owned()));
         }
+        rasters.extend(plan.side_scan.names());
         let names = rasters.iter().flat_map(|name| [format!("{name}.tif"), format!("{name}.png")]);
         for path in names.chain([REPORT.into(), TRACK.into()]).map(|name| folder.join(name)) {
             if path.exists() && survey.files.iter().any(|file| file.input.is(&path)) {
@@ -131,6 +132,7 @@ impl<'a> Products<'a> {
                 })?;
             }
         }
+        layers.side_scan.write(&mut self, projection, monitor)?;
         if self.figures.is_empty() {
             let cause =
                 "nothing could be mapped: none of its data could be placed, or all of them were flagged";

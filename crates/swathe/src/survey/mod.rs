@@ -3,6 +3,7 @@
 mod corrections;
 mod line;
 mod overview;
+mod side_scan;
 mod soundings;
 mod warnings;
 
@@ -13,6 +14,8 @@ use corrections::Corrections;
 pub use line::Line;
 pub use overview::Overview;
 use rayon::prelude::*;
+pub(crate) use side_scan::BandSample;
+pub use side_scan::{SideScanBand, SideScanTally};
 pub use soundings::{Located, Request, Tally};
 use swathe_model::Time;
 use swathe_process::geodesy::Place;

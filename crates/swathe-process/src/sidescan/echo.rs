@@ -1,0 +1,149 @@
+//! The amplitudes of one beam, and their move from slant range to ground range.
+
+use swathe_model::{ChannelKind, Scale, Trace};
+
+use super::{OCTAVE_DB, exp2};
+
+/// No side-scan reaches further than this, m.
+const FURTHEST: f64 = 30_000.0;
+/// A sample larger than this is no measurement.
+const LOUDEST: f32 = 1e30;
+/// The echo takes this share of the altitude to rise, so the nadir is drawn from just behind it.
+const RISE: f32 = 0.015;
+
+/// One side of the track.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Side {
+    /// To the left.
+    #[default]
+    Port,
+    /// To the right.
+    Starboard,
+}
+
+impl Side {
+    /// Both, in the order of their numbers.
+    pub const BOTH: [Self; 2] = [Self::Port, Self::Starboard];
+
+    /// -1 to port and 1 to starboard.
+    pub fn sign(self) -> f64 {
+        if self == Self::Port { -1.0 } else { 1.0 }
+    }
+}
+
+/// What one beam heard on one side.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Echo {
+    /// The side, after any swap.
+    pub side: Side,
+    /// How far the beam lies ahead of the sonar, m.
+    pub forward: f64,
+    /// The range at which the first sample begins, m.
+    pub first: f64,
+    /// The range from one sample to the next, m.
+    pub spacing: f64,
+    /// Those are ranges over the ground, and the water column is not there.
+    pub ground_range: bool,
+    /// Amplitudes from near to far, finite and not negative. Decibels have been undone, and no gain applied.
+    pub samples: Vec<f32>,
+    /// The factor that takes away this ping's stripe.
+    pub destripe: f32,
+    /// Its range does not fit those of its neighbours, so it is not mapped.
+    pub wild: bool,
+}
+
+impl Echo {
+    /// Takes the samples of `trace`, and leaves it `spare` in their place.
+    pub(super) fn take(trace: &mut Trace, swap: bool, spare: Vec<f32>) -> Self {
+        let mut samples = std::mem::replace(&mut trace.samples, spare);
+        if trace.imaginary.len() == samples.len() {
+            samples.iter_mut().zip(&trace.imaginary).for_each(|(re, im)| *re = (*re * *re + im * im).sqrt());
+        }
+        if trace.scale == Scale::Decibel {
+            samples.iter_mut().for_each(|v| *v = if v.is_finite() { exp2(*v / OCTAVE_DB) } else { 0.0 });
+        }
+        samples.iter_mut().for_each(|v| *v = if v.abs() < LOUDEST { v.abs() } else { 0.0 });
+        let mut echo = Self {
+            side: Side::BOTH[usize::from((trace.channel.kind == ChannelKind::Starboard) != swap)],
+            forward: trace.forward,
+            first: trace.first_range(),
+            spacing: trace.spacing(),
+            ground_range: trace.ground_range,
+            samples,
+            destripe: 1.0,
+            wild: false,
+        };
+        let sane = echo.spacing > 1e-5 && echo.first > -FURTHEST && echo.forward.abs() < 100.0;
+        echo.wild = !(sane && (0.1..FURTHEST).contains(&echo.range()));
+        echo
+    }
+
+    /// The range at which the last sample ends, m.
+    pub fn range(&self) -> f64 {
+        self.first + self.spacing * self.samples.len() as f64
+    }
+
+    /// Whether `other` was recorded with about the same range.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        (self.range() - other.range()).abs() <= 0.1 * self.range()
+    }
+
+    /// The distance over a level seabed, `altitude` below, of one of its ranges; 0 in the water column.
+    pub fn ground(&self, range: f64, altitude: f64) -> f64 {
+        let range = range.max(0.0);
+        if self.ground_range { range } else { (range * range - altitude * altitude).max(0.0).sqrt() }
+    }
+
+    /// The mean amplitude in each strip of seabed `width` metres wide, from the nadir outwards, and how many
+    /// strips at the start were not recorded. `sums` is working space.
+    pub(super) fn bins(&self, altitude: f64, width: f64, sums: &mut Vec<f64>, out: &mut Vec<f32>) -> usize {
+        running_sums(&self.samples, sums);
+        let strips = |range| (self.ground(range, altitude) / width + 0.5) as usize;
+        let height = if self.ground_range { 0.0 } else { (altitude / self.spacing) as f32 };
+        let (step, first) = ((width / self.spacing) as f32, (self.first / self.spacing) as f32);
+        let count = self.samples.len() as f32;
+        // The edges of the strips, counted in samples.
+        out.clear();
+        out.extend((0..strips(self.range()) as i32 + 1).map(|strip| {
+            let ground = strip as f32 * step;
+            (ground * ground + height * height).sqrt() - first
+        }));
+        let earliest = (height * (1.0 + RISE) - first).min(count - 1.0).max(0.0);
+        let sum_to = |edge: f32| {
+            let whole = (edge as i32 as usize).min(self.samples.len() - 1);
+            sums[whole] + f64::from((edge - whole as f32) * self.samples[whole])
+        };
+        let (mut reached, mut before) = (0.0, 0.0);
+        for strip in 0..out.len() - 1 {
+            let (mut near, mut far) = (out[strip], out[strip + 1]);
+            if near < earliest || far - near < 1.0 || far > count {
+                // A strip narrower than a sample lies between two.
+                let length = (far - near).max(1.0).min(count - earliest);
+                near = ((near + far - length) / 2.0).min(count - length).max(earliest);
+                far = near + length;
+            }
+            let (from, to) = (if near == reached { before } else { sum_to(near) }, sum_to(far));
+            out[strip] = (to - from) as f32 / (far - near);
+            (reached, before) = (far, to);
+        }
+        out.pop();
+        strips(self.first).min(out.len())
+    }
+}
+
+/// The sum of the samples before each one.
+fn running_sums(samples: &[f32], sums: &mut Vec<f64>) {
+    sums.resize(samples.len(), 0.0);
+    let ((fours, rest), (out, out_rest)) = (samples.as_chunks::<4>(), sums.as_chunks_mut::<4>());
+    let mut total = 0.0;
+    // Only one addition in four waits for the one before.
+    for (&[a, b, c, d], out) in fours.iter().zip(out) {
+        *out = [0.0, a, a + b, a + b + c].map(|part| total + f64::from(part));
+        total += f64::from(a + b + c + d);
+    }
+    for (&sample, out) in rest.iter().zip(out_rest) {
+        *out = total;
+        total += f64::from(sample);
+    }
+}

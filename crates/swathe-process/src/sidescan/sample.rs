@@ -1,0 +1,93 @@
+//! What a sample of one line's rows says about the gain of its sonar.
+
+use serde::{Deserialize, Serialize};
+
+use super::gain::{angle_axis, range_axis, setting_of};
+use super::{OCTAVE_DB, Row, log2, middle};
+
+/// An echo is sampled in this many strips of ground range.
+const STRIPS: usize = 192;
+/// One row in this many gives spots, at these shares of the ground range, each of this many strips.
+const SPOT_ROWS: usize = 4;
+const SPOT_PLACES: [f32; 4] = [0.3, 0.5, 0.7, 0.9];
+const SPOT_STRIPS: usize = 16;
+
+/// The range setting, the side, and the steps of angle and of slant range at which a level was heard.
+pub(super) type Where = [u8; 4];
+
+/// Levels are whole numbers of this many to a decibel, so that they are the same wherever they are sent.
+pub(super) const PER_DB: f32 = 32.0;
+
+/// The levels in a sample of one band of one line.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct GainSample {
+    /// The median level at each place in the fan, with the number of levels that it stands for.
+    pub(super) medians: Vec<(Where, i16, u32)>,
+    /// Levels at known places, as longitude and latitude in 1e-7 degrees, for comparing lines.
+    pub(super) spots: Vec<(Where, i16, [i32; 2])>,
+}
+
+/// Gathers a [`GainSample`].
+#[derive(Default)]
+pub struct Sampler {
+    levels: Vec<(u32, i16)>,
+    spots: Vec<(Where, i16, [i32; 2])>,
+    sums: Vec<f64>,
+    bins: Vec<f32>,
+}
+
+impl Sampler {
+    /// Adds the levels of one row.
+    pub fn add(&mut self, row: &Row) {
+        for echo in super::Side::BOTH.into_iter().filter_map(|side| row.echo(side)).filter(|echo| !echo.wild)
+        {
+            let width = echo.ground(echo.range(), row.altitude) / STRIPS as f64;
+            if width <= 0.0 {
+                continue;
+            }
+            let lacking = echo.bins(row.altitude, width, &mut self.sums, &mut self.bins);
+            let (height, setting) = (row.altitude as f32, setting_of(echo.range()));
+            let place = |strip: f32| {
+                let ground = strip * width as f32;
+                let slant = (ground * ground + height * height).sqrt();
+                [setting, echo.side as u8, angle_axis(ground, height) as u8, range_axis(slant) as u8]
+            };
+            let level = |amplitude: f32| (log2(amplitude * echo.destripe) * OCTAVE_DB * PER_DB) as i16;
+            let heard = self.bins.iter().enumerate().skip(lacking).filter(|(_, amplitude)| **amplitude > 0.0);
+            self.levels
+                .extend(heard.map(|(strip, &v)| (u32::from_be_bytes(place(strip as f32 + 0.5)), level(v))));
+            for share in SPOT_PLACES.into_iter().filter(|_| row.index.is_multiple_of(SPOT_ROWS)) {
+                let centre = (share * STRIPS as f32) as usize;
+                let strips = centre - SPOT_STRIPS / 2..centre + SPOT_STRIPS / 2;
+                let amplitude = self.bins.get_mut(strips.clone()).filter(|_| strips.start >= lacking);
+                let amplitude = amplitude.and_then(middle).filter(|amplitude| *amplitude > 0.0);
+                if let Some((amplitude, at)) =
+                    amplitude.zip(row.place_across(echo.side.sign() * centre as f64 * width))
+                {
+                    self.spots.push((
+                        place(centre as f32),
+                        level(amplitude),
+                        at.degrees().map(|d| (d * 1e7) as i32),
+                    ));
+                }
+            }
+        }
+    }
+
+    /// Adds what another has gathered.
+    pub fn merge(&mut self, other: Self) {
+        self.levels.extend(other.levels);
+        self.spots.extend(other.spots);
+    }
+
+    /// The sample.
+    pub fn finish(mut self) -> GainSample {
+        self.levels.sort_unstable_by_key(|(place, _)| *place);
+        let medians = self.levels.chunk_by_mut(|a, b| a.0 == b.0).map(|same| {
+            let count = same.len();
+            let (place, level) = *same.select_nth_unstable(count / 2).1;
+            (place.to_be_bytes(), level, count as u32)
+        });
+        GainSample { medians: medians.collect(), spots: self.spots }
+    }
+}
