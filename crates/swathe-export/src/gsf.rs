@@ -249,6 +249,9 @@ pub fn ping(ping: &Ping, out: &mut Vec<u8>) -> std::io::Result<()> {
                 .iter()
                 .for_each(|beam| (array.put)(out, ((array.value)(beam) + array.offset) * array.multiplier));
         }
+        // The sensor is not named. Readers look at a subrecord only if more bytes follow its header.
+        subrecord(out, 0, 0);
+        long(out, 0.0);
     });
     Ok(())
 }

@@ -24,8 +24,9 @@ mod units;
 
 pub use packet::{Packet, Payload};
 use records::Body;
-use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role};
-use swathe_wire::{RecordInfo, Syntax};
+use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role, Traits};
+use swathe_model::make;
+use swathe_wire::{Frame, RecordInfo, Syntax};
 
 /// The JSF format.
 #[derive(Clone, Copy, Debug, Default)]
@@ -60,6 +61,12 @@ impl Format for Jsf {
             2000..=2111 | 3001..=3005 | 9001 | 9002 => Role::Navigation,
             _ => Role::Other,
         }
+    }
+
+    fn traits(&self, frame: &Frame<'_>) -> Traits {
+        // The subsystem and the channel.
+        let device = frame.bytes.get(7..9).map_or(0, |bytes| u64::from(bytes[0]) << 8 | u64::from(bytes[1]));
+        make!(Traits { device })
     }
 
     fn decoder(&self, _options: &DecodeOptions) -> Box<dyn Decoder> {

@@ -9,8 +9,9 @@ mod to_model;
 
 pub use records::Packet;
 use records::{FileHeader, Sensor, Sonar};
-use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role};
-use swathe_wire::{RecordInfo, Syntax};
+use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role, Traits};
+use swathe_model::make;
+use swathe_wire::{Frame, RecordInfo, Syntax};
 
 /// The TDY format.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,6 +41,16 @@ impl Format for Tdy {
             Sensor::KIND => Role::Navigation,
             _ => Role::Other,
         }
+    }
+
+    fn traits(&self, frame: &Frame<'_>) -> Traits {
+        let Ok(Packet { body: records::Body::Sonar(packet), .. }) = Packet::decode(frame.bytes) else {
+            return Traits::default();
+        };
+        let kinds = || packet.contents.sections.iter().map(records::Section::kind);
+        let is_water = |kind| kind == records::WaterColumn::KIND;
+        let alone = kinds().all(|kind| is_water(kind) || kind == records::Stamp::KIND);
+        make!(Traits { water_column: alone && kinds().any(is_water) })
     }
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {

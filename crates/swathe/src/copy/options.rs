@@ -5,7 +5,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use swathe_model::Time;
 
-use crate::{Crs, Error, Result};
+use crate::{ByteSize, Crs, Error, Result};
 
 /// The options of [`copy`](crate::copy()). The fields have the names of the program's flags, and take the same text.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -51,7 +51,7 @@ pub struct CopyOptions {
     pub only: Vec<String>,
     /// Write numbered files of at most this size, such as 500MB or 2GiB
     #[cfg_attr(feature = "clap", arg(long, value_name = "SIZE", help_heading = "Splitting"))]
-    pub split_size: Option<String>,
+    pub split_size: Option<ByteSize>,
     /// Write numbered files of at most this duration, such as 90s, 10min or 1h
     #[cfg_attr(feature = "clap", arg(long, value_name = "TIME", help_heading = "Splitting"))]
     pub split_duration: Option<String>,
@@ -114,32 +114,22 @@ fn area(text: &str) -> Option<[f64; 4]> {
     valid.then_some([west, south, east, north])
 }
 
-/// A positive number with one of `units` behind it.
-fn measure(text: &str, units: &[(&str, f64)]) -> Option<f64> {
+/// In seconds.
+fn duration(text: &str) -> Option<f64> {
     let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    let (_, factor) =
-        units.iter().find(|(names, _)| names.split('|').any(|name| name.eq_ignore_ascii_case(unit)))?;
+    let factor = match unit {
+        "" | "s" => 1.0,
+        "m" | "min" => 60.0,
+        "h" => 3600.0,
+        _ => return None,
+    };
     Some(number.trim().parse::<f64>().ok()? * factor).filter(|value| *value > 0.0 && value.is_finite())
 }
 
 impl Selection {
     pub fn new(options: &CopyOptions) -> Result<Self> {
-        const SIZES: [(&str, f64); 7] = [
-            ("B|", 1.0),
-            ("k|kB", 1e3),
-            ("M|MB", 1e6),
-            ("G|GB", 1e9),
-            ("KiB", 1024.0),
-            ("MiB", 1_048_576.0),
-            ("GiB", 1_073_741_824.0),
-        ];
-        const TIMES: [(&str, f64); 3] = [("s|", 1.0), ("m|min", 60.0), ("h", 3600.0)];
-        let bytes = parsed("split-size", &options.split_size, "500MB or 2GiB", |text| {
-            Some(measure(text, &SIZES)? as u64)
-        })?;
-        let seconds = parsed("split-duration", &options.split_duration, "90s, 10min or 1h", |text| {
-            measure(text, &TIMES)
-        })?;
+        let bytes = options.split_size.map(|size| size.0);
+        let seconds = parsed("split-duration", &options.split_duration, "90s, 10min or 1h", duration)?;
         let selection = Self {
             from: parsed("from", &options.from, "2024-05-17T10:30:00", time)?,
             to: parsed("to", &options.to, "2024-05-17T10:30:00", time)?,
@@ -188,13 +178,11 @@ mod tests {
     }
 
     #[test]
-    fn ranges_and_sizes() {
+    fn ranges_and_durations() {
         assert_eq!(ranges("-3, 7,9 - 10,20-").unwrap(), [(0, 3), (7, 7), (9, 10), (20, u32::MAX)]);
         assert_eq!(["", "-", "1,", "5-4", "1-2-3", "4294967296"].map(ranges), [const { None }; 6]);
-        let size =
-            |text: &str| Selection::new(&CopyOptions { split_size: Some(text.into()), ..Default::default() });
-        assert_eq!(size("1.5 mb").unwrap().split.unwrap().bytes, Some(1_500_000));
-        assert!(["0", "-1MB", "nan", "MB", "3 parsecs", "1e999"].into_iter().all(|text| size(text).is_err()));
+        assert_eq!(["90", "1.5 min", "2h"].map(duration), [Some(90.0), Some(90.0), Some(7200.0)]);
+        assert_eq!(["0", "-1s", "nan", "h", "3 weeks", "1e999"].map(duration), [None; 6]);
     }
 
     #[test]
