@@ -34,16 +34,21 @@ fn time_tag(time: Time) -> u32 {
     time.0.div_euclid(1_000_000).rem_euclid(86_400_000) as u32
 }
 
-/// An angle in degrees. Zero means no value, so a true zero becomes the smallest number that is not.
-fn degrees(radians: Option<f64>) -> f32 {
-    radians.map_or(0.0, |radians| match radians.to_degrees() as f32 {
-        0.0 => f32::MIN_POSITIVE,
-        degrees => degrees,
-    })
+/// Stands for a true zero where a zero would mean that nothing was measured.
+const TRUE_ZERO: f32 = f32::MIN_POSITIVE;
+
+/// Roll and pitch in degrees, and heave.
+fn motion(roll: Option<f64>, pitch: Option<f64>, heave: Option<f64>) -> [f32; 3] {
+    let parts = [roll.map(f64::to_degrees), pitch.map(f64::to_degrees), heave];
+    match parts.map(|part| part.unwrap_or(0.0) as f32) {
+        [0.0, 0.0, 0.0] if parts != [None; 3] => [TRUE_ZERO, 0.0, 0.0],
+        values => values,
+    }
 }
 
+/// A heading in degrees.
 fn compass(radians: Option<f64>) -> f32 {
-    degrees(radians.map(|radians| radians.rem_euclid(std::f64::consts::TAU)))
+    radians.map_or(0.0, |radians| (radians.to_degrees().rem_euclid(360.0) as f32).max(TRUE_ZERO))
 }
 
 /// The x and y of a position, if it is of the kind that the file holds.
@@ -82,16 +87,16 @@ fn navigation(fix: &Fix, grid: bool, lost: &mut Losses) -> Option<Packet<'static
     Some(Packet::new(Navigation { time, x, y, altitude, time_flag: 3, ..Navigation::default() }))
 }
 
-fn attitude(motion: &Attitude) -> Packet<'static> {
-    let time = motion.time;
+fn attitude(attitude: &Attitude) -> Packet<'static> {
+    let (time, [roll, pitch, heave]) = (attitude.time, motion(attitude.roll, attitude.pitch, attitude.heave));
     Packet::new(records::Attitude {
         source_microseconds: time.nanosecond() / 1000,
         source_epoch: epoch(time),
-        pitch: degrees(motion.pitch),
-        roll: degrees(motion.roll),
-        heave: motion.heave.unwrap_or(0.0) as f32,
+        pitch,
+        roll,
+        heave,
         time_tag: time_tag(time),
-        heading: compass(motion.heading),
+        heading: compass(attitude.heading),
         calendar: Calendar::of(time),
         milliseconds: (time.nanosecond() / 1_000_000) as u16,
         ..records::Attitude::default()

@@ -4,7 +4,7 @@ use swathe_format::{Losses, adapt::single_beam_ping};
 use swathe_model::{Anchor, ChannelKind, KNOT, NOMINAL_SOUND_SPEED, Ping, Time, Trace};
 use swathe_wire::Field;
 
-use super::{compass, coordinates, degrees, header::Channels, samples::Storage, time_tag};
+use super::{compass, coordinates, header::Channels, motion, samples::Storage, time_tag};
 use crate::records::{
     CHANNEL_HEADER_SIZE, Calendar, ChannelData, ChannelHeader, MAGIC, PING_HEADER_SIZE, PacketStart,
     PingHeader, Sonar,
@@ -38,6 +38,7 @@ impl Writer<'_> {
         }
         let hundredths = (civil.nanosecond / 10_000_000) as u8;
         let cable = (pose.cable_out.unwrap_or(0.0) * 100.0).round().clamp(0.0, 6_553_599.0) as u32;
+        let [roll, pitch, heave] = motion(pose.roll, pose.pitch, pose.heave);
         let knots = single(pose.speed.map(|speed| speed / KNOT));
         PingHeader {
             calendar: Calendar::of(time),
@@ -57,10 +58,10 @@ impl Writer<'_> {
             layback: single(pose.layback.filter(|_| !towed_to)),
             depth: single(pose.depth),
             altitude: single(pose.altitude),
-            pitch: degrees(pose.pitch),
-            roll: degrees(pose.roll),
+            pitch,
+            roll,
             heading: compass(pose.heading),
-            heave: single(pose.heave),
+            heave,
             attitude_time_tag: time_tag(time),
             fix_time_tag: time_tag(time),
             ..PingHeader::default()
