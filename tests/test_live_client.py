@@ -107,11 +107,16 @@ def test_a_sonar_that_restarts_in_mid_record_is_rejoined(start, tmp_path):
     assert recorded(tmp_path) == [sample(1), sample(3, 150_000)]
 
 
-def test_a_udp_sonar_that_forgets_its_client_is_asked_again(start, tmp_path):
+@pytest.mark.parametrize("unheard", [0, 1])
+def test_a_silent_udp_sonar_is_asked_again_from_the_same_port(start, tmp_path, unheard):
     port = Port(UDP)
-    recorder = start("record", f"{port.url}?records=3199", "-o", tmp_path, "--timeout", 1.5, "--duration", 3)
+    recorder = start(
+        "record", f"{port.url}?records=3199", "-o", tmp_path, "--timeout", 1.5, "--idle", 3 + unheard
+    )
     sonar = subscribed(port)
     sonar.send(sample(1))
+    for _ in range(3 * unheard):
+        assert sonar.order().command == 1051
     sonar.sent = 0
     assert sonar.grant(1)[0][:3] == (1051, (7125, 0), numbers([3199]))
     sonar.send(sample(2))
@@ -182,8 +187,10 @@ COMMANDS = [
     ("detection-mask range-gate,adaptive-gate", 1009, struct.pack("<I", 1 << 8 | 1 << 10)),
     ("coverage-sector --coverage 120 --steering -15", 1035, struct.pack("<ff", math.tau / 3, -math.pi / 12)),
     (
-        "motion-sensor --format em3000 --baud 115200 --parity even --data-bits 7 --stop-bits 2"
-        " --orientation port-down --latency 0.01",
+        (
+            "motion-sensor --format em3000 --baud 115200 --parity even --data-bits 7 --stop-bits 2"
+            " --orientation port-down --latency 0.01"
+        ),
         1037,
         struct.pack("<6Bxf20x", 2, 8, 1, 2, 1, 1, 0.01),
     ),
@@ -201,8 +208,10 @@ COMMANDS = [
         struct.pack("<HIi", 2, 9, -1) + pad("a.s7k"),
     ),
     (
-        "autopilot-table --size 124 --version 3 --key depth --limits 7150,1,2,3,4,5,6,1,2,3,4,5,6,7,8"
-        " --rows default,10,1,2,3,4,5,6",
+        (
+            "autopilot-table --size 124 --version 3 --key depth --limits 7150,1,2,3,4,5,6,1,2,3,4,5,6,7,8"
+            " --rows default,10,1,2,3,4,5,6"
+        ),
         1400,
         struct.pack(
             "<iiIi I4i2f8H16x If6i16x", 124, 3, 1, 1, 4, *range(1, 7), *range(1, 9), 5, 10, *range(1, 7)
@@ -229,7 +238,9 @@ def test_commands_have_the_bytes_of_their_tables(start, words, command, data):
 
 
 def test_every_command_has_help(swathe):
-    names = re.findall(r"^  ([a-z-]+) ", swathe("control", "--help").stdout.split("Arguments:")[0], re.M)
+    names = re.findall(
+        r"^  ([a-z-]+) ", swathe("control", "--help").stdout.split("Arguments:")[0], re.MULTILINE
+    )
     ids = set()
     for name in set(names) - {"devices", "forward", "wake"}:
         ids |= set(
@@ -316,9 +327,13 @@ def test_the_wake_on_lan_packet(swathe):
     assert "MAC" in swathe("control", port.url, "wake", "00:1B:21", status=2).stderr
 
 
-def test_dump_shows_a_command_from_standard_input(program):
+def test_info_and_dump_read_standard_input(program):
     raw = record(7500, struct.pack("<IIQQf", 1003, 1, 0, 0, 50))
     shown = subprocess.run(
         [program, "dump", "-"], input=raw, capture_output=True, timeout=60, check=True
     ).stdout
     assert json.loads(shown)["fields"]["command"] == {"name": "Range", "fields": {"range": 50.0}}
+    shown = subprocess.run(
+        [program, "info", "--json", "-"], input=raw * 3, check=True, capture_output=True, timeout=60
+    ).stdout
+    assert [(r["type"], r["count"]) for r in json.loads(shown)["files"][0]["records"]] == [(7500, 3)]

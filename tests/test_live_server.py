@@ -117,3 +117,13 @@ def test_records_are_not_sent_before_their_time(serve):
     client, begun = Client(port), time.monotonic()
     assert client.command(1051, numbers([7028])) == 0
     assert len(client.rest()) == 2 and time.monotonic() - begun >= 0.5
+
+
+def test_a_blueview_file_is_streamed_unasked_but_not_to_a_port_scan(start, tmp_path):
+    records = [record(7000, bytes(156), 7005, seconds=number) for number in range(3)]
+    (tmp_path / "scan.s7k").write_bytes(b"".join(records))
+    server = start("replay", tmp_path / "scan.s7k", "--listen", 0, "--speed", "max")
+    scheme, _, port = server.stdout.readline().split(":")
+    Client(int(port)).socket.close()
+    time.sleep(0.5)
+    assert scheme == "blueview" and [r.raw for r in Client(int(port)).rest()] == records

@@ -223,8 +223,10 @@ def test_sds_in_slip_on_a_serial_line(start, shared, tmp_path):
     assert "no position" in recorder.stderr.readline()
     with open(ours, "wb", closefd=False) as out:
         out.write(b"noise")
-        for raw in sds_packets(data):
-            out.write(b"\xc0" + raw.replace(b"\xdb", b"\xdb\xdd").replace(b"\xc0", b"\xdb\xdc") + b"\xc0")
+        out.writelines(
+            b"\xc0" + raw.replace(b"\xdb", b"\xdb\xdd").replace(b"\xc0", b"\xdb\xdc") + b"\xc0"
+            for raw in sds_packets(data)
+        )
     time.sleep(1)
     recorder.send_signal(signal.SIGINT)
     recorder.finish()

@@ -9,11 +9,12 @@ use crate::console::{Console, Exit};
 
 const ADDRESSES: &str = "\
 Addresses:
-  s7k://HOST[:PORT]  s7k+udp://HOST[:PORT]   a 7k sonar; ?records=7000,7027 and ?device=7125:1 narrow it
-  blueview://HOST:PORT                       BlueView ProScan
-  jsf://HOST:PORT  sdf://HOST:PORT  sds://HOST:PORT  xtf://HOST:PORT   a TCP stream
-  tdy://0.0.0.0:PORT[,PORT]  sds+udp://0.0.0.0:PORT                    datagrams sent to this computer
-  sds+serial://DEVICE?baud=115200            SLIP on a serial line";
+  s7k://HOST[:PORT]                a 7k sonar; add ?records=7000,7027 or ?device=7125:1 for less
+  s7k+udp://HOST[:PORT]            the same over UDP
+  blueview://HOST:PORT             BlueView ProScan
+  jsf://HOST:PORT                  a TCP stream; also sdf, sds and xtf
+  tdy://0.0.0.0:PORT[,PORT]        datagrams that are sent to this computer; also sds+udp
+  sds+serial://DEVICE?baud=115200  SLIP on a serial line";
 
 /// Record a live sonar into files, until Ctrl-C
 #[derive(clap::Args)]

@@ -110,15 +110,23 @@ impl Hub {
     fn serve(&self, peer: &Peer, mut wire: Wire) {
         let result = self.write(peer, &mut wire);
         peer.queue.close();
-        if let Wire::Tcp(stream) = &wire {
-            // The client may be gone already.
-            let _ = stream.shutdown(Shutdown::Write);
+        if let (Wire::Tcp(stream), Ok(())) = (&mut wire, &result) {
+            self.hang_up(stream);
         }
         let cause = result.err().map(|error| format!(" ({error})")).unwrap_or_default();
         (self.log)(&match peer.dropped.load(Ordering::Relaxed) {
             0 => format!("{} left{cause}", peer.name),
             count => format!("{} left{cause}; it was too slow for {count} records", peer.name),
         });
+    }
+
+    /// Closing a socket that holds unread commands would discard the records that it has yet to send, so
+    /// this reads on until the client has had them all and closes too.
+    fn hang_up(&self, stream: &mut TcpStream) {
+        let (start, mut open) = (Instant::now(), stream.shutdown(Shutdown::Write).is_ok());
+        while open && start.elapsed() < LAST_CALL && !self.stop.is_stopped() {
+            open = !matches!(net::patient(io::Read::read(stream, &mut [0; 4096])), Ok(Some(0)) | Err(_));
+        }
     }
 
     fn write(&self, peer: &Peer, wire: &mut Wire) -> io::Result<()> {

@@ -22,7 +22,8 @@ use crate::{
 const MOST_CLIENTS: usize = 64;
 /// How long a caller that has no 7k subscription may be silent before it is forgotten.
 const SILENCE: Duration = Duration::from_secs(5);
-/// How long the first clients get to finish subscribing before the records start.
+/// How long the first clients must have been there before the records start: they may have more to
+/// subscribe to, or be only testing whether the port is open.
 const SETTLING: Duration = Duration::from_millis(300);
 
 /// How to serve.
@@ -126,8 +127,8 @@ impl Server {
 
     /// Waits until `count` clients want records.
     pub fn wait_for(&self, count: usize) {
-        let Shared { hub, source, closing, .. } = &*self.shared;
-        let settled = |peer: &&Arc<Peer>| source.is_none() || lock(&peer.heard).elapsed() >= SETTLING;
+        let Shared { hub, closing, .. } = &*self.shared;
+        let settled = |peer: &&Arc<Peer>| lock(&peer.heard).elapsed() >= SETTLING;
         let mut since = None;
         while !closing.is_stopped() {
             let takers = self.shared.takers();
@@ -191,6 +192,9 @@ impl Shared {
         let preamble = lock(&self.preamble);
         let peer = self.hub.add(name, wire, caller);
         preamble.iter().for_each(|(_, record)| peer.offer(record));
+        if caller.is_none() && self.source.as_ref().is_some_and(Source::streams_unasked) {
+            *lock(&peer.session) = s7k::Session::everything();
+        }
         Some(peer)
     }
 
@@ -217,8 +221,6 @@ impl Shared {
         let mut buffer = vec![0; net::DATAGRAM];
         while !peer.queue.is_closed() {
             match (net::patient(stream.read(&mut buffer)), &self.source) {
-                // A plain client may close its sending half at once and go on reading.
-                (Ok(Some(0)), None) => return,
                 (Ok(Some(0)) | Err(_), _) => peer.queue.close(),
                 (Ok(Some(count)), Some(source)) => {
                     if let Err(error) = inbox.stream(&buffer[..count]) {

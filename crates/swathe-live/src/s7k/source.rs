@@ -76,6 +76,11 @@ impl Inventory {
         self.kinds.iter().copied()
     }
 
+    /// Whether the file is BlueView's, whose source streams to every client unasked.
+    pub fn is_blueview(&self) -> bool {
+        !self.sonars.is_empty() && self.sonars.iter().all(|sonar| sonar.device == records::Device::PROSCAN.0)
+    }
+
     /// The file's own configuration if it lists a device, else one made from the devices that ping.
     fn configuration(&self) -> (Vec<Device>, Arc<[u8]>) {
         let own = self.first.iter().filter(|((kind, _), _)| *kind == Configuration::KIND).find_map(
@@ -113,6 +118,10 @@ fn is_published(kind: u32) -> bool {
 pub(crate) struct Session(Vec<(Target, RangeInclusive<u32>)>);
 
 impl Session {
+    pub(crate) fn everything() -> Self {
+        Self(vec![(Target::SOURCE, 0..=u32::MAX)])
+    }
+
     pub(crate) fn is_subscribed(&self) -> bool {
         !self.0.is_empty()
     }
@@ -160,6 +169,10 @@ impl Source {
     pub(crate) fn new(inventory: Inventory) -> Self {
         let (devices, configuration) = inventory.configuration();
         Self { inventory, devices, configuration, latest: Mutex::default(), paused: false.into() }
+    }
+
+    pub(crate) fn streams_unasked(&self) -> bool {
+        self.inventory.is_blueview()
     }
 
     pub(crate) fn is_paused(&self) -> bool {

@@ -9,7 +9,7 @@ use swathe_s7k::{
 };
 
 use super::{Client, Target};
-use crate::{Arrival, Error, FeedOptions, Received, Url, feed::Connection};
+use crate::{Arrival, Error, FeedOptions, Received, Transport, Url, feed::Connection};
 
 /// Records that a sonar sends only when they change, so that a new client must ask for them once: its
 /// software's version, its installation and the sound-speed profile.
@@ -33,12 +33,18 @@ pub(crate) struct Subscriber {
     /// The subscriptions that the sonar took.
     granted: Vec<(Target, Command<'static>)>,
     timeout: Duration,
+    /// A sonar that is cut off goes on with its UDP feed, so a new socket would get a second one.
+    keeps_socket: bool,
+    unanswered: bool,
 }
 
 impl Subscriber {
     pub(crate) fn open(url: &Url, options: &FeedOptions) -> Result<Self, Error> {
         let client = Client::connect(url, options)?;
-        let mut this = Self { client, first: Vec::new(), granted: Vec::new(), timeout: options.timeout };
+        let keeps_socket = options.reconnect && url.transport() == Transport::Udp;
+        let (first, granted) = Default::default();
+        let mut this =
+            Self { client, first, granted, timeout: options.timeout, keeps_socket, unanswered: false };
         if url.takes_commands() {
             let targets = this.discover(url)?;
             this.subscribe(url, &targets)?;
@@ -128,19 +134,35 @@ impl Subscriber {
             Err(error) => Err(error),
         }
     }
+
+    /// Silence may be a sonar that is not pinging, one that is gone, or one that has restarted and forgotten
+    /// a UDP client. Subscribing again tells the first two apart and mends the third.
+    fn check_silence(&mut self, out: &mut dyn FnMut(Arrival)) -> Result<(), Error> {
+        if !self.unanswered && self.client.heard.elapsed() <= self.timeout {
+            return Ok(());
+        }
+        match self.client.commands(&self.granted) {
+            Err(error @ Error::Timeout { .. }) if self.keeps_socket => {
+                if !std::mem::replace(&mut self.unanswered, true) {
+                    out(Arrival::Note(format!("{error}; trying again")));
+                }
+                Ok(())
+            }
+            answers => {
+                answers?.into_iter().collect::<Result<(), _>>()?;
+                if std::mem::take(&mut self.unanswered) {
+                    out(Arrival::Note("connected".into()));
+                }
+                Ok(())
+            }
+        }
+    }
 }
 
 impl Connection for Subscriber {
     fn poll(&mut self, out: &mut dyn FnMut(Arrival)) -> Result<(), Error> {
         self.first.drain(..).for_each(&mut *out);
-        let Some(arrival) = self.client.receive()? else {
-            // Silence may be a sonar that is not pinging, one that is gone, or one that has restarted and
-            // forgotten a UDP client. Subscribing again tells the first two apart and mends the third.
-            if self.client.heard.elapsed() > self.timeout {
-                self.client.commands(&self.granted)?.into_iter().collect::<Result<(), _>>()?;
-            }
-            return Ok(());
-        };
+        let Some(arrival) = self.client.receive()? else { return self.check_silence(out) };
         out(arrival);
         std::iter::from_fn(|| self.client.take()).for_each(out);
         Ok(())

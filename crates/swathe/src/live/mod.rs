@@ -23,6 +23,8 @@ mod record;
 mod replay;
 mod status;
 mod stream;
+#[cfg(test)]
+mod tests;
 
 use std::sync::mpsc::Receiver;
 use std::time::Duration;

@@ -69,12 +69,16 @@ impl Replay {
         // News that nobody keeps up with is dropped.
         serving.log = Box::new(move |text| drop(teller.try_send(text.to_owned())));
         let mut query = if file.format.name() == "tdy" { "?call".to_owned() } else { String::new() };
-        if file.format.name() == "s7k" {
+        let mut scheme = file.format.name();
+        if scheme == "s7k" {
             file.each(&(), |frame| {
                 serving.inventory.add(frame.kind, frame.bytes);
                 Ok(())
             })?;
-            if serving.inventory.kinds().any(|kind| s7k::default_records().all(|usual| usual != kind)) {
+            if serving.inventory.is_blueview() {
+                scheme = "blueview";
+            } else if serving.inventory.kinds().any(|kind| s7k::default_records().all(|usual| usual != kind))
+            {
                 let kinds: Vec<_> = serving.inventory.kinds().map(|kind| kind.to_string()).collect();
                 query = format!("?records={}", kinds.join(","));
             }
@@ -83,7 +87,7 @@ impl Replay {
             Some(url) => Server::towards(file.format, &url.parse()?, serving)?,
             None => Server::listen(file.format, listening_address(&options.listen)?, serving)?,
         };
-        let listening = server.address().map(|address| format!("{}://{address}{query}", file.format.name()));
+        let listening = server.address().map(|address| format!("{scheme}://{address}{query}"));
         let url = listening.or(options.to.clone()).unwrap_or_default();
         Ok(Self { file, options, server, url, news })
     }
