@@ -31,6 +31,8 @@ pub struct Multibeam {
     pub second_head: Option<(Mount, Mount)>,
     /// The transmit beam is steered against the pitch.
     pub pitch_steering: bool,
+    /// The fan is steered against the roll. Receive angles are still relative to the array.
+    pub roll_steering: bool,
     /// The standard deviation of travel times, as a share of them.
     pub noise: f64,
     /// The share of detections that are 10 to 40% too near or too far. The sonar does not flag them.
@@ -52,6 +54,7 @@ impl Default for Multibeam {
             fan: 130f64.to_radians(),
             second_head: None,
             pitch_steering: false,
+            roll_steering: false,
             noise: 0.0,
             spikes: 0.0,
             intensity_noise: 0.0,
@@ -245,6 +248,8 @@ impl Head {
         let speed = line.water.speed(start.z);
         let along = if sonar.pitch_steering { axes.forward.z.asin() as f32 } else { 0.0 };
         let (sin_along, cos_along) = f64::from(along).sin_cos();
+        let roll = if sonar.roll_steering { body.axes.angles().2 } else { 0.0 };
+        let (sin_roll, cos_roll) = (roll * self.transmitter.forward.x.signum()).sin_cos();
 
         let mut ping = shot.ping.clone();
         (ping.id.head, ping.sound_speed) = (head, Some(speed));
@@ -254,6 +259,7 @@ impl Head {
         let mut rng = shot.rng(head.into());
         let mut guess = line.terrain.ground(start.x, start.y) + shot.tide;
         for (&(sin, cos), beam) in self.fan.iter().zip(0..) {
+            let (sin, cos) = (sin * cos_roll + cos * sin_roll, cos * cos_roll - sin * sin_roll);
             let aim = axes.outward(vector(sin_along, cos_along * sin, cos_along * cos));
             let level = aim.reach();
             let bearing =

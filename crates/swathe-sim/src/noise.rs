@@ -20,7 +20,7 @@ pub(crate) fn fraction(seed: u64, value: u64) -> f64 {
 
 /// The whole part of `x`, rounded down, and the rest.
 #[inline]
-fn split(x: f64) -> (i64, f64) {
+pub(crate) fn split(x: f64) -> (i64, f64) {
     let whole = x as i64 - i64::from(x < 0.0);
     (whole, x - whole as f64)
 }

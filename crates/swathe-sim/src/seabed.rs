@@ -1,7 +1,7 @@
 //! The shape and the reflectivity of the seabed.
 
 use crate::geodesy::Plane;
-use crate::noise::{amplitude, ease, field, mix, wave};
+use crate::noise::{amplitude, ease, field, fraction, mix, split, wave};
 use crate::vector::{Vector, vector};
 
 /// Backscatter strengths at normal incidence, dB.
@@ -9,6 +9,9 @@ const MUD: f64 = -31.0;
 const SAND: f64 = -25.0;
 const GRAVEL: f64 = -19.0;
 const STEEL: f64 = -14.0;
+/// The side of a square that holds one boulder at most, and the height of the tallest, m.
+const BOULDER_CELL: f64 = 5.0;
+const BOULDER_HEIGHT: f64 = 0.6;
 
 /// Something that lies on the seabed. Its top is level.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -47,6 +50,8 @@ pub struct Seabed {
     pub sand_waves: f64,
     /// Mud and gravel lie in patches on the sand, 6 dB weaker and stronger than it.
     pub patches: bool,
+    /// Rounded boulders, up to 2 m across and 0.6 m high, on each hectare: from 0 to 400.
+    pub boulders: f64,
     /// A wreck. A mast 0.7 m square stands at its middle, and its height is that of the mast's top.
     pub wreck: Option<Target>,
     /// A box with upright sides.
@@ -63,6 +68,7 @@ impl Default for Seabed {
             slope: 0.03,
             sand_waves: 0.8,
             patches: true,
+            boulders: 0.0,
             wreck: Some(Target {
                 north: 22.0,
                 east: 2.0,
@@ -185,7 +191,7 @@ impl Solid {
 #[derive(Clone, Debug)]
 pub(crate) struct Terrain {
     seabed: Seabed,
-    seeds: [u64; 5],
+    seeds: [u64; 6],
     /// Sand waves in a metre.
     wavenumber: f64,
     /// Reflectivities as ratios of amplitudes: mud, sand, gravel and steel.
@@ -226,7 +232,24 @@ impl Terrain {
         let (bend, size) =
             (field(self.seeds[0], x * 0.35, y * 0.35), field(self.seeds[1], x * 0.17, y * 0.17));
         let crest = wave(0.92 * x + 0.39 * y + 0.4 * bend, 0.62);
-        self.trend(north, east) - self.seabed.sand_waves * (crest * (0.3 + 0.2 * size) + 0.5 * size)
+        let sand = self.seabed.sand_waves * (crest * (0.3 + 0.2 * size) + 0.5 * size);
+        self.trend(north, east) - sand - self.boulder(north, east)
+    }
+
+    /// How far a boulder rises above the sand.
+    #[inline]
+    fn boulder(&self, north: f64, east: f64) -> f64 {
+        if self.seabed.boulders <= 0.0 {
+            return 0.0;
+        }
+        let ((i, u), (j, v)) = (split(north / BOULDER_CELL), split(east / BOULDER_CELL));
+        let cell = mix(mix(self.seeds[5], i as u64), j as u64);
+        if fraction(cell, 0) * 1e4 >= self.seabed.boulders * BOULDER_CELL * BOULDER_CELL {
+            return 0.0;
+        }
+        let size = 0.35 + 0.65 * fraction(cell, 1).powi(2);
+        let from_middle = |at: f64, which| (at - 0.2 - 0.6 * fraction(cell, which)) * BOULDER_CELL / size;
+        BOULDER_HEIGHT * size * ease(1.0 - from_middle(u, 2).powi(2) - from_middle(v, 3).powi(2))
     }
 
     /// The depth of whatever is highest.
@@ -237,7 +260,7 @@ impl Terrain {
 
     /// No ground is shallower than this.
     pub fn shallowest_ground(&self) -> f64 {
-        0.75 * self.seabed.depth - self.seabed.sand_waves
+        0.75 * self.seabed.depth - self.seabed.sand_waves - BOULDER_HEIGHT
     }
 
     /// The backscatter strength at normal incidence, as a ratio of amplitudes.
@@ -246,6 +269,9 @@ impl Terrain {
         let [mud, sand, gravel, steel] = self.ratios;
         if self.solids.iter().any(|solid| solid.top(north, east).is_some()) {
             return steel;
+        }
+        if self.boulder(north, east) > 0.0 {
+            return gravel;
         }
         if !self.seabed.patches {
             return sand;

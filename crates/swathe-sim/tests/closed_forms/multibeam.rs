@@ -184,3 +184,31 @@ fn echoes_follow_the_sonar_equation() {
         }
     }
 }
+
+#[test]
+fn a_steered_fan_stays_under_the_track() {
+    for yaw in [0.0, 180.0] {
+        let mut survey = calm(20.0);
+        survey.motion = make!(Motion { heave: 0.0, yaw: 0.0 });
+        survey.installation.transmitter = mount([0.0; 3], [0.0, 0.0, yaw]);
+        survey.multibeam = Some(make!(Multibeam { beams: 1, pitch_steering: true, roll_steering: true }));
+        for index in (0..100).step_by(9) {
+            let truth = &survey.line(0).step(index).soundings[0];
+            let (north, east) = survey.seabed.metres(truth.longitude, truth.latitude);
+            assert_near((north + 60.0 - 0.2 * index as f64).hypot(east), 0.0, 1e-5);
+        }
+    }
+}
+
+#[test]
+fn boulders_are_sounded_where_they_lie() {
+    let mut survey = calm(20.0);
+    (survey.seabed.boulders, survey.plan.length) = (200.0, 20.0);
+    survey.multibeam = Some(Multibeam::default());
+    let soundings: Vec<_> = survey.line(0).steps().flat_map(|step| step.soundings).collect();
+    assert_eq!(soundings.len(), 100 * 256);
+    soundings
+        .iter()
+        .for_each(|s| assert_near(s.depth, survey.seabed.depth_at(s.longitude, s.latitude), 2e-4));
+    assert_near(soundings.iter().map(|s| s.depth).fold(f64::MAX, f64::min), 19.45, 0.06);
+}

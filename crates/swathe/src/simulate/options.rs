@@ -181,6 +181,7 @@ impl SimulateOptions {
             datum_height: Some(49.0),
             multibeam: (has(Soundings) || has(Snippets) || has(WaterColumn)).then(|| make!(Multibeam {
                 beams: self.beams.unwrap_or(256),
+                roll_steering: true,
                 noise: 5e-4,
                 intensity_noise: 1.5,
                 spikes: self.spikes.unwrap_or(0.0) / 100.0,
