@@ -55,7 +55,9 @@ def test_damage_costs_few_pings(accept, name):
     accept("damage", f"data/{name}")
 
 
-@pytest.mark.parametrize(("name", "pings"), [("no_header_no_checksums.s7k", 50), ("written_by_mbsystem.s7k", 51)])
+@pytest.mark.parametrize(
+    ("name", "pings"), [("no_header_no_checksums.s7k", 50), ("written_by_mbsystem.s7k", 51)]
+)
 def test_a_flat_seabed_is_25_m_deep_under_roll(swathe, shared, tmp_path, name, pings):
     swathe("convert", shared / "data/synthetic" / name, "-o", tmp_path / "out.csv")
     with open(tmp_path / "out.csv") as file:
@@ -65,7 +67,9 @@ def test_a_flat_seabed_is_25_m_deep_under_roll(swathe, shared, tmp_path, name, p
 
 
 def test_checksums_and_private_records_are_counted_and_are_no_damage(swathe, shared):
-    [file] = json.loads(swathe("info", "--json", shared / "data/synthetic/written_by_mbsystem.s7k").stdout)["files"]
+    [file] = json.loads(swathe("info", "--json", shared / "data/synthetic/written_by_mbsystem.s7k").stdout)[
+        "files"
+    ]
     counts = {record["type"]: (record["count"], record["name"]) for record in file["records"]}
     assert (counts[7027][0], counts[3199], file["damage"]) == (51, (51, None), [])
     assert sum(record["bad_checksums"] for record in file["records"]) == 1

@@ -24,19 +24,27 @@ impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
         let (check, mut out) = (swathe::check(&inputs(&self.inputs), &self.options, console)?, output());
         console.clear();
-        let count = |level| check.files.iter().flat_map(|file| &file.findings).filter(|f| f.level == level).count();
+        let count =
+            |level| check.files.iter().flat_map(|file| &file.findings).filter(|f| f.level == level).count();
         if self.json {
             writeln!(out, "{:#}", serde_json::json!(check))?;
         } else {
             check.files.iter().try_for_each(|file| describe(file, &mut out))?;
             let [errors, warnings, notes] = [Level::Error, Level::Warning, Level::Note].map(count);
             let (files, unread) = (check.files.len(), check.failures.len());
-            writeln!(out, "files: {files}, unreadable: {unread}, errors: {errors}, warnings: {warnings}, notes: {notes}")?;
+            writeln!(
+                out,
+                "files: {files}, unreadable: {unread}, errors: {errors}, warnings: {warnings}, notes: {notes}"
+            )?;
         }
         out.flush()?;
         check.warnings.iter().for_each(|warning| console.warn(warning));
         check.failures.iter().for_each(|failure| console.error(failure));
-        Ok(if check.failures.is_empty() && count(Level::Error) == 0 { Status::Success } else { Status::Failure })
+        Ok(if check.failures.is_empty() && count(Level::Error) == 0 {
+            Status::Success
+        } else {
+            Status::Failure
+        })
     }
 }
 

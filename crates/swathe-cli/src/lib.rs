@@ -1,5 +1,6 @@
 //! The `swathe` command: a thin front to the `swathe` library, with one module for each subcommand.
 
+mod check;
 mod completions;
 mod console;
 mod control;
@@ -38,6 +39,7 @@ struct Arguments {
 enum Command {
     Map(map::Arguments),
     Info(info::Arguments),
+    Check(check::Arguments),
     Dump(dump::Arguments),
     Vessel(vessel::Arguments),
     Record(record::Arguments),
@@ -66,6 +68,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Info(arguments) => arguments.run(console),
         Command::Convert(arguments) => arguments.run(console),
         Command::Copy(arguments) => arguments.run(console),
+        Command::Check(arguments) => arguments.run(console),
         Command::Dump(arguments) => arguments.run(console),
         Command::Vessel(arguments) => arguments.run(),
         Command::Record(arguments) => arguments.run(console),

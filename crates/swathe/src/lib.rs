@@ -17,6 +17,7 @@
 //!
 //! Each command of the program is one function here, with a struct of options that has the names of its flags.
 
+mod check;
 mod convert;
 mod copy;
 mod demo;
@@ -34,6 +35,7 @@ mod reader;
 mod simulate;
 mod survey;
 
+pub use check::{Check, FileCheck, Finding, Level, Product, check};
 pub use convert::{ConvertOptions, TableKind, convert};
 pub use copy::{CopyOptions, copy};
 pub use demo::{DemoOptions, demo};

@@ -7,17 +7,37 @@ use crate::{Error, Warning};
 const NAV: &str = "give post-processed navigation with --nav, or run that part of the line again";
 
 const KINDS: &[(&str, Level, &str)] = &[
-    ("damage", Warn, "copy it again from the recorder if you can; the rest is read as it is, and `swathe copy` writes a clean file"),
+    (
+        "damage",
+        Warn,
+        "copy it again from the recorder if you can; the rest is read as it is, and `swathe copy` writes a clean file",
+    ),
     ("checksums", Note, "nothing, unless the values of those records look wrong in `swathe dump`"),
     ("sonar-fault", Warn, "look at those pings, and have the sonar seen to if it goes on"),
-    ("skipped", Warn, "export those data again from the recording software, in a form that is not compressed or private"),
+    (
+        "skipped",
+        Warn,
+        "export those data again from the recording software, in a form that is not compressed or private",
+    ),
     ("assumed", Note, "hold the result against a feature that you know"),
     ("no-pings", Warn, "see what it does hold with `swathe info`"),
     ("dropped-pings", Warn, "look for holes in the coverage, and at the recorder's disk and network"),
-    ("incomplete-pings", Note, "nothing if the channels ping at different rates; else look at the recorder's disk and network"),
+    (
+        "incomplete-pings",
+        Note,
+        "nothing if the channels ping at different rates; else look at the recorder's disk and network",
+    ),
     ("time-gaps", Warn, "look for a hole in the coverage there"),
-    ("time-jumps", Warn, "cut the file at the jump with `swathe copy --pings`, and synchronise the recorder's clock"),
-    ("implausible-date", Warn, "set the recorder's clock; a tide, casts and --nav are matched by time and will not fit"),
+    (
+        "time-jumps",
+        Warn,
+        "cut the file at the jump with `swathe copy --pings`, and synchronise the recorder's clock",
+    ),
+    (
+        "implausible-date",
+        Warn,
+        "set the recorder's clock; a tide, casts and --nav are matched by time and will not fit",
+    ),
     ("clock-set-back", Warn, "cut the file at the jump with `swathe copy --pings`, and process the parts"),
     ("borrowed-navigation", Note, "keep these files together"),
     ("navigation-source", Note, "choose another with --nav-source if it is the better one"),
@@ -33,7 +53,11 @@ const KINDS: &[(&str, Level, &str)] = &[
     ("stray-file", Warn, "map it separately, or check its grid (--source-crs)"),
     ("no-heading", Warn, "give a heading with --nav; the course is wrong by the angle of any crabbing"),
     ("no-motion", Warn, "give the motion with --nav"),
-    ("no-altitude", Note, "nothing: the seabed is tracked in the echoes; see how well with `swathe waterfall`"),
+    (
+        "no-altitude",
+        Note,
+        "nothing: the seabed is tracked in the echoes; see how well with `swathe waterfall`",
+    ),
     ("no-profile", Warn, "give a cast with --svp"),
     ("no-sound-speed", Warn, "give a cast with --svp"),
     ("shallow-profile", Warn, "give a deeper cast with --svp"),
@@ -48,7 +72,10 @@ const KINDS: &[(&str, Level, &str)] = &[
 
 impl Finding {
     pub(super) fn new(code: &str, message: impl Into<String>) -> Self {
-        let (level, advice) = KINDS.iter().find(|kind| kind.0 == code).map_or((Warn, "see the message"), |kind| (kind.1, kind.2));
+        let (level, advice) = KINDS
+            .iter()
+            .find(|kind| kind.0 == code)
+            .map_or((Warn, "see the message"), |kind| (kind.1, kind.2));
         Self { level, code: code.into(), message: message.into(), advice: advice.into() }
     }
 
@@ -56,7 +83,10 @@ impl Finding {
     pub(super) fn from_warning(warning: &Warning) -> Self {
         let remedy = ["; --", "; give ", "; cut "].iter().find_map(|start| warning.message.find(start));
         let is_notice = ["assumed", "skipped", "sonar-fault"].contains(&&*warning.code);
-        Self::new(&warning.code, &warning.message[..remedy.filter(|_| !is_notice).unwrap_or(warning.message.len())])
+        Self::new(
+            &warning.code,
+            &warning.message[..remedy.filter(|_| !is_notice).unwrap_or(warning.message.len())],
+        )
     }
 
     /// The reason why a line cannot be positioned, which ends with its remedy after a colon.
@@ -66,6 +96,11 @@ impl Finding {
             Some((message, advice)) if advice.contains("--") => (message, advice),
             _ => (cause, "give a file that covers the whole survey"),
         };
-        Self { level: Level::Error, code: "cannot-position".into(), message: message.into(), advice: advice.into() }
+        Self {
+            level: Level::Error,
+            code: "cannot-position".into(),
+            message: message.into(),
+            advice: advice.into(),
+        }
     }
 }

@@ -116,7 +116,9 @@ impl FileCheck {
             Err(error) => findings.push(Finding::unusable(error)),
             Ok(()) => {}
         }
-        findings.extend([line.reading_warnings(), line.navigation_warnings()].concat().iter().map(Finding::from_warning));
+        findings.extend(
+            [line.reading_warnings(), line.navigation_warnings()].concat().iter().map(Finding::from_warning),
+        );
         findings.extend(timing::findings(line));
         findings.extend(values::findings(line));
         let (bathymetry, mut backscatter) = (has(Content::SOUNDINGS) && sounded.is_ok(), false);
@@ -141,14 +143,19 @@ impl FileCheck {
             format: index.format.name().into(),
             pings: index.pings.len() as u64,
             findings,
-            products: possible.map(|(_, name, command)| Product { name: name.into(), command: command.into() }).collect(),
+            products: possible
+                .map(|(_, name, command)| Product { name: name.into(), command: command.into() })
+                .collect(),
         })
     }
 
     fn compare_place(&mut self, own_and_centre: Option<(Place, Place)>) {
         let distance = own_and_centre.map_or(0.0, |(own, centre)| own.rough_distance(centre));
         if distance > STRAY {
-            self.findings.push(Finding::new("stray-file", format!("it lies {:.0} km from the middle of the survey", distance / 1e3)));
+            self.findings.push(Finding::new(
+                "stray-file",
+                format!("it lies {:.0} km from the middle of the survey", distance / 1e3),
+            ));
             self.findings.sort_by_key(|finding| finding.level);
         }
     }

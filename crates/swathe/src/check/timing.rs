@@ -26,7 +26,8 @@ pub(super) fn findings(line: &Line) -> Vec<Finding> {
         let down = [Content::SUB_BOTTOM, Content::ECHOGRAM].map(|only| ping.content == only);
         sonars.entry((ping.id.device, ping.id.head, down)).or_default().push(ping);
     }
-    let (mut gaps, mut jumps, mut dropped) = (Vec::<Pair>::new(), Vec::<Pair>::new(), Vec::<(Pair, u32)>::new());
+    let (mut gaps, mut jumps, mut dropped) =
+        (Vec::<Pair>::new(), Vec::<Pair>::new(), Vec::<(Pair, u32)>::new());
     for pings in sonars.values() {
         let pairs = || pings.windows(2).map(|pair| (pair[0], pair[1]));
         let step = |(a, b): Pair| b.id.number.wrapping_sub(a.id.number);
@@ -47,18 +48,41 @@ pub(super) fn findings(line: &Line) -> Vec<Finding> {
         }
     }
     if let Some(((first, _), _)) = dropped.first() {
-        let (lost, places) = (dropped.iter().map(|(_, lost)| u64::from(*lost)).sum::<u64>(), counted(dropped.len(), "place"));
-        found.push(Finding::new("dropped-pings", format!("the numbers skip {} in {places}, first after ping {}", counted(lost, "ping"), first.id.number)));
+        let (lost, places) =
+            (dropped.iter().map(|(_, lost)| u64::from(*lost)).sum::<u64>(), counted(dropped.len(), "place"));
+        found.push(Finding::new(
+            "dropped-pings",
+            format!(
+                "the numbers skip {} in {places}, first after ping {}",
+                counted(lost, "ping"),
+                first.id.number
+            ),
+        ));
     }
-    for (code, what, pairs) in [("time-gaps", "the pings pause", gaps), ("time-jumps", "the clock steps back", jumps)] {
+    for (code, what, pairs) in
+        [("time-gaps", "the pings pause", gaps), ("time-jumps", "the clock steps back", jumps)]
+    {
         if let Some((a, b)) = pairs.first() {
             let (times, seconds) = (counted(pairs.len(), "time"), b.time.since(a.time).abs());
-            found.push(Finding::new(code, format!("{what} {times}, first by {seconds:.1} s after ping {} at {:.1}", a.id.number, a.time)));
+            found.push(Finding::new(
+                code,
+                format!(
+                    "{what} {times}, first by {seconds:.1} s after ping {} at {:.1}",
+                    a.id.number, a.time
+                ),
+            ));
         }
     }
     let mut early = pings.iter().filter(|ping| ping.time.civil().year < FIRST_YEAR);
     if let Some(first) = early.next() {
-        found.push(Finding::new("implausible-date", format!("the date is before {FIRST_YEAR} in {}, such as {:.0}", counted(early.count() + 1, "ping"), first.time)));
+        found.push(Finding::new(
+            "implausible-date",
+            format!(
+                "the date is before {FIRST_YEAR} in {}, such as {:.0}",
+                counted(early.count() + 1, "ping"),
+                first.time
+            ),
+        ));
     }
     found.extend(coverage(line));
     found.extend(completeness(line));
@@ -72,14 +96,22 @@ fn coverage(line: &Line) -> Vec<Finding> {
         let mut lacking = pings.iter().filter(|ping| lacks(ping));
         if let Some(first) = lacking.next() {
             let (count, all) = (grouped(lacking.count() as u64 + 1), counted(pings.len(), "ping"));
-            found.push(Finding::new(code, format!("there is no {what} for {count} of {all}, first at {:.1}", first.time)));
+            found.push(Finding::new(
+                code,
+                format!("there is no {what} for {count} of {all}, first at {:.1}", first.time),
+            ));
         }
     };
     if let Some(track) = &navigation.track {
         report("unplaced-pings", "position", &|ping| !track.values.covers(ping.time));
     }
-    let fitted: Vec<_> = [Measure::Heading, Measure::Roll, Measure::Heave].into_iter().filter_map(|m| navigation.series(m)).collect();
-    report("motion-gaps", "heading or motion", &|ping| fitted.iter().any(|series| series.values.around(ping.time).is_none()));
+    let fitted: Vec<_> = [Measure::Heading, Measure::Roll, Measure::Heave]
+        .into_iter()
+        .filter_map(|m| navigation.series(m))
+        .collect();
+    report("motion-gaps", "heading or motion", &|ping| {
+        fitted.iter().any(|series| series.values.around(ping.time).is_none())
+    });
     found
 }
 
@@ -89,7 +121,10 @@ fn completeness(line: &Line) -> Vec<Finding> {
     let with = |content| index.pings.iter().filter(|ping| ping.content.has(content)).count() as u64;
     if index.content.has(Content::SOUNDINGS) && index.content.has(Content::SNIPPETS) {
         let (soundings, snippets) = (with(Content::SOUNDINGS), with(Content::SNIPPETS));
-        lacks.push((soundings.abs_diff(snippets), if soundings < snippets { "soundings" } else { "snippets" }.into()));
+        lacks.push((
+            soundings.abs_diff(snippets),
+            if soundings < snippets { "soundings" } else { "snippets" }.into(),
+        ));
     }
     let sides = || index.channels.iter().filter(|(channel, _)| channel.kind.is_side_scan());
     for (channel, own) in sides() {
@@ -97,5 +132,9 @@ fn completeness(line: &Line) -> Vec<Finding> {
         lacks.push((most.unwrap_or(0) - own.traces, format!("the {:?} side", channel.kind).to_lowercase()));
     }
     let lacks = lacks.into_iter().filter(|(count, _): &(u64, String)| *count > 0);
-    lacks.map(|(count, what)| Finding::new("incomplete-pings", format!("it lacks {what} in {}", counted(count, "ping")))).collect()
+    lacks
+        .map(|(count, what)| {
+            Finding::new("incomplete-pings", format!("it lacks {what} in {}", counted(count, "ping")))
+        })
+        .collect()
 }

@@ -22,19 +22,28 @@ pub(super) fn findings(line: &Line) -> Vec<Finding> {
     let mut found = Vec::new();
     let poses: Vec<_> = sample_times(&line.index).into_iter().map(|time| line.pose(time)).collect();
     if let Some(speed) = median(poses.iter().filter_map(|pose| pose.speed)).filter(|&speed| speed > FASTEST) {
-        found.push(Finding::new("implausible-speed", format!("the positions give a speed of {speed:.0} m/s")));
+        found
+            .push(Finding::new("implausible-speed", format!("the positions give a speed of {speed:.0} m/s")));
     }
     let under_way = poses.iter().filter(|pose| pose.speed.is_some_and(|speed| speed > UNDER_WAY));
     let crabs = under_way.filter_map(|pose| Some(wrap(pose.heading? - pose.course?).abs().to_degrees()));
     if let Some(crab) = median(crabs).filter(|&crab| crab > MOST_CRAB) {
-        found.push(Finding::new("implausible-heading", format!("the heading is {crab:.0} degrees from the course over the ground")));
+        found.push(Finding::new(
+            "implausible-heading",
+            format!("the heading is {crab:.0} degrees from the course over the ground"),
+        ));
     }
     let points = line.index.profiles.iter().flat_map(|(_, profile)| &profile.points);
     if let Some(point) = points.into_iter().find(|point| sound_speed(point.speed).is_none()) {
-        let message = format!("a cast has speeds that water cannot, such as {:.1} m/s at {:.1} m, which are left out", point.speed, point.depth);
+        let message = format!(
+            "a cast has speeds that water cannot, such as {:.1} m/s at {:.1} m, which are left out",
+            point.speed, point.depth
+        );
         found.push(Finding::new("implausible-profile", message));
     }
-    if line.index.content.has(Content::SIDE_SCAN) && line.navigation.series(Measure::Reading(Quantity::Altitude)).is_none() {
+    if line.index.content.has(Content::SIDE_SCAN)
+        && line.navigation.series(Measure::Reading(Quantity::Altitude)).is_none()
+    {
         found.push(Finding::new("no-altitude", "no altitude was recorded"));
     }
     found
@@ -52,7 +61,10 @@ pub(super) fn sample_soundings(line: &Line, found: &mut Vec<Finding>) -> Result<
     let useless = tally.soundings - tally.accepted + tally.lost;
     if useless * 4 > tally.soundings + tally.lost {
         let share = 100 * useless / (tally.soundings + tally.lost);
-        found.push(Finding::new("many-flagged", format!("{share}% of a sample of its detections are flagged or give no sounding")));
+        found.push(Finding::new(
+            "many-flagged",
+            format!("{share}% of a sample of its detections are flagged or give no sounding"),
+        ));
     }
     // Counts from a sample would mislead, and pings that cannot be placed have been counted in full.
     (tally.unplaced, tally.lost) = Default::default();
