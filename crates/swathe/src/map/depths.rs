@@ -21,6 +21,8 @@ use crate::{Error, Monitor, Result, Warning};
 
 /// The pings that are sampled in a survey: at least this many, and one in this many.
 const SAMPLED: (u64, u64) = (256, 64);
+/// A survey smaller than this is sampled whole, since its few patches of mud or rock would mark a sample, bytes.
+const SMALL: u64 = 100 << 20;
 /// A grid with more cells than this for each sounding is nearly empty, and is refused if it is also large.
 const EMPTIEST: f64 = 400.0;
 
@@ -57,8 +59,10 @@ fn spread(sounded: &Sounded) -> Option<(f64, f64)> {
 impl DepthLook {
     pub(super) fn at(survey: &Survey, line: &Line) -> Result<Self> {
         let sounded = survey.files.iter().filter(|file| file.overview.content.has(Content::SOUNDINGS));
+        let small = sounded.clone().map(|file| file.overview.summary.bytes).sum::<u64>() < SMALL;
         let all = sounded.map(|file| file.overview.summary.pings).sum::<u64>().max(1);
-        let wanted = (SAMPLED.0.max(all / SAMPLED.1) * line.index.pings.len() as u64 / all).max(8) as usize;
+        let sampled = if small { all } else { SAMPLED.0.max(all / SAMPLED.1) };
+        let wanted = (sampled * line.index.pings.len() as u64 / all).max(8) as usize;
         let (mut responses, mut spreads, mut counts) =
             (BTreeMap::<String, AngleResponse>::new(), Vec::new(), Vec::new());
         let sample = |pings: Range<usize>| {
