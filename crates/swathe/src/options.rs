@@ -191,6 +191,15 @@ pub struct Processing {
     /// Seconds over which positions are averaged, and a quarter of it for headings; 4 if not given
     #[cfg_attr(feature = "clap", arg(long, value_name = "S", help_heading = "Side-scan"))]
     pub smooth: Option<f64>,
+    /// Apply the steady part of the recorded pitch too, and not only its changes
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Side-scan"))]
+    pub steady_pitch: bool,
+    /// Speed of sound in metres a second, in place of the one that the side-scan assumed
+    #[cfg_attr(feature = "clap", arg(long, value_name = "M/S", help_heading = "Side-scan"))]
+    pub sound_speed: Option<f64>,
+    /// Decibels in one count of samples that the sonar compressed
+    #[cfg_attr(feature = "clap", arg(long, value_name = "DB", help_heading = "Side-scan"))]
+    pub db_per_count: Option<f64>,
     /// Take port for starboard, and starboard for port
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Side-scan"))]
     pub swap_sides: bool,
@@ -234,6 +243,8 @@ impl Processing {
         require("layback", self.layback, 0.0..=20_000.0)?;
         require("cable-out", self.cable_out, 0.0..=20_000.0)?;
         require("heading-offset", self.heading_offset, -360.0..=360.0)?;
+        require("sound-speed", self.sound_speed, 1300.0..=1800.0)?;
+        require("db-per-count", self.db_per_count, 0.0001..=10.0)?;
         require("smooth", self.smooth, 0.0..=120.0)?;
         if self.layback.is_some() && self.cable_out.is_some() {
             return Err(Error::usage("--layback and --cable-out both say where the towfish is: give one"));

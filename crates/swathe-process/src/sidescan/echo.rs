@@ -2,14 +2,14 @@
 
 use swathe_model::{ChannelKind, Scale, Trace};
 
-use super::{OCTAVE_DB, exp2};
+use super::{Cleaning, OCTAVE_DB, exp2};
 
 /// No side-scan reaches further than this, m.
 const FURTHEST: f64 = 30_000.0;
 /// A sample larger than this is no measurement.
 const LOUDEST: f32 = 1e30;
 /// The echo takes this share of the altitude to rise, so the nadir is drawn from just behind it.
-const RISE: f32 = 0.015;
+const RISE: f32 = 0.01;
 
 /// One side of the track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,20 +55,28 @@ pub struct Echo {
 
 impl Echo {
     /// Takes the samples of `trace`, and leaves it `spare` in their place.
-    pub(super) fn take(trace: &mut Trace, swap: bool, spare: Vec<f32>) -> Self {
+    pub(super) fn take(trace: &mut Trace, cleaning: &Cleaning, spare: Vec<f32>) -> Self {
         let mut samples = std::mem::replace(&mut trace.samples, spare);
         if trace.imaginary.len() == samples.len() {
             samples.iter_mut().zip(&trace.imaginary).for_each(|(re, im)| *re = (*re * *re + im * im).sqrt());
         }
-        if trace.scale == Scale::Decibel {
-            samples.iter_mut().for_each(|v| *v = if v.is_finite() { exp2(*v / OCTAVE_DB) } else { 0.0 });
+        let decibels = match trace.scale {
+            Scale::Decibel => Some(1.0),
+            Scale::Compressed => cleaning.decibels_per_count,
+            _ => None,
+        };
+        if let Some(octaves) = decibels.map(|decibels| decibels as f32 / OCTAVE_DB) {
+            samples.iter_mut().for_each(|v| *v = if v.is_finite() { exp2(*v * octaves) } else { 0.0 });
         }
         samples.iter_mut().for_each(|v| *v = if v.abs() < LOUDEST { v.abs() } else { 0.0 });
+        let range =
+            |time: f64| cleaning.sound_speed.map_or(trace.ping.range(time), |speed| time * speed / 2.0);
         let mut echo = Self {
-            side: Side::BOTH[usize::from((trace.channel.kind == ChannelKind::Starboard) != swap)],
+            side: Side::BOTH
+                [usize::from((trace.channel.kind == ChannelKind::Starboard) != cleaning.swap_sides)],
             forward: trace.forward,
-            first: trace.first_range(),
-            spacing: trace.spacing(),
+            first: range(trace.start),
+            spacing: range(trace.interval),
             ground_range: trace.ground_range,
             samples,
             destripe: 1.0,
@@ -107,7 +115,8 @@ impl Echo {
         out.clear();
         out.extend((0..strips(self.range()) as i32 + 1).map(|strip| {
             let ground = strip as f32 * step;
-            (ground * ground + height * height).sqrt() - first
+            let slant = (ground * ground + height * height).sqrt();
+            slant.max(0.5 * slant + height * (0.5 + RISE)) - first
         }));
         let earliest = (height * (1.0 + RISE) - first).min(count - 1.0).max(0.0);
         let sum_to = |edge: f32| {

@@ -13,6 +13,8 @@ const TAPS: u32 = 6;
 const JUMP: f64 = 2.5;
 /// The wake is followed back in about this many steps.
 const WAKE_STEPS: f64 = 6.0;
+/// Pitch is steady if it lasts about this long, s.
+const STEADY: f64 = 20.0;
 /// A ship slower than this leaves no wake to follow, m/s.
 const SLOWEST: f64 = 0.2;
 
@@ -41,8 +43,10 @@ pub struct Placement {
     pub tangent: Tangent,
     /// Clockwise from true north, with any offset, rad.
     pub heading: f64,
-    /// Bow up, rad.
+    /// The pitch that is applied, bow up, rad.
     pub pitch: f64,
+    /// The steady part of the recorded pitch, where that is not applied, rad.
+    pub trim: f64,
     /// Over the ground, north and east, m/s.
     pub velocity: [f64; 2],
     /// No heading was recorded here, so it is the course.
@@ -72,6 +76,8 @@ pub struct Rigging {
     pub heading_offset: f64,
     /// The time over which positions are averaged, s. Headings are averaged over a quarter of it.
     pub smoothing: f64,
+    /// Apply the steady part of the pitch too, which is as often the tilt of the sensor as that of the sonar.
+    pub steady_pitch: bool,
 }
 
 impl Rigging {
@@ -111,10 +117,12 @@ impl Rigging {
         } else {
             body * (lever - antenna)
         };
+        let trim = if self.steady_pitch { 0.0 } else { pitch + swing(navigation, time) };
         Ok(Placement {
             tangent: Tangent::new(fix.place(north + offset.x, east + offset.y)),
             heading: (heading + self.heading_offset).rem_euclid(std::f64::consts::TAU),
-            pitch,
+            pitch: pitch - trim,
+            trim,
             velocity: track.velocity(passed, 4.0).unwrap_or_default(),
             by_course: recorded.is_none(),
             layback,
@@ -173,6 +181,16 @@ impl Rigging {
         });
         Some(own + mean)
     }
+}
+
+/// How far the mean pitch around `time` is above the pitch then.
+fn swing(navigation: &Navigation, time: Time) -> f64 {
+    let pitch = |time| navigation.value(Measure::Pitch, time);
+    let own = pitch(time);
+    let [mean] = balanced_mean(STEADY, |step| {
+        Some([(pitch(time.after(-step))? + pitch(time.after(step))?) / 2.0 - own?])
+    });
+    mean
 }
 
 /// The mean, under a triangle `window` seconds wide, of something that is zero in the middle. `pair` gives the

@@ -31,6 +31,10 @@ pub struct Cleaning {
     pub destripe: bool,
     /// Port is starboard.
     pub swap_sides: bool,
+    /// The true speed of sound, m/s.
+    pub sound_speed: Option<f64>,
+    /// The step of compressed samples, dB.
+    pub decibels_per_count: Option<f64>,
 }
 
 /// A row, and what its neighbours need of it. None of that changes when the row is finished.
@@ -68,7 +72,7 @@ impl Window {
         let (mut echoes, mut about) = (Vec::with_capacity(2), None);
         for trace in traces.filter(|trace| !trace.samples.is_empty()) {
             about.get_or_insert((trace.ping.id, trace.ping.time, trace.channel.band));
-            echoes.push(Echo::take(trace, self.cleaning.swap_sides, self.spare.pop().unwrap_or_default()));
+            echoes.push(Echo::take(trace, &self.cleaning, self.spare.pop().unwrap_or_default()));
         }
         let Some((id, time, band)) = about else { return };
         echoes.sort_by(|a, b| a.side.cmp(&b.side).then(a.forward.total_cmp(&b.forward)));

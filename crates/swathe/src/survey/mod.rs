@@ -4,6 +4,7 @@ mod corrections;
 mod line;
 mod overview;
 mod side_scan;
+mod side_scan_tally;
 mod soundings;
 mod warnings;
 
@@ -15,7 +16,8 @@ pub use line::Line;
 pub use overview::Overview;
 use rayon::prelude::*;
 pub(crate) use side_scan::BandSample;
-pub use side_scan::{SideScanBand, SideScanTally};
+pub use side_scan::SideScanBand;
+pub use side_scan_tally::SideScanTally;
 pub use soundings::{Located, Request, Tally};
 use swathe_model::Time;
 use swathe_process::geodesy::Place;
