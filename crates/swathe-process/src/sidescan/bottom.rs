@@ -74,8 +74,8 @@ pub(super) fn first_return(echoes: &[Echo], outlines: &[Outline], expected: Opti
     let step = echo.spacing * outline.samples as f64;
     let place = |range: f64| ((range - echo.first) / step) as usize;
     let between = |from: usize, to: usize| (sums[to] - sums[from]) / (to - from) as i32 as f32;
-    let blank = place(BLANK * echo.range());
-    let near = expected.map_or(0..0, |range| place(0.9 * range)..place(1.1 * range) + 2);
+    let blank = place(BLANK * echo.range()).min(count);
+    let near = expected.map_or(0..0, |range| place(0.9 * range)..place(1.1 * range).saturating_add(2));
     let (mut best, mut found) = (f32::MIN, None);
     for at in blank + 2..count - count / 8 {
         let short = (3 + at / 32).min(count - at);

@@ -12,6 +12,9 @@ mod mosaic;
 mod placement;
 mod row;
 mod sample;
+mod sensors;
+#[cfg(test)]
+mod tests;
 mod window;
 
 pub use echo::{Echo, Side};
@@ -46,17 +49,4 @@ fn exp2(power: f32) -> f32 {
 fn middle(values: &mut [f32]) -> Option<f32> {
     values.sort_unstable_by(f32::total_cmp);
     Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn quick_logarithms_and_powers_are_close() {
-        for power in (-4000..4000).map(|step| step as f32 / 97.0) {
-            assert!((log2(power.exp2()) - power).abs() < 0.008, "{power}");
-            assert!((exp2(power) / power.exp2() - 1.0).abs() < 0.003, "{power}");
-        }
-    }
 }

@@ -108,7 +108,8 @@ impl<'a> Painter<'a> {
         let towards = |offset| minus(project(offset), origin);
         let (ahead, starboard) =
             (towards(placement.offset(1.0, 0.0)), towards(placement.offset(0.0, self.cell)));
-        let advance = towards(placement.velocity.map(|speed| speed * row.interval.min(LONGEST_PAUSE.1)));
+        let advance =
+            towards(placement.velocity.map(|speed| 2.0 * speed * row.interval.min(LONGEST_PAUSE.1)));
         let speed = placement.velocity[0].hypot(placement.velocity[1]);
         for side in Side::BOTH {
             let beams = row.echoes.iter().filter(|echo| echo.side == side && !echo.wild);
@@ -134,7 +135,7 @@ impl<'a> Painter<'a> {
                     // The beams of this ping begin on seabed that those of the last have drawn.
                     Some(last) if several && beam == 0 && dot(minus(nadir, last.ray.nadir), ahead) < 0.0 => {}
                     Some(last) => self.sweep((last.ray, &last.bins), (strip.ray, &strip.bins))?,
-                    // The first ping reaches back one interval, to meet the last of the file before.
+                    // The first ping reaches back two intervals, to be sure to meet the last of the file before.
                     None => {
                         let behind = if several { nadir } else { minus(nadir, advance) };
                         self.sweep(

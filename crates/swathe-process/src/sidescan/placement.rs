@@ -2,13 +2,12 @@
 
 use swathe_model::{Anchor, Installation, Quantity, Time};
 
+use super::sensors::{Sensors, balanced_mean};
 use crate::geodesy::{Tangent, wrap};
 use crate::navigation::{Measure, Navigation, Track};
-use crate::platform::{Missing, Platform};
+use crate::platform::{Missing, Platform, Stance};
 use crate::vector::{Rotation, Vector};
 
-/// Smoothing takes this many values on either side.
-const TAPS: u32 = 6;
 /// Two positions whose middle is further than this from the one between them lie across a jump, m.
 const JUMP: f64 = 2.5;
 /// The wake is followed back in about this many steps.
@@ -51,6 +50,8 @@ pub struct Placement {
     pub velocity: [f64; 2],
     /// No heading was recorded here, so it is the course.
     pub by_course: bool,
+    /// A wild reading of one of its sensors was passed over.
+    pub mended: bool,
     /// How far it is behind the tow point, m.
     pub layback: f64,
     /// How that was found.
@@ -94,19 +95,31 @@ impl Rigging {
             Anchor::Sensor => (installation.antenna.into(), time.after(installation.position_latency)),
             _ => (Vector::default(), time),
         };
-        let (layback, layback_source) = self.layback(navigation, installation, anchor, time)?;
+        let mut sensors = Sensors { navigation, latency: installation.motion_latency, mended: false };
+        let (layback, layback_source) = self.layback(&mut sensors, installation, anchor, time);
         let (passed, beyond) = follow_wake(track, stamp, layback).ok_or(Missing::Position)?;
         let (fix, [north, east]) = self.smoothed(track, passed).ok_or(Missing::Position)?;
 
+        let (recorded, course) = (self.heading(&mut sensors, time), track.course(passed));
+        let recorded_pitch = sensors.at(Measure::Pitch, time);
+        // The mounting of the motion sensor is what the platform's stance adds to the recorded angles.
         let platform = Platform::new(navigation, installation, false);
-        let recorded = navigation.series(Measure::Heading).and_then(|_| self.heading(&platform, time));
-        let course = track.course(passed);
-        let (roll, pitch, turned) = platform.stance(time).map_or((0.0, 0.0, 0.0), |stance| {
-            let raw = recorded.and(platform.heading(time).ok());
-            let turned = raw.map_or(0.0, |raw| wrap(stance.rotation.heading() - raw));
-            (stance.rotation.roll(), stance.rotation.pitch(), turned)
-        });
+        let (roll, tilt, turned) =
+            platform.stance(time).map_or((0.0, 0.0, 0.0), |Stance { rotation, .. }| {
+                let raw = |measure| {
+                    let raw = navigation.series(measure)?.origin.anchor == Anchor::Sensor;
+                    navigation.value(measure, time.after(if raw { installation.motion_latency } else { 0.0 }))
+                };
+                let added = |measure, angle: f64| raw(measure).map_or(0.0, |raw| wrap(angle - raw));
+                (
+                    rotation.roll(),
+                    added(Measure::Pitch, rotation.pitch()),
+                    added(Measure::Heading, rotation.heading()),
+                )
+            });
         let heading = recorded.or(course).ok_or(Missing::Heading)? + turned;
+        let pitch = recorded_pitch.unwrap_or(0.0) + tilt;
+        let swing = recorded_pitch.map_or(0.0, |own| sensors.excess(Measure::Pitch, time, own, STEADY));
         let (body, lever) =
             (Rotation::new(roll, pitch, heading), Vector::from(installation.transmitter.offset));
         let offset = if layback > 0.0 {
@@ -117,7 +130,7 @@ impl Rigging {
         } else {
             body * (lever - antenna)
         };
-        let trim = if self.steady_pitch { 0.0 } else { pitch + swing(navigation, time) };
+        let trim = if self.steady_pitch { 0.0 } else { pitch + swing };
         Ok(Placement {
             tangent: Tangent::new(fix.place(north + offset.x, east + offset.y)),
             heading: (heading + self.heading_offset).rem_euclid(std::f64::consts::TAU),
@@ -125,6 +138,7 @@ impl Rigging {
             trim,
             velocity: track.velocity(passed, 4.0).unwrap_or_default(),
             by_course: recorded.is_none(),
+            mended: sensors.mended,
             layback,
             layback_source,
         })
@@ -132,33 +146,30 @@ impl Rigging {
 
     fn layback(
         &self,
-        navigation: &Navigation,
+        sensors: &mut Sensors<'_>,
         installation: &Installation,
         anchor: Anchor,
         time: Time,
-    ) -> Result<(f64, Layback), Missing> {
-        // These change slowly and are often logged only when they do, so the last value holds.
-        let held = |quantity| {
-            let series = &navigation.series(Measure::Reading(quantity))?.values;
-            let before = series.samples().partition_point(|(at, _)| *at <= time).saturating_sub(1);
-            series.at(time).or(series.samples().get(before).map(|(_, value)| *value))
-        };
-        let length = |quantity| held(quantity).filter(|metres| *metres > 0.0);
+    ) -> (f64, Layback) {
+        let mut length =
+            |quantity| sensors.at(Measure::Reading(quantity), time).filter(|metres| *metres > 0.0);
         let cable = match (self.layback, self.cable_out, length(Quantity::Layback)) {
-            (Some(layback), ..) => return Ok((layback, Layback::Given)),
+            (Some(layback), ..) => return (layback, Layback::Given),
             (_, Some(cable), _) => cable,
-            _ if anchor == Anchor::Sonar => return Ok((0.0, Layback::Needless)),
-            (.., Some(layback)) => return Ok((layback, Layback::Recorded)),
+            _ if anchor == Anchor::Sonar => return (0.0, Layback::Needless),
+            (.., Some(layback)) => return (layback, Layback::Recorded),
             _ => match length(Quantity::CableOut) {
                 Some(cable) => cable,
-                None => return Ok((0.0, Layback::Unknown)),
+                None => return (0.0, Layback::Unknown),
             },
         };
-        let Some(depth) = held(Quantity::SensorDepth) else { return Ok((cable, Layback::LevelCable)) };
+        let Some(depth) = sensors.at(Measure::Reading(Quantity::SensorDepth), time) else {
+            return (cable, Layback::LevelCable);
+        };
         let tow_depth =
             installation.tow_point.map_or(0.0, |[.., down]| down + installation.water_line.unwrap_or(0.0));
         // A cable that hangs straight down still hangs from the tow point.
-        Ok(((cable * cable - (depth - tow_depth).powi(2)).max(1e-6).sqrt(), Layback::Cable))
+        ((cable * cable - (depth - tow_depth).powi(2)).max(1e-6).sqrt(), Layback::Cable)
     }
 
     /// The plane at the fix of `time`, and how far north and east of it the smoothed track runs.
@@ -173,36 +184,10 @@ impl Rigging {
         Some((fix, mean))
     }
 
-    fn heading(&self, platform: &Platform<'_>, time: Time) -> Option<f64> {
-        let own = platform.heading(time).ok()?;
-        let turn = |time| platform.heading(time).ok().map(|heading| wrap(heading - own));
-        let [mean] = balanced_mean(self.smoothing / 4.0, |step| {
-            Some([(turn(time.after(-step))? + turn(time.after(step))?) / 2.0])
-        });
-        Some(own + mean)
+    fn heading(&self, sensors: &mut Sensors<'_>, time: Time) -> Option<f64> {
+        let own = sensors.at(Measure::Heading, time)?;
+        Some(own + sensors.excess(Measure::Heading, time, own, self.smoothing / 4.0))
     }
-}
-
-/// How far the mean pitch around `time` is above the pitch then.
-fn swing(navigation: &Navigation, time: Time) -> f64 {
-    let pitch = |time| navigation.value(Measure::Pitch, time);
-    let own = pitch(time);
-    let [mean] = balanced_mean(STEADY, |step| {
-        Some([(pitch(time.after(-step))? + pitch(time.after(step))?) / 2.0 - own?])
-    });
-    mean
-}
-
-/// The mean, under a triangle `window` seconds wide, of something that is zero in the middle. `pair` gives the
-/// mean of its values so many seconds before and after: taken in pairs, they leave steady motion as it is.
-fn balanced_mean<const N: usize>(window: f64, pair: impl Fn(f64) -> Option<[f64; N]>) -> [f64; N] {
-    let (mut sum, mut weights) = ([0.0; N], 0.5);
-    for share in (1..=TAPS).filter(|_| window > 0.0).map(|tap| f64::from(tap) / f64::from(TAPS + 1)) {
-        let Some(values) = pair(share * window / 2.0) else { break };
-        sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += (1.0 - share) * value);
-        weights += 1.0 - share;
-    }
-    sum.map(|sum| sum / weights)
 }
 
 /// When the ship was `distance` back along its track from `time`, and how much of that the track is short of.

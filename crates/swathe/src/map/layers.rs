@@ -4,6 +4,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use swathe_process::crs::Projection;
+use swathe_process::sidescan::MosaicCell;
+use swathe_process::tiles::Tiles;
 
 use super::depths::{DepthLayers, DepthsMapped};
 use super::side_scan::ScanLayers;
@@ -41,6 +43,11 @@ impl Layers {
         let depths =
             plan.depths.as_ref().map(|depths| DepthLayers::new(depths, budget - for_mosaics, scratch));
         Ok(Self { projection: plan.projection()?, depths, side_scan })
+    }
+
+    /// Each mosaic as it stands, with the name of its file less the extension, and the size of its cells in metres.
+    pub fn mosaics(&self) -> impl Iterator<Item = (String, f64, &Tiles<MosaicCell>)> {
+        self.side_scan.mosaics()
     }
 
     /// Adds the file at `number`.

@@ -177,13 +177,18 @@ struct Painted {
 /// The mosaics.
 pub(super) struct ScanLayers {
     plan: ScanPlan,
-    pub tiles: Vec<Tiles<MosaicCell>>,
+    tiles: Vec<Tiles<MosaicCell>>,
 }
 
 impl ScanLayers {
     pub(super) fn new(plan: &ScanPlan, budget: usize, scratch: &Path) -> Self {
         let tiles = plan.mosaics.iter().map(|_| Tiles::new(budget / plan.mosaics.len(), scratch.into()));
         Self { plan: plan.clone(), tiles: tiles.collect() }
+    }
+
+    pub(super) fn mosaics(&self) -> impl Iterator<Item = (String, f64, &Tiles<MosaicCell>)> {
+        let named = self.plan.names().zip(&self.plan.mosaics).zip(&self.tiles);
+        named.map(|((name, (_, cell)), tiles)| (name, *cell, tiles))
     }
 
     /// Adds the file at `number`, and gives the warnings about it.
@@ -261,13 +266,14 @@ impl ScanLayers {
         projection: &Projection,
         monitor: &dyn Monitor,
     ) -> Result<()> {
-        for ((file, (name, cell)), tiles) in self.plan.names().zip(&self.plan.mosaics).zip(&self.tiles) {
+        for (file, cell, tiles) in self.mosaics() {
+            let name = file.trim_start_matches("sidescan_");
             let title = format!("Side-scan, {}", name.replace("khz", " kHz").replace("channel", "channel "));
             let caption =
                 format!("cells of {cell} m. Bright is a strong return, and the usual seabed is 114.");
             let bands = vec![Band::new("echo strength", "", Reduce::Mean)];
             let (raster, grid) =
-                (make!(Raster { bands, storage: Storage::Byte }), Grid { tiles, cell: *cell, projection });
+                (make!(Raster { bands, storage: Storage::Byte }), Grid { tiles, cell, projection });
             products.raster(&file, [title, caption], picture::mosaic, |out| {
                 grid.write(out, raster, 0, monitor, |corner| grid.band(corner, MosaicCell::grey))
             })?;

@@ -1,0 +1,115 @@
+//! The same seabed has the same grey.
+
+use swathe::Normalisation;
+use swathe::engine::Side;
+use swathe_jsf::Jsf;
+
+use super::*;
+
+fn sonar(scene: &mut swathe_sim::Survey) -> &mut SideScan {
+    scene.side_scan.as_mut().unwrap()
+}
+
+#[test]
+fn level_sand_is_even_from_the_nadir_to_the_edge_at_either_range() {
+    let mut scene = scene();
+    sonar(&mut scene).second_range = Some(40.0);
+    let mosaic = Mosaic::of(&recorded(&Jsf, &scene), &scene, Processing::default());
+    for (north, reach) in [([-18.0, -3.0], 23), ([3.0, 18.0], 38)] {
+        for east in (-reach..reach).map(f64::from) {
+            let level = mosaic.level(north, [east, east + 1.0]);
+            assert!(level.abs() < if east.abs() < 3.0 { 2.0 } else { 1.0 }, "{level} dB at {east} m");
+        }
+    }
+    assert!(mosaic.within([-3.0, 3.0], [-23.0, 23.0]).iter().all(Option::is_some));
+    assert!(mosaic.at(-5.0, 30.0).is_none() && !mosaic.warns("wild-ranges"));
+}
+
+#[test]
+fn lines_of_different_gain_match() {
+    let mut scene = scene();
+    (scene.plan.lines, scene.plan.spacing) = (3, 30.0);
+    sonar(&mut scene).gain_step = -6.0;
+    let lines = recorded(&Jsf, &scene);
+    let levels = |normalise| {
+        let mosaic = Mosaic::of(&lines, &scene, make!(Processing { normalise }));
+        [-45.0, -15.0, 0.0, 15.0, 45.0].map(|east| mosaic.level([-15.0, 15.0], [east - 4.0, east + 4.0]))
+    };
+    assert!(
+        levels(Normalisation::Lines).iter().all(|level| level.abs() < 0.5),
+        "{:?}",
+        levels(Normalisation::Lines)
+    );
+    let [west, .., east] = levels(Normalisation::Curves);
+    assert!((west - east - 12.0).abs() < 1.0, "{west} {east}");
+}
+
+#[test]
+fn a_line_over_a_softer_seabed_stays_darker() {
+    // The west of the seabed is 6 dB weaker. That is most of the first line, and none of the last.
+    let mut scene = scene();
+    (scene.plan.lines, scene.plan.spacing, scene.seabed.block) = (3, 22.0, None);
+    let soften = |line: usize, items: &mut Vec<Item>| {
+        for trace in traces(items) {
+            let eastward =
+                (trace.channel.kind == swathe::model::ChannelKind::Starboard) == line.is_multiple_of(2);
+            let spacing = trace.spacing();
+            for (at, sample) in trace.samples.iter_mut().enumerate() {
+                let ground = (((at as f64 + 0.5) * spacing).powi(2) - 36.0).max(0.0).sqrt();
+                let east = 22.0 * (line as f64 - 1.0) + if eastward { ground } else { -ground };
+                *sample *= if east < -8.0 { 0.5 } else { 1.0 };
+            }
+        }
+    };
+    let lines = [0, 1, 2].map(|line| edited(&Jsf, &scene, line, |items| soften(line, items)));
+    let mosaic = Mosaic::of(&lines, &scene, Processing::default());
+    let step = mosaic.level([-15.0, 15.0], [26.0, 42.0]) - mosaic.level([-15.0, 15.0], [-42.0, -26.0]);
+    assert!((step - 6.0).abs() < 1.5, "{step}");
+}
+
+#[test]
+fn stripes_go_and_the_target_stays() {
+    let mut scene = scene();
+    sonar(&mut scene).stripes = 0.05;
+    let lines = recorded(&Jsf, &scene);
+    let worst = |keep_stripes| {
+        let (line, mut samples) = (open(&lines[0], &make!(Processing { keep_stripes })), Vec::new());
+        let gain = line.side_scan_gain(0).unwrap();
+        let levels = rows(&line, 0..200).into_iter().map(|row| {
+            gain.normalise(&row, row.echo(Side::Port).unwrap(), &mut samples);
+            20.0 * median(samples[150..].iter().map(|v| f64::from(*v))).unwrap().log10().abs()
+        });
+        levels.fold(0.0, f64::max)
+    };
+    assert!(worst(false) < 1.0 && worst(true) > 9.0, "{} {}", worst(false), worst(true));
+    assert!(Mosaic::of(&lines, &scene, Processing::default()).miss() < 0.3);
+}
+
+#[test]
+fn the_better_grazing_angle_wins_and_one_line_is_left_as_it_is() {
+    // The block is under the second line, and 12 m from the first.
+    let mut scene = scene();
+    (scene.plan.lines, scene.plan.spacing, scene.plan.centre) = (2, 12.0, [0.0, 6.0]);
+    let lines = recorded(&Jsf, &scene);
+    let [one, both] = [1, 2].map(|count| Mosaic::of(&lines[..count], &scene, Processing::default()));
+    for (north, east) in [([-2.0, 2.0], [11.0, 13.0]), ([-2.0, 2.0], [-22.0, -14.0])] {
+        let pairs = one.within(north, east).into_iter().zip(both.within(north, east));
+        let worst = pairs.map(|(a, b)| (a.unwrap() - b.unwrap()).abs()).fold(0.0, f64::max);
+        assert!(worst < 5.0, "{worst} greys at {east:?}");
+    }
+}
+
+#[test]
+fn the_edge_of_a_line_is_feathered() {
+    let mut scene = scene();
+    (scene.plan.lines, scene.plan.spacing, scene.seabed.block) = (2, 36.0, None);
+    sonar(&mut scene).gain_step = -8.0;
+    let mosaic =
+        Mosaic::of(&recorded(&Jsf, &scene), &scene, make!(Processing { normalise: Normalisation::Curves }));
+    let levels: Vec<_> =
+        (-20..20).map(|at| f64::from(at) / 2.0).map(|x| mosaic.level([-12.0, 12.0], [x, x + 0.5])).collect();
+    assert!(
+        levels[0] - levels[39] > 7.0 && levels.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 1.2),
+        "{levels:?}"
+    );
+}

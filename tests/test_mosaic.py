@@ -1,0 +1,89 @@
+"""Side-scan mosaics, read back with rasterio."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import rasterio
+from pyproj import Transformer
+
+
+def read(path):
+    with rasterio.open(path) as raster:
+        return raster.read(1), raster
+
+
+def along_track(folder, name, across):
+    """The greys at a distance in metres to the right of the track."""
+    grey, raster = read(folder / name)
+    geometry = json.loads((folder / "track.geojson").read_text())["features"][0]["geometry"]
+    points = np.array(geometry["coordinates"]).reshape(-1, 2)
+    x, y = Transformer.from_crs(4326, raster.crs, always_xy=True).transform(*points.T)
+    run = np.r_[0, np.hypot(np.diff(x), np.diff(y)).cumsum()]
+    steps = np.arange(3, run[-1] - 3, 0.1)
+    east, north = (np.interp(steps + 2, run, v) - np.interp(steps - 2, run, v) for v in (x, y))
+    scale = across / np.hypot(east, north)
+    places = np.interp(steps, run, x) + north * scale, np.interp(steps, run, y) - east * scale
+    return grey[rasterio.transform.rowcol(raster.transform, *places)]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["recorded/scotsman-iver2.xtf", *(f"reframed/scotsman.{ending}" for ending in ("jsf", "sdf", "sds"))],
+)
+def test_the_wreck_is_where_a_plain_mosaic_has_it(program, shared, name):
+    files = [shared / "data" / name, shared / "data/recorded/scotsman-iver2.xtf"]
+    command = [sys.executable, shared / "checks/accept", "mosaic", *files]
+    done = subprocess.run(command, env={**os.environ, "SWATHE": program}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "mosaic"), [("scotsman-iver2", "sidescan_600khz.tif"), ("000_1236", "sidescan_channel1.tif")]
+)
+def test_the_nadir_is_no_band(swathe, shared, tmp_path, name, mosaic):
+    swathe("map", shared / f"data/recorded/{name}.xtf", "-o", tmp_path)
+    grey, raster = read(tmp_path / mosaic)
+    assert raster.res == (0.1, 0.1) and raster.nodata == 0
+    usual = np.median(grey[grey > 0])
+    for across in np.arange(-5, 5.1, 0.5):
+        greys = along_track(tmp_path, mosaic, across)
+        assert abs(np.median(greys) - usual) < 12, across  # 1.6 dB
+        assert (greys > 0).all()
+    assert "Side-scan" in (tmp_path / "report.html").read_text()
+
+
+def test_formats_share_the_mosaic_of_a_frequency(swathe, shared, tmp_path):
+    swathe("map", *(shared / "data/reframed").glob("scotsman.*"), "-o", tmp_path)
+    assert [path.name for path in tmp_path.glob("*.tif")] == ["sidescan_600khz.tif"]
+
+
+def test_threads_and_memory_change_nothing(swathe, tmp_path):
+    lines = tmp_path / "lines"
+    options = ["--data", "dual-side-scan", "--towed", "--lines", 2, "--samples", 512, "--size", "12MB"]
+    swathe("simulate", "-f", "jsf", "-o", lines, *options)
+    results = []
+    for jobs, memory in [(1, 96), (2, 1), (5, 3)]:
+        out = tmp_path / f"out{jobs}"
+        swathe("map", lines, "-o", out, "--jobs", jobs, "--memory", memory, "--resolution", 0.25)
+        results.append({path.name: path.read_bytes() for path in out.glob("*.tif")})
+    assert len(results[0]) == 2
+    assert results[0] == results[1] == results[2]
+
+
+def test_an_absurd_resolution_is_refused(swathe, shared, tmp_path):
+    line = shared / "data/recorded/scotsman-iver2.xtf"
+    done = swathe("map", line, "-o", tmp_path / "out", "--resolution", 0.001, status=2)
+    assert "give 0.1" in done.stderr and not (tmp_path / "out").exists()
+
+
+def test_metres_ask_for_their_grid(swathe, shared, tmp_path):
+    line = shared / "data/synthetic/units4_cm.jsf"
+    assert "--source-crs" in swathe("map", line, "-o", tmp_path, status=1).stderr
+    swathe("map", line, "-o", tmp_path, "--source-crs", "EPSG:32619")
+    (mosaic,) = tmp_path.glob("sidescan_*.tif")
+    west, south, east, north = read(mosaic)[1].bounds
+    assert west - 1 < 512345.67 < east + 1 and south - 1 < 5365432.10 < north + 1
