@@ -72,6 +72,11 @@ fn zone_in_title(title: &str) -> Option<Zone> {
     match Zone::named_in(title) {
         zone if labelled => zone.or(Some(Zone::Vague)),
         _ if !says(&["time", "times", "utc", "gmt", "lst", "ldt"]) => None,
+        Some(Zone::Gps)
+            if !words.windows(2).any(|pair| pair == ["gps", "time"] || pair == ["time", "gps"]) =>
+        {
+            None
+        }
         // The time at which the file was made says nothing about its rows; any other local time is a hint.
         _ if has_clock && words.iter().any(|word| made.iter().any(|verb| word.starts_with(verb))) => None,
         Some(Zone::Ahead(seconds)) if has_clock && seconds != 0.0 => Some(Zone::Vague),

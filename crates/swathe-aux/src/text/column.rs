@@ -30,6 +30,25 @@ pub(crate) fn length_unit(word: &str) -> Option<f64> {
     })
 }
 
+/// The unit of length, in metres, that a title states, and whether it is labelled as the unit.
+pub(super) fn unit_in_title(title: &str) -> Option<(f64, bool)> {
+    let (lower, words) = (title.to_lowercase(), words(title));
+    words.iter().enumerate().find_map(|(at, word)| {
+        let unit = length_unit(word)?;
+        let [before, after] =
+            [words[..at].last(), words.get(at + 1)].map(|word| word.map_or("", String::as_str));
+        // Not the month in mm/dd/yyyy, the minutes in hh:mm, a speed in ft/s or a distance such as 5 m.
+        let other = ["d", "dd", "hh", "yyyy"].contains(&before) || ["d", "dd", "s", "ss"].contains(&after);
+        // A short word alone could be part of a name, as in Ft Myers.
+        let bracketed = ["(", "["].iter().any(|open| lower.contains(&format!("{open}{word}")));
+        let spelt =
+            word.len() > 3 && !["metric", "english", "foot", "meter", "inch"].contains(&word.as_str());
+        let labelled = ["unit", "units"].contains(&before);
+        let stated = labelled || before == "in" || bracketed || spelt;
+        (stated && !other && !super::is_number(before)).then_some((unit, labelled))
+    })
+}
+
 /// One column of a table.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Column {

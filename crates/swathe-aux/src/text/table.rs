@@ -6,6 +6,7 @@ use std::io::{Read, Seek};
 use swathe_model::Position;
 
 use super::cells::join_time;
+use super::column::unit_in_title;
 use super::number::is_missing;
 use super::{Column, Line, Lines, Mark, Measure, Separator, Stamp, is_number};
 use crate::error::{Error, Result, quote};
@@ -159,21 +160,8 @@ impl Head {
 
     /// The unit of length, in metres, that a column's heading or else a title states.
     pub(crate) fn length_unit(&self, column: usize) -> Option<f64> {
-        let in_title = |title: &Line| {
-            let words = super::words(&title.text);
-            // A short word alone could be part of a name, as in Ft Myers, and one after a number is a distance.
-            let stated = |at: usize| {
-                let (word, before) = (&words[at], words[..at].last().map_or("", String::as_str));
-                let bracketed = ["(", "["]
-                    .iter()
-                    .any(|open| title.text.to_lowercase().contains(&format!("{open}{word}")));
-                let spelt = word.len() > 3
-                    && !["metric", "english", "foot", "meter", "inch"].contains(&word.as_str());
-                ["unit", "units", "in"].contains(&before) || ((bracketed || spelt) && !is_number(before))
-            };
-            (0..words.len()).find_map(|at| super::length_unit(&words[at]).filter(|_| stated(at)))
-        };
-        self.columns[column].length_unit().or_else(|| self.titles.iter().rev().find_map(in_title))
+        let stated = || self.titles.iter().rev().filter_map(|title| unit_in_title(&title.text));
+        self.columns[column].length_unit().or_else(|| Some(stated().min_by_key(|(_, labelled)| !labelled)?.0))
     }
 }
 

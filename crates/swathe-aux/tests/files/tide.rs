@@ -143,6 +143,19 @@ fn a_stated_zone_is_applied_and_a_vague_one_refused() {
 }
 
 #[test]
+fn a_title_does_not_state_a_unit_or_a_clock_by_accident() {
+    for top in [
+        "Dates in mm/dd/yyyy",
+        "Datum (MM/DD/YYYY hh:mm);Pegel",
+        "Current in ft/s",
+        "Units: metres\nHeight of the pier (ft): 12",
+        "Time series from the GPS buoy",
+    ] {
+        check(format!("{top}\n03/14/2024 12:00;1\n03/14/2024 12:06;2").as_bytes(), [1.0, 2.0]);
+    }
+}
+
+#[test]
 fn the_datum_is_named_where_it_is_stated() {
     let datum = |top: &str| read(&format!("{top}\n2024-03-14 12:00,1\n2024-03-14 12:06,2")).unwrap().datum;
     assert_eq!(datum("# Vertical datum: Chart Datum, Portland").as_deref(), Some("Chart Datum"));
