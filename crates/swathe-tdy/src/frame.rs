@@ -51,7 +51,8 @@ impl Syntax for Framing {
                 [HEADER_MAGIC, SONAR_MAGIC, SENSOR_MAGIC].iter().any(|magic| magic.starts_with(bytes));
             return if begun { Probe::Need(7) } else { Probe::Invalid("no TDY packet starts here") };
         };
-        let number = |at: usize| u32::from_le_bytes([0, 1, 2, 3].map(|byte| bytes[at + byte])) as usize;
+        let number =
+            |at: usize| bytes[at..].first_chunk().map_or(0, |four| u32::from_le_bytes(*four) as usize);
         match kind {
             Sensor::KIND if bytes.len() < TEXT_START => Probe::Need(TEXT_START),
             Sensor::KIND => match number(27) {

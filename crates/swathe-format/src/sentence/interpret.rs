@@ -29,13 +29,22 @@ pub struct Interpreter {
 impl Interpreter {
     /// Adds the items of each line of `text`, which arrived at `received`, and a notice for what is faulty.
     pub fn feed(&mut self, text: &[u8], received: Time, origin: Origin, out: &mut Batch) {
+        // Nearly always there is one line, which a pass without branches can tell.
+        let whole = trim(text);
+        if text.first() > Some(&0) && whole.iter().fold(true, |plain, &byte| plain & (byte >= b' ')) {
+            return self.line(whole, received, origin, out);
+        }
         let text = text.split(|&byte| byte == 0).next().unwrap_or_default();
-        for line in text.split(|byte| matches!(byte, b'\r' | b'\n')).map(trim).filter(|line| !line.is_empty())
-        {
-            match Sentence::parse(line) {
-                Ok(sentence) => self.add(&sentence, received, origin, out),
-                Err(fault) => out.notice(Severity::Skipped, fault.text()),
-            }
+        for line in text.split(|byte| matches!(byte, b'\r' | b'\n')) {
+            self.line(trim(line), received, origin, out);
+        }
+    }
+
+    fn line(&mut self, line: &[u8], received: Time, origin: Origin, out: &mut Batch) {
+        match &Sentence::parse(line) {
+            Ok(sentence) => self.add(sentence, received, origin, out),
+            Err(_) if line.is_empty() => {}
+            Err(fault) => out.notice(Severity::Skipped, fault.text()),
         }
     }
 
