@@ -311,8 +311,8 @@ def test_navigation_is_forwarded(swathe, tmp_path):
     (tmp_path / "a.s7k").write_bytes(sensors[0] + sample(1) + sensors[1])
     swathe("control", port.url, "forward", tmp_path / "a.s7k")
     assert [r.raw for r in port.accept().rest()] == sensors
-    lines = "$GPGGA,123519,4807.038,N,01131.000,E,1,08,0.9,545.4,M,46.9,M,,*47\r\n$HEHDT,90.0,T*16\r\n"
-    swathe("control", port.url, "forward", "-", input=lines)
+    lines = "\ufeff$GPGGA,123519,4807.038,N,01131.000,E,1,08,0.9,545.4,M,46.9,M,,*47\r$HEHDT,90.0,T*16\r\n"
+    swathe("control", port.url, "forward", "-", input=lines, encoding="utf-8")
     position, heading = port.accept().rest()
     assert (position.kind, heading.kind) == (1003, 1013)
     place = [math.degrees(angle) for angle in struct.unpack_from("<dd", position.body, 8)]

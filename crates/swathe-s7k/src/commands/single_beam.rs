@@ -1,8 +1,9 @@
 //! Commands for single-beam echo sounders.
 
-use swathe_wire::{List, Reserved, Text, codes, flags, group, record};
+use swathe_wire::{List, Reserved, Text, codes, group, record};
 
 use super::Address;
+use crate::records::{PortFlags, PortParity, PortStandard, PortValues, SounderMode, SounderState};
 
 record! {
     /// Sets the draft of a single-beam transducer.
@@ -37,31 +38,6 @@ record! {
     pub struct SbesTransducer<'a> {
         /// Index into the transducers of the sounder's XML.
         transducer: u32,
-    }
-}
-
-codes! {
-    /// What a single-beam sounder is set up for.
-    pub struct SounderState(u32) {
-        STANDBY = 10 "standby",
-        HYDROGRAPHIC = 20 "hydrographic",
-        DREDGE = 30 "dredge",
-        WATER_COLUMN = 40 "water column",
-    }
-}
-
-codes! {
-    /// How a single-beam sounder works within its state.
-    pub struct SounderMode(u32) {
-        CONFIGURATION = 10 "configuration",
-        TEST = 11 "test",
-        BAR_CHECK = 12 "bar check",
-        AUTOMATIC = 20 "automatic",
-        SEMI_AUTOMATIC = 21 "semi-automatic",
-        MANUAL = 22 "manual",
-        DREDGE_AUTOMATIC = 31 "dredge automatic",
-        WATER_COLUMN_MANUAL = 40 "water column manual",
-        WATER_COLUMN_AUTOMATIC = 41 "water column automatic",
     }
 }
 
@@ -150,61 +126,19 @@ record! {
     }
 }
 
-flags! {
-    /// The state of a port of a single-beam sounder.
-    pub struct PortState(u16) {
-        CONFIGURED = 0x02 "configured",
-        DETECT_SETTINGS = 0x04 "detect settings",
-    }
-}
-
-flags! {
-    /// What passes through a serial port: depths go out, and the rest comes in.
-    pub struct PortFunctions(u64) {
-        TIME = 0x001 "time",
-        LATITUDE = 0x004 "latitude",
-        LONGITUDE = 0x008 "longitude",
-        HEIGHT = 0x010 "height",
-        HEADING = 0x020 "heading",
-        ROLL = 0x040 "roll",
-        PITCH = 0x080 "pitch",
-        HEAVE = 0x100 "heave",
-        DEPTH_1 = 0x0100_0000_0000_0000 "depth 1",
-        DEPTH_2 = 0x0200_0000_0000_0000 "depth 2",
-    }
-}
-
-codes! {
-    /// The electrical standard of a serial port.
-    pub struct Wiring(u32) {
-        RS232 = 0 "RS232",
-        RS422 = 1 "RS422",
-        RS485 = 2 "RS485",
-    }
-}
-
-codes! {
-    /// The parity of a single-beam sounder's port.
-    pub struct SounderParity(u32) {
-        NONE = 0 "none",
-        ODD = 1 "odd",
-        EVEN = 2 "even",
-    }
-}
-
 record! {
     /// Sets up a serial port of a single-beam sounder.
     pub struct SbesSerialPort<'a> {
         /// Index into its list of ports.
         port: u32,
         /// The port's state.
-        flags: PortState,
+        flags: PortFlags,
         /// Not used.
         reserved: Reserved<2>,
         /// What passes through it.
-        functions: PortFunctions,
+        functions: PortValues,
         /// Its electrical standard.
-        wiring: Wiring,
+        wiring: PortStandard,
         /// Speed, baud.
         baud: u32,
         /// 7 or 8.
@@ -212,7 +146,7 @@ record! {
         /// 1 or 2.
         stop_bits: u32,
         /// Parity.
-        parity: SounderParity,
+        parity: PortParity,
         /// Index into the sounder's decoders; 255 for none.
         sentence: u32,
         /// Not used.
@@ -282,7 +216,7 @@ record! {
         /// UDP port.
         port: u16,
         /// The output's state.
-        flags: PortState,
+        flags: PortFlags,
         /// Index into the sounder's decoders; 255 for none.
         sentence: u16,
         /// Not used.

@@ -1,6 +1,6 @@
 //! Giving a sonar its position and motion.
 
-use std::io::{BufRead, Read};
+use std::io::{self, BufRead, Read};
 
 use swathe_format::{Batch, Format, Losses, Outline, Want, sentence::Interpreter};
 use swathe_live::{Stop, s7k};
@@ -13,7 +13,24 @@ use crate::live::{Watcher, replay::Recorded, supervise};
 use crate::{Error, Input, Result};
 
 /// No sentence is longer; a longer line is taken in pieces, none of which is one.
-const LONGEST_LINE: u64 = 1024;
+const LONGEST_LINE: usize = 1024;
+
+/// Reads the next line that is not empty, if there is one. It ends at the first CR or LF, because the other
+/// may never come.
+fn read_line(input: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
+    line.clear();
+    for byte in input.bytes() {
+        match byte? {
+            b'\r' | b'\n' if line.is_empty() => {}
+            b'\r' | b'\n' => break,
+            byte => line.push(byte),
+        }
+        if line.len() == LONGEST_LINE {
+            break;
+        }
+    }
+    Ok(!line.is_empty())
+}
 
 impl Sonar {
     /// Sends the sensor records of a 7k file, `speed` times as fast as they were recorded, and counts them.
@@ -48,8 +65,9 @@ impl Sonar {
     pub fn forward_sentences(&mut self, mut lines: impl BufRead, watcher: &dyn Watcher) -> Result<u64> {
         let (mut interpreter, mut batch) = (Interpreter::default(), Batch::new(Want::HEADERS));
         let (mut line, mut told, mut sent) = (Vec::new(), Vec::new(), 0);
-        while !watcher.is_cancelled() && (&mut lines).take(LONGEST_LINE).read_until(b'\n', &mut line)? > 0 {
-            interpreter.feed(&line, s7k::now(), Origin::default(), &mut batch);
+        while !watcher.is_cancelled() && read_line(&mut lines, &mut line)? {
+            let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line);
+            interpreter.feed(text, s7k::now(), Origin::default(), &mut batch);
             let (mut encoder, mut bytes) = (S7k.encoder(&Outline::default()), Vec::new());
             for item in batch.items.drain(..) {
                 match item {
@@ -71,7 +89,6 @@ impl Sonar {
                     sent += 1;
                 }
             }
-            line.clear();
         }
         Ok(sent)
     }

@@ -6,7 +6,7 @@ use swathe_wire::{SampleType, Shape};
 
 /// A name as it is typed.
 pub(super) fn kebab(name: &str) -> String {
-    name.to_lowercase().replace([' ', '_'], "-")
+    name.to_lowercase().replace(',', "").replace([' ', '_'], "-")
 }
 
 /// A field that holds one value.
