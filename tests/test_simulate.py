@@ -57,6 +57,43 @@ def test_interferometric_soundings_give_the_same_seabed(swathe, tmp_path):
     assert np.percentile(abs(found + truth["depth"]), 90) < 0.05
 
 
+def highlight(mosaic, place):
+    """How far east and north of a place the middle of the brightest patch near it is."""
+    values, east, north = around(mosaic, place, 3.0)
+    bright = values > (np.median(values) + np.percentile(values, 97)) / 2
+    return np.array([east[bright].mean(), north[bright].mean()])
+
+
+@pytest.fixture(scope="module")
+def under_the_lines(swathe, tmp_path_factory):
+    """The true seabed straight below the lines."""
+    folder = tmp_path_factory.mktemp("nadir")
+    swathe("simulate", "-f", "tdy", "-o", folder, "--length", 60, "--beams", 1)
+    return table(folder / "truth-tdy.csv")
+
+
+@pytest.mark.parametrize(
+    ("options", "sonar_depth"),
+    [(f"{name} --data side-scan", 0.0 if name == "tdy" else 12.1) for name in FORMATS]
+    + [(f"{name} --towed", 12.1) for name in ("jsf", "sdf", "sds", "xtf")]
+    + [("s7k --data side-scan,soundings --beams 8", 0.0)],
+)
+def test_the_block_is_in_its_place_in_every_mosaic(swathe, tmp_path, under_the_lines, options, sonar_depth):
+    name, *more = options.split()
+    swathe("simulate", "-f", name, *more, "-o", tmp_path, "--length", 60, "--samples", 512)
+    place, block = targets(tmp_path / f"truth-{name}.geojson")["block"]
+    for line, outward in ((1, 1), (2, -1)):
+        swathe("map", tmp_path / f"line-00{line}.{name}", "-o", tmp_path / str(line), "-r", 0.2)
+        (mosaic,) = (tmp_path / str(line)).glob("sidescan_*.tif")
+        # A mosaic lays each echo on a level seabed, so whatever is higher than the nadir is drawn too near.
+        track = under_the_lines[under_the_lines["line"] == line]
+        nadir = track[np.argmin(abs(track["latitude"] - place[1]))]
+        across = GEOD.inv(nadir["longitude"], nadir["latitude"], *place)[2]
+        slant = np.hypot(across, block["least_depth"] - sonar_depth)
+        drawn = np.sqrt(slant**2 - (nadir["depth"] - sonar_depth) ** 2)
+        assert highlight(mosaic, place) == pytest.approx([outward * (drawn - across), 0], abs=0.25)
+
+
 @pytest.mark.parametrize("name", FORMATS)
 def test_a_size_is_met_with_the_same_bytes_on_any_threads(swathe, tmp_path, name):
     for jobs in (1, 3):
@@ -119,3 +156,5 @@ def test_the_demo_maps_all_formats_and_can_be_repeated(swathe, tmp_path):
     place, block = targets(folder / "truth.geojson")["block"]
     top, _, _ = around(folder / "map" / "bathymetry.tif", place, 0.6)
     assert -top.mean() == pytest.approx(block["least_depth"], abs=0.03)
+    (mosaic,) = (folder / "map").glob("sidescan_*.tif")
+    assert np.hypot(*highlight(mosaic, place)) < 0.7
