@@ -1,5 +1,6 @@
 """Replay then record, for every format and every way that it travels."""
 
+import csv
 import json
 import os
 import select
@@ -134,6 +135,33 @@ def test_each_rotated_file_stands_alone(start, swathe, shared, tmp_path, name):
     )
     if name == "s7k":
         assert all({1009, 7001, 7030, 7300} <= {r["type"] for r in part["records"]} for part in parts)
+
+
+@pytest.mark.parametrize("name", ["s7k", "tdy"])
+def test_no_sounding_is_lost_or_moved_at_a_cut(start, swathe, shared, tmp_path, name):
+    source = shared / "data" / FILES[name]
+    url = start("replay", source, "--listen", 0, "--speed", "max").stdout.readline().strip()
+    swathe(
+        "record",
+        url,
+        "-o",
+        tmp_path / "cut",
+        "--once",
+        "--idle",
+        2,
+        "--max-size",
+        source.stat().st_size / 3e6,
+    )
+    assert len(list((tmp_path / "cut").iterdir())) >= 3
+    tables = []
+    for path in (source, tmp_path / "cut"):
+        swathe("convert", path, "-o", tmp_path / "all.csv", "--overwrite")
+        with open(tmp_path / "all.csv") as table:
+            rows = csv.DictReader(table)
+            tables.append(
+                sorted([r[k] for k in ("ping", "beam", "longitude", "latitude", "depth")] for r in rows)
+            )
+    assert len(tables[0]) > 30_000 and tables[0] == tables[1]
 
 
 @pytest.mark.parametrize("ports", [1, 2])

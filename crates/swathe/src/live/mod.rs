@@ -18,9 +18,10 @@
 //! ```
 
 pub mod control;
-mod files;
+mod file;
 mod record;
 mod replay;
+mod series;
 mod status;
 mod stream;
 #[cfg(test)]

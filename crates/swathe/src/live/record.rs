@@ -9,7 +9,7 @@ use swathe_live::{Arrival, Feed, Next, Received};
 use swathe_model::{Item, Severity};
 use swathe_wire::Frame;
 
-use super::{Options, Status, TICK, Watcher, files::Files, locate, supervise};
+use super::{Options, Status, TICK, Watcher, locate, series::Series, supervise};
 use crate::monitor::counted;
 use crate::{Error, ErrorKind, Outcome, Result, Warning};
 
@@ -91,7 +91,7 @@ pub fn record(
 }
 
 struct Sender<'a> {
-    files: Files<'a>,
+    files: Series<'a>,
     decoder: Box<dyn Decoder>,
     /// How many records the recording had when this one last sent any.
     heard: u64,
@@ -157,7 +157,7 @@ impl Recorder<'_> {
         }
         let status = &mut self.recording.status;
         let sender = self.senders.entry(record.sender).or_insert_with(|| Sender {
-            files: Files::new(self.format, self.directory, self.options),
+            files: Series::new(self.format, self.directory, self.options),
             decoder: self.format.decoder(&DecodeOptions::default()),
             heard: 0,
         });

@@ -1,7 +1,6 @@
 //! The files of one sender: named after the time, each readable alone, and cut between pings.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -10,83 +9,30 @@ use swathe_live::{Preamble, Received, s7k::now};
 use swathe_model::{Time, make};
 use swathe_s7k::Catalogue;
 
-use super::RecordOptions;
-use crate::{Error, Result};
+use super::{RecordOptions, file::Open};
+use crate::Result;
 
 /// How long the first SDS packets wait for the synchronisation packet that must open their file. A sonar
 /// sends one each second.
 const SYNC_WAIT: Duration = Duration::from_millis(1200);
-/// What stands before each page in an SDF file, though a sonar may send its pages without it.
-const PAGE_MARKER: [u8; 4] = [0xff; 4];
-
-/// One file that is being written.
-struct Open {
-    path: PathBuf,
-    out: BufWriter<File>,
-    size: u64,
-    begun: Instant,
-    catalogue: Option<Catalogue>,
-    /// It holds more than its preamble.
-    filled: bool,
-}
-
-impl Open {
-    /// Creates `PREFIXYYYYMMDD_HHMMSS.EXT`, with `_0`, `_1` and so on behind the time if that is taken.
-    fn create(directory: &Path, prefix: &str, format: &dyn Format) -> Result<Self> {
-        let c = now().civil();
-        let stem = format!(
-            "{prefix}{:04}{:02}{:02}_{:02}{:02}{:02}",
-            c.year, c.month, c.day, c.hour, c.minute, c.second
-        );
-        let mut path = directory.join(format!("{stem}.{}", format.name()));
-        let mut taken = 0u64;
-        let file = loop {
-            match File::create_new(&path) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                other => break other.map_err(|error| Error::from(error).in_file(path.display()))?,
-            }
-            path = directory.join(format!("{stem}_{taken}.{}", format.name()));
-            taken += 1;
-        };
-        let (out, catalogue) =
-            (BufWriter::with_capacity(1 << 18, file), (format.name() == "s7k").then(Catalogue::new));
-        Ok(Self { path, out, size: 0, begun: Instant::now(), catalogue, filled: false })
-    }
-
-    fn named<T>(&self, result: io::Result<T>) -> Result<T> {
-        result.map_err(|error| Error::from(error).in_file(self.path.display()))
-    }
-
-    fn write(&mut self, record: &[u8]) -> Result<()> {
-        self.catalogue.iter_mut().for_each(|catalogue| catalogue.add(record));
-        self.size += record.len() as u64;
-        let result = self.out.write_all(record);
-        self.named(result)
-    }
-
-    fn close(mut self) -> Result<()> {
-        let mut end = Vec::new();
-        let patch = self.catalogue.take().and_then(|catalogue| catalogue.finish(&mut end));
-        let mut finish = || {
-            self.out.write_all(&end)?;
-            if let Some(patch) = &patch {
-                self.out.seek(SeekFrom::Start(patch.offset))?;
-                self.out.write_all(&patch.bytes)?;
-            }
-            self.out.flush()
-        };
-        let result = finish();
-        self.named(result)
-    }
-}
+/// Navigation from this many seconds either side of a cut goes into both files, so that every ping can be
+/// placed from its own file.
+const OVERLAP: f64 = 5.0;
+/// Bounds on what the overlap holds: bytes of records, and files that are still open.
+const MOST_RECENT: usize = 4 << 20;
+const MOST_ENDING: usize = 8;
 
 /// Writes one sender's records into a series of files.
-pub(super) struct Files<'a> {
+pub(super) struct Series<'a> {
     format: &'static dyn Format,
     directory: &'a Path,
     options: &'a RecordOptions,
     preamble: Preamble,
     open: Option<Open>,
+    /// Files that take only navigation any more, each with the time of its last ping and when it was cut.
+    ending: VecDeque<(Open, Time, Instant)>,
+    /// The latest navigation with its times, and the bytes that it holds.
+    recent: (VecDeque<(Time, Vec<u8>)>, usize),
     /// The time of the latest record of a ping.
     ping: Option<Time>,
     /// Records that wait for the one that opens their file, and since when.
@@ -95,11 +41,23 @@ pub(super) struct Files<'a> {
     pub(super) begun: Vec<PathBuf>,
 }
 
-impl<'a> Files<'a> {
+impl<'a> Series<'a> {
     pub(super) fn new(format: &'static dyn Format, directory: &'a Path, options: &'a RecordOptions) -> Self {
         let (preamble, held) =
             (Preamble::new(format), (format.name() == "sds").then(|| (Vec::new(), Instant::now())));
-        Self { format, directory, options, preamble, open: None, ping: None, held, begun: Vec::new() }
+        let (ending, recent) = Default::default();
+        Self {
+            format,
+            directory,
+            options,
+            preamble,
+            open: None,
+            ending,
+            recent,
+            ping: None,
+            held,
+            begun: Vec::new(),
+        }
     }
 
     pub(super) fn write(&mut self, record: Received, time: Option<Time>) -> Result<()> {
@@ -114,15 +72,50 @@ impl<'a> Files<'a> {
             held.push(record);
             return Ok(());
         }
-        let mut starts_ping = false;
-        if role == Role::Ping && time.is_some() {
-            starts_ping = std::mem::replace(&mut self.ping, time) != time;
+        let ping = time.filter(|_| role == Role::Ping);
+        if role == Role::Header {
+            self.close()?;
+            (self.recent, self.ping) = Default::default();
+        } else if self.is_full(record.bytes.len(), ping.is_some() && ping != self.ping) {
+            match (self.open.take(), self.ping) {
+                (Some(open), Some(last)) => self.ending.push_back((open, last, Instant::now())),
+                (open, _) => open.map_or(Ok(()), Open::close)?,
+            }
         }
-        if role == Role::Header || self.is_full(record.bytes.len(), starts_ping) {
-            self.open.take().map_or(Ok(()), Open::close)?;
-        }
+        self.ping = ping.or(self.ping);
         self.append(&record)?;
-        self.release()
+        self.release()?;
+        match time.filter(|_| role == Role::Navigation) {
+            Some(time) => self.overlap(time, record.bytes),
+            None => self.retire(),
+        }
+    }
+
+    /// Gives a record of navigation to the files that are ending, and keeps it for the next.
+    fn overlap(&mut self, time: Time, record: Vec<u8>) -> Result<()> {
+        self.ending.iter_mut().try_for_each(|(open, ..)| open.write(&record))?;
+        let (recent, bytes) = &mut self.recent;
+        *bytes += record.len();
+        recent.push_back((time, record));
+        let latest = self.ping.unwrap_or(time);
+        while let Some((_, old)) =
+            recent.pop_front_if(|(time, _)| *bytes > MOST_RECENT || latest.since(*time) > OVERLAP)
+        {
+            *bytes -= old.len();
+        }
+        Ok(())
+    }
+
+    /// Closes the files that have had all their navigation.
+    fn retire(&mut self) -> Result<()> {
+        while let Some((_, last, cut)) = self.ending.front() {
+            let passed = self.ping.is_some_and(|ping| ping.since(*last).abs() > OVERLAP);
+            if !passed && self.ending.len() <= MOST_ENDING && cut.elapsed().as_secs_f64() < 2.0 * OVERLAP {
+                break;
+            }
+            self.ending.pop_front().map_or(Ok(()), |(open, ..)| open.close())?;
+        }
+        Ok(())
     }
 
     /// A file that is due to end does so before the next ping. Without pings, it ends at twice its limit.
@@ -146,9 +139,6 @@ impl<'a> Files<'a> {
         let open = self.open.insert(open);
         open.filled |= !matches!(role, Role::Header | Role::Setup);
         self.preamble.note(record.kind, &record.bytes);
-        if self.format.name() == "sdf" && !record.bytes.starts_with(&PAGE_MARKER) {
-            open.write(&PAGE_MARKER)?;
-        }
         open.write(&record.bytes)
     }
 
@@ -170,6 +160,7 @@ impl<'a> Files<'a> {
             _ => {}
         }
         self.preamble.iter().try_for_each(|(_, record)| open.write(record))?;
+        self.recent.0.iter().try_for_each(|(_, record)| open.write(record))?;
         Ok(open)
     }
 
@@ -177,18 +168,20 @@ impl<'a> Files<'a> {
         self.held.take().into_iter().flat_map(|(held, _)| held).try_for_each(|record| self.append(&record))
     }
 
-    /// Hands all that has come to the system, which keeps it even if the program is killed.
     pub(super) fn flush(&mut self) -> Result<()> {
         if self.held.as_ref().is_some_and(|(_, since)| since.elapsed() > SYNC_WAIT) {
             self.release()?;
         }
-        let Some(open) = &mut self.open else { return Ok(()) };
-        let result = open.out.flush();
-        open.named(result)
+        self.retire()?;
+        self.open.iter_mut().chain(self.ending.iter_mut().map(|(open, ..)| open)).try_for_each(Open::flush)
     }
 
+    /// Closes every file, even if one fails.
     pub(super) fn close(&mut self) -> Result<()> {
-        self.release()?;
-        self.open.take().map_or(Ok(()), Open::close)
+        let mut result = self.release();
+        for open in self.ending.drain(..).map(|(open, ..)| open).chain(self.open.take()) {
+            result = result.and(open.close());
+        }
+        result
     }
 }
