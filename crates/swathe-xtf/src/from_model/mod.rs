@@ -72,11 +72,12 @@ fn epoch(time: Time) -> u32 {
     time.unix_seconds().try_into().unwrap_or(0)
 }
 
+/// The epoch is left out, because pyxtf drops the microseconds of a packet that has one.
 fn source_time(time: Time) -> SourceTime {
     SourceTime {
         calendar: Calendar::of(time),
         microseconds: time.nanosecond() / 1000,
-        epoch: epoch(time),
+        epoch: 0,
         time_tag: time_tag(time),
     }
 }
@@ -84,7 +85,7 @@ fn source_time(time: Time) -> SourceTime {
 fn navigation(fix: &Fix, grid: bool, lost: &mut Losses) -> Option<Packet<'static>> {
     let ((x, y), time) = (coordinates(fix.position, grid, lost)?, source_time(fix.time));
     let altitude = fix.height.unwrap_or(0.0);
-    Some(Packet::new(Navigation { time, x, y, altitude, time_flag: 3, ..Navigation::default() }))
+    Some(Packet::new(Navigation { time, x, y, altitude, ..Navigation::default() }))
 }
 
 fn attitude(attitude: &Attitude) -> Packet<'static> {
@@ -104,7 +105,7 @@ fn attitude(attitude: &Attitude) -> Packet<'static> {
 }
 
 fn gyro(time: Time, heading: f32) -> Packet<'static> {
-    Packet::new(records::Gyro { time: source_time(time), heading, time_flag: 3, ..records::Gyro::default() })
+    Packet::new(records::Gyro { time: source_time(time), heading, ..records::Gyro::default() })
 }
 
 fn note(mark: &Mark, lost: &mut Losses) -> Packet<'static> {

@@ -1,7 +1,6 @@
 //! The lever arms and mounting angles of the file header.
 
-use swathe_format::Batch;
-use swathe_model::{Installation, Mount, Severity, make};
+use swathe_model::{Installation, Mount, make};
 
 use super::given;
 use crate::records::{ChannelInfo, FileHeader};
@@ -15,9 +14,10 @@ fn mount(metres: [f32; 3], degrees: [f32; 3]) -> Mount {
     make!(Mount { offset: offset(metres), roll, pitch, yaw })
 }
 
-/// Adds an installation for each multibeam head or, if there is none, for the first sonar channel. One that is
+/// An installation for each multibeam head or, if there is none, for the first sonar channel. One that is
 /// all zeros was not filled in, and is left out.
-pub(super) fn emit(header: &FileHeader<'_>, heads: &[&ChannelInfo], out: &mut Batch) {
+pub(super) fn installations(header: &FileHeader<'_>, heads: &[&ChannelInfo]) -> Vec<Installation> {
+    let mut out = Vec::new();
     let mut add = |head: Option<u32>, transducer: Mount| {
         let installation = make!(Installation {
             head,
@@ -30,11 +30,6 @@ pub(super) fn emit(header: &FileHeader<'_>, heads: &[&ChannelInfo], out: &mut Ba
         });
         if installation != make!(Installation { head }) {
             out.push(installation);
-            if header.program.0.starts_with(b"QINSy") && transducer.offset != [0.0; 3] {
-                let text = "lever arms were taken as metres, but QINSy can write them in feet without saying so: if \
-                            the project was in feet, give them with --vessel";
-                out.notice(Severity::Assumed, text);
-            }
         }
     };
     let transducer = |info: &ChannelInfo| {
@@ -50,4 +45,5 @@ pub(super) fn emit(header: &FileHeader<'_>, heads: &[&ChannelInfo], out: &mut Ba
         let metres = [middle(|side| side.forward), middle(|side| side.starboard), middle(|side| side.down)];
         add(None, mount(metres, [0.0; 3]));
     }
+    out
 }

@@ -2,6 +2,7 @@
 
 mod embedded;
 mod installation;
+mod lever_unit;
 mod navigation;
 mod r2sonic;
 mod traces;
@@ -9,6 +10,7 @@ mod traces;
 use std::sync::Arc;
 
 use embedded::Embedded;
+use lever_unit::LeverUnit;
 use navigation::Navigator;
 use swathe_format::{Batch, DecodeOptions, Decoder, Description, Role};
 use swathe_model::{Anchor, Mark, Ping, PingId, Severity, Time, make, sound_speed};
@@ -36,6 +38,7 @@ pub(crate) struct XtfDecoder {
     heads: Arc<[u8]>,
     navigator: Navigator,
     embedded: Embedded,
+    lever_unit: Option<LeverUnit>,
     /// The time of the frame that was fed last.
     time: Option<Time>,
 }
@@ -69,7 +72,7 @@ fn ping_time(header: &PingHeader) -> Result<Time, DecodeError> {
 impl XtfDecoder {
     pub(crate) fn new(options: &DecodeOptions) -> Self {
         let (layout, heads, navigator) = Default::default();
-        Self { layout, heads, navigator, embedded: Embedded::new(options), time: None }
+        Self { layout, heads, navigator, embedded: Embedded::new(options), lever_unit: None, time: None }
     }
 
     fn file_header(&mut self, header: &FileHeader<'_>, out: &mut Batch) {
@@ -78,7 +81,21 @@ impl XtfDecoder {
         self.layout = Arc::new(Layout::new(header));
         self.heads = heads.iter().map(|head| head.sub_channel).collect();
         self.navigator = Navigator::new(header);
-        installation::emit(header, &heads, out);
+        self.release_installations(out);
+        let installations = installation::installations(header, &heads);
+        if header.program.0.starts_with(b"QINSy")
+            && installations.iter().any(|vessel| vessel.receiver.offset != [0.0; 3])
+        {
+            self.lever_unit = Some(LeverUnit::new(installations));
+        } else {
+            installations.into_iter().for_each(|vessel| out.push(vessel));
+        }
+    }
+
+    fn release_installations(&mut self, out: &mut Batch) {
+        if let Some(lever_unit) = self.lever_unit.take() {
+            lever_unit.release(out);
+        }
     }
 
     /// What every kind of ping takes from its header, which is all but its pose.
@@ -163,7 +180,10 @@ impl Decoder for XtfDecoder {
                 | Body::TritonR2Sonic(TritonR2Sonic { start, ping, data, .. }),
             ) => {
                 let ping = self.multibeam_ping(&start, &ping, out)?;
-                self.time = Some(r2sonic::emit(&data, ping, out)?);
+                self.time = Some(r2sonic::emit(&data, ping, self.lever_unit.as_mut(), out)?);
+                if self.lever_unit.as_ref().is_some_and(LeverUnit::is_settled) {
+                    self.release_installations(out);
+                }
             }
             Some(
                 Body::Bathymetry(Bathymetry { start, ping, data, .. })
@@ -193,6 +213,7 @@ impl Decoder for XtfDecoder {
 
     fn finish(&mut self, out: &mut Batch) {
         self.embedded.finish(out);
+        self.release_installations(out);
     }
 
     fn fork(&self) -> Box<dyn Decoder> {

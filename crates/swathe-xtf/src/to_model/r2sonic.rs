@@ -4,7 +4,7 @@ use swathe_format::Batch;
 use swathe_model::{Detection, Ping, Settings, Severity, Swath, Time, make, sound_speed};
 use swathe_wire::{Be, DecodeError};
 
-use super::{OTHER_CLOCK, SAME_CLOCK, given};
+use super::{OTHER_CLOCK, SAME_CLOCK, given, lever_unit::LeverUnit};
 use crate::records::{
     PING_HEADER_SIZE,
     r2sonic::{Content, Datagram, Header, Scaled},
@@ -104,7 +104,12 @@ fn settings(header: &Header<'_>) -> Settings {
 }
 
 /// Adds the swath of a datagram whose packet gave `ping`, and returns its time.
-pub(super) fn emit(datagram: &Datagram<'_>, mut ping: Ping, out: &mut Batch) -> Result<Time, DecodeError> {
+pub(super) fn emit(
+    datagram: &Datagram<'_>,
+    mut ping: Ping,
+    lever_unit: Option<&mut LeverUnit>,
+    out: &mut Batch,
+) -> Result<Time, DecodeError> {
     let beams = Beams::gather(datagram)?;
     let header = beams.header;
     let time = Time::from_unix(header.seconds.0.into(), header.nanoseconds.0.into());
@@ -126,6 +131,11 @@ pub(super) fn emit(datagram: &Datagram<'_>, mut ping: Ping, out: &mut Batch) -> 
     ping.id.number = header.ping.0;
     ping.sound_speed = sound_speed(header.sound_speed.0).or(ping.sound_speed);
     ping.settings = settings(header);
+    if let Some(lever_unit) = lever_unit.filter(|lever_unit| lever_unit.wants(&ping)) {
+        let mut detections = Vec::new();
+        beams.append(&mut detections);
+        lever_unit.add(&ping, &detections);
+    }
     let (time, mut detections) = (ping.time, Vec::new());
     if out.want.soundings {
         detections = out.detections();

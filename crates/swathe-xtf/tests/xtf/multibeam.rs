@@ -57,7 +57,7 @@ fn the_seabed_stays_level_while_the_vessel_rolls() {
 }
 
 #[test]
-fn heave_is_up_and_this_recording_has_its_lever_arm_in_feet() {
+fn the_seabed_stays_still_with_heave_up_and_the_lever_arm_in_feet() {
     let Some(file) = shared_bytes(R2SONIC) else { return };
     let items = decode(&Xtf, &file).items;
     let (motion, sonar) = (items_of!(items, Attitude), items_of!(items, Installation)[0].receiver);
@@ -73,9 +73,25 @@ fn heave_is_up_and_this_recording_has_its_lever_arm_in_feet() {
         let changes: Vec<_> = depths.iter().zip(&depths[19..]).map(|(a, b)| a - b).collect();
         covariance(&changes, &changes).sqrt()
     };
-    let (right, reversed, in_metres) = (unrest(1.0, 0.3048), unrest(-1.0, 0.3048), unrest(1.0, 1.0));
+    let (right, reversed, in_metres) = (unrest(1.0, 1.0), unrest(-1.0, 1.0), unrest(1.0, 1.0 / 0.3048));
     assert!(right < 0.015 && reversed > 0.04 && in_metres > 0.1, "{right} {reversed} {in_metres}");
-    assert!(says(&items, "in feet"));
+    assert!(says(&items, "taken as feet"));
+}
+
+#[test]
+fn lever_arms_stay_metres_unless_the_soundings_show_feet() {
+    let Some(file) = shared_bytes(R2SONIC) else { return };
+    // The lever arm that is read, and the number of notices, from so much of the file with this in its header.
+    let with = |length: usize, lever: [f32; 3]| {
+        let mut file = file[..length].to_vec();
+        file[304..316].copy_from_slice(&laid_out![12; 0 => lever]);
+        let items = decode(&Xtf, &file).items;
+        assert_near!(items_of!(items, Installation)[0].receiver.offset[1], lever[0], 0.0);
+        (items_of!(items, Notice).len(), says(&items, "do not show"))
+    };
+    assert_eq!(with(file.len(), [1.628, 0.372, 1.03]), (0, false), "the true lever arm in metres");
+    assert_eq!(with(file.len(), [-5.341, 1.219, 3.38]), (1, true), "one that fits in no unit");
+    assert_eq!(with(100_000, [5.341, 1.219, 3.38]), (1, true), "too few pings");
 }
 
 /// A packet of `points` beams at equal angles, of which the second found nothing and the third is doubtful.

@@ -50,7 +50,7 @@ fn every_recording_conforms_and_encodes_to_its_own_bytes() {
             Packet::decode(&file[start..][..length]).unwrap().encode(&mut again);
         }
         assert!(again == file);
-        check_decoder(&Xtf, &file[..frames[100].0]);
+        check_decoder(&Xtf, &file);
         check_damage(&Xtf, &file[..frames[13].0]);
     }
 }
