@@ -1,5 +1,6 @@
 //! Soundings from simulated files, held against the simulator's truth.
 
+mod backscatter;
 mod checking;
 mod cleaning;
 mod corrections;

@@ -1,0 +1,48 @@
+//! Backscatter follows the seabed, whatever the sonar's settings and the angle of view.
+
+use swathe::engine::{Request, Survey as Opened};
+use swathe::model::make;
+use swathe_process::bathymetry::AngleResponse;
+use swathe_sim::{Multibeam, Plan, Seabed, Survey};
+
+use crate::Recording;
+
+/// The root mean square of the corrected level less the true one, about its mean, dB.
+fn scatter(survey: &Survey, correct_for_angle: bool) -> f64 {
+    let recording = Recording::new(survey);
+    let opened =
+        Opened::open(&[recording.path().into()], &Default::default(), &mut Default::default(), &()).unwrap();
+    let (line, mut response, mut all) = (opened.line(0, &()).unwrap(), AngleResponse::default(), Vec::new());
+    let keep = |located: &swathe::engine::Located| {
+        for (sounding, &level) in located.sounded.soundings.iter().zip(&located.levels) {
+            let [longitude, latitude] = located.sounded.place(sounding).degrees();
+            let excess = level - survey.seabed.reflectivity_at(longitude, latitude) as f32;
+            response.add(sounding, excess);
+            all.push((*sounding, excess));
+        }
+        Ok(())
+    };
+    line.soundings(0..line.index.pings.len(), Request { levels: true, swath: false }, keep).unwrap();
+    assert_eq!(all.len(), recording.truth.len());
+    let (reference, flatten) = (response.reference().unwrap(), response.flattener(0.0));
+    let error = |(sounding, excess): &(_, f32)| {
+        if correct_for_angle { flatten(sounding, *excess) } else { excess - reference }
+    };
+    (all.iter().map(|pair| f64::from(error(pair)).powi(2)).sum::<f64>() / all.len() as f64).sqrt()
+}
+
+#[test]
+fn a_change_of_power_and_gain_and_the_angle_leave_no_mark() {
+    for snippets in [0, 8] {
+        let mut seabed = Seabed::flat(22.0);
+        seabed.patches = true;
+        let multibeam = Some(make!(Multibeam { beams: 64, change_settings: true, snippets }));
+        let survey = make!(Survey { seabed, multibeam, plan: make!(Plan { lines: 1, ping_rate: 2.0 }) });
+        // The settings change the echo by 6 dB half way, which would leave 3 dB.
+        let (corrected, uncorrected) = (scatter(&survey, true), scatter(&survey, false));
+        println!(
+            "{snippets} samples: {corrected:.2} dB, and {uncorrected:.2} dB without the correction for angle"
+        );
+        assert!(corrected < 0.5 && uncorrected > 1.5);
+    }
+}
