@@ -31,7 +31,7 @@ def test_the_bands_are_the_statistics_of_the_soundings_in_each_cell(swathe, surv
     swathe("map", survey, "-o", tmp_path, "--resolution", 2)
     swathe("convert", survey, "-o", tmp_path / "all.csv")
     with open(tmp_path / "all.csv") as file:
-        rows = [row for row in csv.DictReader(file) if row["flags"] == "0"]
+        rows = [row for row in csv.DictReader(file) if row["flag"] == "0"]
     column = {key: np.array([float(row[key]) for row in rows]) for key in ("longitude", "latitude", "depth")}
     tvu = np.array([float(row["vertical_uncertainty"]) for row in rows])
     with rasterio.open(tmp_path / "bathymetry.tif") as raster:
@@ -97,7 +97,7 @@ def test_the_wreck_is_in_its_place_anywhere(swathe, tmp_path, longitude, latitud
 
 def test_the_report_shows_how_far_two_lines_differ(swathe, survey, tmp_path):
     ends = json.loads(swathe("info", "--json", survey).stdout)["files"]
-    times = [ends[0]["start"], ends[0]["end"], ends[1]["start"], ends[1]["end"]]
+    times = [ends[0]["start"], ends[0]["end"], ends[1]["start"], "2024-06-12T09:05:00Z"]
     rows = "".join(f"{time},{height}\n" for time, height in zip(times, [0, 0, 0.3, 0.3], strict=True))
     (tmp_path / "tide.csv").write_text("time,height_m\n" + rows)
     swathe("map", survey, "-o", tmp_path, "--tide", tmp_path / "tide.csv")

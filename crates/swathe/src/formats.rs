@@ -60,7 +60,7 @@ fn fit(format: &'static dyn Format, head: &[u8], whole: bool) -> Fit {
 /// The format of a file that starts with `head`. Until the `last` look, only a clear answer is given.
 fn recognise(head: &[u8], last: bool) -> Option<&'static dyn Format> {
     let fits: Vec<_> = FORMATS.iter().map(|&format| fit(format, head, last)).collect();
-    let most = fits.iter().map(|fit| fit.covered).max()?;
+    let most = fits.iter().map(|fit| fit.covered).max()?.max(1);
     let clear = |fit: &&Fit| fit.frames >= 2 && fit.covered * 2 >= head.len();
     let likely = |fit: &&Fit| {
         last && fit.covered * 2 >= most

@@ -91,9 +91,19 @@ impl Navigation {
     /// Chooses and cleans the streams.
     pub fn new(streams: &Streams, choice: Choice<'_>) -> Result<Self, CrsError> {
         let mut navigation = Self::of_positions(streams, choice)?;
+        let stationary = navigation.track.as_ref().is_some_and(|track| track.values.faults().stationary);
         for measure in streams.measures() {
             let mut refused = None;
-            let build = |origin| match plausible(measure, origin, streams.values(origin, measure)) {
+            // Ping headers have a place for every sensor, which holds zero where none is fitted. A sonar that
+            // stands still has no course to use instead, so there a heading of zero is taken to be north.
+            let believed = measure == Measure::Heading && stationary;
+            let unfitted = |origin: Origin| {
+                origin == Origin::ping_headers(origin.anchor)
+                    && !believed
+                    && streams.values(origin, measure).iter().all(|(_, value)| *value == 0.0)
+            };
+            let build = |origin| match plausible(measure, streams.values(origin, measure)) {
+                _ if unfitted(origin) => None,
                 Ok(values) => Series::new(values, measure.gap()),
                 Err(largest) => refused.replace(largest).and(None),
             };
@@ -167,13 +177,7 @@ fn geographic(
 }
 
 /// The values that can be right; the largest value instead, if more than one in twenty of an angle cannot.
-fn plausible(measure: Measure, origin: Origin, values: &[(Time, f64)]) -> Result<Vec<(Time, f64)>, f64> {
-    // Ping headers have a place for every sensor, which holds zero where none is fitted.
-    if origin.name == Origin::ping_headers(origin.anchor).name
-        && values.iter().all(|(_, value)| *value == 0.0)
-    {
-        return Ok(Vec::new());
-    }
+fn plausible(measure: Measure, values: &[(Time, f64)]) -> Result<Vec<(Time, f64)>, f64> {
     let kept: Vec<_> = values.iter().filter(|(_, value)| value.abs() <= measure.limit()).copied().collect();
     let lost = values.len() - kept.len();
     if matches!(measure, Measure::Roll | Measure::Pitch | Measure::Heading)

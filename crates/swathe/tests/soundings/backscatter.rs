@@ -33,7 +33,8 @@ fn scatter(survey: &Survey, correct_for_angle: bool) -> f64 {
 
 #[test]
 fn a_change_of_power_and_gain_and_the_angle_leave_no_mark() {
-    for snippets in [0, 8] {
+    // The mean power of eight speckled samples scatters by 1.58 dB: 4.34 dB times the root of trigamma(8).
+    for (snippets, speckle) in [(0, 0.0), (8, 1.58)] {
         let mut seabed = Seabed::flat(22.0);
         seabed.patches = true;
         let multibeam = Some(make!(Multibeam { beams: 64, change_settings: true, snippets }));
@@ -43,6 +44,6 @@ fn a_change_of_power_and_gain_and_the_angle_leave_no_mark() {
         println!(
             "{snippets} samples: {corrected:.2} dB, and {uncorrected:.2} dB without the correction for angle"
         );
-        assert!(corrected < 0.5 && uncorrected > 1.5);
+        assert!(corrected < 0.5f64.hypot(speckle) && uncorrected > 1.5f64.hypot(speckle));
     }
 }
