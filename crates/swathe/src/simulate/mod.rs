@@ -18,7 +18,7 @@ use swathe_sim::{Line, Step, Survey};
 
 use crate::formats::{FORMATS, by_name};
 use crate::parallel::{in_order, on_threads};
-use crate::{Error, Monitor, Outcome, Result, format_names};
+use crate::{Error, ErrorKind, Monitor, Outcome, Result, format_names};
 
 /// Pings that one thread makes at a time.
 const PINGS_AT_ONCE: usize = 16;
@@ -88,7 +88,11 @@ pub fn simulate(
 /// Makes `folder`, unless one of `outputs` could not be written.
 pub(crate) fn prepare(folder: &Path, outputs: &[PathBuf], overwrite: bool) -> Result<()> {
     outputs.iter().try_for_each(|path| Output::check(path, overwrite))?;
-    fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder.display()))
+    if let Some(file) = folder.ancestors().find(|path| path.is_file()) {
+        return Err(Error::usage("the output must be a folder, and this is a file").in_file(file.display()));
+    }
+    let cannot = |error| Error::new(ErrorKind::Io, format!("cannot make this folder: {error}"));
+    fs::create_dir_all(folder).map_err(|error| cannot(error).in_file(folder.display()))
 }
 
 /// The survey that `options` ask for, as far as `format` can hold it.
