@@ -138,6 +138,12 @@ impl<T: for<'b> Decode<'b>> List<'_, T> {
         self.bytes.chunks_exact(self.stride).map(Self::entry)
     }
 
+    /// The entries as they are stored, for a loop that cannot afford to decode them whole.
+    #[inline]
+    pub fn stored(&self) -> std::slice::ChunksExact<'_, u8> {
+        self.bytes.chunks_exact(self.stride)
+    }
+
     /// The stride was checked against the entry's fixed size, so this cannot run short.
     #[inline]
     fn entry(bytes: &[u8]) -> T {

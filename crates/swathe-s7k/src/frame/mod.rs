@@ -190,8 +190,12 @@ impl Syntax for Framing {
     }
 
     fn verify(&self, _kind: u32, frame: &[u8]) -> Integrity {
-        let Ok(wrapping) = Wrapping::of(frame) else { return verify_record(frame) };
-        match wrapping.record(frame).map(|record| verify_record(&record)) {
+        if u32::at(frame, SYNC_AT) == Some(SYNC) {
+            return verify_record(frame);
+        }
+        let record =
+            Wrapping::of(frame).map_err(|_| "no 7k sync pattern").and_then(|wrapping| wrapping.record(frame));
+        match record.map(|record| verify_record(&record)) {
             // The wrapping has stated the length a second time.
             Ok(Integrity::Unchecked) => Integrity::Consistent,
             Ok(integrity) => integrity,

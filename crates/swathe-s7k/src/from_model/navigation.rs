@@ -17,6 +17,7 @@ pub(super) struct Streams {
     posed: Option<Time>,
     /// The grid of the last geodesy record.
     grid: Option<u32>,
+    /// The latest heading of the reference point, which its fixes repeat.
     heading: Option<f64>,
 }
 
@@ -75,7 +76,7 @@ impl Streams {
                     height: fix.height.unwrap_or(0.0) as f32,
                     speed: or_nan(fix.speed),
                     course: or_nan(fix.course),
-                    // Headings that belong to another stream would outrank their own here.
+
                     heading: or_nan(self.heading),
                 });
                 return sink.sensor(time, device, record);

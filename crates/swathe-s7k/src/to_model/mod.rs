@@ -48,11 +48,13 @@ pub(crate) struct Reader {
 }
 
 /// A number from a file, if it is one.
+#[inline]
 fn finite(value: impl Into<f64>) -> Option<f64> {
     Some(value.into()).filter(|value| value.is_finite())
 }
 
 /// A setting for which zero means that it was not filled in.
+#[inline]
 fn positive(value: f32) -> Option<f32> {
     Some(value).filter(|value| value.is_finite() && *value > 0.0)
 }

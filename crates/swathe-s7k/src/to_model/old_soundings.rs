@@ -183,7 +183,7 @@ impl Sonar {
             })
         });
         let Some(scanner) = self.old.scanner.filter(|_| finished.is_none()) else {
-            return Self::push_swath(swath, raw, finished, out);
+            return Self::push_swath(swath, |all| all.extend(raw), finished, out);
         };
         let Some((_, pan, tilt)) = self.old.pointing.filter(|pointing| pointing.0 == record.ping.number)
         else {
@@ -198,6 +198,6 @@ impl Sonar {
             detection.offset.iter().all(|axis| axis.is_finite()).then_some(detection)
         });
         swath.geometry = Geometry::SonarFrame;
-        Self::push_swath(swath, points, None, out);
+        Self::push_swath(swath, |all| all.extend(points), None, out);
     }
 }

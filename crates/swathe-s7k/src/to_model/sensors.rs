@@ -39,7 +39,8 @@ pub(super) fn depth(time: Time, record: &records::Depth<'_>, out: &mut Batch) {
         let text = "the vehicle's depth is already reduced to mean sea level: a tide would be applied twice";
         out.notice(Severity::Assumed, text);
     }
-    reading(time, Origin::default(), quantity, finite(record.depth), out);
+    // Exactly zero is no sensor. Taken as a depth, it would displace a vessel's water line and heave.
+    reading(time, Origin::default(), quantity, finite(record.depth).filter(|&depth| depth != 0.0), out);
 }
 
 pub(super) fn sound_velocity(time: Time, record: &records::SoundVelocity<'_>, out: &mut Batch) {

@@ -96,7 +96,7 @@ impl Sonar {
                 rejected: echo.class.get(EchoClass::LIKELIHOOD) == 0 && !echo.class.has(EchoClass::BEST),
             })
         });
-        Self::push_swath(make!(Swath { ping }), raw, None, out);
+        Self::push_swath(make!(Swath { ping }), |all| all.extend(raw), None, out);
     }
 
     pub fn depth_reading(&mut self, time: Time, record: &DepthReading<'_>, out: &mut Batch) {

@@ -2,7 +2,7 @@
 
 use swathe_format::Batch;
 use swathe_model::{Detection, Geometry, Severity, Swath, Time, make, sound_speed};
-use swathe_wire::DecodeError;
+use swathe_wire::{DecodeError, Field, Number};
 
 use super::{positive, sonar::Sonar};
 use crate::{
@@ -16,23 +16,28 @@ use crate::{
 /// An amplitude in decibels.
 #[inline]
 pub(super) fn level(amplitude: f32) -> Option<f32> {
-    // The binary logarithm is the quickest.
     positive(amplitude).map(|amplitude| amplitude.log2() * (20.0 * std::f32::consts::LOG10_2))
 }
 
-#[inline]
-fn detection(beam: u16, echo: &Echo, intensity: Option<f32>, sample_rate: f32, along: f32) -> Detection {
-    let passed = echo.quality.has(DetectionQuality::BRIGHT | DetectionQuality::COLLINEAR);
+/// A raw detection of either record, from its beam number and its bytes from the [`Echo`] on. Reading those in
+/// place is faster than decoding the entry, and this is the hottest loop of a survey.
+#[inline(always)]
+fn detection(beam: Option<u16>, echo: &[u8], sample_rate: f32, along: f32) -> Detection {
+    let (fixed, intensity) = echo.split_first_chunk().unwrap_or((&[0; Echo::SHAPE.size()], &[]));
+    let words: &[[u8; 4]] = fixed.as_chunks().0;
+    let (flags, quality) =
+        (DetectionFlags(u32::from_le_bytes(words[2])), DetectionQuality(u32::from_le_bytes(words[3])));
+    let passed = quality.has(DetectionQuality::BRIGHT | DetectionQuality::COLLINEAR);
     make!(Detection {
-        beam: beam.into(),
-        travel_time: echo.sample / sample_rate,
-        across: echo.angle,
+        beam: beam.unwrap_or(0).into(),
+        travel_time: f32::from_le_bytes(words[0]) / sample_rate,
+        across: f32::from_le_bytes(words[1]),
         along,
-        intensity: intensity.and_then(level),
-        uncertainty: positive(echo.uncertainty),
-        quality: echo.quality.0,
-        priority: echo.flags.get(DetectionFlags::PRIORITY) as u8,
-        rejected: echo.flags.get(DetectionFlags::QUALITY_TYPE) == 1 && !passed,
+        intensity: level(f32::from_le_bytes(*intensity.first_chunk().unwrap_or(&[0; 4]))),
+        uncertainty: positive(f32::from_le_bytes(words[4])),
+        quality: quality.0,
+        priority: flags.get(DetectionFlags::PRIORITY) as u8,
+        rejected: flags.get(DetectionFlags::QUALITY_TYPE) == 1 && !passed,
     })
 }
 
@@ -72,11 +77,10 @@ impl Sonar {
         Some(data)
     }
 
-    /// Adds a swath of one detection for each of the record's, less those that are no echo.
-    #[inline]
+    /// Adds a swath. `fill` appends one detection for each of the record's, and those that are no echo are dropped.
     pub fn push_swath(
         mut swath: Swath,
-        raw: impl Iterator<Item = Detection>,
+        fill: impl FnOnce(&mut Vec<Detection>),
         finished: Option<&CorrectedSoundings<'_>>,
         out: &mut Batch,
     ) {
@@ -85,18 +89,16 @@ impl Sonar {
         }
         if out.want.soundings {
             swath.detections = out.detections();
-            swath.detections.reserve(raw.size_hint().0);
-            match finished {
-                None => swath.detections.extend(raw.filter(is_echo)),
-                Some(data) => {
-                    swath.detections.extend(raw.zip(data.soundings.iter()).filter_map(|(mut raw, at)| {
-                        if !is_echo(&raw) {
-                            (raw.travel_time, raw.across, raw.along) = (0.0, 0.0, 0.0);
-                        }
-                        raw.offset = [at.along, at.across, at.depth];
-                        (raw.offset != [0.0; 3] && raw.offset.iter().all(|v| v.is_finite())).then_some(raw)
-                    }))
-                }
+            fill(&mut swath.detections);
+            match finished.map(|data| data.soundings.iter()) {
+                None => swath.detections.retain(is_echo),
+                Some(mut soundings) => swath.detections.retain_mut(|raw| {
+                    if !is_echo(raw) {
+                        (raw.travel_time, raw.across, raw.along) = (0.0, 0.0, 0.0);
+                    }
+                    raw.offset = soundings.next().map_or([0.0; 3], |at| [at.along, at.across, at.depth]);
+                    raw.offset != [0.0; 3] && raw.offset.iter().all(|axis| axis.is_finite())
+                }),
             }
         }
         out.push(swath);
@@ -121,8 +123,13 @@ impl Sonar {
                 self.finished(&optional, list.len(), || list.iter().any(|raw| raw.echo.sample > 0.0), out);
             let ping = self.ping(&record.ping, time, optional.as_ref());
             let swath = make!(Swath { ping, transmitter_offset: self.transmitter_offset });
-            let raw = list.iter().map(|raw| detection(raw.beam, &raw.echo, raw.intensity, rate, along));
-            Self::push_swath(swath, raw, finished, out);
+            let fill = |detections: &mut Vec<Detection>| {
+                detections.reserve(list.len());
+                for entry in list.stored() {
+                    detections.push(detection(u16::at(entry, 0), &entry[2..], rate, along));
+                }
+            };
+            Self::push_swath(swath, fill, finished, out);
         }
         Ok(())
     }
@@ -151,23 +158,26 @@ impl Sonar {
         let mut segments: Vec<_> =
             record.segments.iter().map(|s| (s.number, s.sample_rate, s.along)).collect();
         segments.sort_by_key(|segment| segment.0);
-        let segment = |number| {
+        let segment = |entry: &[u8]| {
+            let number = u16::at(entry, 2)?;
             let index = segments.binary_search_by_key(&number, |segment| segment.0).ok()?;
             positive(segments[index].1).map(|rate| (rate, segments[index].2))
         };
-        if list.iter().any(|raw| segment(raw.segment).is_none()) {
+        if list.stored().any(|entry| segment(entry).is_none()) {
             out.notice(
                 Severity::Skipped,
                 "detections were left out: their segment is missing or has no sample rate",
             );
         }
-        let raw = list.iter().map(|raw| {
-            let (rate, along) = segment(raw.segment).unwrap_or((f32::NAN, 0.0));
-            detection(raw.beam, &raw.echo, raw.intensity, rate, along)
-        });
+        let fill = |detections: &mut Vec<Detection>| {
+            for entry in list.stored() {
+                let (rate, along) = segment(entry).unwrap_or((f32::NAN, 0.0));
+                detections.push(detection(u16::at(entry, 0), &entry[4..], rate, along));
+            }
+        };
         Self::push_swath(
             make!(Swath { ping, transmitter_offset: self.transmitter_offset }),
-            raw,
+            fill,
             finished,
             out,
         );
