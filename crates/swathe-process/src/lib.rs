@@ -7,6 +7,7 @@ pub mod geodesy;
 pub mod navigation;
 pub mod platform;
 pub mod ray;
+pub mod section;
 pub mod sidescan;
 pub mod statistics;
 pub mod tiles;

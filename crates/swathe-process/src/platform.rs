@@ -127,8 +127,18 @@ impl<'a> Platform<'a> {
 
     /// How it lies at `time`.
     pub fn stance(&self, time: Time) -> Result<Stance, Missing> {
+        self.stance_towards(time, self.heading(time))
+    }
+
+    /// How it lies at `time` if its bow is taken to point north, which needs no heading and no position.
+    pub fn tilt(&self, time: Time) -> Result<Stance, Missing> {
+        self.stance_towards(time, Ok(-self.alignment.heading()))
+    }
+
+    #[inline]
+    fn stance_towards(&self, time: Time, heading: Result<f64, Missing>) -> Result<Stance, Missing> {
         let [roll, pitch, heave] = self.motion;
-        let rotation = Rotation::new(roll.at(time)?, pitch.at(time)?, self.heading(time)?) * self.alignment;
+        let rotation = Rotation::new(roll.at(time)?, pitch.at(time)?, heading?) * self.alignment;
         let depth = match self.depth {
             Some(depth) => depth.at(time).ok_or(Missing::Depth)?,
             None => self.water_line + self.heave_point.z - heave.at(time)? - (rotation * self.heave_point).z,

@@ -34,6 +34,7 @@ mod parallel;
 mod reader;
 mod simulate;
 mod survey;
+mod waterfall;
 
 pub use check::{Check, FileCheck, Finding, Level, Product, check};
 pub use convert::{ConvertOptions, TableKind, convert};
@@ -58,12 +59,16 @@ pub const VESSEL_TEMPLATE: &str = swathe_aux::Vessel::TEMPLATE;
 /// any release.
 #[doc(hidden)]
 pub mod engine {
+    pub use swathe_process::section::{Axis, Fan, mean_between};
     pub use swathe_process::sidescan::{AltitudeSource, Echo, Gain, Placement, Row, Side, grey};
 
     pub use crate::convert::{Tabulator, grid};
     pub use crate::index::{Content, Index, PingData, PingEntry};
     pub use crate::map::{Layers, Look, Mapped, Plan, Products};
     pub use crate::survey::{Line, Located, Overview, Request, SideScanBand, SideScanTally, Survey, Tally};
+    pub use crate::waterfall::{
+        Column, Contrast, LeftOut, Section, SectionGain, SectionLook, SectionSource, Wedge,
+    };
 
     /// Removes the outputs that are not finished, just before the process exits.
     pub fn abandon_outputs() {
