@@ -128,7 +128,8 @@ fn schema(table: &Table) -> Result<Arc<Type>> {
     let optional = |physical| (physical, None, Repetition::OPTIONAL);
     let columns = table.fields().iter().zip(table.columns()).map(|(field, values)| {
         let kind = match values {
-            Column::Time(_) => required(Physical::INT64, LogicalType::timestamp(true, TimeUnit::NANOS)),
+            // Not nanoseconds, which several query engines refuse or half support.
+            Column::Time(_) => required(Physical::INT64, LogicalType::timestamp(true, TimeUnit::MICROS)),
             Column::U8(_) => required(Physical::INT32, LogicalType::integer(8, false)),
             Column::U32(_) => required(Physical::INT32, LogicalType::integer(32, false)),
             Column::Text(_) => required(Physical::BYTE_ARRAY, LogicalType::String),
@@ -159,7 +160,9 @@ fn encode(table: &Table, index: usize, mut writer: ColumnWriter<'_>) -> Result<C
     }
     let to = &mut writer;
     match table.columns().get(index) {
-        Some(Column::Time(values)) => put::<Int64Type>(to, values.iter().map(|time| Some(time.0))),
+        Some(Column::Time(values)) => {
+            put::<Int64Type>(to, values.iter().map(|time| Some(time.0.div_euclid(1000))))
+        }
         Some(Column::U8(values)) => put::<Int32Type>(to, values.iter().map(|&value| Some(value.into()))),
         Some(Column::U32(values)) => put::<Int32Type>(to, values.iter().map(|&value| Some(value as i32))),
         Some(Column::F32(values)) => put::<FloatType>(to, values.iter().map(|&v| (!v.is_nan()).then_some(v))),

@@ -11,6 +11,8 @@ pub struct Traits {
     pub device: u64,
     /// Its data are water column, and nothing else.
     pub water_column: bool,
+    /// It has water column beside other data.
+    pub some_water_column: bool,
     /// It is part of a ping, but also holds settings for later frames.
     pub gives_settings: bool,
     /// It cannot be read without such settings.

@@ -58,6 +58,11 @@ pub trait Format: Sync {
         Traits::default()
     }
 
+    /// A frame that has [`Traits::some_water_column`], with that part taken out.
+    fn without_water_column(&self, _frame: &[u8]) -> Option<Vec<u8>> {
+        None
+    }
+
     /// A binder at the start of a file; `None` if a file is no more than its frames.
     fn binder(&self) -> Option<Box<dyn Binder>> {
         None

@@ -50,7 +50,17 @@ impl Format for Tdy {
         let kinds = || packet.contents.sections.iter().map(records::Section::kind);
         let is_water = |kind| kind == records::WaterColumn::KIND;
         let alone = kinds().all(|kind| is_water(kind) || kind == records::Stamp::KIND);
-        make!(Traits { water_column: alone && kinds().any(is_water) })
+        let any = kinds().any(is_water);
+        make!(Traits { water_column: any && alone, some_water_column: any && !alone })
+    }
+
+    fn without_water_column(&self, frame: &[u8]) -> Option<Vec<u8>> {
+        let records::Body::Sonar(mut packet) = Packet::decode(frame).ok()?.body else { return None };
+        packet.contents.sections.retain(|section| section.kind() != records::WaterColumn::KIND);
+        packet.lay_out();
+        let mut bytes = Vec::new();
+        records::Body::Sonar(packet).encode(&mut bytes);
+        Some(bytes)
     }
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {

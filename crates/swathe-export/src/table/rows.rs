@@ -174,3 +174,28 @@ rows! {
         line: u32,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_lists_every_column() {
+        let tables = [
+            ("soundings", SoundingRow::FIELDS),
+            ("pings", PingRow::FIELDS),
+            ("navigation", NavigationRow::FIELDS),
+            ("attitude", AttitudeRow::FIELDS),
+            ("magnetometer", MagnetometerRow::FIELDS),
+            ("marks", MarkRow::FIELDS),
+        ];
+        let mut text = String::new();
+        for (name, fields) in tables {
+            text += &format!("\n| `{name}` | Unit | |\n|---|---|---|\n");
+            text.extend(
+                fields.iter().map(|f| format!("| `{}` | {} | {} |\n", f.name, f.unit, f.description)),
+            );
+        }
+        swathe_testkit::check_generated("docs/convert.md", "columns", &(text + "\n"));
+    }
+}

@@ -21,8 +21,8 @@ use crate::{Monitor, Result, Warning};
 /// A pause of more than this many usual intervals between pings is a gap in the coverage.
 const GAP: f64 = 10.0;
 
-/// The two ends of what one ping saw.
-type Ends = (PingId, Time, [Point; 2]);
+/// The two ends of what one ping saw, with its middle between them.
+type Ends = (PingId, Time, [Point; 3]);
 
 pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Result<()> {
     let mut writer = Writer::new(out, dialect)?;
@@ -115,11 +115,14 @@ fn sounded_ends(line: &Line, pings: Range<usize>) -> Result<(Vec<Ends>, Tally)> 
         let (sounded, across) =
             (&located.sounded, |a: &&Sounding, b: &&Sounding| a.across.total_cmp(&b.across));
         let good = || sounded.soundings.iter().filter(|sounding| sounding.flags.is_clear());
-        if let (Some(port), Some(starboard)) = (good().min_by(across), good().max_by(across)) {
+        let middle = good().min_by(|a, b| a.across.abs().total_cmp(&b.across.abs()));
+        if let (Some(port), Some(middle), Some(starboard)) =
+            (good().min_by(across), middle, good().max_by(across))
+        {
             found.push((
                 sounded.ping.id,
                 sounded.ping.time,
-                [port, starboard].map(|end| sounded.place(end).degrees()),
+                [port, middle, starboard].map(|end| sounded.place(end).degrees()),
             ));
         }
         Ok(())
@@ -141,15 +144,16 @@ fn scanned_ends(line: &Line, pings: Range<usize>) -> Result<(Vec<Ends>, Tally)> 
             return Ok(());
         };
         let altitude = line.navigation.reading(swathe_model::Quantity::Altitude, ping.time).unwrap_or(0.0);
-        let ends = [(ChannelKind::Port, -1.0), (ChannelKind::Starboard, 1.0)].map(|(side, sign)| {
-            let reaches = data.traces().filter(|trace| trace.channel.kind == side).map(|trace| {
-                let height = if trace.ground_range { 0.0 } else { altitude };
-                (trace.last_range().powi(2) - height * height).sqrt()
+        let [port, starboard] =
+            [(ChannelKind::Port, -1.0), (ChannelKind::Starboard, 1.0)].map(|(side, sign)| {
+                let reaches = data.traces().filter(|trace| trace.channel.kind == side).map(|trace| {
+                    let height = if trace.ground_range { 0.0 } else { altitude };
+                    (trace.last_range().powi(2) - height * height).sqrt()
+                });
+                let reach = sign * reaches.filter(|reach| *reach < 5e4).fold(0.0, f64::max);
+                tangent.place(-reach * heading.sin(), reach * heading.cos()).degrees()
             });
-            let reach = sign * reaches.filter(|reach| *reach < 5e4).fold(0.0, f64::max);
-            tangent.place(-reach * heading.sin(), reach * heading.cos()).degrees()
-        });
-        found.push((ping.id, ping.time, ends));
+        found.push((ping.id, ping.time, [port, tangent.origin().degrees(), starboard]));
         Ok(())
     })?;
     Ok((found, Tally::default()))

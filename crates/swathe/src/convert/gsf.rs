@@ -10,7 +10,7 @@ use swathe_process::bathymetry::Sounded;
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::Measure;
 
-use super::sensors::{Sonar, samples, windows};
+use super::sensors::{samples, windows};
 use super::{Job, file_name, sonar};
 use crate::Result;
 use crate::index::Content;
@@ -108,7 +108,12 @@ fn encode<'a>(line: &'a Line, pings: Range<usize>, window: &Range<Time>) -> Resu
         (pose.position, pose.heading, pose.depth) =
             (Some(place.into()), Some(heading), Some(sounded.sonar_depth + heave));
         let detections = located.swath.as_ref().map_or(&[][..], |swath| &swath.detections);
-        let sonar = Sonar::at(line, located.index, time).map_or(place, |sonar| sonar.tangent.origin());
+        let sonar = {
+            let installation = line.installation(located.index);
+            let stance = line.platform(&installation).stance(time).ok();
+            let sonar = stance.map(|stance| stance.point(installation.receiver.offset.into()));
+            sonar.map_or(place, |sonar| sounded.tangent.place(sonar.x, sonar.y))
+        };
         let beams = beams(sounded, detections, [place, sonar], heading);
         let ping = make!(gsf::Ping { time, pose, tide: Some(sounded.water_level), beams });
         part.runs.last_mut().map_or(Ok(()), |run| Ok(gsf::ping(&ping, &mut run.2)?))

@@ -5,7 +5,9 @@ use std::ops::Range;
 use swathe_model::{Attitude, Fix, Item, Origin, Quantity, Reading, Time, make};
 use swathe_process::geodesy::{Place, Tangent};
 use swathe_process::navigation::{Measure, Series};
+use swathe_process::platform::Missing;
 
+use crate::index::Content;
 use crate::survey::Line;
 
 /// Where a sonar is.
@@ -17,15 +19,32 @@ pub(super) struct Sonar {
 }
 
 impl Sonar {
-    /// At `time`, with the installation of the ping at `index`.
+    /// At `time`, with the installation of the ping at `index`. The sonar of a line with side-scan or
+    /// sub-bottom may be towed, and is where a mosaic has it; any other is on the vessel or vehicle.
     pub fn at(line: &Line, index: usize, time: Time) -> Option<Self> {
         let installation = line.installation(index);
         let platform = line.platform(&installation);
-        let fix = platform.fix(time).ok()?;
         let point =
             platform.stance(time).ok().map(|stance| stance.point(installation.receiver.offset.into()));
-        let tangent = point.map_or(fix, |point| Tangent::new(fix.place(point.x, point.y)));
-        Some(Self { tangent, heading: platform.heading(time).ok(), depth: point.map(|point| point.z) })
+        let content = line.index.content;
+        let traces = content.has(Content::SIDE_SCAN.and(Content::SUB_BOTTOM));
+        match traces.then(|| line.side_scan_placement(index, time)) {
+            Some(Ok(placed)) if placed.layback > 0.0 || !content.has(Content::SOUNDINGS) => {
+                let afloat = placed.layback == 0.0 || line.is_submerged();
+                let depth = point.filter(|_| afloat).map(|point| point.z);
+                Some(Self { tangent: placed.tangent, heading: Some(placed.heading), depth })
+            }
+            Some(Err(missing)) if missing != Missing::Heading => None,
+            _ => {
+                let fix = platform.fix(time).ok()?;
+                let tangent = point.map_or(fix, |point| Tangent::new(fix.place(point.x, point.y)));
+                Some(Self {
+                    tangent,
+                    heading: platform.heading(time).ok(),
+                    depth: point.map(|point| point.z),
+                })
+            }
+        }
     }
 }
 

@@ -182,8 +182,21 @@ pub(super) fn write(job: &mut Job<'_>, format: &'static dyn Format, out: &mut Ou
         writer.out.write_all(&patch.bytes)?;
     }
     job.lost.extend(writer.lost.iter());
-    if job.options.processing.ellipsoid {
-        job.lost.insert("depths below the ellipsoid: give --ellipsoid again when it is processed");
+    // The vessel, the navigation, the profile and the tide go into the file. These act only on positioned data.
+    let options = &job.options.processing;
+    let unapplied = [
+        ("--ellipsoid", options.ellipsoid),
+        ("--layback", options.layback.is_some()),
+        ("--cable-out", options.cable_out.is_some()),
+        ("--heading-offset", options.heading_offset.is_some()),
+        ("--swap-sides", options.swap_sides),
+        ("--min-depth", options.min_depth.is_some()),
+        ("--max-depth", options.max_depth.is_some()),
+        ("--max-angle", options.max_angle.is_some()),
+    ];
+    for (name, _) in unapplied.into_iter().filter(|option| option.1) {
+        let message = format!("{name} does not change raw data: give it again when the output is processed");
+        job.outcome.warn([Warning::new("not-applied", message)]);
     }
     if files.iter().any(|file| file.overview.summary.format == format.name()) {
         job.lost.insert("the vendor's own records and fields, which `swathe copy` keeps");

@@ -28,6 +28,10 @@ impl Types {
         })
     }
 
+    pub fn has_part_of(&self, series: &Series) -> bool {
+        self.water_column && series.traits.some_water_column
+    }
+
     pub fn has(&self, series: &Series) -> bool {
         self.kinds.contains(&series.kind) || self.water_column && series.traits.water_column
     }
@@ -40,6 +44,7 @@ pub(super) fn choose(
     (options, selection): (&CopyOptions, &Selection),
     monitor: &dyn Monitor,
 ) -> Result<Choice> {
+    monitor.step(0)?;
     let (dropped, only) = (Types::new(&options.drop, format)?, Types::new(&options.only, format)?);
     let mut streams = selection.area.map(|_| Streams::default());
     let inventory =
@@ -54,7 +59,7 @@ pub(super) fn choose(
         _ if dropped.has(series) => true,
         Role::Setup => false,
         Role::Navigation if !names_navigation => false,
-        _ => !options.only.is_empty() && !only.has(series),
+        _ => !(options.only.is_empty() || only.has(series) || only.has_part_of(series)),
     };
     let banned: Vec<_> = inventory.series.iter().map(is_banned).collect();
 
@@ -95,7 +100,8 @@ pub(super) fn choose(
     let apart = selection.pings.is_some() && passes.len() > 1;
     let foreign: Vec<_> = passes.into_iter().filter(|pass| apart && !has_chosen(pass)).collect();
     foreign.iter().for_each(|pass| wanted[pass.clone()].fill(false));
-    Ok(Choice { inventory, wanted, banned, foreign, selects_pings: !times.is_empty() })
+    let strip = inventory.series.iter().any(|series| dropped.has_part_of(series));
+    Ok(Choice { strip, inventory, wanted, banned, foreign, selects_pings: !times.is_empty() })
 }
 
 fn navigate(

@@ -154,7 +154,10 @@ pub(super) fn write(
                     displaced.sort_unstable_by_key(|(_, setup)| setup.0);
                     displaced.into_iter().try_for_each(|(key, setup)| sink.setup(*key, input, &setup.1))?;
                 }
-                sink.add(frame)?;
+                let strip = choices[input].strip && series.traits.some_water_column;
+                sink.add(
+                    strip.then(|| format.without_water_column(frame)).flatten().as_deref().unwrap_or(frame),
+                )?;
             }
         }
         unreported += u64::from(entry.length);

@@ -166,8 +166,12 @@ fn unmatched_types(choices: &[Choice], options: &CopyOptions, format: &dyn Forma
     for name in options.drop.iter().chain(&options.only) {
         let types = Types::new(std::slice::from_ref(name), format)?;
         let all = choices.iter().flat_map(|choice| &choice.inventory.series);
-        let message = match all.filter(|series| types.has(series)).map(|series| series.role).next() {
-            None => format!("no input has records that are {name} alone"),
+        let message = match all
+            .filter(|series| types.has(series) || types.has_part_of(series))
+            .map(|series| series.role)
+            .next()
+        {
+            None => format!("no input has any {name}"),
             Some(Role::Header | Role::Catalogue) if options.drop.contains(name) => {
                 format!("{name} was not dropped, as a file needs it")
             }

@@ -21,6 +21,8 @@ pub(super) struct Choice {
     pub wanted: Vec<bool>,
     /// For each series, whether it is left out even where an output needs it.
     pub banned: Vec<bool>,
+    /// Whether water column is to be taken out of records that hold more than that.
+    pub strip: bool,
     /// Stretches of entries whose navigation is not for the wanted pings, whatever its time.
     pub foreign: Vec<Range<usize>>,
     /// Whether any of its pings has the time, number and place that were asked for.
@@ -31,7 +33,8 @@ impl Choice {
     /// Whether `places` are the whole of an undamaged file, but for its catalogue.
     pub fn is_whole(&self, places: &[u32]) -> bool {
         let others = self.inventory.series.iter().filter(|series| series.role != Role::Catalogue);
-        self.inventory.damage.is_empty()
+        !self.strip
+            && self.inventory.damage.is_empty()
             && others.map(|series| series.entries.len()).sum::<usize>() == places.len()
     }
 

@@ -90,6 +90,7 @@ impl Survey {
 
     /// Makes the first pass over one file.
     pub fn read(&self, input: &Input, monitor: &dyn Monitor) -> Result<File> {
+        monitor.step(0)?;
         let (index, streams) = Index::scan(input, &self.options().decoding(), monitor)?;
         let line = Arc::new(Line::new(index, streams, &self.corrections)?);
         let file = File { input: input.clone(), overview: Overview::of(&line), kept: OnceLock::new() };

@@ -1,0 +1,191 @@
+"""Soundings in open formats, read by other people's readers and held against the sonar's own solution."""
+
+import ctypes
+import json
+from types import SimpleNamespace
+
+import duckdb
+import laspy
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+from exported import GEOD, apart, near_answers, read_csv, seconds, table
+from pyproj import Transformer
+
+
+@pytest.fixture(scope="module")
+def yolla(swathe, shared, tmp_path_factory):
+    folder, path = tmp_path_factory.mktemp("yolla"), shared / "data/reframed/yolla.s7k"
+
+    def convert(name, *options):
+        swathe("convert", path, "-o", folder / name, "--overwrite", *options)
+        return folder / name
+
+    answers = read_csv(shared / "data/reframed/yolla.expected.csv.gz")
+    return SimpleNamespace(convert=convert, answers=answers, rows=table(swathe, folder, path), folder=folder)
+
+
+def degrees(epsg, x, y):
+    return Transformer.from_crs(epsg, 4326, always_xy=True).transform(x, y)
+
+
+def test_csv_holds_every_detection_with_its_own_numbers(yolla):
+    rows, answers = yolla.rows, yolla.answers
+    assert np.array_equal(rows["ping"], answers["ping"]) and np.array_equal(rows["beam"], answers["beam"])
+    near_answers(rows["longitude"], rows["latitude"], rows["depth"], answers)
+    assert apart(*degrees(32754, rows["easting"], rows["northing"]), rows).max() < 0.003
+    assert rows["angle"][0] < -50 and rows["angle"][-1] > 50
+
+
+def test_xyz_holds_the_good_points_as_elevations(yolla):
+    x, y, z = np.loadtxt(yolla.convert("a.xyz", "--crs", "EPSG:32755", "--max-angle", 45), unpack=True)
+    good = (yolla.rows["flag"] == 0) & (abs(yolla.rows["angle"]) <= 44.9)
+    assert good.sum() <= len(z) < good.sum() * 1.01
+    x, y, z = np.loadtxt(yolla.convert("a.xyz", "--crs", "EPSG:32755"), unpack=True)
+    answers = {name: values[yolla.rows["flag"] == 0] for name, values in yolla.answers.items()}
+    near_answers(*degrees(32755, x, y), -z, answers)
+
+
+def test_columns_can_be_chosen(yolla):
+    chosen = read_csv(yolla.convert("b.csv", "--columns", "depth,ping"))
+    assert list(chosen) == ["depth", "ping"] and np.array_equal(chosen["depth"], yolla.rows["depth"])
+
+
+def test_geoparquet_in_pyarrow_and_duckdb(yolla):
+    path = yolla.convert("a.parquet")
+    got, metadata = pq.read_table(path), pq.read_metadata(path).metadata
+    assert got.column_names == [*yolla.rows, "geometry"] and str(got["time"].type) == "timestamp[us, tz=UTC]"
+    points = np.frombuffer(b"".join(got["geometry"].to_pylist()), "u1,<u4,<f8,<f8")
+    assert set(points["f0"]) == set(points["f1"]) == {1}
+    x, y = points["f2"], points["f3"]
+    near_answers(x, y, got["depth"].to_numpy(), yolla.answers)
+    for name in ("ping", "beam", "flag", "intensity", "easting"):
+        assert np.allclose(got[name].to_numpy(), yolla.rows[name], rtol=0, atol=0.051)
+    geo = json.loads(metadata[b"geo"])
+    assert geo["columns"][geo["primary_column"]]["bbox"] == [x.min(), y.min(), x.max(), y.max()]
+    assert metadata[b"grid"] == b"EPSG:32754"
+
+    query = f"select count(*), avg(depth), min(epoch_us(time)), min(st_astext(geometry)) from '{path}'"
+    ((count, depth, start, point),) = duckdb.sql(query).fetchall()
+    assert count == 33202 and depth == pytest.approx(yolla.answers["depth"].mean(), abs=0.02)
+    assert start / 1e6 == seconds(yolla.rows["time"])[0] and point.startswith("POINT (142.48")
+
+
+@pytest.mark.parametrize("name", ["a.las", "a.laz"])
+def test_las_in_laspy(yolla, name):
+    las, rows = laspy.read(yolla.convert(name)), yolla.rows
+    header = las.header
+    assert (str(header.version), header.point_format.id, header.parse_crs().to_epsg()) == ("1.4", 6, 32754)
+    assert header.are_points_compressed == name.endswith("z")
+    near_answers(*degrees(32754, np.array(las.x), np.array(las.y)), -np.array(las.z), yolla.answers)
+    assert np.array_equal([header.mins, header.maxs], [las.xyz.min(axis=0), las.xyz.max(axis=0)])
+    # GPS time began on 6 January 1980, and was 16 s ahead of UTC in 2014.
+    assert header.global_encoding.gps_time_type == laspy.header.GpsTimeType.STANDARD
+    assert abs(las.gps_time + 1e9 + 315_964_800 - 16 - seconds(rows["time"])).max() < 2e-6
+    assert abs(las.intensity / 100 - 200 - rows["intensity"]).max() < 0.06
+    assert abs(las.scan_angle * 0.006 - rows["angle"]).max() < 0.01
+    assert np.array_equal(las.withheld, rows["flag"] != 0) and 0 < np.sum(las.withheld) < 500
+    assert set(las.point_source_id) == {1}
+
+
+def test_las_on_a_grid_in_feet_and_of_several_lines(swathe, tmp_path):
+    place = ["--longitude", -122.4, "--latitude", 47.6]
+    swathe("simulate", "-f", "s7k", "-o", tmp_path, "--length", 30, *place)
+    swathe("convert", tmp_path, "-o", tmp_path / "a.laz", "--crs", "EPSG:2285")
+    las, truth = laspy.read(tmp_path / "a.laz"), read_csv(tmp_path / "truth-s7k.csv")
+    assert np.array_equal(las.point_source_id, truth["line"])
+    # The datum is NAD83, which lies within two metres of WGS 84.
+    assert apart(*degrees(las.header.parse_crs(), np.array(las.x), np.array(las.y)), truth).max() < 2
+    assert np.median(abs(np.array(las.z) * 0.3048 + truth["depth"])) < 0.05
+
+
+class GsfPing(ctypes.Structure):
+    """The start of libgsf's records, since its JSON leaves out the distances along the track, and some flags."""
+
+    _fields_ = [
+        ("header_and_summary", ctypes.c_byte * 96),
+        ("time_and_place", ctypes.c_double * 6),
+        ("counts", ctypes.c_short * 4),
+        ("motion", ctypes.c_double * 9),
+        ("scale_factors", ctypes.c_byte * 752),
+        *((name, ctypes.POINTER(ctypes.c_double)) for name in ("depth", "nominal", "across", "along")),
+        ("other_arrays", ctypes.c_void_p * 11),
+        ("flags", ctypes.POINTER(ctypes.c_ubyte)),
+        ("rest", ctypes.c_byte * 200_000),
+    ]
+
+
+def read_gsf(path):
+    libgsf = pytest.importorskip("bluemvmt_gsf.libgsf")
+    with libgsf.GsfFile(path) as file:
+        records = [json.loads(record) for record in file.next_json_record()]
+    kinds = {kind: [r["json_record"] for r in records if r["record_type"] == kind] for kind in range(13)}
+    library, handle, ping = file.gsf._libgsf, ctypes.c_int(), GsfPing()
+    assert library.gsfOpen(bytes(path), 2, ctypes.byref(handle)) == 0
+    identity = (ctypes.c_int * 8)()
+    library.gsfRead.argtypes = [ctypes.c_int] * 2 + [ctypes.c_void_p] * 3 + [ctypes.c_int]
+    for record in kinds[2]:
+        assert library.gsfRead(handle, 2, identity, ctypes.byref(ping), None, 0) > 0
+        assert ping.across[: record["number_beams"]] == pytest.approx(record["across_track"])
+        record["along_track"] = ping.along[: record["number_beams"]]
+        record["beam_flags"] = ping.flags[: record["number_beams"]]
+    library.gsfClose(handle)
+    return kinds
+
+
+def test_gsf_in_libgsf(yolla, swathe, shared):
+    kinds, rows = read_gsf(yolla.convert("a.gsf")), yolla.rows
+    pings = kinds[2]
+    assert len(pings) == 90 and {ping["sensor_id"] for ping in pings} == {0}
+
+    def beams(name):
+        spread = (np.broadcast_to(ping[name], ping["number_beams"]) for ping in pings)
+        return np.concatenate(list(spread))
+
+    used = beams("beam_flags") != 1
+    numbers = np.concatenate([np.arange(ping["number_beams"]) for ping in pings])
+    assert np.array_equal(numbers[used], rows["beam"])
+    assert np.array_equal(beams("beam_flags")[used] & 1, rows["flag"] != 0)
+    across, along, depth = (beams(name)[used] for name in ("across_track", "along_track", "depth"))
+    bearing = beams("heading")[used] + np.degrees(np.arctan2(across, along))
+    x, y, _ = GEOD.fwd(beams("longitude")[used], beams("latitude")[used], bearing, np.hypot(across, along))
+    near_answers(x, y, depth, yolla.answers)
+    assert apart(x, y, rows).max() < 0.003
+    assert abs(beams("ping_time")[used] - seconds(rows["time"])).max() < 2e-6
+    assert abs(beams("mr_amplitude")[used] - rows["intensity"]).max() < 0.06
+
+    # The travel times and angles, with the draft and the heave, give the depths again in this even water.
+    reach = beams("travel_time")[used] * 1516 / 2
+    sonar = (beams("depth_corrector") + beams("heave"))[used]
+    assert np.percentile(abs(sonar + reach * np.cos(np.radians(beams("beam_angle")[used])) - depth), 95) < 0.1
+    outer = abs(across) > 5
+    assert np.array_equal(np.cos(np.radians(beams("beam_angle_forward")[used][outer])) > 0, across[outer] > 0)
+
+    motion = table(swathe, yolla.folder, shared / "data/reframed/yolla.s7k", "--table", "attitude")
+    assert sum(record["num_measurements"] for record in kinds[12]) == len(motion["time"])
+    for record in kinds[12]:
+        row = abs(seconds(motion["time"]) - record["attitude_time"]).argmin()
+        expected = [motion["roll"][row], motion["pitch"][row], -motion["heave"][row], motion["heading"][row]]
+        assert [record[n] for n in ("roll", "pitch", "heave", "heading")] == pytest.approx(
+            expected, abs=0.006
+        )
+    (summary,) = kinds[9]
+    assert summary["max_depth"] == pytest.approx(depth[rows["flag"] == 0].max(), abs=0.011)
+
+
+def test_gsf_holds_the_profile(yolla):
+    cast = yolla.folder / "cast.csv"
+    cast.write_text("depth,speed\n0,1510.25\n30,1490.5\n")
+    libgsf = pytest.importorskip("bluemvmt_gsf.libgsf")
+    path = yolla.convert("b.gsf", "--svp", cast)
+    with libgsf.GsfFile(path, mode=libgsf.FileMode.GSF_READONLY_INDEX) as file:
+        assert file.get_number_records(3) == 1
+    assert np.array([2, 0, 151_025, 3000, 149_050], ">i4").tobytes() in path.read_bytes()
+
+
+@pytest.mark.parametrize("extension", ["csv", "parquet", "laz", "gsf", "s7k"])
+def test_the_bytes_do_not_depend_on_the_threads(swathe, tmp_path, extension):
+    swathe("simulate", "-f", "s7k", "-o", tmp_path / "in", "--lines", 1, "--length", 130, "--beams", 128)
+    for jobs in (1, 3):
+        swathe("convert", tmp_path / "in", "-o", tmp_path / f"{jobs}.{extension}", "--jobs", jobs)
+    assert (tmp_path / f"1.{extension}").read_bytes() == (tmp_path / f"3.{extension}").read_bytes()

@@ -1,0 +1,204 @@
+"""`swathe copy`: every record keeps its bytes, and every output stands alone."""
+
+import json
+import struct
+
+import numpy as np
+import pytest
+import pyxtf
+from exported import apart, info, seconds, table
+
+FILES = [
+    "reframed/yolla.s7k",
+    "reframed/yolla.tdy",
+    "reframed/scotsman.jsf",
+    "reframed/scotsman.sdf",
+    "reframed/scotsman.sds",
+    "recorded/scotsman-iver2.xtf",
+    "recorded/R2Testing-0001.xtf",
+]
+HEADER, CATALOGUE = 7200, 7300
+
+
+def records(swathe, path):
+    """The type and the bytes of each record."""
+    found, data = [json.loads(line) for line in swathe("dump", path).stdout.splitlines()], path.read_bytes()
+    ends = [record["offset"] for record in found[1:]] + [len(data)]
+    return [(record["type"], data[record["offset"] : end]) for record, end in zip(found, ends, strict=True)]
+
+
+def bodies(swathe, *paths):
+    return [data for path in paths for kind, data in records(swathe, path) if kind not in (HEADER, CATALOGUE)]
+
+
+def rows_of(swathe, folder, *paths):
+    """The soundings of multibeam files, and the pings of others."""
+    multibeam = "soundings" in info(swathe, paths[0])["data"]
+    return table(swathe, folder, *paths, "--table", "soundings" if multibeam else "pings")
+
+
+def assert_same(got, want, kept=slice(None)):
+    want = {name: values[kept] for name, values in want.items()}
+    assert np.array_equal(got["ping"], want["ping"])
+    assert np.array_equal(np.isnan(got["longitude"]), np.isnan(want["longitude"]))
+    # A position that pings hold from the last fix has no later fix at the end of a cut.
+    assert np.nanmax(apart(got["longitude"], got["latitude"], want)) < (0.002 if "depth" in want else 0.5)
+    for name in {"depth", "heading", "altitude"} & set(want):
+        assert np.allclose(got[name], want[name], 0, 0.002, equal_nan=True), name
+
+
+def assert_catalogued(path):
+    """Follows the header of a 7k file to its catalogue, and that to every record, by the specification's offsets."""
+    data, offset, found = path.read_bytes(), 0, []
+    while offset < len(data):
+        size, kind = struct.unpack_from("<I20xI", data, offset + 8)
+        assert (
+            sum(data[offset : offset + size - 4]) % 2**32
+            == struct.unpack_from("<I", data, offset + size - 4)[0]
+        )
+        found.append((size, offset, kind))
+        offset += size
+    assert found[0][2] == HEADER and [kind for *_, kind in found].index(CATALOGUE) == len(found) - 1
+    size, offset, _ = found.pop()
+    if optional := struct.unpack_from("<I", data, 12)[0]:
+        assert struct.unpack_from("<IQ", data, optional) == (size, offset)
+    assert struct.unpack_from("<I", data, offset + 70)[0] == len(found)
+    assert [struct.unpack_from("<IQH", data, offset + 78 + 48 * i) for i in range(len(found))] == found
+
+
+@pytest.mark.parametrize("name", [*FILES, "synthetic/no_header_no_checksums.s7k"])
+def test_with_no_option_a_file_comes_out_identical(swathe, shared, tmp_path, name):
+    source = shared / "data" / name
+    assert swathe("copy", source, "-o", tmp_path / source.name).stderr == ""
+    assert (tmp_path / source.name).read_bytes() == source.read_bytes()
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_cut_stands_alone(swathe, shared, tmp_path, name):
+    source = shared / "data" / name
+    path, whole = tmp_path / source.name, rows_of(swathe, tmp_path, source)
+    numbers = np.unique(whole["ping"]).astype(int)
+    swathe("copy", source, "-o", path, "--pings", f"{numbers[30]}-{numbers[49]},{numbers[-10]}-")
+    kept = np.isin(whole["ping"], [*numbers[30:50], *numbers[-10:]])
+    assert_same(rows_of(swathe, tmp_path, path), whole, kept)
+    assert set(bodies(swathe, path)) < set(bodies(swathe, source))
+    if path.suffix == ".s7k":
+        assert_catalogued(path)
+
+
+@pytest.mark.parametrize("name", FILES[:-1])
+def test_a_split_by_size_merges_back(swathe, shared, tmp_path, name):
+    source = shared / "data" / name
+    most = source.stat().st_size * 2 // 5
+    done = swathe("copy", source, "-o", tmp_path / source.name, "--split-size", most)
+    parts = sorted(tmp_path.glob("*_00?.*"))
+    assert done.stdout.split() == list(map(str, parts)) and len(parts) >= 3
+    assert all(0.9 * most < part.stat().st_size <= most for part in parts[:-1])
+    whole = rows_of(swathe, tmp_path, source)
+    assert_same(rows_of(swathe, tmp_path, *parts), whole)
+
+    merged = tmp_path / f"merged{source.suffix}"
+    swathe("copy", *reversed(parts), "-o", merged)
+    assert_same(rows_of(swathe, tmp_path, merged), whole)
+    assert sorted(bodies(swathe, merged)) == sorted(bodies(swathe, source))
+
+
+def test_time_area_and_duration(swathe, shared, tmp_path):
+    source, path = shared / "data/recorded/000_1236.xtf", tmp_path / "a.xtf"
+    whole = rows_of(swathe, tmp_path, source)
+
+    def numbers(path):
+        return [ping.PingNumber for ping in pyxtf.xtf_read(str(path))[1][pyxtf.XTFHeaderType.sonar]]
+
+    swathe("copy", source, "-o", path, "--from", whole["time"][100], "--to", whole["time"][200])
+    assert numbers(path) == list(whole["ping"][100:201])
+    west, south = np.median(whole["longitude"]) + 5e-9, np.percentile(whole["latitude"], 10) + 5e-9
+    swathe("copy", source, "-o", path, "--overwrite", "--area", f"{west},{south},{west + 1},{south + 1}")
+    assert numbers(path) == list(whole["ping"][(whole["longitude"] > west) & (whole["latitude"] > south)])
+    swathe("copy", source, "-o", path, "--split-duration", "30s")
+    parts = sorted(tmp_path.glob("a_*.xtf"))
+    spans = [np.ptp(seconds([info(swathe, part)[end] for end in ("start", "end")])) for part in parts]
+    assert all(29 < span < 30 for span in spans[:-1])
+    assert [number for part in parts for number in numbers(part)] == list(whole["ping"])
+
+
+@pytest.mark.parametrize("extension", ["s7k", "tdy"])
+def test_dropping_water_column_keeps_the_soundings(swathe, tmp_path, extension):
+    data = ["--data", "water-column", "--lines", 1, "--length", 10, "--beams", 64]
+    swathe("simulate", "-f", extension, "-o", tmp_path, *data)
+    source, path = tmp_path / f"line-001.{extension}", tmp_path / f"a.{extension}"
+    swathe("copy", source, "-o", path, "--drop", "water-column")
+    assert info(swathe, path)["data"] == ["soundings"] and path.stat().st_size < source.stat().st_size / 2
+    assert_same(rows_of(swathe, tmp_path, path), rows_of(swathe, tmp_path, source))
+
+
+def test_only_some_types(swathe, shared, tmp_path):
+    source = shared / "data/reframed/yolla.s7k"
+    done = swathe("copy", source, "-o", tmp_path / "a.s7k", "--only", "position,7018")
+    kinds = {record["type"] for record in info(swathe, tmp_path / "a.s7k")["records"]}
+    assert 1003 in kinds and not kinds & {7027, 7000, 1012} and "7018" in done.stderr
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_repair_leaves_out_the_damage_alone(swathe, shared, tmp_path, name):
+    source = shared / "data" / name
+    found, damaged, path = records(swathe, source), tmp_path / "damaged", tmp_path / source.name
+    found = [data for kind, data in found if kind != CATALOGUE]
+    middle = len(found) // 2
+    damaged.write_bytes(b"".join([*found[:middle], b"\x55" * 37, *found[middle:]])[:-5])
+    assert "2 damaged spans" in swathe("copy", damaged, "-o", path).stderr
+    assert info(swathe, path)["damage"] == []
+    assert bodies(swathe, path) == bodies(swathe, source)[:-1]
+    if path.suffix == ".s7k":
+        assert_catalogued(path)
+
+
+def test_a_cut_of_a_7k_file_without_a_header_gets_one(swathe, shared, tmp_path):
+    swathe(
+        "copy",
+        shared / "data/synthetic/no_header_no_checksums.s7k",
+        "-o",
+        tmp_path / "a.s7k",
+        "--pings",
+        "1010-1019",
+    )
+    found = records(swathe, tmp_path / "a.s7k")
+    assert (found[0][0], found[-1][0], info(swathe, tmp_path / "a.s7k")["pings"]) == (HEADER, CATALOGUE, 10)
+
+
+def test_interleaved_files_merge_in_time_order_each_with_its_clock(swathe, shared, tmp_path):
+    source = shared / "data/reframed/scotsman.sds"
+    for start in (0, 1):
+        pings = ",".join(map(str, range(start, 470, 2)))
+        swathe("copy", source, "-o", tmp_path / f"{start}.sds", "--pings", pings)
+    swathe("copy", tmp_path / "0.sds", tmp_path / "1.sds", "-o", tmp_path / "a.sds")
+    got, want = rows_of(swathe, tmp_path, tmp_path / "a.sds"), rows_of(swathe, tmp_path, source)
+    assert np.array_equal(got["time"], want["time"]) and np.array_equal(got["longitude"], want["longitude"])
+
+
+def test_a_file_whose_clock_was_set_back_can_be_cut_there(swathe, tmp_path):
+    for name, options in (("a", ["--length", 20]), ("b", ["--length", 10, "--longitude", 5])):
+        swathe("simulate", "-f", "s7k", "-o", tmp_path / name, "--lines", 1, "--beams", 16, *options)
+    first, second = tmp_path / "a/line-001.s7k", tmp_path / "b/line-001.s7k"
+    (tmp_path / "both.s7k").write_bytes(first.read_bytes() + second.read_bytes())
+    swathe("copy", tmp_path / "both.s7k", "-o", tmp_path / "a.s7k", "--pings", "51-")
+    whole = rows_of(swathe, tmp_path, first)
+    assert_same(rows_of(swathe, tmp_path, tmp_path / "a.s7k"), whole, whole["ping"] > 50)
+
+
+@pytest.mark.parametrize(
+    ("names", "arguments", "status", "said"),
+    [
+        (FILES[:2], ["a.s7k"], 2, "stays in one format"),
+        (FILES[:1], ["a.xtf"], 2, "swathe convert"),
+        (FILES[:1], ["a.s7k", "--pings", "1-9"], 1, "pings 44690 to 44779"),
+        (FILES[:1], ["a.s7k", "--from", "noon"], 2, "--from must be like"),
+        (FILES[:1], ["a.s7k", "--drop", "postion"], 2, "Position"),
+        (["recorded/000_1236.xtf", FILES[5]], ["a.xtf"], 1, "cannot share a file"),
+    ],
+)
+def test_what_cannot_be_done_is_explained(swathe, shared, tmp_path, names, arguments, status, said):
+    done = swathe(
+        "copy", *(shared / "data" / n for n in names), "-o", *arguments, status=status, cwd=tmp_path
+    )
+    assert said in done.stderr and not list(tmp_path.iterdir())
