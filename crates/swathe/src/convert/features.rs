@@ -23,6 +23,8 @@ const GAP: f64 = 10.0;
 
 /// The two ends of what one ping saw, with its middle between them.
 type Ends = (PingId, Time, [Point; 3]);
+/// What some pings saw, and what became of their soundings.
+type Swept = (Vec<Ends>, Tally);
 
 pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Result<()> {
     let mut writer = Writer::new(out, dialect)?;
@@ -83,7 +85,7 @@ pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Re
 fn outline(
     line: &Line,
     monitor: &dyn Monitor,
-    ends: fn(&Line, Range<usize>) -> Result<(Vec<Ends>, Tally)>,
+    ends: fn(&Line, Range<usize>) -> Result<Swept>,
 ) -> Result<(Shape, Tally)> {
     let (mut heads, mut total) = (BTreeMap::<_, Vec<_>>::new(), Tally::default());
     in_order(
@@ -109,7 +111,7 @@ fn outline(
 }
 
 /// The outermost good soundings.
-fn sounded_ends(line: &Line, pings: Range<usize>) -> Result<(Vec<Ends>, Tally)> {
+fn sounded_ends(line: &Line, pings: Range<usize>) -> Result<Swept> {
     let mut found = Vec::new();
     let tally = line.soundings(pings, Request::default(), |located| {
         let (sounded, across) =
@@ -131,7 +133,7 @@ fn sounded_ends(line: &Line, pings: Range<usize>) -> Result<(Vec<Ends>, Tally)> 
 }
 
 /// Where the longest trace of each side ends on a level seabed.
-fn scanned_ends(line: &Line, pings: Range<usize>) -> Result<(Vec<Ends>, Tally)> {
+fn scanned_ends(line: &Line, pings: Range<usize>) -> Result<Swept> {
     let mut found = Vec::new();
     line.index.decode(pings, Want::HEADERS, |data| {
         let Some(ping) =

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use swathe_export::Output;
 use swathe_export::gsf::{self, Beam, Flag, Summary};
-use swathe_model::{Detection, Time, make};
+use swathe_model::{Detection, ProfilePoint, Time, make};
 use swathe_process::bathymetry::Sounded;
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::Measure;
@@ -73,11 +73,13 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     Ok(out.write_all(&summary.header())?)
 }
 
+/// A profile, the time from which it is used, and the records that share it.
+type Run<'a> = (Option<&'a [ProfilePoint]>, Time, Vec<u8>);
+
 /// Some pings, encoded.
 #[derive(Default)]
 struct Part<'a> {
-    /// Records that share a profile, with the time of the first.
-    runs: Vec<(Option<&'a [swathe_model::ProfilePoint]>, Time, Vec<u8>)>,
+    runs: Vec<Run<'a>>,
     summary: Summary,
     tally: Tally,
 }

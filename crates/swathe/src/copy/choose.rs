@@ -83,7 +83,7 @@ pub(super) fn choose(
         .collect();
 
     // Where a clock passes the same times twice, the other pass has no part in the chosen pings.
-    let (mut passes, mut last) = (vec![0..inventory.entries.len()], None);
+    let (mut passes, mut last) = (Vec::from_iter(std::iter::once(0..inventory.entries.len())), None);
     for (place, entry) in inventory.entries.iter().enumerate().filter(|(_, entry)| entry.number.is_some()) {
         if let Some((before, time)) = last.replace((place, entry.time))
             && entry.time.since(time) < -SET_BACK
