@@ -92,7 +92,7 @@ def test_what_is_missing_is_named_with_its_option(convert):
     assert "--nav" in convert(pings(), status=1)[1]
     warnings = convert([*fixes(), *pings()])[1]
     assert "roll" in warnings and "--nav" in warnings
-    assert "degrees" in convert([*fixes(), *motion(roll=4.0), *pings()])[1]
+    assert "degrees" in convert([*fixes(), *motion(roll=4.0), *pings()], status=1)[1]
 
 
 def test_each_head_has_its_mounting_and_a_reversed_one_mirrors_its_beams(convert):

@@ -1,7 +1,5 @@
 //! Positions and motion, sorted into streams.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
-
 use swathe_format::Batch;
 use swathe_model::{Anchor, Attitude, Fix, Origin, Position, Severity, Time, make};
 
@@ -27,29 +25,10 @@ enum Sensor {
     Heading,
 }
 
-/// How often a stream's angles were too large to be radians.
-#[derive(Clone, Copy, Default)]
-struct Doubt {
-    seen: u64,
-    too_large: u64,
-}
-
-impl Doubt {
-    /// Notes a sample. Small angles in degrees would pass for radians, so once large ones are more than a
-    /// stray few, none of the stream is believed.
-    fn believes(&mut self, plausible: bool) -> bool {
-        self.seen += 1;
-        self.too_large += u64::from(!plausible);
-        plausible && (self.too_large < 3 || self.too_large * 100 < self.seen)
-    }
-}
-
 #[derive(Clone, Default)]
 pub(super) struct Streams {
     /// For each [`Sensor`], the devices in the order in which they appeared.
     devices: [Vec<Device>; 3],
-    /// For the sensors and the vessel: roll and pitch, then heading.
-    doubts: [[Doubt; 2]; 2],
     /// The EPSG code of UTM zone 0 in the geodesy record's hemisphere, and that record's zone.
     utm: Option<(u32, Option<u8>)>,
     /// The latest roll.
@@ -214,24 +193,9 @@ impl Streams {
         }
     }
 
-    /// Adds what is believable of a sample.
+    /// Adds a sample as it is stored. Whether its angles can be radians is judged on the whole series, later.
     #[inline]
-    fn push(&mut self, mut sample: Attitude, out: &mut Batch) {
-        let [tilt, turn] = &mut self.doubts[usize::from(sample.origin.rank < SENSORS)];
-        let within = |angle: Option<f64>, limit: f64| angle.is_none_or(|angle| angle.abs() <= limit);
-        if sample.roll.or(sample.pitch).is_some()
-            && !tilt.believes(within(sample.roll, FRAC_PI_2) && within(sample.pitch, FRAC_PI_2))
-        {
-            (sample.roll, sample.pitch) = (None, None);
-            let text = "roll and pitch were refused: they pass a quarter turn, so they seem to be in degrees, not radians";
-            out.notice(Severity::Skipped, text);
-        }
-        if sample.heading.is_some() && !turn.believes(within(sample.heading, TAU + 1e-3)) {
-            sample.heading = None;
-            let text =
-                "heading was refused: it passes a full turn, so it seems to be in degrees, not radians";
-            out.notice(Severity::Skipped, text);
-        }
+    fn push(&mut self, sample: Attitude, out: &mut Batch) {
         self.roll = sample.roll.map(|roll| (sample.time, roll)).or(self.roll);
         if sample.roll.or(sample.pitch).or(sample.heave).or(sample.heading).is_some() {
             out.push(sample);

@@ -153,20 +153,12 @@ fn a_grid_is_named_only_if_the_geodesy_gives_its_hemisphere() {
 }
 
 #[test]
-fn attitude_in_degrees_is_refused_but_a_stray_value_is_not_held_against_the_rest() {
-    let rolls = |rolls: &[f32]| {
-        let items =
-            read(&rolls.iter().map(|&roll| raw(1012, 0.0, &[floats(&[roll, 0.0, 0.5])])).collect::<Vec<_>>());
-        assert!(
-            says(&items, "in degrees") && items_of!(items, Attitude).iter().all(|m| m.heave == Some(0.5))
-        );
-        items_of!(items, Attitude).iter().filter_map(|sample| sample.roll).collect::<Vec<_>>()
-    };
-    assert_eq!(rolls(&[3.0, 2.5, 1.75, 0.5, -0.5, -2.0]), [] as [f64; 0]);
-    assert_eq!(rolls(&[0.125, 900.0, 0.25]), [0.125, 0.25]);
-    let items =
-        read(&[raw(1013, 0.0, &[floats(&[271.0])]), raw(1003, 0.0, &[lay!(37; 8 => 54f64, 16 => 10f64)])]);
-    assert!(items.len() == 2 && says(&items, "heading was refused") && says(&items, "off the globe"));
+fn attitude_in_degrees_is_passed_on_whole_and_positions_in_degrees_are_refused() {
+    let items = read(&[0.5, 3.0, -2.5, 4.0].map(|roll| raw(1012, 0.0, &[floats(&[roll, 0.0, 0.0])])));
+    let rolls: Vec<_> = items_of!(items, Attitude).iter().filter_map(|sample| sample.roll).collect();
+    assert_eq!(rolls, [0.5, 3.0, -2.5, 4.0]);
+    let items = read(&[raw(1003, 0.0, &[lay!(37; 8 => 54f64, 16 => 10f64)])]);
+    assert!(items.len() == 1 && says(&items, "off the globe"));
 }
 
 #[test]

@@ -100,5 +100,5 @@ fn jumps_and_implausible_values_are_found() {
             attitude.roll = attitude.roll.map(f64::to_degrees);
         }
     });
-    assert!(in_degrees.contains(&"no-motion".into()), "{in_degrees:?}");
+    assert!(in_degrees.contains(&"cannot-position".into()), "{in_degrees:?}");
 }
