@@ -14,6 +14,7 @@ mod record;
 mod replay;
 mod simulate;
 mod vessel;
+mod waterfall;
 
 use std::ffi::OsString;
 
@@ -38,6 +39,7 @@ struct Arguments {
 #[allow(clippy::large_enum_variant)]
 enum Command {
     Map(map::Arguments),
+    Waterfall(waterfall::Arguments),
     Info(info::Arguments),
     Check(check::Arguments),
     Dump(dump::Arguments),
@@ -65,6 +67,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let console = &Console::new(arguments.quiet);
     let result = match arguments.command {
         Command::Map(arguments) => arguments.run(console),
+        Command::Waterfall(arguments) => arguments.run(console),
         Command::Info(arguments) => arguments.run(console),
         Command::Convert(arguments) => arguments.run(console),
         Command::Copy(arguments) => arguments.run(console),

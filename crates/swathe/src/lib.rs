@@ -51,6 +51,7 @@ pub use reader::{Reader, Record, Records, open};
 pub use simulate::{ByteSize, SimulateOptions, SimulatedData, simulate};
 pub use swathe_model as model;
 pub use swathe_wire::{Detail, Source, Value};
+pub use waterfall::{GainLaw, PaletteChoice, PictureKind, WaterfallOptions, waterfall};
 
 /// A vessel file for [`Processing::vessel`], with every key explained and commented out.
 pub const VESSEL_TEMPLATE: &str = swathe_aux::Vessel::TEMPLATE;
@@ -67,7 +68,8 @@ pub mod engine {
     pub use crate::map::{Layers, Look, Mapped, Plan, Products};
     pub use crate::survey::{Line, Located, Overview, Request, SideScanBand, SideScanTally, Survey, Tally};
     pub use crate::waterfall::{
-        Column, Contrast, LeftOut, Section, SectionGain, SectionLook, SectionSource, Wedge,
+        Column, Contrast, Figure, LeftOut, Overlay, Ruler, Section, SectionGain, SectionLook, SectionSource,
+        Wedge,
     };
 
     /// Removes the outputs that are not finished, just before the process exits.

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use choose::{Types, choose};
 pub use options::CopyOptions;
 use options::Selection;
+pub(crate) use options::ping_ranges;
 use plan::{Choice, Part};
 use rayon::prelude::*;
 use swathe_export::Output;

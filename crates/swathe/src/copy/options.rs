@@ -105,6 +105,11 @@ fn ranges(text: &str) -> Option<Vec<(u32, u32)>> {
     text.split(',').map(range).collect()
 }
 
+/// The first and last numbers of each range of `--pings`, if it is given.
+pub(crate) fn ping_ranges(text: &Option<String>) -> Result<Option<Vec<(u32, u32)>>> {
+    parsed("pings", text, "100-200,350,900-", ranges)
+}
+
 fn area(text: &str) -> Option<[f64; 4]> {
     let numbers: Vec<f64> =
         text.split(',').map(|number| number.trim().parse().ok()).collect::<Option<_>>()?;
@@ -133,7 +138,7 @@ impl Selection {
         let selection = Self {
             from: parsed("from", &options.from, "2024-05-17T10:30:00", time)?,
             to: parsed("to", &options.to, "2024-05-17T10:30:00", time)?,
-            pings: parsed("pings", &options.pings, "100-200,350,900-", ranges)?,
+            pings: ping_ranges(&options.pings)?,
             area: parsed("area", &options.area, "-8.76,41.24,-8.74,41.26 (west, south, east, north)", area)?,
             split: Some(Split { bytes, seconds }).filter(|split| *split != Split::default()),
         };

@@ -107,6 +107,12 @@ impl Line {
                 largest.to_degrees()
             ));
         }
+        self.require_water_level()
+    }
+
+    /// Fails if the tide or the heights that the user asks for do not cover its pings.
+    pub(crate) fn require_water_level(&self) -> Result<()> {
+        let fail = |cause: String| Err(Error::unusable(&self.index.input, cause));
         if self.options().ellipsoid && self.navigation.series(Measure::Height).is_none() {
             return fail("it holds no GNSS heights, which --ellipsoid needs: supply them with --nav".into());
         }
