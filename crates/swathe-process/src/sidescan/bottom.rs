@@ -1,5 +1,7 @@
 //! Finds the first return of the seabed in one ping.
 
+use std::ops::Range;
+
 use super::{Echo, Side, log2};
 
 /// A trace is searched in about this many steps.
@@ -41,58 +43,101 @@ impl Outline {
     }
 }
 
+/// Running sums of levels, which give the mean of any span at once.
+struct Sums {
+    sums: Vec<f32>,
+    /// The first step behind the transmit pulse.
+    blank: usize,
+}
+
+impl Sums {
+    fn new(levels: impl ExactSizeIterator<Item = f32>, blank: usize) -> Self {
+        let (mut sums, mut total) = (Vec::with_capacity(levels.len() + 1), 0.0);
+        sums.push(0.0);
+        sums.extend(levels.map(|level| {
+            total += level;
+            total
+        }));
+        Self { sums, blank }
+    }
+
+    #[inline]
+    fn mean(&self, from: usize, to: usize) -> f32 {
+        (self.sums[to] - self.sums[from]) / (to - from) as i32 as f32
+    }
+
+    /// The mean levels of all that lies before `at`, and of what follows it for half as far again.
+    #[inline]
+    fn around(&self, at: usize) -> [f32; 2] {
+        let count = self.sums.len() - 1;
+        [self.mean(self.blank, at), self.mean(at, (at + at / 2 + count / 32).min(count))]
+    }
+
+    /// The step before `end` at which the seabed begins. Each is scored by the rise across it, and by how far what
+    /// follows stands above all that came before, which a fish or the far edge of a shadow does not.
+    fn edge(&self, end: usize, expected: &Range<usize>) -> Option<usize> {
+        let (count, blank) = (self.sums.len() - 1, self.blank);
+        let (mut best, mut found) = (f32::MIN, None);
+        for at in blank + 2..end.min(count - count / 8) {
+            let short = (3 + at / 32).min(count - at);
+            let rise = self.mean(at, at + short) - self.mean(at.saturating_sub(short).max(blank), at);
+            if rise < LEAST_RISE {
+                continue;
+            }
+            let [water, seabed] = self.around(at);
+            let score = rise + seabed - water + if expected.contains(&at) { EXPECTED } else { 0.0 };
+            if seabed - water >= LEAST_CONTRAST && score > best {
+                (best, found) = (score, Some(at));
+            }
+        }
+        // The edge itself is the steepest place nearby.
+        let (at, reach) = found.map(|at| (at, 1 + at / 32))?;
+        let steepness = |at: &usize| self.mean(*at, at + 2) - self.mean(at - 2, *at);
+        let nearby = at.saturating_sub(reach).max(blank + 2)..(at + reach + 1).min(count - 1);
+        nearby.max_by(|a, b| steepness(a).total_cmp(&steepness(b)))
+    }
+
+    /// How many steps of `span` are nearer to the level of the seabed behind `edge` than to that of the water.
+    fn loud(&self, span: Range<usize>, edge: usize) -> usize {
+        let [water, seabed] = self.around(edge);
+        span.filter(|&at| 2.0 * self.mean(at, at + 1) > water + seabed).count()
+    }
+}
+
 /// The slant range at which the seabed begins, if it can be seen.
 ///
 /// The seabed is under both sides, so the weaker of the two is searched: a wreck or a wake on one side is
-/// passed over. Each step is scored by the rise across it, and by how far what follows it stands above all
-/// that came before, which a fish or the far edge of a shadow does not.
+/// passed over.
 pub(super) fn first_return(echoes: &[Echo], outlines: &[Outline], expected: Option<f64>) -> Option<f64> {
-    let usable = echoes.iter().zip(outlines).filter(|(echo, _)| !echo.wild && !echo.ground_range);
+    // A side that is dead has nothing to say.
+    let live = |levels: &[f32]| levels.iter().any(|level| (level - levels[0]).abs() > LEAST_RISE);
+    let usable = echoes.iter().zip(outlines).filter(|(e, o)| !e.wild && !e.ground_range && live(&o.levels));
     let mut sides = Side::BOTH.into_iter().filter_map(|side| usable.clone().find(|(e, _)| e.side == side));
     let (echo, outline) = sides.next()?;
     let alike = |(other, _): &(&Echo, _)| {
         other.samples.len() == echo.samples.len() && (other.range() / echo.range() - 1.0).abs() < 0.01
     };
-    let (one, mut other) = (&outline.levels, &outline.levels);
-    let mean = |levels: &[f32]| levels.iter().step_by(4).sum::<f32>() / levels.len().div_ceil(4) as f32;
-    // A side that is dead, or far weaker, has nothing to say.
-    let live = |levels: &[f32]| levels.iter().any(|level| (level - levels[0]).abs() > LEAST_RISE);
-    let one = match sides.next().filter(alike) {
-        Some((_, second)) if live(&second.levels) => {
-            other = &second.levels;
-            if live(one) { one } else { other }
-        }
-        _ => one,
-    };
-    let (balance, count) = (mean(one) - mean(other), one.len());
-    let (mut sums, mut total) = (Vec::with_capacity(count + 1), 0.0);
-    sums.push(0.0);
-    sums.extend(one.iter().zip(other).map(|(a, b)| {
-        total += a.min(b + balance) - one[count / 2];
-        total
-    }));
+    let (one, other) = (&outline.levels, &sides.next().filter(alike).map_or(outline, |(_, o)| o).levels);
     let step = echo.spacing * outline.samples as f64;
-    let place = |range: f64| ((range - echo.first) / step) as usize;
-    let between = |from: usize, to: usize| (sums[to] - sums[from]) / (to - from) as i32 as f32;
-    let blank = place(BLANK * echo.range()).min(count);
-    let near = expected.map_or(0..0, |range| place(0.9 * range)..place(1.1 * range).saturating_add(2));
-    let (mut best, mut found) = (f32::MIN, None);
-    for at in blank + 2..count - count / 8 {
-        let short = (3 + at / 32).min(count - at);
-        let rise = between(at, at + short) - between(at.saturating_sub(short).max(blank), at);
-        if rise < LEAST_RISE {
-            continue;
-        }
-        let contrast = between(at, (at + at / 2 + count / 32).min(count)) - between(blank, at);
-        let score = rise + contrast + if near.contains(&at) { EXPECTED } else { 0.0 };
-        if contrast >= LEAST_CONTRAST && score > best {
-            (best, found) = (score, Some(at));
-        }
+    let place = |range: f64| (((range - echo.first) / step) as usize).min(one.len());
+    let blank = place(BLANK * echo.range());
+    let expected = expected.map_or(0..0, |range| place(0.9 * range)..place(1.1 * range) + 2);
+
+    let mean = |levels: &[f32]| levels.iter().step_by(4).sum::<f32>() / levels.len().div_ceil(4) as f32;
+    let means = [mean(one), mean(other)];
+    let weaker = one.iter().zip(other).map(|(a, b)| (a - means[0]).min(b - means[1]));
+    let mut edge = Sums::new(weaker, blank).edge(usize::MAX, &expected)?;
+
+    // Where both sides have heard something sooner, that was the end of the shadow of a wreck on one side,
+    // if the other has seen seabed all the way.
+    let sides = [(one, means[0]), (other, means[1])]
+        .map(|(levels, mean)| Sums::new(levels.iter().map(|v| v - mean), blank));
+    if sides.iter().all(|side| side.loud((edge / 3).max(blank)..edge - 1, edge) > 0) {
+        let unbroken = |side: &Sums| {
+            side.edge(edge - 1, &expected)
+                .filter(|&at| at + 2 < edge && 10 * side.loud(at..edge, at) >= 9 * (edge - at))
+        };
+        edge = sides.iter().filter_map(unbroken).max().unwrap_or(edge);
     }
-    // The edge itself is the steepest place nearby.
-    let (at, reach) = found.map(|at| (at, 1 + at / 32))?;
-    let steepness = |at: &usize| between(*at, at + 2) - between(at - 2, *at);
-    let nearby = at.saturating_sub(reach).max(blank + 2)..(at + reach + 1).min(count.saturating_sub(1));
-    let edge = nearby.max_by(|a, b| steepness(a).total_cmp(&steepness(b)))?;
     Some(echo.first + (edge as f64 + 0.5) * step).filter(|range| *range > 0.0)
 }

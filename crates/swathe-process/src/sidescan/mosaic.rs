@@ -10,7 +10,7 @@ use swathe_model::Time;
 
 use super::{Echo, Gain, REACH, Row, Side};
 use crate::crs::Local;
-use crate::tiles::{Cell, Patch, Tiles};
+use crate::tiles::{Cell, Patch, Tiles, cell_index};
 
 /// The amplitude, over that of the usual seabed, that is drawn in middle grey.
 const MIDDLE_GREY: f32 = 1.25;
@@ -20,6 +20,8 @@ const BEST: f32 = 1023.0;
 const WEIGHT_BITS: u32 = 28;
 /// The weight fades over this share of the range, at its far end.
 const FEATHER: f32 = 0.2;
+/// Away from the nadir, gain and weight are worked out once in this many bins.
+const KNOT: usize = 8;
 /// Pings are not joined across more than this many usual intervals or this many seconds, whichever is longer.
 const LONGEST_PAUSE: (f64, f64) = (5.5, 1.1);
 /// Nor where the sonar seems to move further than this, m, beyond twice what its speed explains.
@@ -51,15 +53,30 @@ impl Cell for MosaicCell {
 }
 
 impl MosaicCell {
-    #[inline]
-    fn of(grey: u8, weight: u16) -> Self {
-        Self((u64::from(grey) << WEIGHT_BITS | 1) * u64::from(weight))
-    }
-
     /// The weighted mean.
     #[inline]
     pub fn grey(&self) -> f32 {
         (self.0 >> WEIGHT_BITS) as i64 as f32 / (self.0 % (1 << WEIGHT_BITS)) as i32 as f32
+    }
+}
+
+/// A grey in the upper half, and its weight in the lower.
+#[derive(Clone, Copy)]
+struct Bin(u32);
+
+impl Bin {
+    #[inline]
+    fn new(grey: f32, weight: f32) -> Self {
+        // Adding 2^23 leaves the nearest whole number in the low bits. Unlike a cast, it vectorises.
+        let whole = |value: f32| (value + 8_388_608.0).to_bits();
+        Self((whole(grey) & 0xff) << 16 | whole(weight) & 0x3ff)
+    }
+
+    /// The cell that lies `share` in 256 of the way to `other`.
+    #[inline]
+    fn towards(self, other: Self, share: u32) -> MosaicCell {
+        let grey = ((self.0 >> 16) * (256 - share) + (other.0 >> 16) * share + 128) >> 8;
+        MosaicCell((u64::from(grey) << WEIGHT_BITS | 1) * u64::from((self.0 as u16).min(other.0 as u16)))
     }
 }
 
@@ -77,7 +94,7 @@ struct Strip {
     ray: Ray,
     time: Time,
     ordinal: usize,
-    bins: Vec<(u8, u16)>,
+    bins: Vec<Bin>,
 }
 
 /// Lays the rows of one band of one sonar on a grid, in their order.
@@ -156,68 +173,81 @@ impl<'a> Painter<'a> {
         self.tiles.merge(&mut self.patch)
     }
 
-    fn fill(&mut self, bins: &mut Vec<(u8, u16)>, row: &Row, echo: &Echo, weight: f32) {
+    fn fill(&mut self, bins: &mut Vec<Bin>, row: &Row, echo: &Echo, weight: f32) {
         let lacking = echo.bins(row.altitude, self.cell, &mut self.sums, &mut self.amplitudes);
         let (gain, cell, height) = (self.gain.of(echo, row.altitude), self.cell as f32, row.altitude as f32);
-        let count = self.amplitudes.len() as f32;
-        let per_height = cell / height.max(count * cell / 20.0);
+        let count = self.amplitudes.len();
+        let per_height = cell / height.max(count as f32 * cell / 20.0);
+        let factors = |bin: usize| {
+            let middle = bin as i32 as f32 + 0.5;
+            let (ground, fade) = (middle * cell, ((1.0 - middle / count as f32) / FEATHER).clamp(0.0, 1.0));
+            let weight = 1.0 + (BEST - 1.0) * weight * merit(middle * per_height) * fade * fade;
+            [gain(ground, (ground * ground + height * height).sqrt()), weight]
+        };
+        let exact = count.min(8 * KNOT);
         bins.clear();
-        bins.extend(self.amplitudes.iter().zip(0..).map(|(amplitude, bin)| {
-            let middle = bin as f32 + 0.5;
-            let ground = middle * cell;
-            let level = amplitude * gain(ground, (ground * ground + height * height).sqrt());
-            let fade = ((count - middle) / (FEATHER * count)).min(1.0);
-            (
-                (grey(level) + 0.5) as u8,
-                (1.0 + (BEST - 1.0) * weight * merit(middle * per_height) * fade * fade) as u16,
-            )
+        bins.extend(self.amplitudes[..exact].iter().enumerate().map(|(bin, amplitude)| {
+            let [gain, weight] = factors(bin);
+            Bin::new(grey(amplitude * gain), weight)
         }));
-        bins[..lacking].fill((0, 0));
+        self.amplitudes.resize(count.next_multiple_of(KNOT), 0.0);
+        let mut from = factors(exact);
+        for amplitudes in self.amplitudes[exact..].as_chunks::<KNOT>().0 {
+            let to = factors(bins.len() + KNOT);
+            let between =
+                |part: usize, at: usize| from[part] + (to[part] - from[part]) * (at as f32 / KNOT as f32);
+            let run: [_; KNOT] =
+                std::array::from_fn(|at| Bin::new(grey(amplitudes[at] * between(0, at)), between(1, at)));
+            bins.extend_from_slice(&run);
+            from = to;
+        }
+        bins.truncate(count);
+        bins[..lacking].fill(Bin(0));
     }
 
     /// Draws the cells between two beams, a column at a time if they run east and west, else a row at a time.
-    fn sweep(&mut self, (a, from): (Ray, &[(u8, u16)]), (b, to): (Ray, &[(u8, u16)])) -> io::Result<()> {
+    fn sweep(&mut self, (a, from): (Ray, &[Bin]), (b, to): (Ray, &[Bin])) -> io::Result<()> {
+        const ONE: i64 = 1 << 32;
         let count = from.len().min(to.len());
+        let (from, to) = (&from[..count], &to[..count]);
         let along = usize::from((a.outward[1] + b.outward[1]).abs() > (a.outward[0] + b.outward[0]).abs());
         let across = 1 - along;
         let ends =
             [a, b].map(|ray| [0.0, count as f64].map(|bin| ray.nadir[along] + bin * ray.outward[along]));
         let (least, most) =
             ends.as_flattened().iter().fold((f64::MAX, f64::MIN), |(l, m), &v| (l.min(v), m.max(v)));
-        let (first, base) = (least.floor() - 1.0, a.nadir[across].floor());
-        // Where a beam crosses the middle of each line of cells: its bin, and the cell along that line.
-        let [(bin_a, cell_a), (bin_b, cell_b)] = [a, b].map(|ray| {
-            let rate = 1.0 / ray.outward[along];
-            let bin = (first + 0.5 - ray.nadir[along]) * rate;
-            let cell = ray.nadir[across] - base - 0.5 + bin * ray.outward[across];
-            ([bin, rate], [cell, rate * ray.outward[across]])
+        let (first, base) = (cell_index(least) - 1, cell_index(a.nadir[across]));
+        // Where a beam crosses the middle of the first line of cells, as its bin and as the cell along that line,
+        // and how both change from line to line. They are counted in parts of ONE.
+        let [mut a, mut b] = [a, b].map(|ray| {
+            let rate = (1.0 / ray.outward[along]).clamp(-1e3, 1e3);
+            let bin = (first as f64 + 0.5 - ray.nadir[along]) * rate;
+            let cell = ray.nadir[across] - base as f64 - 0.5 + bin * ray.outward[across];
+            [bin, cell, rate, rate * ray.outward[across]].map(|value| (value * ONE as f64) as i64)
         });
-        for line in 0..(most - first) as i64 + 2 {
-            let at = |[start, rate]: [f64; 2]| start + rate * line as f64;
-            let (start, span) = (at(cell_a), at(cell_b) - at(cell_a));
-            let (bin, bins) = (at(bin_a), at(bin_b) - at(bin_a));
+        for line in first..cell_index(most) + 2 {
+            let ([bin, start, ..], bins, span) = (a, (b[0] - a[0]) >> 8, b[1] - a[1]);
             // Pings that are closer than a cell each still reach the nearest one, and are averaged there.
-            let pad = (0.5 - 0.5 * span.abs()).max(0.0);
-            let (low, high) = (start + span.min(0.0) - pad, start + span.max(0.0) + pad);
-            let per_cell = if span.abs() > 1e-9 { 1.0 / span } else { 0.0 };
-            for place in ceiling(low - 1e-6)..ceiling(high + 1e-6) {
-                let share = ((place as f64 - start) * per_cell).clamp(0.0, 1.0);
-                let bin = bin + bins * share;
-                let index = bin as i32 as usize;
-                if bin < -0.05 || index >= count {
-                    continue;
+            let pad = (ONE - span.abs()).max(ONE >> 10) / 2;
+            let (low, high) = (start + span.min(0) - pad, start + span.max(0) + pad);
+            let per_cell = (1i64 << 40).checked_div(span >> 20).unwrap_or(0);
+            for place in (low >> 32) + 1..(high >> 32) + 1 {
+                // From 0 at the first beam to 256 at the second.
+                let share = ((((place * ONE - start) >> 20) * per_cell) >> 32).clamp(0, 256);
+                let index = ((bin + bins * share + ONE / 32) >> 32) as usize;
+                if index < count {
+                    let (column, row) = if along == 0 { (line, base + place) } else { (base + place, line) };
+                    self.patch.cell(column, row).merge(&from[index].towards(to[index], share as u32));
                 }
-                let ((before, weight_a), (after, weight_b)) = (from[index], to[index]);
-                let grey = f64::from(before) + 0.5 + (f64::from(after) - f64::from(before)) * share;
-                let (major, minor) = (first as i64 + line, base as i64 + place);
-                let (column, row) = if along == 0 { (major, minor) } else { (minor, major) };
-                self.patch.cell(column, row).merge(&MosaicCell::of(grey as u8, weight_a.min(weight_b)));
             }
-            if self.patch.is_full() {
+            for beam in [&mut a, &mut b] {
+                (beam[0], beam[1]) = (beam[0] + beam[2], beam[1] + beam[3]);
+            }
+            if line % 64 == 0 && self.patch.is_full() {
                 self.tiles.merge(&mut self.patch)?;
             }
         }
-        Ok(())
+        if self.patch.is_full() { self.tiles.merge(&mut self.patch) } else { Ok(()) }
     }
 }
 
@@ -228,11 +258,6 @@ fn merit(ratio: f32) -> f32 {
     let square = ratio * ratio;
     let view = 1.5625 * square / ((square + 1.5625) * (1.0 + square / 25.0));
     view * view * view
-}
-
-#[inline]
-fn ceiling(value: f64) -> i64 {
-    -crate::tiles::cell_index(-value)
 }
 
 fn minus(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {

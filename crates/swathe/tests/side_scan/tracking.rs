@@ -81,7 +81,19 @@ fn a_row_is_the_same_however_the_line_is_cut() {
     let Some(path) = swathe_testkit::shared("data/recorded/scotsman-iver2.xtf") else { return };
     let line = open(&path.into(), &Processing::default());
     let pieces = (0..461).step_by(67).flat_map(|start| rows(&line, start..start + 67));
-    assert!(
-        pieces.map(|row| format!("{row:?}")).eq(rows(&line, 0..461).iter().map(|row| format!("{row:?}")))
-    );
+    let facts =
+        |row: Row| format!("{:?}", (row.index, row.altitude, row.placement, row.interval, row.echoes));
+    assert!(pieces.map(facts).eq(rows(&line, 0..461).into_iter().map(facts)));
+}
+
+#[test]
+fn the_shadow_of_a_wreck_beside_the_nadir_is_not_the_seabed() {
+    let mut scene = scene();
+    scene.seabed.block = Some(make!(Target { east: 3.0, length: 8.0, width: 3.0, height: 2.5 }));
+    for record_altitude in [true, false] {
+        scene.record_altitude = record_altitude;
+        for row in rows(&open(&recorded(&Xtf, &scene)[0], &Processing::default()), 0..200) {
+            assert!((row.altitude - 6.0).abs() < 0.25, "ping {}: {}", row.index, row.altitude);
+        }
+    }
 }
