@@ -5,9 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use flate2::Compression;
-use flate2::write::ZlibEncoder;
 use rayon::prelude::*;
+use zlib_rs::{DeflateConfig, ReturnCode, Strategy};
 
 use super::{Fetch, NODATA, PREVIEW_SIDE, Preview, Raster, Reduce, Storage, TILE};
 use crate::output::explain;
@@ -117,10 +116,7 @@ impl Pyramid<'_> {
     }
 
     fn stage(&self, level: u32, band: usize, (column, row): (u32, u32), values: &[f32]) -> io::Result<()> {
-        // Level 1 uses fixed codes, which gain nothing on noisy data.
-        let mut deflate = ZlibEncoder::new(Vec::with_capacity(AREA), Compression::new(2));
-        deflate.write_all(&pack(values, self.raster.storage))?;
-        let bytes = deflate.finish()?;
+        let bytes = deflate(&pack(values, self.raster.storage), self.raster.storage)?;
 
         let (staged, preview) = &mut *self.made.lock().unwrap_or_else(PoisonError::into_inner);
         staged.file.write_all(&bytes).map_err(|error| explain(self.path, error))?;
@@ -135,6 +131,17 @@ impl Pyramid<'_> {
         }
         Ok(())
     }
+}
+
+fn deflate(packed: &[u8], storage: Storage) -> io::Result<Vec<u8>> {
+    // Level 1 uses fixed codes, which gain nothing on noisy data. In the speckle of a mosaic only runs repeat.
+    let strategy = if storage == Storage::Byte { Strategy::Rle } else { Strategy::Default };
+    let mut bytes = vec![0; zlib_rs::compress_bound(packed.len())];
+    let config = DeflateConfig { level: 2, strategy, ..DeflateConfig::default() };
+    let (written, code) = zlib_rs::compress_slice(&mut bytes, packed, config);
+    let length = written.len();
+    bytes.truncate(length);
+    if code == ReturnCode::Ok { Ok(bytes) } else { Err(io::Error::other("a tile could not be compressed")) }
 }
 
 /// Appends one band of a tile at half its size.

@@ -2,18 +2,20 @@
 //!
 //! The level of an echo, in decibels, is taken as the sum of a curve of angle (the beam's pattern and the
 //! seabed's response), a curve of slant range (what the time-varied gain has left), and one number for each
-//! line and range setting. The three are fitted to samples of all lines by medians, so targets do not count.
+//! line and range setting. The three are fitted to samples of all lines, robustly, so targets do not count.
 
 use serde::{Deserialize, Serialize};
 
 use super::sample::{PER_DB, Where};
 use super::{Echo, GainSample, OCTAVE_DB, Row, exp2, levels, log2};
-use crate::statistics::weighted_median;
+use crate::statistics::{median, weighted_median};
 
 /// The steps of the curves.
 const ANGLES: usize = 96;
 const RANGES: usize = 255;
 const ROUNDS: usize = 8;
+/// The most that one level can differ from the fit and still count in full.
+const PULL: f32 = 3.0 * PER_DB;
 
 /// From 0 straight down to [`ANGLES`] at the horizon.
 #[inline]
@@ -43,7 +45,7 @@ pub struct Curves {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Levels(Vec<(u8, i16)>);
 
-/// The median level at one place in the fan of one line, less all that has been fitted.
+/// The usual level at one place in the fan of one line, less all that has been fitted.
 struct Residual {
     /// Its step in each of the three terms: the line and setting, the angle, and the range.
     steps: [usize; 3],
@@ -51,91 +53,105 @@ struct Residual {
     weight: f32,
 }
 
-/// Moves the median of the residuals at each step of one term into `values`, which is a curve for each `side`
-/// steps if that is given. It says which steps have any.
-fn polish(residuals: &mut [Residual], term: usize, values: &mut [f32], side: Option<usize>) -> Vec<bool> {
-    let mut groups = vec![Vec::new(); values.len()];
-    residuals.iter().for_each(|r| groups[r.steps[term]].push((f64::from(r.level), f64::from(r.weight))));
-    let weights: Vec<_> =
-        groups.iter().map(|group| group.iter().map(|(_, w)| *w as f32).sum::<f32>()).collect();
-    let mut changes: Vec<_> = groups.into_iter().map(|g| weighted_median(g).unwrap_or(0.0) as f32).collect();
-    if let Some(side) = side {
-        let smooth = |at: usize| {
-            let near =
-                (at.saturating_sub(1)..values.len().min(at + 2)).filter(|other| other / side == at / side);
-            let near =
-                near.map(|other| (changes[other], weights[other] * if other == at { 2.0 } else { 1.0 }));
-            let (sum, total) = near.fold((0.0, 0.0), |(s, t), (change, w)| (s + change * w, t + w));
-            if total > 0.0 { sum / total } else { 0.0 }
-        };
-        changes = (0..values.len()).map(smooth).collect();
+/// Moves the centre of the residuals at each step of one term into `values`, and says which steps have any. An
+/// early round takes the median; a later one takes a mean in which no residual counts for more than [`PULL`],
+/// since a median leaps from one kind of seabed to another and would draw streaks.
+fn polish(residuals: &mut [Residual], term: usize, values: &mut [f32], early: bool) -> Vec<bool> {
+    let (mut sums, mut weights) = (vec![0.0; values.len()], vec![0.0; values.len()]);
+    for Residual { steps, level, weight } in residuals.iter() {
+        sums[steps[term]] += level.clamp(-PULL, PULL) * weight;
+        weights[steps[term]] += weight;
     }
+    if early {
+        let mut groups = vec![Vec::new(); values.len()];
+        residuals.iter().for_each(|r| groups[r.steps[term]].push((f64::from(r.level), f64::from(r.weight))));
+        let medians = groups.into_iter().map(|group| weighted_median(group).unwrap_or(0.0) as f32);
+        sums = medians.zip(&weights).map(|(median, weight)| median * weight).collect();
+    }
+    let side = [1, ANGLES, RANGES][term];
+    let change = |at: usize| {
+        // The beam's pattern is sharp near the nadir. Whatever is sharp elsewhere is the seabed.
+        let reach = if term == 1 { 1 + (at % side / 10).min(5) } else { 4 };
+        let near =
+            (at.saturating_sub(reach)..values.len().min(at + reach + 1)).filter(|i| i / side == at / side);
+        let share = |other: usize| (reach + 1 - other.abs_diff(at)) as f32;
+        let (sum, total) =
+            near.fold((0.0, 0.0), |(s, t), i| (s + sums[i] * share(i), t + weights[i] * share(i)));
+        if total > 0.0 { sum / total } else { 0.0 }
+    };
+    let changes: Vec<_> = (0..values.len()).map(change).collect();
     values.iter_mut().zip(&changes).for_each(|(value, change)| *value += change);
     residuals.iter_mut().for_each(|r| r.level -= changes[r.steps[term]]);
     weights.into_iter().map(|weight| weight > 0.0).collect()
 }
 
-/// The curves of both sides. A step that was not sampled takes the nearest that was.
-fn completed(values: &[f32], known: &[bool]) -> [Vec<i16>; 2] {
-    let steps = values.len() / 2;
-    [0, steps].map(|start| {
+/// The curves of both sides of one sonar. A step that was not sampled takes the nearest that was.
+fn completed(values: &[f32], known: &[bool], sonar: usize, steps: usize) -> [Vec<i16>; 2] {
+    [2 * sonar * steps, (2 * sonar + 1) * steps].map(|start| {
         let nearest = |at: usize| (start..start + steps).filter(|&i| known[i]).min_by_key(|i| i.abs_diff(at));
         (start..start + steps).map(|at| nearest(at).map_or(0, |i| values[i].round() as i16)).collect()
     })
 }
 
 impl Curves {
-    /// The curves of a sonar from samples of its lines, and the levels of each of those. Unless `level_lines`,
-    /// they all have the same.
-    pub fn fit(samples: &[&GainSample], level_lines: bool) -> (Self, Vec<Levels>) {
-        let mut settings: Vec<_> = (samples.iter().enumerate())
-            .flat_map(|(line, sample)| sample.medians.iter().map(move |([setting, ..], ..)| (line, *setting)))
+    /// From samples of lines, each with the number of its sonar: the curves of each sonar, and the levels of each
+    /// line. Unless `level_lines`, the lines of one sonar all have the same.
+    pub fn fit(samples: &[(usize, &GainSample)], level_lines: bool) -> (Vec<Self>, Vec<Levels>) {
+        let sonars = samples.iter().map(|(sonar, _)| sonar + 1).max().unwrap_or(0);
+        let lines = || samples.iter().map(|(_, sample)| sample).enumerate();
+        let mut settings: Vec<_> = lines()
+            .flat_map(|(line, sample)| sample.levels.iter().map(move |([setting, ..], ..)| (line, *setting)))
             .collect();
         settings.sort_unstable();
         settings.dedup();
-        let steps = |line: usize, [setting, side, angle, range]: Where| {
-            let (side, angle, range) = (usize::from(side & 1), usize::from(angle), usize::from(range));
-            let setting = settings.binary_search(&(line, setting)).ok()?;
-            Some([setting, side * ANGLES + angle.min(ANGLES - 1), side * RANGES + range.min(RANGES - 1)])
+        let steps = |line: usize, place: Where| {
+            let setting = settings.binary_search(&(line, place[0])).ok()?;
+            let [_, side, angle, range] = place.map(usize::from);
+            let curve = 2 * samples[line].0 + side % 2;
+            Some([setting, curve * ANGLES + angle.min(ANGLES - 1), curve * RANGES + range.min(RANGES - 1)])
         };
         let mut residuals = Vec::new();
-        for (line, sample) in samples.iter().enumerate() {
-            residuals.extend(sample.medians.iter().filter_map(|&(place, level, count)| {
+        for (line, sample) in lines() {
+            residuals.extend(sample.levels.iter().filter_map(|&(place, level, count)| {
                 Some(Residual { steps: steps(line, place)?, level: level.into(), weight: count as f32 })
             }));
         }
-        let (mut lines, mut angle, mut range) =
-            (vec![0.0; settings.len()], [0.0; 2 * ANGLES], [0.0; 2 * RANGES]);
-        let mut curves = Self::default();
-        polish(&mut residuals, 0, &mut lines, None);
-        for round in 1..=ROUNDS {
-            let angles = polish(&mut residuals, 1, &mut angle, Some(ANGLES));
-            let ranges = polish(&mut residuals, 2, &mut range, Some(RANGES));
-            polish(&mut residuals, 0, &mut lines, None);
-            if round == ROUNDS {
-                curves = Self { angle: completed(&angle, &angles), range: completed(&range, &ranges) };
-            }
+        let mut terms = [settings.len(), 2 * sonars * ANGLES, 2 * sonars * RANGES].map(|n| vec![0.0; n]);
+        let mut known = [const { Vec::new() }; 3];
+        for turn in 0..=3 * ROUNDS {
+            known[turn % 3] = polish(&mut residuals, turn % 3, &mut terms[turn % 3], turn <= 6);
         }
+        let [mut offsets, angle, range] = terms;
         if level_lines {
-            let spots =
-                samples.iter().enumerate().flat_map(|(line, s)| s.spots.iter().map(move |spot| (line, spot)));
+            let spots = lines().flat_map(|(line, sample)| sample.spots.iter().map(move |spot| (line, spot)));
             let spots = spots.filter_map(|(line, &(place, level, at))| {
                 let [l, a, r] = steps(line, place)?;
-                Some(levels::Spot { line: l, at, excess: f32::from(level) - lines[l] - angle[a] - range[r] })
+                Some(levels::Spot {
+                    line: l,
+                    at,
+                    excess: f32::from(level) - offsets[l] - angle[a] - range[r],
+                })
             });
-            let usual = weighted_median(settings.iter().map(|(_, setting)| (f64::from(*setting), 1.0)));
+            let usual = median(settings.iter().map(|(_, setting)| f64::from(*setting)));
             let reach = exp2((usual.unwrap_or(0.0) as f32 - 16.0) / 4.0);
-            let shifts = levels::reconcile(spots.collect(), lines.len(), reach.into());
-            lines.iter_mut().zip(shifts).for_each(|(level, shift)| *level += shift);
+            let shifts = levels::reconcile(spots.collect(), offsets.len(), reach.into());
+            offsets.iter_mut().zip(shifts).for_each(|(offset, shift)| *offset += shift);
         } else {
-            let common = weighted_median(lines.iter().map(|level| (f64::from(*level), 1.0)));
-            lines.fill(common.unwrap_or(0.0) as f32);
+            let sonar_of = |at: usize| samples[settings[at].0].0;
+            let own = |sonar| (0..offsets.len()).filter(move |&at| sonar_of(at) == sonar);
+            let common: Vec<_> =
+                (0..sonars).map(|sonar| median(own(sonar).map(|at| offsets[at].into()))).collect();
+            offsets = (0..offsets.len()).map(|at| common[sonar_of(at)].unwrap_or(0.0) as f32).collect();
         }
         let mut levels = vec![Levels::default(); samples.len()];
-        for ((line, setting), level) in settings.into_iter().zip(lines) {
-            levels[line].0.push((setting, level.round() as i16));
+        for ((line, setting), offset) in settings.into_iter().zip(offsets) {
+            levels[line].0.push((setting, offset.round() as i16));
         }
-        (curves, levels)
+        let curves = (0..sonars).map(|sonar| Self {
+            angle: completed(&angle, &known[1], sonar, ANGLES),
+            range: completed(&range, &known[2], sonar, RANGES),
+        });
+        (curves.collect(), levels)
     }
 }
 

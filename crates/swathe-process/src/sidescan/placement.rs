@@ -128,7 +128,14 @@ impl Rigging {
             let ship = Rotation::new(0.0, 0.0, course.unwrap_or(heading));
             ship * (tow_point - antenna - Vector::new(beyond, 0.0, 0.0)) + body * lever
         } else {
-            body * (lever - antenna)
+            // Smoothing has taken the sway of the antenna out of its track, so it must come out of its lever too.
+            let reference = |time| platform.stance(time).ok().map(|stance| stance.reference);
+            let own = (antenna.length() > 0.0).then(|| reference(time)).flatten();
+            let [north, east] = balanced_mean(self.smoothing, |step| {
+                let sway = own? * -1.0 + (reference(time.after(-step))? + reference(time.after(step))?) * 0.5;
+                Some([sway.x, sway.y])
+            });
+            body * (lever - antenna) + Vector::new(north, east, 0.0)
         };
         let trim = if self.steady_pitch { 0.0 } else { pitch + swing };
         Ok(Placement {

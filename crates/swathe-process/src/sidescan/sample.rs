@@ -21,8 +21,8 @@ pub(super) const PER_DB: f32 = 32.0;
 /// The levels in a sample of one band of one line.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct GainSample {
-    /// The median level at each place in the fan, with the number of levels that it stands for.
-    pub(super) medians: Vec<(Where, i16, u32)>,
+    /// The mean of the middle half of the levels at each place in the fan, with the number of levels that it stands for.
+    pub(super) levels: Vec<(Where, i16, u32)>,
     /// Levels at known places, as longitude and latitude in 1e-7 degrees, for comparing lines.
     pub(super) spots: Vec<(Where, i16, [i32; 2])>,
 }
@@ -82,12 +82,12 @@ impl Sampler {
 
     /// The sample.
     pub fn finish(mut self) -> GainSample {
-        self.levels.sort_unstable_by_key(|(place, _)| *place);
-        let medians = self.levels.chunk_by_mut(|a, b| a.0 == b.0).map(|same| {
-            let count = same.len();
-            let (place, level) = *same.select_nth_unstable(count / 2).1;
-            (place.to_be_bytes(), level, count as u32)
+        self.levels.sort_unstable();
+        let usual = self.levels.chunk_by(|a, b| a.0 == b.0).map(|same| {
+            let half = &same[same.len() / 4..same.len() - same.len() / 4];
+            let level = half.iter().map(|(_, level)| i64::from(*level)).sum::<i64>() / half.len() as i64;
+            (same[0].0.to_be_bytes(), level as i16, same.len() as u32)
         });
-        GainSample { medians: medians.collect(), spots: self.spots }
+        GainSample { levels: usual.collect(), spots: self.spots }
     }
 }

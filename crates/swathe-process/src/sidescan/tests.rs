@@ -83,10 +83,10 @@ fn no_trace_panics() {
             sampler.add(row);
             rows.push(row.clone());
         }
-        let (curves, levels) = Curves::fit(&[&sampler.finish()], true);
+        let (curves, levels) = Curves::fit(&[(0, &sampler.finish())], true);
         for row in rows {
             assert!(row.altitude.is_finite());
-            Gain::new(&curves, &levels[0]).normalise(&row, &row.echoes[0], &mut Vec::new());
+            Gain::new(&curves[0], &levels[0]).normalise(&row, &row.echoes[0], &mut Vec::new());
         }
     }
 }

@@ -85,7 +85,7 @@ impl Window {
             echoes,
             altitude: 0.0,
             altitude_source: AltitudeSource::Assumed,
-            recorded_altitude: recorded_altitude.filter(|altitude| *altitude > 0.0),
+            recorded_altitude: recorded_altitude.filter(|altitude| *altitude > 0.0 && altitude.is_finite()),
             placement,
             interval: 0.0,
             wild_time: false,
@@ -138,7 +138,10 @@ impl Window {
 
 /// The slant range of the seabed by the recorded altitude, in a fan that pitches with the sonar.
 fn recorded_range(row: &Row) -> Option<f64> {
-    Some(row.recorded_altitude? / row.placement.as_ref().map_or(1.0, |placement| placement.pitch.cos()))
+    Some(
+        (row.recorded_altitude? / row.placement.as_ref().map_or(1.0, |placement| placement.pitch.cos()))
+            .min(1e6),
+    )
 }
 
 /// The value at `at` among those of its neighbours: the mean of the nearest few that agree with the median.

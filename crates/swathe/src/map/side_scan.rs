@@ -19,7 +19,7 @@ use super::{MapOptions, Products};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::survey::{BandSample, Line, SideScanTally, Survey};
-use crate::{Error, Monitor, Result, Warning};
+use crate::{Error, Monitor, Normalisation, Result, Warning};
 
 /// The pings that are sampled in a survey: at least this many, and one in this many.
 const SAMPLED: (u64, u64) = (1024, 48);
@@ -114,16 +114,20 @@ impl ScanPlan {
             };
             // Files of different formats come from different sonars, each with curves of its own.
             members.sort_by_key(|member| &member.look.format);
-            for sonar in members.chunk_by(|a, b| a.look.format == b.look.format) {
-                let samples: Vec<_> = sonar.iter().map(|member| &member.sample.gain).collect();
-                let (curves, levels) = options.processing.normalise.fit(&samples);
-                for (Member { file, sample, .. }, levels) in sonar.iter().zip(levels) {
-                    let (band, mosaic, curves) = (sample.band.band, plan.mosaics.len(), plan.curves.len());
-                    let route = Route { band, mosaic, curves, levels, range: sample.sizes[0] };
-                    plan.routes.entry(*file).or_default().push(route);
-                }
-                plan.curves.push(curves);
+            let sonars = members.chunk_by(|a, b| a.look.format == b.look.format).enumerate();
+            let samples: Vec<_> =
+                sonars.flat_map(|(sonar, all)| all.iter().map(move |m| (sonar, &m.sample.gain))).collect();
+            let (curves, levels) =
+                Curves::fit(&samples, options.processing.normalise == Normalisation::Lines);
+            for ((Member { file, sample, .. }, (sonar, _)), levels) in
+                members.iter().zip(&samples).zip(levels)
+            {
+                let (band, mosaic, curves) =
+                    (sample.band.band, plan.mosaics.len(), plan.curves.len() + sonar);
+                let route = Route { band, mosaic, curves, levels, range: sample.sizes[0] };
+                plan.routes.entry(*file).or_default().push(route);
             }
+            plan.curves.extend(curves);
             plan.mosaics.push((name, cell_size(members, options.resolution)?));
         }
         Ok(plan)

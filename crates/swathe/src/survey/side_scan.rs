@@ -8,7 +8,7 @@ use swathe_format::Want;
 use swathe_model::{Item, Quantity, Scale, Time, Trace};
 use swathe_process::platform::Missing;
 use swathe_process::sidescan::{
-    Cleaning, Curves, Gain, GainSample, Levels, Placement, REACH, Rigging, Row, Sampler, Window,
+    Cleaning, Curves, Gain, GainSample, Placement, REACH, Rigging, Row, Sampler, Window,
 };
 use swathe_process::statistics::median;
 
@@ -210,15 +210,9 @@ impl Line {
     /// The gain that normalises one band, from a sample of this line alone. It is worth keeping.
     pub fn side_scan_gain(&self, band: u8) -> Result<Gain> {
         let samples = self.sample_side_scan(SAMPLED, Some(band))?;
-        let samples: Vec<_> = samples.iter().map(|sample| &sample.gain).collect();
-        let (curves, levels) = self.options().normalise.fit(&samples);
-        Ok(Gain::new(&curves, &levels.into_iter().next().unwrap_or_default()))
-    }
-}
-
-impl Normalisation {
-    /// The curves of one sonar, and the levels of each of its lines.
-    pub(crate) fn fit(self, samples: &[&GainSample]) -> (Curves, Vec<Levels>) {
-        Curves::fit(samples, self == Self::Lines)
+        let samples: Vec<_> = samples.iter().map(|sample| (0, &sample.gain)).collect();
+        let (mut curves, mut levels) =
+            Curves::fit(&samples, self.options().normalise == Normalisation::Lines);
+        Ok(Gain::new(&curves.pop().unwrap_or_default(), &levels.pop().unwrap_or_default()))
     }
 }

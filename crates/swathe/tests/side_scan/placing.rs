@@ -226,3 +226,16 @@ fn a_sample_is_placed_where_the_mosaic_draws_it() {
     let [ahead, across] = row.locate(place).unwrap();
     assert!(ahead.abs() < 1e-3 && (across - 12.0).abs() < 0.15);
 }
+
+#[test]
+fn the_sway_of_a_high_antenna_does_not_move_a_sonar_on_the_hull() {
+    let mut scene = scene();
+    (scene.platform, scene.motion, scene.seabed.depth) = (Platform::Vessel, Motion::SEAWAY, 8.0);
+    (scene.installation.antenna, scene.installation.transmitter.offset) =
+        ([3.0, 1.0, -12.0], [-2.0, 0.5, 1.0]);
+    for row in rows(&open(&recorded(&S7k, &scene)[0], &Processing::default()), 0..200) {
+        let (longitude, latitude, _) = scene.line(0).sonar_at(row.time);
+        let [north, east] = row.placement.unwrap().tangent.offset(Place::from_degrees(longitude, latitude));
+        assert!(north.hypot(east) < 0.03, "ping {}: {north} {east}", row.index);
+    }
+}

@@ -14,13 +14,14 @@ fn first_above(row: &Row, from: f64, level: f32) -> f64 {
     let lasts = |&at: &usize| loud(at) && 4 * (at..at + length).filter(|&at| loud(at)).count() >= 3 * length;
     ((from / port.spacing) as usize..port.samples.len() - length)
         .find(lasts)
-        .map_or(f64::NAN, |at| at as f64 * port.spacing)
+        .map_or(f64::INFINITY, |at| at as f64 * port.spacing)
 }
 
 #[test]
 fn recorded_lines_follow_the_first_return_in_the_waterfall() {
-    // Each level lies between the water column and the seabed of its file.
-    for (file, from, level, within) in [("scotsman-iver2", 1.0, 700.0, 0.25), ("000_1236", 0.7, 50.0, 0.4)] {
+    // Each level lies between the water column and the seabed of its file. In the second the seabed often comes
+    // in faintly, so its first return is anywhere from twice the water's level to eight times.
+    for (file, from, levels) in [("scotsman-iver2", 1.0, [700.0; 2]), ("000_1236", 0.7, [15.0, 50.0])] {
         let Some(path) = swathe_testkit::shared(&format!("data/recorded/{file}.xtf")) else { return };
         let rows =
             rows(&open(&path.into(), &make!(Processing { altitude: AltitudeChoice::Tracked })), 0..2000);
@@ -28,12 +29,15 @@ fn recorded_lines_follow_the_first_return_in_the_waterfall() {
             rows.iter()
                 .all(|row| row.recorded_altitude.is_none() && row.altitude_source == AltitudeSource::Tracked)
         );
-        let mut errors: Vec<_> =
-            rows.iter().map(|row| (row.altitude - first_above(row, from, level)).abs()).collect();
+        let error = |row: &Row| {
+            let [faint, plain] = levels.map(|level| first_above(row, from, level));
+            (faint - row.altitude).max(row.altitude - plain).max(0.0)
+        };
+        let mut errors: Vec<_> = rows.iter().map(error).collect();
         errors.sort_by(f64::total_cmp);
         let [half, most] = [50, 95].map(|percent| errors[errors.len() * percent / 100]);
         println!("{file}: half within {half:.2} m, 95% within {most:.2} m");
-        assert!(most < within, "{file}: {most}");
+        assert!(most < 0.25, "{file}: {most}");
         assert!(rows.windows(2).all(|pair| (pair[0].altitude - pair[1].altitude).abs() < 0.3), "{file}");
     }
 }
