@@ -97,10 +97,11 @@ impl Sums {
         nearby.max_by(|a, b| steepness(a).total_cmp(&steepness(b)))
     }
 
-    /// How many steps of `span` are nearer to the level of the seabed behind `edge` than to that of the water.
-    fn loud(&self, span: Range<usize>, edge: usize) -> usize {
+    /// How many steps of `span` are more than `share` of the way from the water's level to that of the seabed
+    /// behind `edge`.
+    fn loud(&self, span: Range<usize>, edge: usize, share: f32) -> usize {
         let [water, seabed] = self.around(edge);
-        span.filter(|&at| 2.0 * self.mean(at, at + 1) > water + seabed).count()
+        span.filter(|&at| self.mean(at, at + 1) > water + share * (seabed - water)).count()
     }
 }
 
@@ -128,16 +129,16 @@ pub(super) fn first_return(echoes: &[Echo], outlines: &[Outline], expected: Opti
     let weaker = one.iter().zip(other).map(|(a, b)| (a - means[0]).min(b - means[1]));
     let mut edge = Sums::new(weaker, blank).edge(usize::MAX, &expected)?;
 
-    // Where both sides have heard something sooner, that was the end of the shadow of a wreck on one side,
-    // if the other has seen seabed all the way.
+    // Where one side has heard something stronger than the seabed sooner, and the other has seen seabed all the
+    // way, that was the end of the shadow of a wreck.
     let sides = [(one, means[0]), (other, means[1])]
         .map(|(levels, mean)| Sums::new(levels.iter().map(|v| v - mean), blank));
-    if sides.iter().all(|side| side.loud((edge / 3).max(blank)..edge - 1, edge) > 0) {
-        let unbroken = |side: &Sums| {
-            side.edge(edge - 1, &expected)
-                .filter(|&at| at + 2 < edge && 10 * side.loud(at..edge, at) >= 9 * (edge - at))
-        };
-        edge = sides.iter().filter_map(unbroken).max().unwrap_or(edge);
-    }
+    let sooner = (edge / 3).max(blank)..edge - 1;
+    let clear = [0, 1].into_iter().filter(|side| sides[1 - side].loud(sooner.clone(), edge, 1.05) > 1);
+    let unbroken = clear.map(|side| &sides[side]).filter_map(|side| {
+        let at = side.edge(edge - 1, &expected)?;
+        (at + 2 < edge && 10 * side.loud(at..edge, at, 0.5) >= 9 * (edge - at)).then_some(at)
+    });
+    edge = unbroken.max().unwrap_or(edge);
     Some(echo.first + (edge as f64 + 0.5) * step).filter(|range| *range > 0.0)
 }
