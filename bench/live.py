@@ -7,6 +7,7 @@ recorder has closed its files and ended; they must be at least as large as what 
 """
 
 import argparse
+import os
 import socket
 import subprocess
 import sys
@@ -80,14 +81,16 @@ def main() -> int:
     parser.add_argument("--gigabytes", type=float, default=2)
     parser.add_argument("--folder", help="where to write; the system's temporary folder by default")
     options = parser.parse_args()
-    print("| Stream | Recorded, Gbit/s | Bare copy, Gbit/s |\n|---|---|---|")
+    print("| Stream | Recorded, Gbit/s | Bare copy, Gbit/s | Cores that 1 Gbit/s takes |\n|---|---|---|---|")
     slowest = float("inf")
     for title, name, data in SURVEYS:
         with tempfile.TemporaryDirectory(dir=options.folder) as scratch:
             folder = Path(scratch)
             wire, size = stream(options.program, folder, name, data)
             rounds = max(1, round(options.gigabytes * 1e9 / len(wire)))
+            before = sum(os.times()[2:4])
             seconds = recorded(options.program, folder / "out", name, wire, rounds)
+            cores = (sum(os.times()[2:4]) - before) / (len(wire) * rounds / GIGABIT)
             files = list((folder / "out").iterdir())
             if sum(file.stat().st_size for file in files) < size * rounds:
                 raise SystemExit("records are missing")
@@ -96,7 +99,7 @@ def main() -> int:
             rate, bare = (
                 len(wire) * rounds / GIGABIT / s for s in (seconds, copied(folder / "copy", wire, rounds))
             )
-            print(f"| {title} | {rate:.1f} | {bare:.1f} |", flush=True)
+            print(f"| {title} | {rate:.1f} | {bare:.1f} | {cores:.2f} |", flush=True)
             slowest = min(slowest, rate)
     return 0 if slowest >= 1 else 1
 
