@@ -4,6 +4,7 @@
 pub mod bathymetry;
 pub mod crs;
 pub mod geodesy;
+pub mod lanes;
 pub mod navigation;
 pub mod platform;
 pub mod ray;

@@ -17,32 +17,32 @@ pub struct Vector {
 
 impl Vector {
     /// A vector.
-    #[inline]
+    #[inline(always)]
     pub const fn new(x: f64, y: f64, z: f64) -> Self {
         Self { x, y, z }
     }
 
     /// The scalar product.
-    #[inline]
+    #[inline(always)]
     pub fn dot(self, other: Self) -> f64 {
         self.x * other.x + self.y * other.y + self.z * other.z
     }
 
     /// The vector product.
-    #[inline]
+    #[inline(always)]
     pub fn cross(self, o: Self) -> Self {
         Self::new(self.y * o.z - self.z * o.y, self.z * o.x - self.x * o.z, self.x * o.y - self.y * o.x)
     }
 
     /// The length.
-    #[inline]
+    #[inline(always)]
     pub fn length(self) -> f64 {
         self.dot(self).sqrt()
     }
 }
 
 impl From<[f64; 3]> for Vector {
-    #[inline]
+    #[inline(always)]
     fn from([x, y, z]: [f64; 3]) -> Self {
         Self { x, y, z }
     }
@@ -50,7 +50,7 @@ impl From<[f64; 3]> for Vector {
 
 impl Add for Vector {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self::new(self.x + other.x, self.y + other.y, self.z + other.z)
     }
@@ -58,7 +58,7 @@ impl Add for Vector {
 
 impl Sub for Vector {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         Self::new(self.x - other.x, self.y - other.y, self.z - other.z)
     }
@@ -66,7 +66,7 @@ impl Sub for Vector {
 
 impl Mul<f64> for Vector {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn mul(self, factor: f64) -> Self {
         Self::new(self.x * factor, self.y * factor, self.z * factor)
     }
@@ -130,7 +130,7 @@ impl From<&Mount> for Rotation {
 /// From the body's axes to the outer ones.
 impl Mul<Vector> for Rotation {
     type Output = Vector;
-    #[inline]
+    #[inline(always)]
     fn mul(self, v: Vector) -> Vector {
         self.forward * v.x + self.starboard * v.y + self.down * v.z
     }
@@ -139,7 +139,7 @@ impl Mul<Vector> for Rotation {
 /// The orientation of something that is mounted on this body.
 impl Mul for Rotation {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn mul(self, inner: Self) -> Self {
         Self { forward: self * inner.forward, starboard: self * inner.starboard, down: self * inner.down }
     }

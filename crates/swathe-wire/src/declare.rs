@@ -83,7 +83,7 @@ macro_rules! group {
         impl<'input $(: $lt, $lt)?> $crate::Decode<'input, ($($($arg_type),+)?)> for $name $(<$lt>)?
         $(where $lt: 'input)?
         {
-            #[inline]
+            #[inline(always)]
             fn read(
                 reader: &mut $crate::Reader<'input>,
                 ($($($arg),+)?): ($($($arg_type),+)?),

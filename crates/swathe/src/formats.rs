@@ -22,6 +22,9 @@ const SEARCHED: usize = 16 << 20;
 /// The first look is at this much, if that much is at hand.
 const FIRST_LOOK: usize = 32 << 10;
 
+/// Each look is at this many times as much as the one before.
+const GROWTH: usize = 4;
+
 /// The short names of the formats, as in [`Summary::format`](crate::Summary::format).
 pub fn format_names() -> impl Iterator<Item = &'static str> {
     FORMATS.iter().map(|format| format.name())
@@ -89,7 +92,7 @@ pub(crate) fn detect<R: Read>(
         };
         head.truncate(filled + count);
         let last = count == 0 || head.len() >= SEARCHED;
-        if !last && head.len() < 2 * looked_at {
+        if !last && head.len() < GROWTH * looked_at {
             continue;
         }
         looked_at = head.len();
@@ -99,7 +102,9 @@ pub(crate) fn detect<R: Read>(
         if head.is_empty() {
             return Err(Error::new(ErrorKind::NotSonar, "the file is empty"));
         }
-        if last {
+        let is_text = head.len() >= FIRST_LOOK
+            && head.iter().all(|&byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
+        if last || is_text {
             let names = format_names().collect::<Vec<_>>().join(", ");
             let cause = format!("this is not a sonar file: it holds no records of a known format ({names})");
             return Err(Error::new(ErrorKind::NotSonar, cause));

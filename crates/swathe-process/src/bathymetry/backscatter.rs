@@ -4,12 +4,15 @@ use bytemuck::{Pod, Zeroable};
 use swathe_model::{BeamSeries, NOMINAL_SOUND_SPEED, Scale, Settings};
 
 use super::{Sounded, Sounding};
+use crate::lanes;
 use crate::tiles::Cell;
 
 /// Sums count in thousandths of a decibel.
 const PER_DECIBEL: f32 = 1000.0;
 /// One bin for each degree from 90 to port to 90 to starboard.
 const BINS: usize = 181;
+/// A response is averaged over at most this many degrees to each side.
+const SMOOTHING: usize = 8;
 
 /// The levels in one cell of a mosaic, or at one angle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
@@ -46,7 +49,7 @@ impl BackscatterCell {
 }
 
 /// The common logarithm of a positive number, to 2e-5; several times as fast as the library's.
-#[inline]
+#[inline(always)]
 fn log10(x: f32) -> f32 {
     let exponent = (x.to_bits() as i32 - 0x3f35_04f3) >> 23;
     let near_one = f32::from_bits((x.to_bits() as i32 - (exponent << 23)) as u32);
@@ -88,34 +91,41 @@ pub fn levels(sounded: &Sounded, snippets: Option<&BeamSeries>, out: &mut Vec<f3
         .zip(frequency)
         .map_or(0.0, |(applied, hertz)| (absorption(hertz) - applied) / 500.0);
     let pulse = bandwidth.filter(|&hertz| hertz > 0.0).map(f32::recip).or(pulse_length).filter(|&s| s > 0.0);
-    let pulse = pulse.map(|seconds| seconds * NOMINAL_SOUND_SPEED as f32 / 2.0);
+    let pulse = pulse.map_or(0.0, |seconds| seconds * NOMINAL_SOUND_SPEED as f32 / 2.0);
     let width = |width: Option<f32>| width.filter(|&w| w > 0.0).unwrap_or(1f32.to_radians());
-    let (along, across) = (width(settings.transmit_width), width(settings.receive_width));
+    let (transmit, receive) = (width(settings.transmit_width), width(settings.receive_width));
     let mut beams = snippets.map_or(&[][..], |series| &series.beams);
-    let level = |sounding: &Sounding| {
-        let measured = match snippets {
-            Some(series) => {
-                beams = &beams[beams.iter().take_while(|span| span.beam < sounding.beam).count()..];
-                let span = beams.first().filter(|span| span.beam == sounding.beam);
-                span.map_or(f32::NAN, |span| snippet_level(series.samples_of(span), series.scale))
-            }
-            None => sounding.intensity,
-        };
-        if snippets.is_some_and(|series| series.calibrated) {
-            return measured;
-        }
-        let range = sounding.range().max(0.01);
-        let area = pulse.map_or(1.0, |pulse| {
-            along
-                * range
-                * range
-                * (pulse / sounding.across.abs()).min(across * range / sounding.below.abs().max(0.01))
-        });
-        measured - fixed + spreading * log10(range) + absorbed * range - 10.0 * log10(area)
-    };
+    let calibrated = snippets.is_some_and(|series| series.calibrated);
     out.clear();
-    out.extend(
-        sounded.soundings.iter().map(level).map(|level| if level.abs() < 1000.0 { level } else { f32::NAN }),
+    out.reserve(sounded.soundings.len());
+    lanes::map(
+        out,
+        sounded.soundings.len(),
+        #[inline(always)]
+        |_, index| {
+            let Sounding { beam, intensity, across, below, .. } = sounded.soundings[index];
+            let Some(series) = snippets else { return [intensity, across, below] };
+            beams = &beams[beams.iter().take_while(|span| span.beam < beam).count()..];
+            let span = beams.first().filter(|span| span.beam == beam);
+            [
+                span.map_or(f32::NAN, |span| snippet_level(series.samples_of(span), series.scale)),
+                across,
+                below,
+            ]
+        },
+        #[inline(always)]
+        |[measured, across, below]| {
+            let range = (across * across + below * below + 1e-4).sqrt();
+            // Near the vertical the beam is what limits the area, and further out the pulse is.
+            let width = (pulse / across.abs()).min(receive * range / (below.abs() + 0.01));
+            let area = if pulse > 0.0 { transmit * range * range * width } else { 1.0 };
+            let corrected =
+                measured - fixed + spreading * log10(range) + absorbed * range - 10.0 * log10(area);
+            let level = if calibrated { measured } else { corrected };
+            [if level.abs() < 1000.0 { level } else { f32::NAN }]
+        },
+        #[inline(always)]
+        |out, _, [level]| out.push(level),
     );
 }
 
@@ -130,18 +140,19 @@ impl Default for AngleResponse {
 }
 
 /// The angle of view in degrees from 90 to port, to 0.1 degree.
-#[inline]
-fn bin(sounding: &Sounding) -> f32 {
-    let (across, below) = (sounding.across.abs(), sounding.below.max(1e-6));
-    let x = (across - below) / (across + below);
-    90.0 + (45.0 + x * (45.0 + (1.0 - x.abs()) * (14.02 + 3.8 * x.abs()))).copysign(sounding.across)
+#[inline(always)]
+fn bin(across: f32, below: f32) -> f32 {
+    let (aside, below) = (across.abs(), if below > 1e-6 { below } else { 1e-6 });
+    let x = (aside - below) / (aside + below);
+    90.0 + (45.0 + x * (45.0 + (1.0 - x.abs()) * (14.02 + 3.8 * x.abs()))).copysign(across)
 }
 
 impl AngleResponse {
     /// Adds the level of one sounding.
     #[inline]
     pub fn add(&mut self, sounding: &Sounding, level: f32) {
-        self.0[((bin(sounding) + 0.5) as usize).min(BINS - 1)].merge(&BackscatterCell::of(level));
+        self.0[((bin(sounding.across, sounding.below) + 0.5) as usize).min(BINS - 1)]
+            .merge(&BackscatterCell::of(level));
     }
 
     /// Adds another response.
@@ -173,17 +184,47 @@ impl AngleResponse {
         total(&|angle| (30..=60).contains(&angle)).or_else(|| total(&|_| true))
     }
 
-    /// A function that brings the level of a sounding to what it would be where the mean is `reference`.
-    pub fn flattener(&self, reference: f32) -> impl Fn(&Sounding, f32) -> f32 + Send + Sync + use<> {
-        let nearest =
-            |bin: usize| (0..BINS).filter(|&b| !self.0[b].is_empty()).min_by_key(|b| b.abs_diff(bin));
-        let excess: Vec<f32> =
-            (0..=BINS).map(|bin| nearest(bin).map_or(0.0, |b| self.0[b].level() - reference)).collect();
-        move |sounding, level| {
-            let place = bin(sounding);
-            let index = (place as usize).min(BINS - 1);
-            level - excess[index] - (excess[index + 1] - excess[index]) * (place - index as f32)
-        }
+    /// What brings levels to what they would be where the mean is `reference`.
+    ///
+    /// Away from the vertical a response changes slowly, so it is smoothed there: what is sharp in it is a
+    /// patch of seabed that ran along a line, and would leave a streak on every other line.
+    pub fn flattener(&self, reference: f32) -> Flattener {
+        let seen = |bin: usize| self.0.get(bin).is_some_and(|cell| !cell.is_empty());
+        let excess = |bin: usize| {
+            let Some(bin) = (0..BINS).filter(|&b| seen(b)).min_by_key(|b| b.abs_diff(bin)) else {
+                return 0.0;
+            };
+            let widest = (bin.abs_diff(90) / 4).min(SMOOTHING);
+            let half = (1..=widest).take_while(|&by| seen(bin.wrapping_sub(by)) && seen(bin + by)).count();
+            let around = &self.0[bin - half..=bin + half];
+            around.iter().map(BackscatterCell::level).sum::<f32>() / around.len() as f32 - reference
+        };
+        Flattener(std::array::from_fn(excess))
+    }
+}
+
+/// How far the mean level at each angle is above a reference, dB.
+#[derive(Clone, Debug)]
+pub struct Flattener([f32; BINS + 1]);
+
+impl Flattener {
+    /// Sets `out` to the `levels` of `soundings` with the effect of their angles taken out.
+    pub fn apply(&self, soundings: &[Sounding], levels: &[f32], out: &mut Vec<f32>) {
+        out.clear();
+        lanes::map(
+            out,
+            soundings.len().min(levels.len()),
+            #[inline(always)]
+            |_, index| [soundings[index].across, soundings[index].below],
+            #[inline(always)]
+            |[across, below]| [bin(across, below)],
+            #[inline(always)]
+            |out, index, [place]| {
+                let bin = (place as i32).clamp(0, BINS as i32 - 1);
+                let (lower, upper) = (self.0[bin as usize], self.0[bin as usize + 1]);
+                out.push(levels[index] - lower - (upper - lower) * (place - bin as f32));
+            },
+        );
     }
 }
 
@@ -197,8 +238,7 @@ mod tests {
             let x = 1.013f32.powi(step - 1000);
             assert!((log10(x) - x.log10()).abs() < 2e-5, "{x}");
             let angle = (step as f32 / 11.2 - 89.0).to_radians();
-            let sounding = Sounding { across: angle.sin(), below: angle.cos(), ..Sounding::default() };
-            assert!((bin(&sounding) - 90.0 - angle.to_degrees()).abs() < 0.1, "{angle}");
+            assert!((bin(angle.sin(), angle.cos()) - 90.0 - angle.to_degrees()).abs() < 0.1, "{angle}");
         }
     }
 

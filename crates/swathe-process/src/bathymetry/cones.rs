@@ -1,9 +1,12 @@
 //! Where the transmit cone and the receive cone of each detection meet the seabed.
 
+use std::f64::consts::{FRAC_PI_2, PI};
+
 use swathe_model::{Detection, Geometry, Installation, NOMINAL_SOUND_SPEED, Position, Swath};
 
 use super::{Flags, Sounded, Sounding};
 use crate::geodesy::{Place, Tangent};
+use crate::lanes;
 use crate::platform::{Missing, Platform, Stance};
 use crate::ray::Tracer;
 use crate::vector::{Rotation, Vector};
@@ -36,48 +39,64 @@ struct Array {
     axis: Vector,
 }
 
+/// The ray that stands for both legs of an echo.
+#[derive(Clone, Copy)]
+struct Ray {
+    /// Which detection it is for.
+    index: usize,
+    start: Vector,
+    /// The level unit vector along which it runs.
+    bearing: [f64; 2],
+}
+
 /// Locates swaths. It keeps its buffers from one to the next.
 #[derive(Default)]
 pub struct Locator {
     receiver: Vec<Array>,
-    /// For each beam: where it starts, its direction and its one-way time.
-    rays: Vec<(Vector, Vector, f64)>,
+    rays: Vec<Ray>,
+    /// For each ray: the sine and the cosine of its angle from straight down, and its one-way time.
+    launches: Vec<[f64; 3]>,
 }
 
-/// The sine, to 1e-9 up to a right angle and a little beyond; several times as fast as the library's.
-#[inline]
-fn sine(x: f64) -> f64 {
-    if x.abs() > 1.7 {
-        return x.sin();
-    }
+/// The sine of an angle of up to half a turn, to 1e-9, and NaN beyond. Unlike the library's, it vectorises.
+#[inline(always)]
+fn sine(angle: f64) -> f64 {
     const TERMS: [f64; 6] =
         [-1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0, 1.0 / 6_227_020_800.0];
+    let x = if angle.abs() > FRAC_PI_2 { PI.copysign(angle) - angle } else { angle };
     let (x2, [a, b, c, d, e, f]) = (x * x, TERMS);
     let x4 = x2 * x2;
-    x + x * x2 * (a + b * x2 + x4 * (c + d * x2 + x4 * (e + f * x2)))
+    if x2 > 2.5 { f64::NAN } else { x + x * x2 * (a + b * x2 + x4 * (c + d * x2 + x4 * (e + f * x2))) }
 }
 
-/// The start, the direction and the one-way time of the ray that stands for both legs of an echo. `side` is
-/// 1 where the seabed lies along the product of the two axes, else -1.
+/// The unit vector whose products with two axes are `along` and `across`, on the side of `normal`.
+#[inline(always)]
+fn on_both_cones([a, b, normal]: [Vector; 3], scale: f64, along: f64, across: f64) -> Vector {
+    let skew = a.dot(b);
+    let (u, v) = ((along - skew * across) * scale, (across - skew * along) * scale);
+    // Cones that just miss each other are taken to touch.
+    let rest = (1.0 - u * along - v * across) * scale;
+    a * u + b * v + normal * (if rest < 0.0 { 0.0 } else { rest }).sqrt()
+}
+
+/// The direction and the one-way time of the ray for a detection's two angles and its two-way time. `side`
+/// is 1 where the seabed lies along the product of the two axes, else -1.
 ///
 /// For arrays in one place the direction lies on both cones. They are apart, by their mounting and by the
 /// vessel's travel, so the ray starts half way between them and the cones are corrected to first order.
-#[inline]
-fn intersect(tx: Array, rx: Array, detection: &Detection, side: f64, speed: f64) -> (Vector, Vector, f64) {
-    let (along, across) = (sine(detection.along.into()), sine(detection.across.into()));
-    let side = if detection.across.abs() > std::f32::consts::FRAC_PI_2 { -side } else { side };
-    let (skew, normal) = (tx.axis.dot(rx.axis), tx.axis.cross(rx.axis) * side);
-    let scale = 1.0 / (1.0 - skew * skew);
-    let solve = |along: f64, across: f64| {
-        let (a, b) = ((along - skew * across) * scale, (across - skew * along) * scale);
-        tx.axis * a + rx.axis * b + normal * ((1.0 - a * along - b * across) * scale).max(0.0).sqrt()
-    };
-    let (apart, time) = (rx.centre - tx.centre, f64::from(detection.travel_time));
-    let baseline = apart * (1.0 / (time * speed));
-    let ahead = solve(along, across).dot(baseline);
-    let direction =
-        solve(along * (1.0 + ahead) - baseline.dot(tx.axis), across * (1.0 - ahead) + baseline.dot(rx.axis));
-    (tx.centre + apart * 0.5, direction, 0.5 * time * (1.0 - 0.5 * (baseline.dot(baseline) - ahead * ahead)))
+#[inline(always)]
+fn intersect(tx: Array, rx: Array, [along, across, time]: [f64; 3], side: f64, speed: f64) -> (Vector, f64) {
+    let side = if across.abs() > FRAC_PI_2 { -side } else { side };
+    let (along, across, skew) = (sine(along), sine(across), tx.axis.dot(rx.axis));
+    let (axes, scale) = ([tx.axis, rx.axis, tx.axis.cross(rx.axis) * side], 1.0 / (1.0 - skew * skew));
+    let baseline = (rx.centre - tx.centre) * (1.0 / (time * speed));
+    let ahead = on_both_cones(axes, scale, along, across).dot(baseline);
+    let along = along * (1.0 + ahead) - baseline.dot(tx.axis);
+    let across = across * (1.0 - ahead) + baseline.dot(rx.axis);
+    (
+        on_both_cones(axes, scale, along, across),
+        0.5 * time * (1.0 - 0.5 * (baseline.dot(baseline) - ahead * ahead)),
+    )
 }
 
 impl Locator {
@@ -127,27 +146,23 @@ impl Locator {
             let speed =
                 ping.sound_speed.or(conditions.sound_speed).or(at_sonar).unwrap_or(NOMINAL_SOUND_SPEED);
             let velocity = self.aim(swath, conditions, &stance, speed)?;
-            let mut fan = conditions
-                .tracer
-                .map(|tracer| tracer.fan(self.rays.first().map_or(sonar.z, |r| r.0.z).clamp(-100.0, 12e3)));
-            for (index, &(start, direction, time)) in
-                self.rays.iter().enumerate().filter(|(_, ray)| ray.2 > 0.0)
-            {
-                let level = (direction.x * direction.x + direction.y * direction.y).sqrt();
-                let reached = match &mut fan {
-                    Some(fan) => fan.trace(level * (1.0 / speed), direction.z < 0.0, time),
-                    None => Some([level * speed * time, direction.z * speed * time]),
-                };
-                if let Some([distance, down]) = reached {
-                    let scale = distance / level.max(1e-30);
-                    put(
-                        index,
-                        start,
-                        Vector::new(direction.x * scale, direction.y * scale, down),
-                        distance,
-                        level,
-                    );
+            let mut reach = |place: usize, [distance, down]: [f64; 2]| {
+                let Ray { index, start, bearing: [north, east] } = self.rays[place];
+                put(
+                    index,
+                    start,
+                    Vector::new(north * distance, east * distance, down),
+                    distance,
+                    self.launches[place][0],
+                );
+            };
+            match (conditions.tracer, self.rays.first()) {
+                (Some(tracer), Some(ray)) => {
+                    tracer.fan(ray.start.z.clamp(-100.0, 12e3)).trace(&self.launches, speed, reach)
                 }
+                _ => (0..).zip(&self.launches).for_each(|(place, [sine, cosine, time])| {
+                    reach(place, [sine, cosine].map(|part| part * speed * time))
+                }),
             }
             velocity
         } else {
@@ -174,7 +189,7 @@ impl Locator {
         })
     }
 
-    /// Works out the ray of each detection, with a time of zero where it has none, and gives the velocity.
+    /// Works out the ray of each detection that has one, and gives the velocity.
     fn aim(
         &mut self,
         swath: &Swath,
@@ -197,8 +212,9 @@ impl Locator {
         // An echo that arrives after the motion data end gives no sounding; the others of its ping still do.
         let usable = |time: &f32| *time > 0.0 && *time < LONGEST;
         let times = swath.detections.iter().map(|detection| detection.travel_time).filter(usable);
-        let (first, last) =
-            times.fold((LONGEST, 0f32), |(first, last), time| (first.min(time), last.max(time)));
+        let (first, last) = times.fold((LONGEST, 0.0), |(first, last), t| {
+            (if t < first { t } else { first }, if t > last { t } else { last })
+        });
         let (first, span) = (f64::from(first.min(last)), f64::from(last - first).max(1e-6));
         let steps = (span / KNOT_INTERVAL).ceil().min(MOST_KNOTS);
         let velocity = conditions.platform.velocity(swath.ping.time, first + span / 2.0);
@@ -219,25 +235,40 @@ impl Locator {
 
         let (knots, rate) = (&self.receiver, steps / span);
         self.rays.clear();
-        self.rays.extend(swath.detections.iter().map(|detection| {
-            let place = (f64::from(detection.travel_time) - first) * rate;
-            let index = (place as u32).min(steps as u32 - 1);
-            let Some([a, b]) = knots
-                .get(index as usize..)
-                .and_then(<[_]>::first_chunk)
-                .filter(|_| usable(&detection.travel_time))
-            else {
-                return (tx.centre, tx.axis, 0.0);
-            };
-            let share = place - f64::from(index);
-            let axis = a.axis + (b.axis - a.axis) * share;
-            // One Newton step restores the length that interpolation took from the axis.
-            let rx = Array {
-                centre: a.centre + (b.centre - a.centre) * share,
-                axis: axis * (1.5 - 0.5 * axis.dot(axis)),
-            };
-            intersect(tx, rx, detection, side, speed)
-        }));
+        self.launches.clear();
+        lanes::map(
+            &mut (&mut self.rays, &mut self.launches),
+            swath.detections.len(),
+            #[inline(always)]
+            |_, index| {
+                let Detection { travel_time, along, across, .. } = swath.detections[index];
+                let place = (f64::from(travel_time) - first) * rate;
+                let knot = (place as i32).min(steps as i32 - 1);
+                let pair = knots.get(knot as usize..).and_then(<[_]>::first_chunk);
+                let Some([a, b]) = pair.filter(|_| usable(&travel_time)) else { return [f64::NAN; 9] };
+                let share = place - f64::from(knot);
+                let (at, axis) =
+                    (a.centre + (b.centre - a.centre) * share, a.axis + (b.axis - a.axis) * share);
+                [at.x, at.y, at.z, axis.x, axis.y, axis.z, along.into(), across.into(), travel_time.into()]
+            },
+            #[inline(always)]
+            |[x, y, z, north, east, down, along, across, time]| {
+                // One Newton step restores the length that interpolation took from the axis.
+                let axis = Vector::new(north, east, down);
+                let rx = Array { centre: Vector::new(x, y, z), axis: axis * (1.5 - 0.5 * axis.dot(axis)) };
+                let (way, time) = intersect(tx, rx, [along, across, time], side, speed);
+                let (start, level) = ((tx.centre + rx.centre) * 0.5, (way.x * way.x + way.y * way.y).sqrt());
+                let scale = 1.0 / (level + 1e-30);
+                [start.x, start.y, start.z, way.x * scale, way.y * scale, level, way.z, time]
+            },
+            #[inline(always)]
+            |(rays, launches), index, [x, y, z, north, east, sine, cosine, time]| {
+                if time > 0.0 && sine < 2.0 {
+                    rays.push(Ray { index, start: Vector::new(x, y, z), bearing: [north, east] });
+                    launches.push([sine, cosine, time]);
+                }
+            },
+        );
         Ok(velocity)
     }
 }

@@ -6,7 +6,7 @@ mod grid;
 mod outliers;
 mod uncertainty;
 
-pub use backscatter::{AngleResponse, BackscatterCell, levels};
+pub use backscatter::{AngleResponse, BackscatterCell, Flattener, levels};
 pub use cones::{Conditions, Locator};
 pub use grid::{DepthCell, fill_holes};
 pub use outliers::flag_outliers;

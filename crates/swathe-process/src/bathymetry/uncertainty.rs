@@ -3,6 +3,7 @@
 use swathe_model::{Detection, NOMINAL_SOUND_SPEED};
 
 use super::{Sounded, Sounding};
+use crate::lanes;
 
 /// The standard deviation of each measurement.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,23 +75,40 @@ impl Accuracies {
             square(self.surface_speed / NOMINAL_SOUND_SPEED),
             square(self.profile_speed / NOMINAL_SOUND_SPEED),
         );
-        for sounding in &mut sounded.soundings {
-            let (y2, z2) = (sounding.across.powi(2), sounding.below.powi(2).max(1e-6));
-            // The error of the range as a fraction of it, squared.
-            let range = match detections.get(sounding.detection as usize).and_then(|d| d.uncertainty) {
-                Some(fraction) if fraction > 0.0 && fraction < 1.0 => fraction * fraction,
-                _ => square(self.range) / (y2 + z2),
-            };
-            // An error in speed turns a ray by the tangent of its angle; one in the profile stretches it too.
-            let tangent2 = (y2 / z2).min(400.0);
-            let refraction = z2 * (surface * tangent2 * tangent2 + profile * (1.0 - tangent2).powi(2));
-            sounding.vertical_uncertainty =
-                1.96 * (vertical + z2 * range + y2 * across_angle + refraction).sqrt();
-            let spread =
-                horizontal + y2 * (range + heading + surface + 4.0 * profile) + z2 * (across_angle + pitch);
-            // The circle that holds 95% has 2.45 times the deviation along one axis.
-            sounding.horizontal_uncertainty = 2.45 * (spread / 2.0).sqrt();
-        }
+        let (count, range_error) = (sounded.soundings.len(), square(self.range));
+        lanes::map(
+            &mut sounded.soundings[..],
+            count,
+            #[inline(always)]
+            |soundings, index| {
+                let Sounding { across, below, detection, .. } = soundings[index];
+                [across, below, detections.get(detection as usize).and_then(|d| d.uncertainty).unwrap_or(0.0)]
+            },
+            #[inline(always)]
+            |[across, below, stated]| {
+                let (y2, z2) = (across * across, below * below + 1e-6);
+                // The error of the range as a fraction of it, squared.
+                let range =
+                    if (stated > 0.0) & (stated < 1.0) { stated * stated } else { range_error / (y2 + z2) };
+                // An error in speed turns a ray by the tangent of its angle; one in the profile stretches it too.
+                let tangent2 = (y2 / z2).min(400.0);
+                let refraction =
+                    z2 * (surface * tangent2 * tangent2 + profile * (1.0 - tangent2) * (1.0 - tangent2));
+                let spread = horizontal
+                    + y2 * (range + heading + surface + 4.0 * profile)
+                    + z2 * (across_angle + pitch);
+                // The circle that holds 95% has 2.45 times the deviation along one axis.
+                [
+                    1.96 * (vertical + z2 * range + y2 * across_angle + refraction).sqrt(),
+                    2.45 * (spread * 0.5).sqrt(),
+                ]
+            },
+            #[inline(always)]
+            |soundings, index, [vertical, horizontal]| {
+                let sounding = &mut soundings[index];
+                (sounding.vertical_uncertainty, sounding.horizontal_uncertainty) = (vertical, horizontal);
+            },
+        );
     }
 }
 

@@ -10,6 +10,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Layers;
+use crate::lanes;
 
 /// Rays from the vertical to the horizontal.
 const RAYS: usize = 128;
@@ -21,6 +22,8 @@ const FLATTEST: f64 = 0.17;
 const FIRST_OCTAVE: i64 = -12;
 const OCTAVES: usize = 16;
 const MOST_TABLES: usize = 48;
+/// From here on every number is whole: 2^52.
+const WHOLE: f64 = (1u64 << 52) as f64;
 
 /// Distance, depth, and how much each changes over a step; for each step, for each ray from the one before
 /// the vertical.
@@ -101,42 +104,73 @@ pub struct Fan<'a> {
 }
 
 impl Fan<'_> {
-    /// As [`Layers::trace`].
-    #[inline]
-    pub fn trace(&mut self, slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
-        if !upward && let Some(found) = self.look_up(slowness, time) {
-            return Some(found);
-        }
-        self.tracer.layers.trace(self.depth, slowness, upward, time)
+    /// Gives `found` the place in `launches` of each ray that can be traced, and how far across and down it
+    /// gets, in order. A launch is the sine and the cosine of an angle from straight down, as measured with a
+    /// speed of sound of `speed`, and a time in seconds.
+    #[inline(always)]
+    pub fn trace(&mut self, launches: &[[f64; 3]], speed: f64, mut found: impl FnMut(usize, [f64; 2])) {
+        let (thin, thin_speed, start_speed, per_speed) =
+            (self.start - self.depth, self.thin_speed, self.start_speed, 1.0 / speed);
+        lanes::map(
+            self,
+            launches.len(),
+            #[inline(always)]
+            |_, place| [launches[place][0] * per_speed, launches[place][2]],
+            #[inline(always)]
+            |[slowness, time]| {
+                let (sine, thin_sine) = (slowness * start_speed, slowness * thin_speed);
+                let thin_time = thin / (thin_speed * (1.0 - thin_sine * thin_sine).sqrt());
+                let across = sine / (1.0 + (1.0 - sine * sine).sqrt()) * RAYS as f64;
+                // Adding 2^52 rounds to a whole number, which can then be read from the low bits.
+                let ray = across - 0.5 + 1.5 * WHOLE;
+                let u = across - (ray - 1.5 * WHOLE);
+                let (outer, inner) = (u * (u - 1.0) * (1.0 / 6.0), (u + 1.0) * (u - 2.0) * 0.5);
+                let (time, aside) = (time - thin_time, thin_time * thin_speed * thin_sine);
+                [ray, time, aside, -outer * (u - 2.0), inner * (u - 1.0), -inner * u, outer * (u + 1.0)]
+            },
+            #[inline(always)]
+            |fan, place, [ray, time, aside, a, b, c, d]| {
+                let [sine, cosine, whole_time] = launches[place];
+                let reached = match fan.look_up(ray.to_bits() as u32 as usize, [a, b, c, d], time) {
+                    Some([across, down]) if cosine > 0.0 && across.is_finite() => {
+                        Some([across + aside, down + thin])
+                    }
+                    _ => fan.tracer.layers.trace(fan.depth, sine * per_speed, cosine < 0.0, whole_time),
+                };
+                if let Some(reached) = reached {
+                    found(place, reached);
+                }
+            },
+        );
     }
 
-    #[inline]
-    fn look_up(&mut self, slowness: f64, time: f64) -> Option<[f64; 2]> {
-        let (thin, sine) = (self.start - self.depth, slowness * self.start_speed);
-        let (thin_sine, cosine) = (slowness * self.thin_speed, (1.0 - sine * sine).sqrt());
-        let thin_time = thin / (self.thin_speed * (1.0 - thin_sine * thin_sine).sqrt());
-        // The exponent of the time is its octave, and the fraction is its place in the octave.
-        let bits = (time - thin_time).to_bits();
+    /// The blend by `weights` of the four rays around `ray`, at `time`; NaN where one of them is too flat.
+    #[inline(always)]
+    fn look_up(&mut self, ray: usize, weights: [f64; 4], time: f64) -> Option<[f64; 2]> {
+        // The exponent of the time is its octave, and the leading bits of its fraction are its step.
+        const REST: u32 = 52 - STEPS.ilog2();
+        let bits = time.to_bits();
         let octave = usize::try_from((bits >> 52) as i64 - 1023 - FIRST_OCTAVE).ok()?;
-        let table = self.tables.get_mut(octave)?.get_or_insert_with(|| self.tracer.table(self.start, octave));
-        let along = (f64::from_bits(bits & ((1 << 52) - 1) | 1f64.to_bits()) - 1.0) * STEPS as f64;
-        let across = sine / (1.0 + cosine) * RAYS as f64;
-        let (step, ray) = (along as u32, across as u32);
-        let (t, u) = (along - f64::from(step), across - f64::from(ray));
-        let (outer, inner) = (u * (u - 1.0) * (1.0 / 6.0), (u + 1.0) * (u - 2.0) * 0.5);
-        let weights = [-outer * (u - 2.0), inner * (u - 1.0), -inner * u, outer * (u + 1.0)];
-        let blend = |step: usize| {
-            let [a, b, c, d] = table.get(step)?.get(ray as usize..)?.first_chunk()?;
-            Some(std::array::from_fn(|i| {
-                a[i] * weights[0] + b[i] * weights[1] + c[i] * weights[2] + d[i] * weights[3]
-            }))
+        let table = match self.tables.get_mut(octave)? {
+            Some(table) => table,
+            none => none.insert(self.tracer.table(self.start, octave)),
         };
-        let (from, to): ([f64; 4], [f64; 4]) = (blend(step as usize)?, blend(step as usize + 1)?);
-        let curve = |i: usize| {
-            let rise = to[i] - from[i];
-            from[i] + t * (rise + (1.0 - t) * ((1.0 - t) * (from[i + 2] - rise) - t * (to[i + 2] - rise)))
-        };
-        let found = [curve(0) + thin_time * self.thin_speed * thin_sine, curve(1) + thin];
-        found[0].is_finite().then_some(found)
+        let step = (bits >> REST) as usize % STEPS;
+        let t = (bits % (1 << REST)) as i64 as f64 / (1u64 << REST) as f64;
+        let (from, to) = (table[step].get(ray..ray + 4)?, &table[step + 1][ray..ray + 4]);
+        let (mut start, mut end) = ([0.0; 4], [0.0; 4]);
+        for ray in 0..4 {
+            for i in 0..4 {
+                start[i] += from[ray][i] * weights[ray];
+                end[i] += to[ray][i] * weights[ray];
+            }
+        }
+        let mut reached = [0.0; 2];
+        for i in 0..2 {
+            let rise = end[i] - start[i];
+            reached[i] = start[i]
+                + t * (rise + (1.0 - t) * ((1.0 - t) * (start[i + 2] - rise) - t * (end[i + 2] - rise)));
+        }
+        Some(reached)
     }
 }

@@ -1,11 +1,17 @@
 //! Rays.
 
 use swathe_model::{Profile, ProfilePoint, make};
-use swathe_process::ray::{Layers, Tracer};
+use swathe_process::ray::{Fan, Layers, Tracer};
 
 fn tracer(points: impl IntoIterator<Item = (f64, f64)>) -> Tracer {
     let points = points.into_iter().map(|(depth, speed)| ProfilePoint { depth, speed }).collect();
     Tracer::new(Layers::new(&make!(Profile { points })).unwrap())
+}
+
+fn looked_up(fan: &mut Fan<'_>, slowness: f64, time: f64) -> Option<[f64; 2]> {
+    let (sine, mut found) = (slowness * 1400.0, None);
+    fan.trace(&[[sine, (1.0 - sine * sine).sqrt(), time]], 1400.0, |_, reached| found = Some(reached));
+    found
 }
 
 fn miss(found: Option<[f64; 2]>, [x, z]: [f64; 2]) -> f64 {
@@ -35,7 +41,7 @@ fn a_constant_gradient_is_traced_to_a_millimetre_to_75_degrees() {
                     let Some((time, x)) = circle(speed, gradient, angle, depth - sonar) else { continue };
                     let (slowness, truth) = (angle.sin() / speed, [x, depth - sonar]);
                     let exact = miss(tracer.layers().trace(sonar, slowness, false, time), truth);
-                    worst = worst.max(exact).max(miss(fan.trace(slowness, false, time), truth));
+                    worst = worst.max(exact).max(miss(looked_up(&mut fan, slowness, time), truth));
                     rays += 1;
                 }
             }
@@ -48,7 +54,9 @@ fn a_constant_gradient_is_traced_to_a_millimetre_to_75_degrees() {
 #[test]
 fn a_vertical_ray_follows_the_logarithm() {
     let tracer = tracer([(0.0, 1500.0), (5000.0, 1585.0)]);
-    assert!(miss(tracer.fan(0.0).trace(0.0, false, (1568f64 / 1500.0).ln() / 0.017), [0.0, 4000.0]) < 1e-6);
+    assert!(
+        miss(looked_up(&mut tracer.fan(0.0), 0.0, (1568f64 / 1500.0).ln() / 0.017), [0.0, 4000.0]) < 1e-6
+    );
 }
 
 #[test]
@@ -57,7 +65,7 @@ fn a_ray_that_turns_comes_back_up_its_circle() {
         (tracer((0..=10).map(|i| (10.0 * f64::from(i), 1500.0 + 10.0 * f64::from(i)))), 80f64.to_radians());
     let (slowness, to_turn) = (angle.sin() / 1515.0, -(angle / 2.0).tan().ln());
     assert!(
-        miss(tracer.fan(15.0).trace(slowness, false, 2.0 * to_turn), [2.0 * angle.cos() / slowness, 0.0])
+        miss(looked_up(&mut tracer.fan(15.0), slowness, 2.0 * to_turn), [2.0 * angle.cos() / slowness, 0.0])
             < 1e-6
     );
 }
@@ -70,7 +78,7 @@ fn tables_agree_with_exact_rays_through_a_rough_thermocline() {
     for _ in 0..20_000 {
         let (sonar, angle, time) = (3.0 * random.f64(), 1.31 * random.f64(), 0.004 + 0.06 * random.f64());
         let exact = tracer.layers().trace(sonar, angle.sin() / 1520.0, false, time).unwrap();
-        let missed = miss(tracer.fan(sonar).trace(angle.sin() / 1520.0, false, time), exact);
+        let missed = miss(looked_up(&mut tracer.fan(sonar), angle.sin() / 1520.0, time), exact);
         assert!(missed < 1e-4 * exact[1], "{missed} m at {exact:?}");
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use swathe_model::PingId;
-use swathe_process::bathymetry::{AngleResponse, BackscatterCell, DepthCell, Sounded, Sounding};
+use swathe_process::bathymetry::{AngleResponse, BackscatterCell, DepthCell, Flattener, Sounded, Sounding};
 use swathe_process::crs::Projection;
 use swathe_process::statistics::{median, quantile, round_up, weighted_median};
 use swathe_process::tiles::{Cell, Patch, Tiles, cell_index};
@@ -184,8 +184,6 @@ impl DepthsMapped {
     }
 }
 
-type Flattener = Box<dyn Fn(&Sounding, f32) -> f32 + Send + Sync>;
-
 /// The grids of depth and backscatter.
 pub(super) struct DepthLayers {
     pub plan: DepthPlan,
@@ -207,9 +205,7 @@ impl DepthLayers {
             plan: plan.clone(),
             depths: Tiles::new(budget - share, scratch.into()),
             backscatter: Tiles::new(share, scratch.into()),
-            flatteners: responses
-                .map(|(sonar, r)| (sonar.clone(), Box::new(r.flattener(reference)) as Flattener))
-                .collect(),
+            flatteners: responses.map(|(sonar, r)| (sonar.clone(), r.flattener(reference))).collect(),
         }
     }
 
@@ -245,13 +241,21 @@ impl DepthLayers {
     fn add_part(&self, line: &Line, projection: &Projection, pings: Range<usize>) -> Result<DepthsMapped> {
         let (mut depths, mut echoes) = (Patch::<DepthCell>::default(), Patch::<BackscatterCell>::default());
         let (mut mapped, per_metre) = (DepthsMapped::default(), 1.0 / self.plan.cell);
+        let (mut flat, mut flatteners) = (Vec::new(), BTreeMap::new());
         let request = Request { levels: self.plan.has_backscatter(), swath: false };
         let tally = line.soundings(pings, request, |Located { sounded, levels, .. }| {
             let Some(local) = projection.local(&sounded.tangent) else {
                 mapped.beyond += 1;
                 return Ok(());
             };
-            let flatten = self.flatteners.get(&sonar(line, sounded.ping.id));
+            let id = sounded.ping.id;
+            match flatteners
+                .entry((id.device, id.head))
+                .or_insert_with(|| self.flatteners.get(&sonar(line, id)))
+            {
+                Some(flattener) => flattener.apply(&sounded.soundings, levels, &mut flat),
+                None => flat.clear(),
+            }
             for (place, sounding) in sounded.soundings.iter().enumerate().filter(|(_, s)| s.flags.is_clear())
             {
                 let [x, y] = local
@@ -259,10 +263,8 @@ impl DepthLayers {
                     .map(|v| cell_index(v * per_metre));
                 depths.cell(x, y).merge(&DepthCell::of(sounding));
                 self.plan.probes.add(x, y, sounding.depth, &mut mapped.probes);
-                if let (Some(flatten), Some(level)) =
-                    (flatten, levels.get(place).filter(|level| !level.is_nan()))
-                {
-                    echoes.cell(x, y).merge(&BackscatterCell::of(flatten(sounding, *level)));
+                if let Some(level) = flat.get(place).filter(|level| !level.is_nan()) {
+                    echoes.cell(x, y).merge(&BackscatterCell::of(*level));
                 }
                 if depths.is_full() {
                     self.depths.merge(&mut depths)?;

@@ -24,11 +24,12 @@ fn scatter(survey: &Survey, correct_for_angle: bool) -> f64 {
     };
     line.soundings(0..line.index.pings.len(), Request { levels: true, swath: false }, keep).unwrap();
     assert_eq!(all.len(), recording.truth.len());
-    let (reference, flatten) = (response.reference().unwrap(), response.flattener(0.0));
-    let error = |(sounding, excess): &(_, f32)| {
-        if correct_for_angle { flatten(sounding, *excess) } else { excess - reference }
-    };
-    (all.iter().map(|pair| f64::from(error(pair)).powi(2)).sum::<f64>() / all.len() as f64).sqrt()
+    let (soundings, excess): (Vec<_>, Vec<_>) = all.into_iter().unzip();
+    let mut errors: Vec<_> = excess.iter().map(|excess| excess - response.reference().unwrap()).collect();
+    if correct_for_angle {
+        response.flattener(0.0).apply(&soundings, &excess, &mut errors);
+    }
+    (errors.iter().map(|&error| f64::from(error).powi(2)).sum::<f64>() / errors.len() as f64).sqrt()
 }
 
 #[test]
