@@ -60,9 +60,10 @@ impl Batch {
     }
 
     /// Adds an item.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, item: impl Into<Item>) {
-        self.items.push(item.into());
+        // Built in its place, since an item is as large as the largest kind and most are far smaller.
+        self.items.extend(std::iter::once_with(|| item.into()));
     }
 
     /// Adds a [`Notice`].

@@ -18,6 +18,10 @@ fn counted_size(kind: u32, body: &[u8]) -> Option<usize> {
     }
 }
 
+/// Each type of message with its declared size.
+static SIZES: std::sync::LazyLock<Vec<(u32, usize)>> =
+    std::sync::LazyLock::new(|| Body::TABLE.iter().map(|record| (record.kind, record.shape.full_size())).collect());
+
 impl Syntax for JsfSyntax {
     fn find(&self, bytes: &[u8]) -> Option<usize> {
         memchr::memmem::find(bytes, &MARKER.to_le_bytes())
@@ -45,7 +49,7 @@ impl Syntax for JsfSyntax {
 
     fn verify(&self, kind: u32, frame: &[u8]) -> Integrity {
         let body = frame.get(HEADER_SIZE..).unwrap_or_default();
-        let declared = || Some(Body::TABLE.iter().find(|record| record.kind == kind)?.shape.full_size());
+        let declared = || SIZES.iter().find(|size| size.0 == kind).map(|size| size.1);
         let size = if matches!(kind, 80 | 82 | 3000) { counted_size(kind, body) } else { declared() };
         if size == Some(body.len()) { Integrity::Consistent } else { Integrity::Unchecked }
     }

@@ -56,6 +56,7 @@ macro_rules! items {
         }
 
         $($(impl From<$type> for Item {
+            #[inline(always)]
             fn $from(item: $type) -> Self {
                 Self::$variant(item)
             }
@@ -90,6 +91,7 @@ items! {
 
 impl Item {
     /// The ping that it belongs to.
+    #[inline]
     pub fn ping(&self) -> Option<&Ping> {
         match self {
             Self::Swath(Swath { ping, .. }) | Self::Trace(Trace { ping, .. }) => Some(ping),
@@ -108,6 +110,7 @@ impl Item {
     }
 
     /// The instant that it belongs to.
+    #[inline]
     pub fn time(&self) -> Option<Time> {
         match self {
             Self::Fix(Fix { time, .. })

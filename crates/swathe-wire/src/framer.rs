@@ -7,6 +7,7 @@
 
 use std::{collections::BTreeMap, fmt};
 
+use crate::block::{Block, Piece};
 use crate::{Integrity, Probe, Syntax};
 
 /// A sync pattern ends within this many bytes of its frame's start.
@@ -87,6 +88,7 @@ enum Verdict {
 /// The framer. Give it bytes with [`Framer::push`], and take events until it has none.
 pub struct Framer {
     syntax: &'static dyn Syntax,
+    max_length: usize,
     buffer: Vec<u8>,
     /// The unread part of `buffer`.
     start: usize,
@@ -113,6 +115,7 @@ impl Framer {
     pub fn new(syntax: &'static dyn Syntax) -> Self {
         Self {
             syntax,
+            max_length: syntax.max_length(),
             buffer: Vec::new(),
             start: 0,
             end: 0,
@@ -206,6 +209,34 @@ impl Framer {
         Some(Event::Frame(Frame { offset, kind, bytes: &self.buffer[start..start + length], bad_checksum }))
     }
 
+    /// Puts every event that it has into `block`, in place of what was there.
+    pub fn take_block(&mut self, block: &mut Block) {
+        block.pieces.clear();
+        let first = self.start;
+        let base = self.offset - first as u64;
+        while let Some(event) = self.next_event() {
+            block.pieces.push(match event {
+                Event::Frame(Frame { offset, kind, bytes, bad_checksum }) => {
+                    ((offset - base) as usize, Piece::Frame { length: bytes.len(), kind, bad_checksum })
+                }
+                Event::Damage(damage) => (0, Piece::Damage(damage.into())),
+            });
+        }
+        // Whichever is the shorter is copied: the bytes that were used, or those that are still unread.
+        let (used, unread) = (self.start - first, self.end - self.start);
+        if unread > used {
+            block.bytes.clear();
+            block.bytes.extend_from_slice(&self.buffer[first..self.start]);
+            block.offset = base + first as u64;
+            block.pieces.iter_mut().for_each(|(start, _)| *start = start.saturating_sub(first));
+        } else {
+            block.bytes.resize((unread + READ_SIZE).next_multiple_of(READ_SIZE / 2).max(2 * READ_SIZE), 0);
+            block.bytes[..unread].copy_from_slice(&self.buffer[self.start..self.end]);
+            std::mem::swap(&mut block.bytes, &mut self.buffer);
+            (block.offset, self.start, self.end) = (base, 0, unread);
+        }
+    }
+
     fn advance(&mut self, count: usize, in_step: bool) {
         self.start += count;
         self.offset += count as u64;
@@ -218,10 +249,11 @@ impl Framer {
     }
 
     /// The header `at` bytes past the cursor.
+    #[inline]
     fn probe(&self, at: usize) -> Probe {
         match self.syntax.probe(&self.window()[at..]) {
             Probe::Frame { length: 0, .. } => Probe::Invalid("a record has a length of zero"),
-            Probe::Frame { length, .. } | Probe::Need(length) if length > self.syntax.max_length() => {
+            Probe::Frame { length, .. } | Probe::Need(length) if length > self.max_length => {
                 Probe::Invalid("a record's length is beyond the format's limit")
             }
             probe => probe,
@@ -348,8 +380,7 @@ impl Framer {
         while votes[0] + votes[1] < 8 && at < reach.min(self.window().len()) {
             let Probe::Frame { length, kind: found } = self.probe(at) else { break };
             // The poll leaves enough of the budget for the frames that it looks at to be judged later.
-            if at + length > reach.min(self.window().len()) || self.budget < self.syntax.max_length() + length
-            {
+            if at + length > reach.min(self.window().len()) || self.budget < self.max_length + length {
                 break;
             }
             self.budget -= if found == kind { length } else { length.min(64) };

@@ -40,6 +40,7 @@
 //! Anything else implements [`Field`] and [`Decode`] by hand.
 
 mod array;
+mod block;
 mod declare;
 mod error;
 mod field;
@@ -56,6 +57,7 @@ mod text;
 mod value;
 
 pub use array::{Array, List, Strided};
+pub use block::Block;
 pub use error::DecodeError;
 pub use field::{Count, Decode, Field, Reader, Record, Rest};
 pub use framer::{Damage, Event, Frame, Framer};

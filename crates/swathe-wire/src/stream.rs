@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::{Event, Framer};
+use crate::{Block, Event, Framer};
 
 /// Frames from a file, a pipe or a socket.
 pub struct FrameReader<R> {
@@ -19,6 +19,19 @@ impl<R: Read> FrameReader<R> {
 
     /// The next frame or damage; `None` at the end of the input.
     pub fn next_event(&mut self) -> io::Result<Option<Event<'_>>> {
+        self.fill()?;
+        Ok(self.framer.next_event())
+    }
+
+    /// Puts the next events into `block`; `false` at the end of the input.
+    pub fn next_block(&mut self, block: &mut Block) -> io::Result<bool> {
+        self.fill()?;
+        self.framer.take_block(block);
+        Ok(!block.pieces.is_empty())
+    }
+
+    /// Reads until there is an event or nothing more to read.
+    fn fill(&mut self) -> io::Result<()> {
         while !self.framer.has_event() && !self.finished {
             match self.input.read(self.framer.space()) {
                 Ok(0) => {
@@ -30,7 +43,7 @@ impl<R: Read> FrameReader<R> {
                 Err(error) => return Err(error),
             }
         }
-        Ok(self.framer.next_event())
+        Ok(())
     }
 
     /// Where the next frame or damage would start in the input.

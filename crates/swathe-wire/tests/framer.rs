@@ -105,6 +105,19 @@ fn a_failed_checksum_is_damage_only_where_its_type_has_good_ones() {
 }
 
 #[test]
+fn blocks_hold_the_same_events() {
+    let mut bytes = [frames(1, 20_000), vec![9; 37], frames(100, 200_000), frames(1, 3)].concat();
+    [45, 800_100, 3_000_020].into_iter().for_each(|at| bytes[at] ^= 0x50);
+    let reader = || FrameReader::new(&bytes[..bytes.len() - 7], Framer::new(&TOY));
+    let (mut single, mut blocks, mut block, mut count) = (reader(), reader(), Block::default(), 0);
+    while blocks.next_block(&mut block).unwrap() {
+        block.events().for_each(|event| assert_eq!(Some(event), single.next_event().unwrap()));
+        count += 1;
+    }
+    assert!(count > 5 && single.next_event().unwrap().is_none(), "{count}");
+}
+
+#[test]
 fn a_live_frame_does_not_wait_for_the_next() {
     let mut framer = Framer::live(&TOY);
     framer.push(&frames(1, 1));

@@ -158,7 +158,7 @@ impl Locator {
             };
             match (conditions.tracer, self.rays.first()) {
                 (Some(tracer), Some(ray)) => {
-                    tracer.fan(ray.start.z.clamp(-100.0, 12e3)).trace(&self.launches, speed, reach)
+                    tracer.fan(ray.start.z.clamp(-100.0, 12e3)).trace_all(&self.launches, speed, reach)
                 }
                 _ => (0..).zip(&self.launches).for_each(|(place, [sine, cosine, time])| {
                     reach(place, [sine, cosine].map(|part| part * speed * time))

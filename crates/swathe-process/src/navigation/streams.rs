@@ -59,7 +59,7 @@ impl Stream {
         self.held_until = time;
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, measure: Measure, time: Time, value: Option<f64>) {
         let Some(value) = value else { return };
         match self.values.iter_mut().find(|(held, _)| *held == measure) {
@@ -76,7 +76,12 @@ pub struct Streams(Vec<(Origin, Stream)>);
 
 impl Streams {
     fn stream(&mut self, origin: Origin) -> &mut Stream {
-        let index = self.0.iter().position(|(held, _)| *held == origin).unwrap_or_else(|| {
+        // Names are constants, so they can nearly always be told by their addresses.
+        let same = |held: &Origin| {
+            (held.rank, held.anchor) == (origin.rank, origin.anchor)
+                && (std::ptr::eq(held.name, origin.name) || held.name == origin.name)
+        };
+        let index = self.0.iter().position(|(held, _)| same(held)).unwrap_or_else(|| {
             self.0.push((origin, Stream::default()));
             self.0.len() - 1
         });

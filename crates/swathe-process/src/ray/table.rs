@@ -53,8 +53,7 @@ impl Tracer {
             tracer: self,
             depth,
             start,
-            start_speed: self.layers.speed_at(start),
-            thin_speed: self.layers.mean_speed(depth, start),
+            top: TopLayer { thickness: start - depth, mean_speed: self.layers.mean_speed(depth, start), last_speed: self.layers.speed_at(start) },
             tables: Default::default(),
         }
     }
@@ -93,55 +92,77 @@ impl Tracer {
     }
 }
 
+/// The water from a sonar to the whole depth at which its tables start, which can lie above it.
+#[derive(Clone, Copy)]
+struct TopLayer {
+    thickness: f64,
+    mean_speed: f64,
+    last_speed: f64,
+}
+
+impl TopLayer {
+    /// Crosses it. Gives the table's ray in the low bits of a number, the time that is left, the distance
+    /// covered, and the weights of the four rays around.
+    #[inline(always)]
+    fn cross(self, slowness: f64, time: f64) -> [f64; 7] {
+        let (sine, mean_sine) = (slowness * self.last_speed, slowness * self.mean_speed);
+        let taken = self.thickness / (self.mean_speed * (1.0 - mean_sine * mean_sine).sqrt());
+        let across = sine / (1.0 + (1.0 - sine * sine).sqrt()) * RAYS as f64;
+        // Adding this much rounds to a whole number, without the conversion that would not vectorise.
+        let ray = across - 0.5 + 1.5 * WHOLE;
+        let u = across - (ray - 1.5 * WHOLE);
+        let (outer, inner) = (u * (u - 1.0) * (1.0 / 6.0), (u + 1.0) * (u - 2.0) * 0.5);
+        let aside = taken * self.mean_speed * mean_sine;
+        [ray, time - taken, aside, -outer * (u - 2.0), inner * (u - 1.0), -inner * u, outer * (u + 1.0)]
+    }
+}
+
 /// The rays of one ping.
 pub struct Fan<'a> {
     tracer: &'a Tracer,
     depth: f64,
     start: f64,
-    start_speed: f64,
-    thin_speed: f64,
+    top: TopLayer,
     tables: [Option<Arc<Table>>; OCTAVES],
 }
 
 impl Fan<'_> {
+    /// As [`Layers::trace`]. [`Self::trace_all`] is faster for many rays, and gives the same.
+    pub fn trace(&mut self, slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
+        self.finish(self.top.cross(slowness, time), slowness, upward, time)
+    }
+
     /// Gives `found` the place in `launches` of each ray that can be traced, and how far across and down it
     /// gets, in order. A launch is the sine and the cosine of an angle from straight down, as measured with a
     /// speed of sound of `speed`, and a time in seconds.
     #[inline(always)]
-    pub fn trace(&mut self, launches: &[[f64; 3]], speed: f64, mut found: impl FnMut(usize, [f64; 2])) {
-        let (thin, thin_speed, start_speed, per_speed) =
-            (self.start - self.depth, self.thin_speed, self.start_speed, 1.0 / speed);
+    pub fn trace_all(&mut self, launches: &[[f64; 3]], speed: f64, mut found: impl FnMut(usize, [f64; 2])) {
+        let (top, per_speed) = (self.top, 1.0 / speed);
         lanes::map(
             self,
             launches.len(),
             #[inline(always)]
             |_, place| [launches[place][0] * per_speed, launches[place][2]],
             #[inline(always)]
-            |[slowness, time]| {
-                let (sine, thin_sine) = (slowness * start_speed, slowness * thin_speed);
-                let thin_time = thin / (thin_speed * (1.0 - thin_sine * thin_sine).sqrt());
-                let across = sine / (1.0 + (1.0 - sine * sine).sqrt()) * RAYS as f64;
-                // Adding 2^52 rounds to a whole number, which can then be read from the low bits.
-                let ray = across - 0.5 + 1.5 * WHOLE;
-                let u = across - (ray - 1.5 * WHOLE);
-                let (outer, inner) = (u * (u - 1.0) * (1.0 / 6.0), (u + 1.0) * (u - 2.0) * 0.5);
-                let (time, aside) = (time - thin_time, thin_time * thin_speed * thin_sine);
-                [ray, time, aside, -outer * (u - 2.0), inner * (u - 1.0), -inner * u, outer * (u + 1.0)]
-            },
+            |[slowness, time]| top.cross(slowness, time),
             #[inline(always)]
-            |fan, place, [ray, time, aside, a, b, c, d]| {
-                let [sine, cosine, whole_time] = launches[place];
-                let reached = match fan.look_up(ray.to_bits() as u32 as usize, [a, b, c, d], time) {
-                    Some([across, down]) if cosine > 0.0 && across.is_finite() => {
-                        Some([across + aside, down + thin])
-                    }
-                    _ => fan.tracer.layers.trace(fan.depth, sine * per_speed, cosine < 0.0, whole_time),
-                };
-                if let Some(reached) = reached {
+            |fan, place, crossed| {
+                let [sine, cosine, time] = launches[place];
+                if let Some(reached) = fan.finish(crossed, sine * per_speed, cosine < 0.0, time) {
                     found(place, reached);
                 }
             },
         );
+    }
+
+    /// Takes a ray on from the top of the tables, or traces it exactly where they do not hold it.
+    #[inline(always)]
+    fn finish(&mut self, crossed: [f64; 7], slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
+        let [ray, left, aside, weights @ ..] = crossed;
+        match self.look_up(ray.to_bits() as u32 as usize, weights, left) {
+            Some([across, down]) if !upward && across.is_finite() => Some([across + aside, down + self.top.thickness]),
+            _ => self.tracer.layers.trace(self.depth, slowness, upward, time),
+        }
     }
 
     /// The blend by `weights` of the four rays around `ray`, at `time`; NaN where one of them is too flat.

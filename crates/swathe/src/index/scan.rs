@@ -1,11 +1,12 @@
 //! Reads a file from end to end, without its samples.
 
 use std::io::Read;
+use std::sync::{Arc, LazyLock, mpsc};
 
-use swathe_format::{Batch, DecodeOptions, Want};
+use swathe_format::{Batch, DecodeOptions, Decoder, Want};
 use swathe_model::Item;
 use swathe_process::navigation::Streams;
-use swathe_wire::{Event, FrameReader, Framer, SourceReader};
+use swathe_wire::{Block, Event, FrameReader, Framer, SourceReader};
 
 use super::pings::Counter;
 use super::{ChannelInfo, Checkpoint, Content, Index, PingEntry};
@@ -14,7 +15,10 @@ use crate::{Input, Monitor, Result, formats};
 
 /// A checkpoint is made once this many pings and bytes have passed, for any of the pairs.
 const CHECKPOINTS: [(usize, u64); 3] = [(192, 512 << 10), (32, 8 << 20), (8, 128 << 20)];
-const PROGRESS_BYTES: u64 = 4 << 20;
+/// A file is worth a second thread from this many bytes on.
+const LARGE: u64 = 4 << 20;
+/// The blocks that go round between the two threads.
+const BLOCKS: usize = 4;
 /// More different notices than this are not kept.
 const MOST_NOTICES: usize = 200;
 
@@ -33,7 +37,7 @@ impl Index {
         monitor: &dyn Monitor,
     ) -> Result<(Self, Streams)> {
         let (format, bytes) = formats::detect(bytes)?;
-        let mut decoder = format.decoder(options);
+        let decoder = format.decoder(options);
         let index = Self {
             input: input.clone(),
             format,
@@ -51,52 +55,93 @@ impl Index {
             sensor_span: None,
             checkpoints: vec![Checkpoint { offset: 0, decoder: decoder.fork(), counter: Counter::default() }],
         };
-        let mut scan = Scan { index, streams: Streams::default(), counter: Counter::default() };
-        let (mut frames, mut batch) =
-            (FrameReader::new(bytes, Framer::new(format.syntax())), Batch::new(Want::HEADERS));
-        let (mut reported, mut checkpoint) = (0, (0, 0));
-        while let Some(event) = frames.next_event()? {
-            let frame = match event {
-                Event::Frame(frame) => frame,
-                Event::Damage(damage) => {
-                    scan.index.unframed.push(damage);
-                    continue;
-                }
-            };
-            let passed = (scan.counter.count() - checkpoint.0, frame.offset - checkpoint.1);
-            if CHECKPOINTS.iter().any(|least| passed.0 >= least.0 && passed.1 >= least.1) {
-                checkpoint = (scan.counter.count(), frame.offset);
-                let (decoder, counter) = (decoder.fork(), scan.counter.clone());
-                scan.index.checkpoints.push(Checkpoint { offset: frame.offset, decoder, counter });
-            }
-            let counts = scan.index.records.entry(frame.kind).or_default();
-            *counts = [counts[0] + 1, counts[1] + u64::from(frame.bad_checksum)];
-            if let Err(error) = decoder.feed(&frame, &mut batch) {
-                scan.index.malformed.push(undecodable(&frame, error));
-            }
-            scan.take(&mut batch, frame.offset);
-            if frame.offset - reported >= PROGRESS_BYTES {
-                monitor.step(frame.offset - std::mem::replace(&mut reported, frame.offset))?;
-            }
-        }
+        let (streams, counter, batch) = (Streams::default(), Counter::default(), Batch::new(Want::HEADERS));
+        let mut scan = Scan { index, streams, counter, decoder, batch, checkpoint: (0, 0) };
+        let mut frames = FrameReader::new(bytes, Framer::new(format.syntax()));
+        pump(&mut frames, monitor, |block| block.events().for_each(|event| scan.event(event)))?;
         scan.index.bytes = frames.offset();
-        decoder.finish(&mut batch);
-        scan.take(&mut batch, frames.offset());
-        monitor.step(frames.offset() - reported)?;
+        scan.decoder.finish(&mut scan.batch);
+        scan.take(frames.offset());
         Ok((scan.index, scan.streams))
     }
+}
+
+/// Gives `decode` every block of `frames` in order. Once the file has proved large, and if a thread is free,
+/// that is done on a second one while this one reads, frames and verifies.
+fn pump(
+    frames: &mut FrameReader<impl Read>,
+    monitor: &dyn Monitor,
+    mut decode: impl FnMut(&Block) + Send,
+) -> Result<()> {
+    /// Its count of owners is the number of files that are being read, plus one.
+    static READING: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
+    let (reading, mut block) = (Arc::clone(&READING), Block::default());
+    // Fills a block, and gives the offset that has been reached unless the file has ended.
+    let mut next = |block: &mut Block| -> Result<Option<u64>> {
+        let before = frames.offset();
+        let more = frames.next_block(block)?;
+        monitor.step(frames.offset() - before).map(|()| more.then_some(frames.offset()))
+    };
+    loop {
+        let Some(offset) = next(&mut block)? else { return Ok(()) };
+        decode(&block);
+        if offset > LARGE && Arc::strong_count(&reading) <= rayon::current_num_threads() {
+            break;
+        }
+    }
+    let ((filled, to_decode), (decoded, to_fill)) = (mpsc::channel(), mpsc::channel());
+    std::thread::scope(|scope| {
+        let decoding = move || {
+            for block in to_decode {
+                decode(&block);
+                // The reader is gone only if it needs no more blocks.
+                let _ = decoded.send(block);
+            }
+        };
+        std::thread::Builder::new().spawn_scoped(scope, decoding)?;
+        let (filled, spare) = (filled, std::iter::repeat_with(Block::default).take(BLOCKS - 1));
+        for mut block in [block].into_iter().chain(spare).chain(to_fill.iter()) {
+            if next(&mut block)?.is_none() || filled.send(block).is_err() {
+                break;
+            }
+        }
+        Ok(())
+    })
 }
 
 struct Scan {
     index: Index,
     streams: Streams,
     counter: Counter,
+    decoder: Box<dyn Decoder>,
+    batch: Batch,
+    /// The number of pings before the last checkpoint, and its offset.
+    checkpoint: (usize, u64),
 }
 
 impl Scan {
+    fn event(&mut self, event: Event<'_>) {
+        let frame = match event {
+            Event::Frame(frame) => frame,
+            Event::Damage(damage) => return self.index.unframed.push(damage),
+        };
+        let passed = (self.counter.count() - self.checkpoint.0, frame.offset - self.checkpoint.1);
+        if CHECKPOINTS.iter().any(|least| passed.0 >= least.0 && passed.1 >= least.1) {
+            self.checkpoint = (self.counter.count(), frame.offset);
+            let (decoder, counter) = (self.decoder.fork(), self.counter.clone());
+            self.index.checkpoints.push(Checkpoint { offset: frame.offset, decoder, counter });
+        }
+        let counts = self.index.records.entry(frame.kind).or_default();
+        *counts = [counts[0] + 1, counts[1] + u64::from(frame.bad_checksum)];
+        if let Err(error) = self.decoder.feed(&frame, &mut self.batch) {
+            self.index.malformed.push(undecodable(&frame, error));
+        }
+        self.take(frame.offset);
+    }
+
     /// Takes the items that the frame at `offset` gave.
-    fn take(&mut self, batch: &mut Batch, offset: u64) {
-        let index = &mut self.index;
+    fn take(&mut self, offset: u64) {
+        let (index, batch) = (&mut self.index, &mut self.batch);
         for item in &batch.items {
             self.streams.add(item);
             if let (Some(place), Some(ping)) = (self.counter.place(item), item.ping()) {
