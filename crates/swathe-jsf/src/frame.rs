@@ -19,8 +19,9 @@ fn counted_size(kind: u32, body: &[u8]) -> Option<usize> {
 }
 
 /// Each type of message with its declared size.
-static SIZES: std::sync::LazyLock<Vec<(u32, usize)>> =
-    std::sync::LazyLock::new(|| Body::TABLE.iter().map(|record| (record.kind, record.shape.full_size())).collect());
+static SIZES: std::sync::LazyLock<Vec<(u32, usize)>> = std::sync::LazyLock::new(|| {
+    Body::TABLE.iter().map(|record| (record.kind, record.shape.full_size())).collect()
+});
 
 impl Syntax for JsfSyntax {
     fn find(&self, bytes: &[u8]) -> Option<usize> {

@@ -53,7 +53,11 @@ impl Tracer {
             tracer: self,
             depth,
             start,
-            top: TopLayer { thickness: start - depth, mean_speed: self.layers.mean_speed(depth, start), last_speed: self.layers.speed_at(start) },
+            top: TopLayer {
+                thickness: start - depth,
+                mean_speed: self.layers.mean_speed(depth, start),
+                last_speed: self.layers.speed_at(start),
+            },
             tables: Default::default(),
         }
     }
@@ -160,7 +164,9 @@ impl Fan<'_> {
     fn finish(&mut self, crossed: [f64; 7], slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
         let [ray, left, aside, weights @ ..] = crossed;
         match self.look_up(ray.to_bits() as u32 as usize, weights, left) {
-            Some([across, down]) if !upward && across.is_finite() => Some([across + aside, down + self.top.thickness]),
+            Some([across, down]) if !upward && across.is_finite() => {
+                Some([across + aside, down + self.top.thickness])
+            }
             _ => self.tracer.layers.trace(self.depth, slowness, upward, time),
         }
     }
