@@ -22,7 +22,8 @@ def yolla(swathe, shared, tmp_path_factory):
         return folder / name
 
     answers = read_csv(shared / "data/reframed/yolla.expected.csv.gz")
-    return SimpleNamespace(convert=convert, answers=answers, rows=table(swathe, folder, path), folder=folder)
+    rows = table(swathe, folder, path, "--crs", "EPSG:32754")
+    return SimpleNamespace(convert=convert, answers=answers, rows=rows, folder=folder)
 
 
 def degrees(epsg, x, y):
@@ -47,6 +48,7 @@ def test_xyz_holds_the_good_points_as_elevations(yolla):
 
 
 def test_columns_can_be_chosen(yolla):
+    assert set(yolla.rows) - set(read_csv(yolla.convert("b.csv"))) == {"easting", "northing"}
     chosen = read_csv(yolla.convert("b.csv", "--columns", "depth,ping"))
     assert list(chosen) == ["depth", "ping"] and np.array_equal(chosen["depth"], yolla.rows["depth"])
 

@@ -78,8 +78,10 @@ def test_a_cut_stands_alone(swathe, shared, tmp_path, name):
     source = shared / "data" / name
     path, whole = tmp_path / source.name, rows_of(swathe, tmp_path, source)
     numbers = np.unique(whole["ping"]).astype(int)
-    swathe("copy", source, "-o", path, "--pings", f"{numbers[30]}-{numbers[49]},{numbers[-10]}-")
-    kept = np.isin(whole["ping"], [*numbers[30:50], *numbers[-10:]])
+    # Half of the file, since the unit of QINSy's lever arms is measured from ten seconds of pings or more.
+    end = len(numbers) // 2
+    swathe("copy", source, "-o", path, "--pings", f"{numbers[20]}-{numbers[end]},{numbers[-10]}-")
+    kept = np.isin(whole["ping"], [*numbers[20 : end + 1], *numbers[-10:]])
     assert_same(rows_of(swathe, tmp_path, path), whole, kept)
     assert set(bodies(swathe, path)) < set(bodies(swathe, source))
     if path.suffix == ".s7k":

@@ -4,12 +4,14 @@
 use std::borrow::Cow;
 use std::io::Write;
 
-use swathe_model::Time;
-
 use crate::table::{Column, Table};
 
-/// Room for any cell but one of text, with its separator.
+/// Room for any cell but one of text, with its length in the last byte.
 const CELL: usize = 32;
+/// The length that marks a cell of text.
+const TEXT: u8 = u8::MAX;
+/// Rows that are formatted together.
+const BLOCK: usize = 32;
 
 /// What lies between cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,39 +36,47 @@ impl Dialect {
 
     /// Appends a line for each row.
     pub fn rows(self, table: &Table, out: &mut Vec<u8>) {
-        let columns: Vec<_> = table.columns().iter().zip(table.fields().iter().map(|f| f.decimals)).collect();
-        let room = columns.len() * CELL;
-        let mut stamp = (None, [0; STAMP]);
-        let mut line = vec![0; room];
-        out.reserve(table.len() * columns.len() * 10);
-        for row in 0..table.len() {
-            let mut at = 0;
-            for &(column, decimals) in &columns {
-                let cell: &mut [u8; CELL] =
-                    line[at..].first_chunk_mut().expect("a line has room for its cells");
-                at += match column {
-                    Column::U8(values) => integer(values[row].into(), cell),
-                    Column::U32(values) => integer(values[row], cell),
-                    Column::F32(values) => self.number(values[row].into(), decimals, cell),
-                    Column::F64(values) => self.number(values[row], decimals, cell),
-                    Column::Time(values) => {
-                        if stamp.0 != Some(values[row]) {
-                            stamp = (Some(values[row]), time(values[row]));
-                        }
-                        cell[..STAMP].copy_from_slice(&stamp.1);
-                        STAMP
+        // A few rows at a time are formatted column by column, in loops that branch the same way throughout,
+        // and then dealt into lines with copies of a fixed size.
+        let columns = table.columns();
+        let mut cells = vec![[[0; CELL]; BLOCK]; columns.len()];
+        let mut lines = vec![0; BLOCK * columns.len() * CELL];
+        for start in (0..table.len()).step_by(BLOCK) {
+            let rows = start..table.len().min(start + BLOCK);
+            for ((column, field), cells) in columns.iter().zip(table.fields()).zip(&mut cells) {
+                let (rows, decimals) = (rows.clone(), field.decimals);
+                match column {
+                    Column::U8(all) => fill(&all[rows], cells, |value, cell| integer(value.into(), cell)),
+                    Column::U32(all) => fill(&all[rows], cells, integer),
+                    Column::F32(all) => {
+                        fill(&all[rows], cells, |value, cell| self.number(value.into(), decimals, cell))
                     }
-                    Column::Text(values) => {
-                        out.extend_from_slice(&line[..std::mem::take(&mut at)]);
-                        out.extend_from_slice(self.text(&values[row]).as_bytes());
-                        0
+                    Column::F64(all) => {
+                        fill(&all[rows], cells, |value, cell| self.number(value, decimals, cell))
                     }
-                };
-                line[at] = self.separator();
-                at += 1;
+                    Column::Time(all) => {
+                        fill(&all[rows], cells, |time, cell| formatted(format_args!("{time}"), cell))
+                    }
+                    Column::Text(_) => cells.iter_mut().for_each(|cell| cell[CELL - 1] = TEXT),
+                }
             }
-            line[at - 1] = b'\n';
-            out.extend_from_slice(&line[..at]);
+            let (mut at, separator) = (0, self.separator());
+            for (place, row) in (0..BLOCK).zip(rows) {
+                for (index, cells) in cells.iter().enumerate() {
+                    let cell = &cells[place];
+                    if cell[CELL - 1] != TEXT {
+                        lines[at..at + CELL].copy_from_slice(cell);
+                        at += usize::from(cell[CELL - 1]);
+                    } else if let Column::Text(all) = &columns[index] {
+                        out.extend_from_slice(&lines[..std::mem::take(&mut at)]);
+                        out.extend_from_slice(self.text(&all[row]).as_bytes());
+                    }
+                    lines[at] = separator;
+                    at += 1;
+                }
+                lines[at - 1] = b'\n';
+            }
+            out.extend_from_slice(&lines[..at]);
         }
     }
 
@@ -90,7 +100,7 @@ impl Dialect {
         (cell + "\"").into()
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(self, value: f64, decimals: u8, cell: &mut [u8; CELL]) -> usize {
         const SCALES: [u32; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
         let (size, decimals) = (value.abs(), usize::from(decimals.min(8)));
@@ -125,7 +135,6 @@ impl Dialect {
 }
 
 const ZEROS: u64 = u64::from_le_bytes(*b"00000000");
-const STAMP: usize = "2000-01-01T00:00:00.000000Z".len();
 
 fn formatted(text: std::fmt::Arguments<'_>, cell: &mut [u8]) -> usize {
     let mut cursor = std::io::Cursor::new(cell);
@@ -133,10 +142,21 @@ fn formatted(text: std::fmt::Arguments<'_>, cell: &mut [u8]) -> usize {
     cursor.position() as usize
 }
 
-fn time(time: Time) -> [u8; STAMP] {
-    let mut stamp = [0; STAMP];
-    formatted(format_args!("{time}"), &mut stamp);
-    stamp
+/// Formats the first values of a column into `cells`; only once, if they are all the same.
+#[inline]
+fn fill<T: Copy + PartialEq>(
+    values: &[T],
+    cells: &mut [[u8; CELL]; BLOCK],
+    format: impl Fn(T, &mut [u8; CELL]) -> usize,
+) {
+    let same = values.iter().all(|value| *value == values[0]);
+    for (&value, cell) in values.iter().zip(&mut *cells).take(if same { 1 } else { BLOCK }) {
+        cell[CELL - 1] = format(value, cell) as u8;
+    }
+    if same {
+        let first = cells[0];
+        cells.fill(first);
+    }
 }
 
 /// The eight decimal digits of `value`, one in each byte, the first in the lowest. The number is halved

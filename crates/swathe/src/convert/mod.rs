@@ -21,7 +21,7 @@ use swathe_process::crs::{self, Projection};
 
 use crate::index::Content;
 use crate::parallel::on_threads;
-use crate::survey::{Line, Survey};
+use crate::survey::{Line, Survey, projection_warnings};
 use crate::{Crs, Error, ErrorKind, Input, Monitor, Outcome, Processing, Result, Warning, formats};
 
 /// The options of [`convert`]. The fields have the names of the program's flags.
@@ -39,7 +39,7 @@ pub struct ConvertOptions {
     /// Only these columns of the table, in this order
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME", value_delimiter = ','))]
     pub columns: Vec<String>,
-    /// The map grid of eastings and northings; the survey's UTM zone if not given
+    /// The map grid of eastings and northings; if not given, .csv has none and the others use the survey's UTM zone
     #[cfg_attr(feature = "clap", arg(long, value_name = "EPSG:N"))]
     pub crs: Option<Crs>,
     /// Which channel goes into .sgy, such as sub-bottom or echogram-2; the first if not given
@@ -228,32 +228,20 @@ impl Job<'_> {
     }
 
     /// The map grid; `None` if nothing has a position.
-    fn grid(&self) -> Result<Option<Projection>> {
-        grid(self.survey, self.options.crs)
+    fn grid(&mut self) -> Result<Option<Projection>> {
+        let grid = grid(self.survey, self.options.crs)?;
+        if let Some((grid, centre)) = grid.as_ref().zip(self.survey.centre()) {
+            self.outcome.warn(projection_warnings(grid, centre)?);
+        }
+        Ok(grid)
     }
 }
 
 /// The grid `crs` as it suits the survey's region, or else the survey's UTM zone.
 pub fn grid(survey: &Survey, crs: Option<Crs>) -> Result<Option<Projection>> {
-    let Some(centre) = survey.centre() else { return Ok(None) };
-    let grid = Projection::new(crs.map_or_else(|| crs::automatic(centre), Crs::epsg), Some(centre));
-    let grid = grid.map_err(Error::usage)?;
-    if grid.project(centre).is_none() {
-        return Err(Error::usage(format!(
-            "EPSG:{} does not reach the survey: give another --crs",
-            grid.epsg()
-        )));
-    }
-    Ok(Some(grid))
-}
-
-/// The warning that a grid is on another datum than WGS 84.
-fn datum_warning(grid: &Projection) -> Option<Warning> {
-    let (name, accuracy) = grid.datum_shift()?;
-    let accuracy = accuracy.map_or("of unknown accuracy".into(), |metres| format!("good to {metres} m"));
-    let message =
-        format!("positions were taken from WGS 84 to EPSG:{} by \"{name}\", {accuracy}", grid.epsg());
-    Some(Warning::new("datum-shift", message))
+    let around =
+        |centre| Projection::new(crs.map_or_else(|| crs::automatic(centre), Crs::epsg), Some(centre));
+    survey.centre().map(around).transpose().map_err(Error::usage)
 }
 
 /// The name of a line's file, without its folder.

@@ -11,7 +11,7 @@ use swathe_model::{Channel, ChannelKind, Item, Signal};
 use swathe_process::crs::Projection;
 
 use super::sensors::Sonar;
-use super::{Job, datum_warning, file_name};
+use super::{Job, file_name};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
@@ -145,7 +145,6 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
             grid.epsg()
         )));
     }
-    job.outcome.warn(grid.as_ref().and_then(datum_warning));
     let named = |grid: &Projection| format!("Coordinates: EPSG:{}, {}", grid.epsg(), grid.name());
     let mut text =
         vec![grid.as_ref().map_or("No coordinates".into(), named), format!("Channel: {}", name(channel))];

@@ -9,7 +9,7 @@ use swathe_export::table::{SoundingRow, Table};
 use swathe_export::{Output, las, parquet};
 use swathe_process::crs::Projection;
 
-use super::{ConvertOptions, Job, TableKind, Tabulator, datum_warning};
+use super::{ConvertOptions, Job, TableKind, Tabulator};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
@@ -29,7 +29,6 @@ fn select(table: Table, options: &ConvertOptions) -> Result<Table> {
 fn grid_for(job: &mut Job<'_>, layout: &Table) -> Result<Option<Arc<Projection>>> {
     let needed = layout.column("easting").or(layout.column("northing")).is_some();
     let grid = if needed { job.grid()? } else { None };
-    job.outcome.warn(grid.as_ref().and_then(datum_warning));
     Ok(grid.map(Arc::new))
 }
 
@@ -79,7 +78,14 @@ fn each_part<T: Send>(
 }
 
 pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Result<()> {
-    let (options, layout) = (job.options, layout(job.options)?);
+    let mut options = job.options.clone();
+    if dialect == Dialect::Csv && options.columns.is_empty() && options.crs.is_none() {
+        // The file cannot name a grid, so it has coordinates only on one that was asked for.
+        let names = layout(&options)?.into_columns().map(|(field, _)| field.name);
+        options.columns =
+            names.filter(|name| !["easting", "northing"].contains(name)).map(String::from).collect();
+    }
+    let (options, layout) = (&options, layout(&options)?);
     // What programs expect of the extension: the good points alone, in three bare columns.
     let points = dialect == Dialect::Xyz && options.columns.is_empty() && layout.column("depth").is_some();
     let grid = grid_for(job, &layout)?;
