@@ -22,7 +22,7 @@ def as_head(data, head, tilt):
 
 
 def soundings(swathe, files, out):
-    swathe("convert", *files, "-o", out, "--draft", 0.6)
+    swathe("convert", *files, "-o", out, "--draft", 0.6, "--crs", "EPSG:32754")
     with out.open() as table:
         rows = list(csv.DictReader(table))
     place = ("easting", "northing", "depth")
