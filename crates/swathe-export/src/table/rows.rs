@@ -64,6 +64,10 @@ rows! {
         intensity: f32 = ("dB", 1),
         /// Angle from the vertical, positive to starboard.
         angle: f32 = ("degree", 2),
+        /// Propagated horizontal uncertainty, at 95%.
+        horizontal_uncertainty: f32 = ("m", 2),
+        /// Propagated vertical uncertainty, at 95%.
+        vertical_uncertainty: f32 = ("m", 3),
         /// 0 for a good sounding; otherwise why it is doubted.
         flag: u8,
         /// The sonar head, from 0.

@@ -259,6 +259,8 @@ impl Tabulator {
                     northing,
                     intensity: sounding.intensity,
                     angle: sounding.angle().to_degrees(),
+                    horizontal_uncertainty: sounding.horizontal_uncertainty,
+                    vertical_uncertainty: sounding.vertical_uncertainty,
                     flag: sounding.flags.0,
                     head: ping.id.head,
                     line: self.number,

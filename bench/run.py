@@ -1,0 +1,204 @@
+"""Speed and memory of swathe, as ratios to `dd` and to the peers that are installed.
+
+    python bench/run.py [--folder DIR] [--only speed|scale] [--peer 'mosaic=COMMAND {input}']
+
+It builds the program, simulates its inputs, and prints Markdown. Files are in the cache, and each time is the
+median of several runs. `scale` needs about 10 GB of disk. It runs on Linux and macOS.
+"""
+
+import argparse
+import os
+import shlex
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+Command = Sequence[object]
+
+# How each format is simulated. Motion is recorded at 50 Hz and pings at 10 Hz.
+SOUNDINGS = ("--beams", 512)
+SIDE_SCAN = ("--samples", 4096)
+FORMATS = {
+    "s7k": SOUNDINGS,
+    "jsf": SIDE_SCAN,
+    "sdf": SIDE_SCAN,
+    "sds": SIDE_SCAN,
+    "tdy": SOUNDINGS,
+    "xtf": SIDE_SCAN,
+}
+RESOLUTION = {"s7k": 1.0, "jsf": 0.1}
+# MB-System's number for version 3 of the 7k format.
+MB_FORMAT = 89
+
+
+@dataclass
+class Cost:
+    """What one run took."""
+
+    seconds: float
+    megabytes: float
+
+
+def once(command: Command, folder: Path) -> Cost:
+    """Runs `command` in `folder`, with its output in a file there."""
+    with open(folder / "stdout", "wb") as out, open(folder / "stderr", "wb") as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen([str(word) for word in command], cwd=folder, stdout=out, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        sys.exit(f"{command} failed: {(folder / 'stderr').read_text(errors='replace')[-500:]}")
+    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+
+
+class Bench:
+    """One program, and the folder of its inputs and outputs."""
+
+    def __init__(self, program: Path, folder: Path, runs: int) -> None:
+        self.program, self.folder, self.runs = program, folder, runs
+
+    def cost(self, command: Command, runs: int | None = None) -> Cost:
+        """The median time and the most memory. Each run writes into an empty folder."""
+        costs, scratch = [], self.folder / "scratch"
+        for _ in range(runs or self.runs):
+            shutil.rmtree(scratch, ignore_errors=True)
+            scratch.mkdir()
+            os.sync()
+            costs.append(once(command, scratch))
+        return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+
+    def simulate(self, name: str, format: str, *options: object) -> Path:
+        """A folder of lines. One that an earlier run left is used again."""
+        place = self.folder / name
+        if not place.exists():
+            making = self.folder / "making"
+            shutil.rmtree(making, ignore_errors=True)
+            once(
+                [self.program, "simulate", "-f", format, "-o", making, *FORMATS[format], *options],
+                self.folder,
+            )
+            for truth in making.glob("truth*"):
+                truth.unlink()
+            making.rename(place)
+        return place
+
+    def line(self, format: str) -> Path:
+        return next(self.simulate(format, format, "--size", "306MB", "--lines", 1).iterdir())
+
+    def dd(self, file: Path) -> float:
+        return self.cost(["dd", f"if={file}", "of=/dev/null", "bs=1048576"], 2 * self.runs + 1).seconds
+
+    def map(self, survey: Path, format: str, *options: object) -> Command:
+        return [self.program, "map", survey, "-o", "map", "--resolution", RESOLUTION[format], *options]
+
+    def speed(self, extra: dict[str, str]) -> None:
+        """Each job on one line of 306 MB."""
+        s7k, jsf = self.line("s7k"), self.line("jsf")
+        datalist = self.folder / "datalist.mb-1"
+        datalist.write_text(f"{s7k} {MB_FORMAT}\n")
+        peers: dict[str, list[Command]] = {
+            "grid": [["mbgrid", "-I", datalist, "-O", "grid", "-A2", "-F1", "-E1/1/meters!"]],
+            "csv": [["mblist", f"-F{MB_FORMAT}", "-I", s7k, "-MA", "-G,", "-ON#JXYz"]],
+            "mosaic": [],
+        }
+        for job, text in extra.items():
+            peers[job].append(
+                [word.replace("{input}", str(jsf if job == "mosaic" else s7k)) for word in shlex.split(text)]
+            )
+        jobs: list[tuple[str, str, Path, Command]] = [
+            *(
+                (f"`info`, {name}", "info", self.line(name), [self.program, "info", self.line(name)])
+                for name in FORMATS
+            ),
+            ("7k to a 1 m grid", "grid", s7k, self.map(s7k, "s7k")),
+            ("7k to CSV", "csv", s7k, [self.program, "convert", s7k, "-o", "out.csv"]),
+            ("JSF to a 0.1 m mosaic", "mosaic", jsf, self.map(jsf, "jsf")),
+        ]
+        print("| Job | Seconds | MB/s | Times `dd` | Two threads against one | Resident MB | Against peers |")
+        print("|---|---|---|---|---|---|---|")
+        for title, job, file, command in jobs:
+            dd, cost, gain = (
+                self.dd(file),
+                self.cost(command, 2 * self.runs + 1 if job == "info" else None),
+                "",
+            )
+            if job != "info":
+                gain = f"{self.cost([*command, '-j1']).seconds / self.cost([*command, '-j2']).seconds:.2f}"
+            installed = [peer for peer in peers.get(job, []) if shutil.which(str(peer[0]))]
+            against = [
+                f"{self.cost(peer, 1).seconds / cost.seconds:.0f} times `{peer[0]}`" for peer in installed
+            ]
+            rate = file.stat().st_size / 1e6 / cost.seconds
+            cells = [title, f"{cost.seconds:.3f}", f"{rate:,.0f}", f"{cost.seconds / dd:.1f}", gain]
+            print("|", " | ".join([*cells, f"{cost.megabytes:.0f}", ", ".join(against)]), "|", flush=True)
+        print(f"\n`dd` read {s7k.stat().st_size / 1e6 / self.dd(s7k):,.0f} MB/s.\n")
+
+    def scale(self) -> None:
+        """Maps of surveys of other sizes and shapes."""
+        print("| Survey | Format | MB | Seconds | Time for each byte, against 300 MB | Resident MB |")
+        print("|---|---|---|---|---|---|")
+        for format in RESOLUTION:
+            surveys = {
+                "300 MB": ("--size", "300MB"),
+                "3 GB": ("--size", "3GB"),
+                "2,000 small files": ("--size", "600MB", "--lines", 2000, "--spacing", 1),
+                "two lines 100 km apart": ("--size", "300MB", "--lines", 2, "--spacing", 100_000),
+            }
+            paces = []
+            for number, (title, options) in enumerate(surveys.items()):
+                survey = self.simulate(f"{format}-{number}", format, *options)
+                size = sum(file.stat().st_size for file in survey.iterdir())
+                cost = self.cost(self.map(survey, format), min(self.runs, 3))
+                paces.append(cost.seconds / size)
+                cells = [
+                    title,
+                    format,
+                    f"{size / 1e6:,.0f}",
+                    f"{cost.seconds:.2f}",
+                    f"{paces[-1] / paces[0]:.2f}",
+                ]
+                print("|", " | ".join([*cells, f"{cost.megabytes:.0f}"]), "|", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "--program", type=Path, help="the program to measure, in place of a new release build"
+    )
+    parser.add_argument("--folder", type=Path, help="where inputs are made and kept; temporary if not given")
+    parser.add_argument("--only", choices=["speed", "scale"])
+    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument(
+        "--peer", action="append", default=[], metavar="JOB=COMMAND", help="JOB is grid, csv or mosaic"
+    )
+    arguments = parser.parse_args()
+    extra = dict(peer.partition("=")[::2] for peer in arguments.peer)
+    if not extra.keys() <= {"grid", "csv", "mosaic"}:
+        parser.error("a peer's JOB is grid, csv or mosaic")
+    if not arguments.program:
+        subprocess.run(["cargo", "build", "--release", "--quiet", "-p", "swathe-cli"], cwd=ROOT, check=True)
+    program = (
+        arguments.program or Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release/swathe"
+    )
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = (arguments.folder or Path(temporary)).resolve()
+        folder.mkdir(parents=True, exist_ok=True)
+        bench = Bench(program.resolve(), folder, arguments.runs)
+        if arguments.only != "scale":
+            bench.speed(extra)
+        if arguments.only != "speed":
+            bench.scale()
+
+
+if __name__ == "__main__":
+    main()
