@@ -220,11 +220,12 @@ impl Fan {
     /// seabed, which every beam hears through its side lobes, only the beams that point at it count.
     pub fn stack(&self, depth: &Axis, out: &mut [f32]) {
         let mut ranges: Vec<_> = self.beams.iter().filter_map(|beam| beam.detection).collect();
-        // Not the very nearest, which may be a false detection.
+        // The very nearest may be a mast or a false detection, so a few more beams go on to the seabed.
+        let clear = CLEAR * ranges.iter().copied().fold(f64::INFINITY, f64::min);
         let nearest = crate::statistics::quantile(&mut ranges, 0.03).unwrap_or(f64::INFINITY);
         for beam in &self.beams {
-            let whole = beam.detection.is_some_and(|at| (CLEAR * nearest..=NEAREST * nearest).contains(&at));
-            let end = if whole { f64::INFINITY } else { CLEAR * nearest };
+            let whole = beam.detection.is_some_and(|at| at <= NEAREST * nearest);
+            let end = if whole { f64::INFINITY } else { clear };
             for (knot, pair) in beam.path.windows(2).enumerate() {
                 let (start, from, to) =
                     (knot as f64 * self.stride, depth.locate(pair[0][1]), depth.locate(pair[1][1]));

@@ -43,7 +43,7 @@ pub fn decay(amplitudes: &[f32], seabed: f64) -> Option<f64> {
     let below = amplitudes.get(seabed as usize..).filter(|below| below.len() >= 32)?;
     let quarter = below.len() / 4;
     let level = |part: usize| quantile(&mut below[part * quarter..][..quarter].to_vec(), 0.5).map(f64::from);
-    Some(20.0 * (level(0)? / level(2)?).log10() / (2 * quarter) as f64).filter(|rate| rate.is_finite())
+    Some(20.0 * (level(0)? / level(3)?).log10() / (3 * quarter) as f64).filter(|rate| rate.is_finite())
 }
 
 /// Adds `rate` decibels for each sample below the `seabed`.

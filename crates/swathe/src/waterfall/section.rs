@@ -48,7 +48,7 @@ impl SectionSource {
 
     /// The share of a picture that is background, for [`Contrast::of`].
     pub fn quiet(self) -> f64 {
-        if let Self::SubBottom(_) = self { 0.3 } else { 0.1 }
+        if let Self::SubBottom(_) = self { 0.2 } else { 0.1 }
     }
 }
 

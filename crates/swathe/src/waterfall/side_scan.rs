@@ -122,7 +122,7 @@ impl Job<'_> {
             points: Side::BOTH.into_iter().flat_map(track).collect(),
             joined: true,
         });
-        let marks = ticks(-range, range, (half / 40).max(2)).into_iter();
+        let marks = ticks(-range, range, (half / 40).max(5)).into_iter();
         let marks = marks.map(|(value, label)| (0.5 + value / range / 2.0, label.replace('-', ""))).collect();
         let title = if ground {
             "Port  <  Ground range (m)  >  Starboard"
@@ -150,7 +150,7 @@ impl Job<'_> {
             subtitle: along.words,
             notes: notes.map(String::from).into_iter().chain(stretch).collect(),
             size: [2 * half, height],
-            contrast: gain.is_none().then(|| Contrast::of(&amplitudes, 0.02)),
+            contrast: gain.is_none().then(|| Contrast::of(&amplitudes, 0.1)),
             amplitudes,
             rulers,
             overlay,
