@@ -14,6 +14,7 @@ mod record;
 mod replay;
 mod simulate;
 mod vessel;
+mod view;
 mod waterfall;
 
 use std::ffi::OsString;
@@ -40,6 +41,7 @@ struct Arguments {
 enum Command {
     Map(map::Arguments),
     Waterfall(waterfall::Arguments),
+    View(view::Arguments),
     Info(info::Arguments),
     Check(check::Arguments),
     Dump(dump::Arguments),
@@ -68,6 +70,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let result = match arguments.command {
         Command::Map(arguments) => arguments.run(console),
         Command::Waterfall(arguments) => arguments.run(console),
+        Command::View(arguments) => arguments.run(console),
         Command::Info(arguments) => arguments.run(console),
         Command::Convert(arguments) => arguments.run(console),
         Command::Copy(arguments) => arguments.run(console),

@@ -4,7 +4,7 @@ pub mod cog;
 pub mod csv;
 pub mod gsf;
 pub mod las;
-mod markup;
+pub mod markup;
 mod output;
 pub mod parquet;
 pub mod picture;

@@ -1,7 +1,7 @@
-//! Text inside XML.
+//! Text inside XML and HTML.
 
 /// `text` as the content of an element or a quoted attribute. What XML forbids becomes a space.
-pub(crate) fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     for character in text.chars() {
         match character {

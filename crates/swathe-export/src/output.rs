@@ -95,6 +95,12 @@ impl Output {
         &self.path
     }
 
+    /// Waits until what was written is on the disk, for a file that replaces the only copy of someone's work.
+    pub fn sync(&mut self) -> io::Result<()> {
+        self.flush()?;
+        self.file.get_ref().sync_all().map_err(|error| explain(&self.path, error))
+    }
+
     /// Gives the file its final name.
     pub fn commit(self) -> io::Result<()> {
         self.close()?.commit()

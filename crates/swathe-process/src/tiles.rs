@@ -4,7 +4,7 @@
 //! among threads or machines. Cell (0, 0) has its south-west corner at the origin of the projection, and
 //! rows count northward.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
@@ -120,6 +120,8 @@ struct Store<C> {
     file: Option<File>,
     clock: u64,
     extent: Option<Extent>,
+    /// The tiles that have been added to since someone last asked, if anyone has.
+    changed: Option<HashSet<Key>>,
 }
 
 /// A whole grid, shared by all threads.
@@ -134,8 +136,14 @@ impl<C: Cell> Tiles<C> {
 
     /// An empty grid that keeps about `budget` bytes in memory, and the rest in a nameless file in `folder`.
     pub fn new(budget: usize, folder: PathBuf) -> Self {
-        let store =
-            Store { resident: HashMap::new(), slots: HashMap::new(), file: None, clock: 0, extent: None };
+        let store = Store {
+            resident: HashMap::new(),
+            slots: HashMap::new(),
+            file: None,
+            clock: 0,
+            extent: None,
+            changed: None,
+        };
         Self { store: Mutex::new(store), most_resident: (budget / Self::TILE_BYTES).max(4), folder }
     }
 
@@ -154,6 +162,9 @@ impl<C: Cell> Tiles<C> {
         let Some(extent) = Extent::of(key, &cells) else { return Ok(()) };
         let mut store = self.lock();
         store.extent = Some(store.extent.map_or(extent, |all| all.join(extent)));
+        if let Some(changed) = &mut store.changed {
+            changed.insert(key);
+        }
         store.clock += 1;
         let now = store.clock;
         match store.resident.get_mut(&key) {
@@ -208,6 +219,12 @@ impl<C: Cell> Tiles<C> {
         keys.sort_unstable();
         keys.dedup();
         keys
+    }
+
+    /// The tiles that have been added to since the last call; at the first, all.
+    pub fn take_changed(&self) -> Vec<Key> {
+        let changed = self.lock().changed.replace(HashSet::new());
+        changed.map_or_else(|| self.keys(), Vec::from_iter)
     }
 
     /// The cells of a tile, if it holds anything.

@@ -93,7 +93,8 @@ fn as_text<S: serde::Serializer>(paths: &[PathBuf], serializer: S) -> Result<S::
 
 impl Outcome {
     /// Adds warnings, joining each to an earlier one that says the same.
-    pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+    #[doc(hidden)]
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) {
         for warning in warnings {
             match self.warnings.iter_mut().find(|earlier| earlier.message == warning.message) {
                 Some(earlier) if earlier.files.ends_with(&warning.files) => {}

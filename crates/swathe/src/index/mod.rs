@@ -9,6 +9,7 @@ use std::ops::Range;
 
 pub use decode::PingData;
 pub use pings::{Content, PingEntry};
+pub(crate) use scan::Scan;
 use swathe_format::{Decoder, Format};
 use swathe_model::{Channel, Installation, Mark, Notice, Profile, Time};
 use swathe_wire::Damage;
@@ -20,6 +21,12 @@ struct Checkpoint {
     offset: u64,
     decoder: Box<dyn Decoder>,
     counter: pings::Counter,
+}
+
+impl Clone for Checkpoint {
+    fn clone(&self) -> Self {
+        Self { offset: self.offset, decoder: self.decoder.fork(), counter: self.counter.clone() }
+    }
 }
 
 /// Things that hold from one ping until the next of them, each with the number of pings before it.
@@ -37,6 +44,7 @@ pub struct ChannelInfo {
 }
 
 /// What the first pass found.
+#[derive(Clone)]
 pub struct Index {
     /// The file.
     pub input: Input,

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::sync::{Arc, LazyLock, mpsc};
 
-use swathe_format::{Batch, DecodeOptions, Decoder, Want};
+use swathe_format::{Batch, DecodeOptions, Decoder, Format, Want};
 use swathe_model::Item;
 use swathe_process::navigation::Streams;
 use swathe_wire::{Block, Event, FrameReader, Framer, SourceReader};
@@ -37,26 +37,7 @@ impl Index {
         monitor: &dyn Monitor,
     ) -> Result<(Self, Streams)> {
         let (format, bytes) = formats::detect(bytes)?;
-        let decoder = format.decoder(options);
-        let index = Self {
-            input: input.clone(),
-            format,
-            bytes: 0,
-            pings: Vec::new(),
-            content: Content::default(),
-            channels: Default::default(),
-            records: Default::default(),
-            unframed: Vec::new(),
-            malformed: Vec::new(),
-            notices: Default::default(),
-            installations: Vec::new(),
-            profiles: Vec::new(),
-            marks: Vec::new(),
-            sensor_span: None,
-            checkpoints: vec![Checkpoint { offset: 0, decoder: decoder.fork(), counter: Counter::default() }],
-        };
-        let (streams, counter, batch) = (Streams::default(), Counter::default(), Batch::new(Want::HEADERS));
-        let mut scan = Scan { index, streams, counter, decoder, batch, checkpoint: (0, 0) };
+        let mut scan = Scan::new(input, format, options);
         let mut frames = FrameReader::new(bytes, Framer::new(format.syntax()));
         pump(&mut frames, monitor, |block| block.events().for_each(|event| scan.event(event)))?;
         scan.index.bytes = frames.offset();
@@ -109,7 +90,8 @@ fn pump(
     })
 }
 
-struct Scan {
+/// A first pass that is under way.
+pub(crate) struct Scan {
     index: Index,
     streams: Streams,
     counter: Counter,
@@ -120,7 +102,35 @@ struct Scan {
 }
 
 impl Scan {
-    fn event(&mut self, event: Event<'_>) {
+    pub(crate) fn new(input: &Input, format: &'static dyn Format, options: &DecodeOptions) -> Self {
+        let decoder = format.decoder(options);
+        let index = Index {
+            input: input.clone(),
+            format,
+            bytes: 0,
+            pings: Vec::new(),
+            content: Content::default(),
+            channels: Default::default(),
+            records: Default::default(),
+            unframed: Vec::new(),
+            malformed: Vec::new(),
+            notices: Default::default(),
+            installations: Vec::new(),
+            profiles: Vec::new(),
+            marks: Vec::new(),
+            sensor_span: None,
+            checkpoints: vec![Checkpoint { offset: 0, decoder: decoder.fork(), counter: Counter::default() }],
+        };
+        let (streams, counter, batch) = (Streams::default(), Counter::default(), Batch::new(Want::HEADERS));
+        Self { index, streams, counter, decoder, batch, checkpoint: (0, 0) }
+    }
+
+    /// What has been found up to the last frame.
+    pub(crate) fn so_far(&self) -> (Index, Streams) {
+        (self.index.clone(), self.streams.clone())
+    }
+
+    pub(crate) fn event(&mut self, event: Event<'_>) {
         let frame = match event {
             Event::Frame(frame) => frame,
             Event::Damage(damage) => return self.index.unframed.push(damage),
@@ -137,6 +147,7 @@ impl Scan {
             self.index.malformed.push(undecodable(&frame, error));
         }
         self.take(frame.offset);
+        self.index.bytes = frame.offset + frame.bytes.len() as u64;
     }
 
     /// Takes the items that the frame at `offset` gave.

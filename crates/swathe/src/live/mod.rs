@@ -19,6 +19,7 @@
 
 pub mod control;
 mod file;
+mod follow;
 mod record;
 mod replay;
 mod series;
@@ -30,6 +31,8 @@ mod tests;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
+#[doc(hidden)]
+pub use follow::{Follower, Progress};
 pub use record::{RecordOptions, Recording, record};
 pub use replay::{Replay, ReplayOptions};
 pub use status::Status;

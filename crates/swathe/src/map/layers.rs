@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use swathe_process::bathymetry::{BackscatterCell, DepthCell};
 use swathe_process::crs::Projection;
 use swathe_process::sidescan::MosaicCell;
 use swathe_process::tiles::Tiles;
@@ -22,7 +23,8 @@ const DEFAULT_MEMORY: usize = 96;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Mapped {
     pub(super) file: usize,
-    pub(super) warnings: Vec<Warning>,
+    /// What was assumed, repaired or left out.
+    pub warnings: Vec<Warning>,
     pub(super) depths: Option<DepthsMapped>,
 }
 
@@ -48,6 +50,11 @@ impl Layers {
     /// Each mosaic as it stands, with the name of its file less the extension, and the size of its cells in metres.
     pub fn mosaics(&self) -> impl Iterator<Item = (String, f64, &Tiles<MosaicCell>)> {
         self.side_scan.mosaics()
+    }
+
+    /// The grids of depth and of backscatter as they stand, with the size of their cells in metres.
+    pub fn depth_grids(&self) -> Option<(f64, &Tiles<DepthCell>, &Tiles<BackscatterCell>)> {
+        self.depths.as_ref().map(|layers| (layers.plan.cell, &layers.depths, &layers.backscatter))
     }
 
     /// Adds the file at `number`.

@@ -1,6 +1,7 @@
 //! The files of one job, each with its navigation and its corrections.
 
 mod corrections;
+mod early;
 mod line;
 mod overview;
 mod side_scan;

@@ -1,0 +1,162 @@
+//! The map: its grid, and its layers as tiles of pictures.
+
+mod grid;
+mod pyramid;
+
+use std::io;
+use std::sync::Mutex;
+
+pub(crate) use grid::Grid;
+use pyramid::{Cells, Pyramid};
+use serde::Serialize;
+use swathe::Result;
+use swathe::engine::Layers;
+use swathe_export::cog::Preview;
+use swathe_export::picture::{self, Canvas, Palette, Rect};
+use swathe_process::bathymetry::{BackscatterCell, DepthCell};
+use swathe_process::sidescan::MosaicCell;
+
+use crate::{lock, no_such};
+
+/// Pixels along each side of a tile of the page.
+const TILE: usize = 256;
+/// Slopes are lit as if they were this much steeper.
+const EXAGGERATION: f32 = 3.0;
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Kind {
+    Bathymetry,
+    Backscatter,
+    Mosaic,
+}
+
+/// What the page is told of a layer that holds something.
+#[derive(Clone, Serialize)]
+pub(crate) struct Description {
+    number: usize,
+    name: String,
+    kind: Kind,
+    /// The size of a cell, m.
+    cell: f64,
+    /// West, south, east and north, m.
+    extent: [f64; 4],
+    /// The values at the two ends of its palette.
+    range: (f32, f32),
+    /// What depths are below.
+    reference: String,
+    /// Goes up when it changes.
+    revision: u64,
+}
+
+/// One layer, as it stands.
+struct Layer<'a> {
+    name: String,
+    kind: Kind,
+    cell: f64,
+    cells: Box<dyn Cells + 'a>,
+}
+
+/// The layers of the map, which can be looked at while they are being made.
+pub(crate) struct Rasters {
+    pub layers: Layers,
+    reference: String,
+    pyramids: Vec<Mutex<Pyramid>>,
+    described: Mutex<Vec<Option<Description>>>,
+}
+
+/// The layers from the bottom up.
+fn list(layers: &Layers) -> Vec<Layer<'_>> {
+    let mut all = Vec::new();
+    if let Some((cell, depths, backscatter)) = layers.depth_grids() {
+        let cells = Box::new((depths, |cell: &DepthCell| cell.elevation() as f32));
+        all.push(Layer { name: "Bathymetry".into(), kind: Kind::Bathymetry, cell, cells });
+        let cells = Box::new((backscatter, BackscatterCell::level));
+        all.push(Layer { name: "Backscatter".into(), kind: Kind::Backscatter, cell, cells });
+    }
+    all.extend(layers.mosaics().map(|(file, cell, tiles)| {
+        let name =
+            file.replace("sidescan_", "Side-scan ").replace("khz", " kHz").replace("channel", "channel ");
+        Layer { name, kind: Kind::Mosaic, cell, cells: Box::new((tiles, MosaicCell::grey)) }
+    }));
+    all
+}
+
+impl Rasters {
+    pub fn new(layers: Layers, reference: String) -> Self {
+        let count = list(&layers).len();
+        let pyramids = (0..count).map(|_| Mutex::default()).collect();
+        Self { layers, reference, pyramids, described: Mutex::new(vec![None; count]) }
+    }
+
+    /// Takes in what has been added to the layers.
+    pub fn refresh(&self) -> io::Result<()> {
+        for (number, Layer { name, kind, cell, cells }) in list(&self.layers).into_iter().enumerate() {
+            let mut pyramid = lock(&self.pyramids[number]);
+            let Some(extent) = pyramid.refresh(&*cells) else { continue };
+            let mut sample = Preview::default();
+            sample.values = pyramid.sample(&*cells)?;
+            let ([west, south], [east, north]) = (extent.least, extent.most);
+            let described = &mut lock(&self.described)[number];
+            *described = Some(Description {
+                number,
+                name,
+                kind,
+                cell,
+                extent: [west, south, east + 1, north + 1].map(|index| index as f64 * cell),
+                range: if kind == Kind::Mosaic { (10.0, 235.0) } else { picture::colour_range(&sample) },
+                reference: self.reference.clone(),
+                revision: described.as_ref().map_or(0, |earlier| earlier.revision + 1),
+            });
+        }
+        Ok(())
+    }
+
+    pub fn describe(&self) -> Vec<Description> {
+        lock(&self.described).iter().flatten().cloned().collect()
+    }
+
+    /// A tile as a PNG. A pixel is two to the power of `level` cells; `column` counts east from the origin
+    /// of the grid, and `row` south.
+    pub fn tile(&self, number: usize, level: u8, [column, row]: [i32; 2]) -> Result<Vec<u8>> {
+        let described = lock(&self.described).get(number).cloned().flatten();
+        let Description { kind, cell, range, .. } = described.ok_or_else(|| no_such("layer"))?;
+        // Shading needs one pixel more on each side.
+        let (mut values, side) = (Preview::default(), TILE as i64);
+        let corner = [i64::from(column) * side - 1, -i64::from(row) * side];
+        (values.width, values.height, values.cell) = (TILE + 2, TILE + 2, cell * 2f64.powi(level.into()));
+        let cells = &*list(&self.layers).swap_remove(number).cells;
+        values.values = lock(&self.pyramids[number]).window(cells, level, corner, TILE + 2)?;
+        let picture = match kind {
+            _ if values.values.iter().all(|value| value.is_nan()) => {
+                return Ok(Canvas::new(1, 1, [0; 4]).png());
+            }
+            Kind::Bathymetry => picture::shaded(&values, range, EXAGGERATION),
+            Kind::Backscatter => picture::coloured(&values, Palette::Grey, range),
+            Kind::Mosaic => picture::coloured(&values, Palette::Bronze, range),
+        };
+        Ok(cropped(&picture, Rect::new(1, 1, TILE as i32, TILE as i32)).png())
+    }
+
+    /// The depth in the cell at an easting and northing, m.
+    pub fn depth(&self, point: [f64; 2]) -> io::Result<Option<f64>> {
+        let Some((size, depths, _)) = self.layers.depth_grids() else { return Ok(None) };
+        let (corner, mut depth) =
+            (point.map(|metres| (metres / size).floor().clamp(-1e11, 1e11) as i64), None);
+        depths.window(corner, [1, 1], |_, cells| {
+            depth = cells.first().filter(|cell| cell.count() > 0).map(|cell| -cell.elevation());
+        })?;
+        Ok(depth)
+    }
+}
+
+fn cropped(picture: &Canvas, part: Rect) -> Canvas {
+    let (x, width) = (part.x as usize, part.width as usize);
+    let mut out = Canvas::new(width, part.height as usize, [0; 4]);
+    let rows = picture.pixels().chunks(picture.width()).skip(part.y as usize);
+    out.pixels_mut()
+        .chunks_mut(width)
+        .zip(rows)
+        .for_each(|(to, from)| to.copy_from_slice(&from[x..x + width]));
+    out
+}

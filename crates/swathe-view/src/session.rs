@@ -1,0 +1,242 @@
+//! What the workers find and the requests read.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde_json::{Value, json};
+use swathe::engine::{Overview, Survey};
+use swathe::{Error, Input, MapOptions, Monitor, Result, Warning};
+
+use crate::contacts::Store;
+use crate::map::{Grid, Rasters};
+use crate::waterfall::OpenLine;
+use crate::{lock, no_such};
+
+/// This much of a file is shown until its first pass has ended, bytes.
+const BEGINNING: u64 = 24 << 20;
+/// This many files are held open for their waterfalls.
+const OPEN_FILES: usize = 4;
+
+/// Where a line comes from.
+pub(crate) enum Origin {
+    File(Input),
+    Live(String),
+}
+
+impl Origin {
+    /// What the page and the contacts call it.
+    pub fn name(&self) -> String {
+        match self {
+            Self::File(input) => input.path().file_name().unwrap_or_default().to_string_lossy().into(),
+            Self::Live(url) => url.clone(),
+        }
+    }
+}
+
+/// How one line stands.
+#[derive(Default)]
+pub(crate) struct Entry {
+    /// The revision of the state at which it last changed.
+    pub revision: u64,
+    /// Goes up whenever pictures of it that the page holds are out of date.
+    pub edition: u64,
+    /// Its place in the survey, once it can be had from there.
+    pub file: Option<usize>,
+    pub overview: Option<Overview>,
+    pub error: Option<Error>,
+    /// How its connection stands, if it is live.
+    pub news: Option<String>,
+}
+
+/// All that the page is told as it happens.
+#[derive(Default)]
+pub(crate) struct State {
+    /// Goes up with every change.
+    pub revision: u64,
+    pub entries: Vec<Entry>,
+    pub grid: Option<Arc<Grid>>,
+    pub rasters: Option<Arc<Rasters>>,
+    /// What was assumed in mapping.
+    pub warnings: Vec<Warning>,
+    /// What could not be opened or mapped.
+    pub problems: Vec<String>,
+}
+
+impl State {
+    /// One entry, to change it.
+    pub fn entry(&mut self, number: usize) -> &mut Entry {
+        self.entries[number].revision = self.revision;
+        &mut self.entries[number]
+    }
+
+    /// Puts everything on another grid.
+    pub fn set_grid(&mut self, grid: Grid) {
+        if self.grid.replace(Arc::new(grid)).is_some() {
+            (0..self.entries.len()).for_each(|number| self.entry(number).edition += 1);
+        }
+    }
+}
+
+/// The stage that the work is at, and the switch that ends it.
+#[derive(Default)]
+pub(crate) struct Progress {
+    stage: Mutex<(String, u64)>,
+    done: AtomicU64,
+    cancelled: AtomicBool,
+}
+
+impl Progress {
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Monitor for Progress {
+    fn begin(&self, stage: &str, total: u64) {
+        *lock(&self.stage) = (stage.into(), total);
+        self.done.store(0, Ordering::Relaxed);
+    }
+
+    fn advance(&self, units: u64) {
+        self.done.fetch_add(units, Ordering::Relaxed);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+}
+
+/// One run of the viewer.
+pub(crate) struct Session {
+    pub options: MapOptions,
+    pub origins: Vec<Origin>,
+    /// The files that have been read so far.
+    pub survey: RwLock<Survey>,
+    pub contacts: Store,
+    pub progress: Progress,
+    /// Tells this run from an earlier one on the same port.
+    started: u64,
+    state: Mutex<State>,
+    /// Each line that is open, and the files among them from the one that was opened first.
+    open: Vec<Mutex<Option<Arc<OpenLine>>>>,
+    opened: Mutex<VecDeque<usize>>,
+}
+
+impl Session {
+    pub fn new(survey: Survey, origins: Vec<Origin>, options: &MapOptions, contacts: Store) -> Self {
+        let entries = origins.iter().map(|_| Entry { revision: 1, ..Entry::default() }).collect();
+        let progress = Progress::default();
+        progress.begin("Reading", 0);
+        Self {
+            options: options.clone(),
+            open: origins.iter().map(|_| Mutex::default()).collect(),
+            origins,
+            survey: RwLock::new(survey),
+            contacts,
+            progress,
+            started: SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as u64),
+            state: Mutex::new(State { revision: 1, entries, ..State::default() }),
+            opened: Mutex::default(),
+        }
+    }
+
+    pub fn survey(&self) -> RwLockReadGuard<'_, Survey> {
+        self.survey.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
+        let mut state = lock(&self.state);
+        state.revision += 1;
+        change(&mut state)
+    }
+
+    pub fn grid(&self) -> Option<Arc<Grid>> {
+        lock(&self.state).grid.clone()
+    }
+
+    pub fn rasters(&self) -> Option<Arc<Rasters>> {
+        lock(&self.state).rasters.clone()
+    }
+
+    /// Chooses the grid of the map from the first track that is seen.
+    pub fn find_grid(&self, overview: &Overview) {
+        let Some(middle) = overview.middle().filter(|_| self.grid().is_none()) else { return };
+        if let Some(grid) = Grid::around(middle, self.options.crs) {
+            self.change(|state| _ = state.grid.get_or_insert(Arc::new(grid)));
+        }
+    }
+
+    /// Replaces what is held open of the line at `number`, and gives what was.
+    pub fn hold(&self, number: usize, line: Option<Arc<OpenLine>>) -> Option<Arc<OpenLine>> {
+        std::mem::replace(&mut lock(&self.open[number]), line)
+    }
+
+    /// The line at `number`: all of it, or its beginning while it is being read. A live one is `None` until
+    /// something has arrived.
+    pub fn line(&self, number: usize) -> Result<Option<Arc<OpenLine>>> {
+        let mut held = lock(self.open.get(number).ok_or_else(|| no_such("line"))?);
+        let (None, Origin::File(input)) = (&*held, &self.origins[number]) else { return Ok(held.clone()) };
+        let file = {
+            let entry = &lock(&self.state).entries[number];
+            entry.error.clone().map_or(Ok(entry.file), Err)?
+        };
+        let survey = self.survey();
+        let line = Arc::new(match file {
+            Some(file) => OpenLine::new(survey.line(file, &())?, &survey.files[file].overview, true),
+            None => {
+                let (line, overview) = survey.beginning(input, BEGINNING)?;
+                self.find_grid(&overview);
+                OpenLine::new(Arc::new(line), &overview, false)
+            }
+        });
+        *held = Some(Arc::clone(&line));
+        drop((held, survey));
+        let oldest = {
+            let mut opened = lock(&self.opened);
+            opened.retain(|other| *other != number);
+            opened.push_back(number);
+            if opened.len() > OPEN_FILES { opened.pop_front() } else { None }
+        };
+        oldest.map(|oldest| self.hold(oldest, None));
+        Ok(Some(line))
+    }
+
+    /// As [`Self::line`], for a request that needs pings.
+    pub fn line_with_pings(&self, number: usize) -> Result<Arc<OpenLine>> {
+        self.line(number)?.ok_or_else(|| no_such("ping"))
+    }
+
+    /// The state for the page, with those lines that have changed since the revision `since`.
+    pub fn describe(&self, since: u64) -> Value {
+        let state = lock(&self.state);
+        let changed = state.entries.iter().enumerate().filter(|(_, entry)| entry.revision > since);
+        let lines = changed.map(|(number, entry)| {
+            let (origin, overview) = (&self.origins[number], entry.overview.as_ref());
+            json!({
+                "number": number,
+                "name": origin.name(),
+                "live": matches!(origin, Origin::Live(_)),
+                "edition": entry.edition,
+                "pings": overview.map(|overview| overview.summary.pings),
+                "data": overview.map(|overview| &overview.summary.data),
+                "error": entry.error.as_ref().map(Error::cause),
+                "news": entry.news,
+                "track": overview.zip(state.grid.as_ref()).map(|(overview, grid)| grid.track(overview)),
+            })
+        });
+        let (stage, total) = lock(&self.progress.stage).clone();
+        json!({
+            "run": self.started,
+            "revision": state.revision,
+            "stage": stage,
+            "done": (self.progress.done.load(Ordering::Relaxed) as f64 / total.max(1) as f64).min(1.0),
+            "grid": state.grid.as_ref().map(|grid| grid.describe()),
+            "lines": lines.collect::<Vec<_>>(),
+            "layers": state.rasters.as_ref().map(|rasters| rasters.describe()).unwrap_or_default(),
+            "warnings": state.warnings.iter().map(Warning::to_string).collect::<Vec<_>>(),
+            "problems": state.problems,
+        })
+    }
+}

@@ -1,0 +1,215 @@
+//! One picture that can be made of a line, with a row for each of its pings.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use serde_json::{Value, json};
+use swathe::Result;
+use swathe::engine::{Content, Gain, Line, SectionSource};
+use swathe_process::geodesy::{Place, Tangent};
+use swathe_process::statistics::median;
+
+use super::block::{Block, Drawing, REPEATS};
+use super::{depths, section, side_scan};
+use crate::lock;
+
+/// The rows in a block. The page has the same number.
+const BLOCK_ROWS: usize = 128;
+/// A live channel is fitted again when it has doubled, or grown by this many rows.
+const REFIT: usize = 512;
+/// A place is first sought among this many rows.
+const SOUGHT: usize = 1000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    SideScan { band: u8, samples: usize },
+    Section(SectionSource),
+    Depths,
+}
+
+impl Kind {
+    pub fn is_section(self) -> bool {
+        matches!(self, Self::Section(_))
+    }
+}
+
+/// A value that is found when it is first needed, by one request while the others wait.
+struct Lazy<T>(Mutex<Option<Arc<T>>>);
+
+impl<T> Default for Lazy<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<T> Lazy<T> {
+    fn get(&self, find: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        let mut held = lock(&self.0);
+        let value = held.clone().map_or_else(|| find().map(Arc::new), Ok)?;
+        Ok(Arc::clone(held.insert(value)))
+    }
+}
+
+/// What makes all the blocks of a channel match, from a sample of its first `rows`. Each kind uses its own.
+#[derive(Default)]
+struct Fit {
+    rows: usize,
+    gain: Lazy<Gain>,
+    /// Without and with correction.
+    sections: [Lazy<Option<section::Fitted>>; 2],
+    depths: Lazy<[f64; 2]>,
+}
+
+pub(crate) struct Channel {
+    pub id: String,
+    name: String,
+    pub kind: Kind,
+    /// The place in the file of each row's ping.
+    pub pings: Vec<usize>,
+    /// The usual distance along the track from one row to the next, m.
+    pub step: Option<f64>,
+    fit: Arc<Fit>,
+}
+
+/// What a line can be drawn as: the start of an id, a name, the kind, and what its pings must hold.
+fn kinds(line: &Line) -> Vec<(String, String, Kind, Content)> {
+    let named = |what: &str, band: u8, kilohertz: Option<f32>| match kilohertz {
+        Some(kilohertz) => format!("{what} {} kHz", (kilohertz * 10.0).round() / 10.0),
+        None => format!("{what} {}", u32::from(band) + 1),
+    };
+    let side_scans = line.side_scan_bands().into_iter().map(|band| {
+        let name = named("Side-scan", band.band, band.kilohertz.map(|kilohertz| kilohertz as f32));
+        let kind = Kind::SideScan { band: band.band, samples: band.samples };
+        (format!("side-scan-{}", band.band), name, kind, Content::SIDE_SCAN)
+    });
+    let sections = line.sections().into_iter().map(|source| {
+        let hertz = source.channel().and_then(|channel| line.index.channels.get(&channel)?.frequency);
+        let kilohertz = hertz.map(|hertz| hertz / 1e3);
+        let (id, name) = match source {
+            SectionSource::SubBottom(band) => {
+                (format!("sub-bottom-{band}"), named("Sub-bottom", band, kilohertz))
+            }
+            SectionSource::Echogram(band) => (format!("echogram-{band}"), named("Echogram", band, kilohertz)),
+            SectionSource::Stack => ("water-column".into(), "Water column".into()),
+        };
+        (id, name, Kind::Section(source), source.content())
+    });
+    let depths = ("depths".into(), "Depths".into(), Kind::Depths, Content::SOUNDINGS);
+    side_scans.chain(sections).chain([depths]).collect()
+}
+
+impl Channel {
+    /// The channels of a line. Each head has its own.
+    pub(super) fn all(line: &Line) -> Vec<Self> {
+        let mut channels = Vec::new();
+        for (id, name, kind, content) in kinds(line) {
+            let mut heads = BTreeMap::<u32, Vec<usize>>::new();
+            for (index, ping) in
+                line.index.pings.iter().enumerate().filter(|(_, ping)| ping.content.has(content))
+            {
+                heads.entry(ping.id.head).or_default().push(index);
+            }
+            let several = heads.len() > 1;
+            channels.extend(heads.into_iter().map(|(head, pings)| Self {
+                id: if head > 0 { format!("{id}-head-{head}") } else { id.clone() },
+                name: if several { format!("{name}, head {}", u64::from(head) + 1) } else { name.clone() },
+                kind,
+                step: step(line, &pings),
+                fit: Arc::new(Fit { rows: pings.len(), ..Fit::default() }),
+                pings,
+            }));
+        }
+        channels
+    }
+
+    /// Shares the fit of the channel that it has grown from, unless it has outgrown that.
+    pub(super) fn keep_fit(&mut self, earlier: &Self) -> bool {
+        let suits = self.pings.len() < earlier.fit.rows + earlier.fit.rows.min(REFIT);
+        if suits {
+            (self.fit, self.step) = (Arc::clone(&earlier.fit), earlier.step);
+        }
+        suits
+    }
+
+    pub(super) fn describe(&self) -> Value {
+        let kind = match self.kind {
+            Kind::SideScan { .. } => "side-scan",
+            Kind::Section(SectionSource::SubBottom(_)) => "sub-bottom",
+            Kind::Section(SectionSource::Echogram(_)) => "echogram",
+            Kind::Section(SectionSource::Stack) => "water-column",
+            Kind::Depths => "depths",
+        };
+        json!({ "id": self.id, "name": self.name, "kind": kind, "rows": self.pings.len(), "step": self.step })
+    }
+
+    /// The block at `number`. One beyond the end has no rows.
+    pub fn block(&self, line: &Line, number: usize, drawing: Drawing) -> Result<Block> {
+        let first = number.saturating_mul(BLOCK_ROWS);
+        self.draw(line, first..first.saturating_add(BLOCK_ROWS), drawing)
+    }
+
+    /// Those of `rows` that it has.
+    pub fn draw(&self, line: &Line, rows: Range<usize>, drawing: Drawing) -> Result<Block> {
+        let end = rows.end.min(self.pings.len());
+        if rows.start >= end {
+            return Ok(Block::new(line, &[], 16, [0.0, 1.0]));
+        }
+        let lead = rows.start.min(REPEATS);
+        let (pings, fit) = (&self.pings[rows.start - lead..end], &self.fit);
+        let mut block = match self.kind {
+            Kind::SideScan { band, samples } => {
+                let gain = fit.gain.get(|| line.side_scan_gain(band))?;
+                side_scan::draw(line, pings, band, &gain, drawing.columns(2 * samples), drawing.corrected)?
+            }
+            Kind::Section(source) => {
+                let find = || section::fit(line, source, &self.pings, drawing.corrected);
+                section::draw(
+                    line,
+                    pings,
+                    &*fit.sections[usize::from(drawing.corrected)].get(find)?,
+                    drawing,
+                )?
+            }
+            Kind::Depths => depths::draw(line, pings, *fit.depths.get(|| depths::fit(line))?, drawing)?,
+        };
+        block.finish(lead);
+        Ok(block)
+    }
+
+    /// The row that has `place` abeam and nearest; if none has, the nearest row.
+    pub fn row_abeam(&self, line: &Line, place: Place) -> Option<usize> {
+        let seen_from = |row: usize| {
+            let ping = self.pings[row];
+            let placement = line.side_scan_placement(ping, line.index.pings[ping].time).ok()?;
+            let ([north, east], (sin, cos)) = (placement.tangent.offset(place), placement.heading.sin_cos());
+            Some((row, north * cos + east * sin, north.hypot(east)))
+        };
+        let (count, stride) = (self.pings.len(), self.pings.len() / SOUGHT + 1);
+        let seen: Vec<_> = (0..count).step_by(stride).chain([count - 1]).filter_map(seen_from).collect();
+        let passing = seen.windows(2).filter(|pair| (pair[0].1 < 0.0) != (pair[1].1 < 0.0));
+        match passing.min_by(|a, b| a[0].2.total_cmp(&b[0].2)) {
+            Some(pair) => {
+                (pair[0].0..=pair[1].0).filter_map(seen_from).min_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+            }
+            None => seen.iter().copied().min_by(|a, b| a.2.total_cmp(&b.2)),
+        }
+        .map(|(row, ..)| row)
+    }
+}
+
+fn step(line: &Line, pings: &[usize]) -> Option<f64> {
+    let (place, apart) =
+        (|ping: usize| line.navigation.place(line.index.pings[ping].time), pings.len().min(17));
+    let runs = pings.windows(apart).step_by(pings.len() / 64 + 1);
+    let steps = runs.filter_map(|run| {
+        let [north, east] = Tangent::new(place(run[0])?).offset(place(run[apart - 1])?);
+        Some(north.hypot(east) / (apart - 1) as f64)
+    });
+    median(steps.filter(|step| step.is_finite())).filter(|step| *step > 1e-3)
+}
+
+/// From the first of `pings` to the last.
+pub(super) fn covering(pings: &[usize]) -> Range<usize> {
+    pings.first().zip(pings.last()).map_or(0..0, |(&first, &last)| first..last + 1)
+}

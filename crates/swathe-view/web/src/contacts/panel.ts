@@ -1,0 +1,105 @@
+/** The list of contacts, and the editor of the selected one. */
+
+import { ask, type Contact, latestOnly } from "../api";
+import { find, make, say, showAlert, showError, terms } from "../dom";
+import { degrees, metres } from "../format";
+import { contacts, lines, selected, selectedContact, state, watch } from "../store";
+import { showRow } from "../waterfall/link";
+import { change, file, reload, remove, saving } from "./data";
+
+type Source = { line: number; row: number } | null;
+
+const name = find<HTMLInputElement>("#contact-name");
+const note = find<HTMLTextAreaElement>("#contact-text");
+const picture = find<HTMLImageElement>("#contact-picture");
+
+/** Selects a contact, and brings the ping in which it was marked into the waterfall. */
+export async function visit(contact: Contact) {
+  selected.value = contact.id;
+  const source = await ask<Source>(`contacts/${contact.id}/source`);
+  if (source) await showRow(source.line, contact.channel, source.row, contact.across);
+  else showAlert(`It was marked in ${contact.file}, and that ping is not among those that are open.`, 4000);
+}
+
+function showList() {
+  const buttons = contacts.value.map((contact) => {
+    const sizes = [
+      contact.length && `L ${contact.length.toFixed(1)}`,
+      contact.height && `H ${contact.height.toFixed(1)}`,
+    ];
+    const button = make(
+      "button",
+      { onclick: () => visit(contact).catch(showError), title: contact.note },
+      make("span", {}, contact.name || `Contact ${contact.id}`),
+      make("small", { className: "dim" }, sizes.filter(Boolean).join(" · ")),
+    );
+    button.setAttribute("aria-current", String(contact.id === selected.value));
+    return button;
+  });
+  find("#contacts").replaceChildren(...buttons);
+  find("#contact-count").textContent = String(buttons.length || "");
+  find("#exports").hidden = buttons.length === 0;
+  const empty = `Press M and click a target in the waterfall. Contacts are kept in ${file.value.path}`;
+  say(
+    find("#contact-note"),
+    file.value.error ?? (buttons.length > 0 ? "" : empty),
+    file.value.error !== null,
+  );
+}
+
+let edited: number | undefined;
+
+function showEditor() {
+  const contact = selectedContact();
+  find("#editor").hidden = !contact;
+  // What is being typed is ahead of what has been saved.
+  if (contact?.id !== edited) [name.value, note.value] = [contact?.name ?? "", contact?.note ?? ""];
+  edited = contact?.id;
+  if (!contact) return;
+  const size = (value: number | null, key: string) =>
+    value === null ? make("span", { className: "dim" }, `press ${key} to measure`) : metres(value);
+  const facts = terms([
+    ["Position", contact.degrees ? degrees(contact.degrees).replace("  ", "\n") : "the line has none"],
+    ["Length", size(contact.length, "L")],
+    ["Height", size(contact.height, "H")],
+  ]);
+  find("#contact-facts").replaceChildren(...facts);
+  find("#contacts [aria-current=true]").scrollIntoView({ block: "nearest" });
+}
+
+let pictured = "";
+
+async function showPicture() {
+  const contact = selectedContact();
+  const edition = lines.value.find((line) => line.name === contact?.file)?.edition;
+  const url = contact
+    ? `api/contacts/${contact.id}/picture?${[contact.time, contact.length, contact.shadow, edition]}`
+    : "";
+  if (url === pictured) return;
+  pictured = url;
+  const source = contact && (await ask<Source>(`contacts/${contact.id}/source`).catch(() => null));
+  picture.hidden = !source;
+  if (source) picture.src = url;
+}
+
+export function showContacts() {
+  const run = latestOnly();
+  watch([contacts, selected, file], showList);
+  watch([contacts, selected], showEditor);
+  watch([contacts, selected, lines], () => run(showPicture));
+  watch([saving], () => say(find("#contact-saved"), saving.value, saving.value === "Not saved"));
+  name.oninput = () => edited === undefined || change(edited, { name: name.value });
+  note.oninput = () => edited === undefined || change(edited, { note: note.value });
+  find("#contact-delete").onclick = () => {
+    const contact = selectedContact();
+    if (contact && confirm(`Delete "${contact.name}"?`)) remove(contact.id);
+  };
+  // Their points depend on the grid, and another program may have changed the file.
+  let grid: string | undefined;
+  watch([state], () => {
+    const now = JSON.stringify(state.value?.grid ?? null);
+    if (now !== grid) reload();
+    grid = now;
+  });
+  addEventListener("focus", reload);
+}
