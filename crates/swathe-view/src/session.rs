@@ -208,6 +208,20 @@ impl Session {
         self.line(number)?.ok_or_else(|| no_such("ping"))
     }
 
+    /// The lines that may hold a ping from the file `name` at `time`: those of that name, and then those of
+    /// that time, such as a renamed file or the recording of a live source.
+    pub fn lines_with(&self, name: &str, time: &str) -> Vec<usize> {
+        let state = lock(&self.state);
+        let (named, others): (Vec<_>, Vec<_>) =
+            (0..self.origins.len()).partition(|&number| self.origins[number].name() == name);
+        let covers = |number: &usize| {
+            let summary = state.entries[*number].overview.as_ref().map(|overview| &overview.summary);
+            let span = summary.and_then(|summary| summary.start.as_deref().zip(summary.end.as_deref()));
+            span.is_some_and(|(start, end)| (start..=end).contains(&time))
+        };
+        named.into_iter().chain(others.into_iter().filter(covers)).collect()
+    }
+
     /// The state for the page, with those lines that have changed since the revision `since`.
     pub fn describe(&self, since: u64) -> Value {
         let state = lock(&self.state);

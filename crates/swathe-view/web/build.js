@@ -1,4 +1,4 @@
-// Makes ../assets, which the program embeds. With --check it only says whether they are up to date.
+// Makes the bundle in ../assets, which the program embeds. With --check it only says whether it is up to date.
 
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
@@ -41,11 +41,7 @@ function licences() {
   return ["The viewer of swathe includes these packages.\n", ...notices].join("\n");
 }
 
-const assets = [
-  ...outputFiles.map((file) => [basename(file.path), file.text]),
-  ...["index.html", "icon.svg"].map((name) => [name, read("src", name)]),
-  ["licences.txt", licences()],
-];
+const assets = [...outputFiles.map((file) => [basename(file.path), file.text]), ["licences.txt", licences()]];
 for (const [name, text] of assets) {
   if (!process.argv.includes("--check")) {
     writeFileSync(join(here, "../assets", name), text);

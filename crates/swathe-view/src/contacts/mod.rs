@@ -103,7 +103,7 @@ pub(crate) fn remove(session: &Session, id: u64) -> Result<()> {
 /// The row in which `contact` was marked, if it is in a line that is shown.
 pub(crate) fn source(session: &Session, contact: &Contact) -> Result<Option<Source>> {
     let Properties { file, channel, ping, time, .. } = &contact.properties;
-    for line in (0..session.origins.len()).filter(|&line| session.origins[line].name() == *file) {
+    for line in session.lines_with(file, time) {
         let Some(open) = session.line(line)? else { continue };
         let Ok(channel) = open.channel(channel) else { continue };
         let mut entries = channel.pings.iter().map(|&ping| &open.line.index.pings[ping]);

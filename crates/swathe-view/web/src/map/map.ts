@@ -9,7 +9,17 @@ import View from "ol/View";
 import type { Point } from "../api";
 import { visit } from "../contacts/panel";
 import { find, say, showError } from "../dom";
-import { chosen, contacts, cursor, lines, selected, selectedContact, state, watch } from "../store";
+import {
+  chosen,
+  contacts,
+  cursor,
+  footprint,
+  lines,
+  selected,
+  selectedContact,
+  state,
+  watch,
+} from "../store";
 import { showPoint } from "../waterfall/link";
 import { showLayers } from "./layers";
 import { mapTool, useTools } from "./tools";
@@ -30,6 +40,9 @@ function fitUntilMoved(map: OlMap) {
     if (isEmpty(extent) || moved) return;
     buffer(extent, 10, extent);
     for (const layer of state.value?.layers ?? []) extend(extent, layer.extent);
+    // A live line has no mosaic to make room for its swath.
+    for (const point of lines.value[chosen.value]?.live ? footprint.value : [])
+      extend(extent, [...point, ...point]);
     if (fitted !== String(extent)) map.getView().fit(extent, { padding: [24, 24, 48, 24] });
     fitted = String(extent);
   };

@@ -18,10 +18,19 @@ const REACH = 12;
 const apart = (a: Point, b: Point) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 const where = (event: MouseEvent): Point => [event.offsetX, event.offsetY];
 
-function hover(at: Pick | null) {
+let pointer: Point | null = null;
+
+/** The picture can move under a pointer that is still. */
+export function hoverAgain() {
+  if (pointer) hover(pointer);
+}
+
+function hover(over: Point | null) {
+  pointer = over;
+  const at = over && view.fromScreen(over);
   const row = at && rowAt(at.row);
   const point = at && row && pointOf(row, at.x);
-  cursor.value = point ? { point, on: "waterfall" } : null;
+  if (String(point) !== String(cursor.value?.point)) cursor.value = point ? { point, on: "waterfall" } : null;
   const parts = [];
   if (at && row) {
     const across = `${metres(Math.abs(toGround(row, at.x)))} to ${at.x < 0 ? "port" : "starboard"}`;
@@ -65,7 +74,7 @@ export function usePointer(canvas: HTMLCanvasElement) {
         view.pan(view.sideways ? -down : -right);
       }
     }
-    hover(view.fromScreen(point));
+    hover(point);
   };
   canvas.onpointerup = (event) => {
     if (press && !press.moved) click(press.start);

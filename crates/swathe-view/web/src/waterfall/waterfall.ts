@@ -10,7 +10,7 @@ import { showFan } from "./fan";
 import { outline } from "./geometry";
 import { chosenRow, picked } from "./link";
 import { drawOverlay } from "./overlay";
-import { usePointer } from "./pointer";
+import { hoverAgain, usePointer } from "./pointer";
 import { measured, showHint, useTools } from "./tools";
 import { view } from "./viewport";
 
@@ -92,6 +92,7 @@ function draw(elapsed: number) {
   say(find("#waterfall-message"), ...message(blocks, waiting));
   showLegend(blocks[0]?.legend);
   showHint();
+  hoverAgain();
   const [row, edge] = [rowAt(chosenRow()), outline(shownRows())];
   if (row && row.ping !== ping.value?.ping) ping.value = row;
   if (String(edge) !== String(footprint.value)) footprint.value = edge;
