@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use serde_json::{Value, json};
 use swathe::engine::{Overview, Survey};
@@ -85,9 +85,16 @@ pub(crate) struct Progress {
     stage: Mutex<(String, u64)>,
     done: AtomicU64,
     cancelled: AtomicBool,
+    /// Has another owner for each request that the work gives way to.
+    urgent: Arc<()>,
 }
 
 impl Progress {
+    /// Until the result is dropped, the work leaves the processor to what the user is waiting for.
+    pub fn give_way(&self) -> Arc<()> {
+        Arc::clone(&self.urgent)
+    }
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
@@ -101,6 +108,10 @@ impl Monitor for Progress {
 
     fn advance(&self, units: u64) {
         self.done.fetch_add(units, Ordering::Relaxed);
+        // The wait is bounded, so that the work goes on however many requests come.
+        for _ in (0..25).take_while(|_| Arc::strong_count(&self.urgent) > 1) {
+            std::thread::sleep(Duration::from_millis(2));
+        }
     }
 
     fn is_cancelled(&self) -> bool {

@@ -145,7 +145,12 @@ fn parse(bytes: &[u8]) -> Result<Content, String> {
         _ => return Err(format!("it is no contacts file, since it lacks \"{MARK}\": {VERSION}")),
     }
     let features = members.shift_remove("features").unwrap_or_default();
-    let contacts: Vec<Contact> = serde_json::from_value(features).map_err(damaged)?;
+    let features: Vec<Value> = serde_json::from_value(features).map_err(damaged)?;
+    let contact = |(at, feature): (usize, Value)| {
+        serde_json::from_value(feature)
+            .map_err(|error| format!("its feature {} is damaged ({error})", at + 1))
+    };
+    let contacts = features.into_iter().enumerate().map(contact).collect::<Result<Vec<Contact>, String>>()?;
     let mut ids = std::collections::HashSet::new();
     match contacts.iter().find(|contact| !ids.insert(contact.id)) {
         Some(second) => Err(format!("it is damaged (two contacts have the id {})", second.id)),
@@ -196,7 +201,10 @@ mod tests {
             (r#"{"type":"FeatureCollection","features":[]}"#, "no contacts file"),
             (r#"{"swathe_contacts":1,"features":[{"type":"Fea"#, "line 1 column"),
             (r#"{"swathe_contacts":1}"#, "damaged"),
-            (r#"{"swathe_contacts":1,"features":[{"type":"Feature","properties":{}}]}"#, "`id`"),
+            (
+                r#"{"swathe_contacts":1,"features":[{"type":"Feature","properties":{}}]}"#,
+                "feature 1 is damaged",
+            ),
             (&format!(r#"{{"swathe_contacts":1,"features":[{contact},{contact}]}}"#), "the id 1"),
             ("", "damaged"),
         ] {

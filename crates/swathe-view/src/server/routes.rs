@@ -184,6 +184,7 @@ async fn block(
     Query(drawing): Query<Drawing>,
 ) -> Response {
     answer(shared, move |session| {
+        let _first = session.progress.give_way();
         let open = session.line_with_pings(line)?;
         let block = open.channel(&channel)?.block(&open.line, block, drawing)?;
         Ok(Reply(BYTES, block.to_bytes(session.grid().as_deref())))
