@@ -53,7 +53,7 @@ pub fn output() -> BufWriter<StdoutLock<'static>> {
 
 /// The paths of a command line as inputs.
 pub fn inputs(paths: &[PathBuf]) -> Vec<Input> {
-    paths.iter().map(Input::from).collect()
+    crate::host::HOST.get().map_or_else(|| paths.iter().map(Input::from).collect(), |host| host.inputs(paths))
 }
 
 /// The terminal.

@@ -8,6 +8,7 @@ mod convert;
 mod copy;
 mod demo;
 mod dump;
+mod host;
 mod info;
 mod map;
 mod record;
@@ -21,6 +22,7 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 use console::{Console, Status};
+pub use host::{Host, set_host};
 
 /// Seabed-survey sonar data from vendor formats to maps and open formats.
 ///

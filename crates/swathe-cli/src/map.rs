@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use swathe::MapOptions;
+use swathe::{Error, ErrorKind, MapOptions};
 
 use crate::console::{Console, Exit, inputs};
+use crate::host::HOST;
 
 /// Make GeoTIFFs of bathymetry, backscatter and side-scan, with a track and a report
 #[derive(clap::Args)]
@@ -17,15 +18,21 @@ pub struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     options: MapOptions,
+    /// Read the files on the Dask cluster that has this scheduler; needs the Python package
+    #[arg(long, value_name = "ADDRESS", help_heading = "Resources")]
+    scheduler: Option<String>,
 }
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
-        console.report(&swathe::map(
-            &inputs(&self.inputs),
-            &self.output,
-            &self.options,
-            console.catch_interrupts(),
-        )?)
+        let (inputs, monitor) = (inputs(&self.inputs), console.catch_interrupts());
+        console.report(&match (&self.scheduler, HOST.get()) {
+            (None, _) => swathe::map(&inputs, &self.output, &self.options, monitor),
+            (Some(address), Some(host)) => host.map(address, &inputs, &self.output, &self.options, monitor),
+            (Some(_), None) => Err(Error::new(
+                ErrorKind::Usage,
+                "--scheduler needs the `swathe` command of the Python package, installed with its `dask` extra",
+            )),
+        }?)
     }
 }

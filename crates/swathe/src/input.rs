@@ -24,6 +24,20 @@ impl Input {
         Self { path: name.into(), source: Some(source), incidental: false }
     }
 
+    /// Says whether it was found in a folder, so that it need not be a sonar file.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn found_in_folder(self, incidental: bool) -> Self {
+        Self { incidental, ..self }
+    }
+
+    /// Its name, or its path in a form that does not depend on the working directory.
+    pub(crate) fn path_from_anywhere(&self) -> Result<PathBuf> {
+        let path =
+            if self.source.is_some() { Ok(self.path.clone()) } else { std::path::absolute(&self.path) };
+        path.map_err(|error| Error::from(error).in_file(self))
+    }
+
     /// Its path or name.
     pub fn path(&self) -> &Path {
         &self.path
@@ -46,13 +60,15 @@ impl Input {
     }
 
     /// Whether it was found in a folder rather than named.
-    pub(crate) fn is_incidental(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_incidental(&self) -> bool {
         self.incidental
     }
 
     /// Whether `error` only says that a file which lay in a folder, and claims nothing by its name, is no
     /// sonar file.
-    pub(crate) fn excuses(&self, error: &Error) -> bool {
+    #[doc(hidden)]
+    pub fn excuses(&self, error: &Error) -> bool {
         let extension = self.path.extension().unwrap_or_default().to_string_lossy();
         self.incidental && error.kind() == ErrorKind::NotSonar && formats::by_name(&extension).is_none()
     }

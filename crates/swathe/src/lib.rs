@@ -65,6 +65,10 @@ pub mod engine {
 
     pub use crate::convert::{Tabulator, grid};
     pub use crate::index::{Content, Index, PingData, PingEntry};
+    pub use crate::input::expand;
+    pub use crate::map::{
+        Bucket, Cluster, Delivered, Parcel, Reply, Worker, map_on, merge_buckets, pack, unpack,
+    };
     pub use crate::map::{Layers, Look, Mapped, Plan, Products};
     pub use crate::survey::{Line, Located, Overview, Request, SideScanBand, SideScanTally, Survey, Tally};
     pub use crate::waterfall::{

@@ -33,7 +33,7 @@ impl Clone for Checkpoint {
 pub type Timeline<T> = Vec<(usize, T)>;
 
 /// One channel of traces in a file.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct ChannelInfo {
     /// Its frequency in the first ping that states one, Hz.
     pub frequency: Option<f32>,
@@ -41,6 +41,12 @@ pub struct ChannelInfo {
     pub traces: u64,
     /// The most samples in one of them.
     pub most_samples: usize,
+    /// The place in [`Index::pings`] of each trace, in order.
+    pub pings: Vec<u32>,
+    /// Whether any trace has an imaginary part.
+    pub analytic: bool,
+    /// The scale of its last trace.
+    pub scale: swathe_model::Scale,
 }
 
 /// What the first pass found.
@@ -135,6 +141,11 @@ impl Index {
     pub(crate) fn memory(&self) -> usize {
         let profiles =
             self.profiles.iter().map(|(_, profile)| size_of_val(&profile.points[..])).sum::<usize>();
-        size_of_val(&self.pings[..]) + 8192 * self.checkpoints.len() + 128 * self.damage().len() + profiles
+        let traces = self.channels.values().map(|channel| size_of_val(&channel.pings[..])).sum::<usize>();
+        size_of_val(&self.pings[..])
+            + traces
+            + 8192 * self.checkpoints.len()
+            + 128 * self.damage().len()
+            + profiles
     }
 }

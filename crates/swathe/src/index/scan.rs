@@ -9,7 +9,7 @@ use swathe_process::navigation::Streams;
 use swathe_wire::{Block, Event, FrameReader, Framer, SourceReader};
 
 use super::pings::Counter;
-use super::{ChannelInfo, Checkpoint, Content, Index, PingEntry};
+use super::{Checkpoint, Content, Index, PingEntry};
 use crate::reader::undecodable;
 use crate::{Input, Monitor, Result, formats};
 
@@ -155,7 +155,8 @@ impl Scan {
         let (index, batch) = (&mut self.index, &mut self.batch);
         for item in &batch.items {
             self.streams.add(item);
-            if let (Some(place), Some(ping)) = (self.counter.place(item), item.ping()) {
+            let place = self.counter.place(item);
+            if let (Some(place), Some(ping)) = (place, item.ping()) {
                 let content = Content::of(item);
                 index.content = index.content.and(content);
                 match index.pings.get_mut(place) {
@@ -174,8 +175,13 @@ impl Scan {
             }
             match item {
                 Item::Trace(trace) => {
-                    let new = ChannelInfo { frequency: None, traces: 0, most_samples: 0 };
-                    let channel = index.channels.entry(trace.channel).or_insert(new);
+                    let channel = index.channels.entry(trace.channel).or_default();
+                    if let Some(place) = place.map(|place| place as u32) {
+                        let later = channel.pings.iter().rev().take_while(|&&ping| ping > place).count();
+                        channel.pings.insert(channel.pings.len() - later, place);
+                    }
+                    channel.analytic |= trace.signal == swathe_model::Signal::Analytic;
+                    channel.scale = trace.scale;
                     channel.frequency = channel.frequency.or(trace.ping.settings.frequency);
                     channel.traces += 1;
                     channel.most_samples = channel.most_samples.max(trace.count);

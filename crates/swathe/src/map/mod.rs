@@ -4,9 +4,12 @@
 //! different machines: a [`Look`] at each file, one [`Plan`] from all of those, each file into [`Layers`],
 //! and the layers into products.
 
+mod cluster;
 mod depths;
 mod layers;
 mod overlap;
+mod parcel;
+mod partial;
 mod plan;
 mod products;
 mod raster;
@@ -16,7 +19,10 @@ mod track;
 
 use std::path::Path;
 
+pub use cluster::{Cluster, Reply, Worker, map_on};
 pub use layers::{Layers, Mapped};
+pub use parcel::{Delivered, Parcel, pack, unpack};
+pub use partial::{Bucket, merge_buckets};
 pub use plan::{Look, Plan};
 pub use products::Products;
 use serde::{Deserialize, Serialize};

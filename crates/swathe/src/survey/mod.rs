@@ -63,22 +63,52 @@ impl Survey {
         outcome: &mut Outcome,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let mut survey = Self::from_overviews(Vec::new(), options)?;
-        outcome.warn(survey.corrections.warnings.clone());
+        let mut survey = Self::begin(options, outcome)?;
         let (found, failures) = input::expand(inputs);
         outcome.failures.extend(failures);
         monitor.begin("Reading", found.iter().map(Input::size).sum());
         let read: Vec<_> =
             found.par_iter().with_max_len(1).map(|input| survey.read(input, monitor)).collect();
         for (input, file) in found.iter().zip(read) {
-            if !file.as_ref().is_err_and(|error| input.excuses(error)) {
-                survey.files.extend(outcome.attempt(file)?);
-            }
+            survey.add(input, file, outcome)?;
         }
-        if survey.files.is_empty() && outcome.failures.is_empty() {
-            return Err(info::nothing_found(inputs));
-        }
+        survey.require_files(inputs, outcome)?;
         Ok(survey)
+    }
+
+    /// A survey with no files yet.
+    pub(crate) fn begin(options: &Processing, outcome: &mut Outcome) -> Result<Self> {
+        let survey = Self::from_overviews(Vec::new(), options)?;
+        outcome.warn(survey.corrections.warnings.clone());
+        Ok(survey)
+    }
+
+    fn add(&mut self, input: &Input, file: Result<File>, outcome: &mut Outcome) -> Result<()> {
+        if !file.as_ref().is_err_and(|error| input.excuses(error)) {
+            self.files.extend(outcome.attempt(file)?);
+        }
+        Ok(())
+    }
+
+    /// Adds files whose first pass was made elsewhere, perhaps under another path.
+    pub(crate) fn add_overviews<'a>(
+        &mut self,
+        mut read: impl Iterator<Item = (&'a Input, Result<Overview>)>,
+        outcome: &mut Outcome,
+    ) -> Result<()> {
+        read.try_for_each(|(input, overview)| {
+            let file = overview.map(|mut overview| {
+                overview.summary.path = input.to_string();
+                File { input: input.clone(), overview, kept: OnceLock::new() }
+            });
+            self.add(input, file, outcome)
+        })
+    }
+
+    /// Fails if `inputs` turned out to stand for no file.
+    pub(crate) fn require_files(&self, inputs: &[Input], outcome: &Outcome) -> Result<()> {
+        let nothing = self.files.is_empty() && outcome.failures.is_empty();
+        if nothing { Err(info::nothing_found(inputs)) } else { Ok(()) }
     }
 
     /// A survey whose first pass was made elsewhere.

@@ -1,0 +1,183 @@
+//! The steps of a map on many machines. What carries the bytes between them is a [`Cluster`].
+//!
+//! A task only turns its inputs into bytes, so one that runs twice changes nothing.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::parcel::{Delivered, Parcel, pack, unpack};
+use super::partial::Bucket;
+use super::{Layers, Look, MapOptions, Plan, Products};
+use crate::parallel::on_threads;
+use crate::survey::{Overview, Survey};
+use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, input};
+
+/// What comes back from a [`Cluster`].
+pub enum Reply {
+    /// The answer of [`Worker::run`] for one file, or why no worker could give one.
+    Answer(usize, Result<Vec<u8>, String>),
+    /// Everything that the workers made for one bucket, merged.
+    Bucket(Vec<u8>),
+    /// Nothing yet. It comes often enough for a job to notice that it is to stop.
+    Waiting,
+}
+
+/// Machines that run [`Worker`]s.
+pub trait Cluster: Sync {
+    /// Has a worker made from `step` run each of `files`, and gives `take` each answer and each bucket once.
+    fn run(&self, step: &[u8], files: &[usize], take: &mut dyn FnMut(Reply) -> Result<()>) -> Result<()>;
+}
+
+/// All that a worker needs for one step: the first pass, the look once there are overviews, and the mapping
+/// once there is a plan.
+#[derive(Serialize, Deserialize)]
+struct Step {
+    parcel: Parcel,
+    /// The options as JSON, since their flattened fields need a format with names.
+    options: String,
+    paths: Vec<PathBuf>,
+    overviews: Vec<Overview>,
+    plan: Option<Plan>,
+}
+
+/// Does one step of a map for any of its files.
+pub struct Worker {
+    delivered: Delivered,
+    options: MapOptions,
+    inputs: Vec<Input>,
+    survey: Survey,
+    plan: Option<Plan>,
+}
+
+/// An answer, and the buckets that go with it.
+type Made = (Vec<u8>, Vec<(Bucket, Vec<u8>)>);
+
+impl Worker {
+    /// From what [`Cluster::run`] was given, and those of the inputs that are not files.
+    pub fn new(step: &[u8], sources: Vec<Input>) -> Result<Self> {
+        let step: Step = unpack(step)?;
+        let sources: BTreeMap<_, _> = sources.iter().map(|input| (input.path(), input)).collect();
+        let input = |path: &PathBuf| sources.get(&**path).map_or_else(|| path.into(), |&input| input.clone());
+        let (inputs, delivered) = (step.paths.iter().map(input).collect::<Vec<_>>(), step.parcel.deliver()?);
+        let mut options: MapOptions = serde_json::from_str(&step.options).map_err(Error::usage)?;
+        options.processing = delivered.options.clone();
+        let files = inputs.iter().cloned().zip(step.overviews).collect();
+        let survey = Survey::from_overviews(files, &options.processing).map_err(|e| delivered.error(e))?;
+        Ok(Self { delivered, options, inputs, survey, plan: step.plan })
+    }
+
+    /// Does the step for the file at `number`. A fault of the file is part of the answer.
+    pub fn run(&self, number: usize, monitor: &dyn Monitor) -> Result<Made> {
+        let input = self.inputs.get(number).ok_or_else(|| Error::usage("the step has no such file"))?;
+        on_threads(self.options.processing.jobs, || match &self.plan {
+            None if self.survey.files.is_empty() => {
+                self.answer(self.survey.read(input, monitor).map(|file| file.overview), Vec::new())
+            }
+            None => self.answer(Look::at(&self.survey, number, &self.options, monitor), Vec::new()),
+            Some(plan) => {
+                let layers = Layers::new(plan, &self.options, &std::env::temp_dir())?;
+                let mut mapped = layers.add(&self.survey, number, monitor);
+                mapped.iter_mut().for_each(|mapped| self.delivered.warnings(&mut mapped.warnings));
+                let buckets = if mapped.is_ok() { layers.export()? } else { Vec::new() };
+                self.answer(mapped, buckets)
+            }
+        })
+    }
+
+    fn answer<T: Serialize>(&self, result: Result<T>, buckets: Vec<(Bucket, Vec<u8>)>) -> Result<Made> {
+        Ok((pack(&result.map_err(|error| self.delivered.error(error)))?, buckets))
+    }
+}
+
+/// An overview with only what the work on other files asks of it, since every worker gets them all.
+fn slim(overview: &Overview) -> Overview {
+    let mut slim = overview.clone();
+    slim.track = slim.middle().map(|place| vec![place.degrees()]).into_iter().collect();
+    (slim.summary.records, slim.summary.damage, slim.summary.notices) = Default::default();
+    slim
+}
+
+/// The machine that leads a map.
+struct Leader<'a> {
+    cluster: &'a dyn Cluster,
+    monitor: &'a dyn Monitor,
+    step: Step,
+    inputs: Vec<Input>,
+}
+
+impl Leader<'_> {
+    fn set_inputs(&mut self, inputs: Vec<Input>) -> Result<()> {
+        self.step.paths = inputs.iter().map(Input::path_from_anywhere).collect::<Result<_>>()?;
+        self.inputs = inputs;
+        Ok(())
+    }
+
+    /// The answers for `files`, in order. Buckets go into `layers` as they come.
+    fn run<T: DeserializeOwned>(
+        &self,
+        stage: &str,
+        files: &[usize],
+        layers: Option<&Layers>,
+    ) -> Result<Vec<Result<T>>> {
+        let mut answers = BTreeMap::new();
+        self.monitor.begin(stage, files.len() as u64);
+        self.cluster.run(&pack(&self.step)?, files, &mut |reply| {
+            let units = u64::from(matches!(reply, Reply::Answer(..)));
+            match reply {
+                Reply::Answer(number, answer) => drop(answers.insert(number, answer)),
+                Reply::Bucket(bytes) => layers.map_or(Ok(()), |layers| layers.import(&bytes))?,
+                Reply::Waiting => {}
+            }
+            self.monitor.step(units)
+        })?;
+        let answer = |number: &usize| match answers.remove(number) {
+            Some(Ok(bytes)) => unpack(&bytes),
+            Some(Err(cause)) => Ok(Err(Error::unusable(&self.inputs[*number], cause))),
+            None => Err(Error::new(ErrorKind::Io, "no worker answered").in_file(&self.inputs[*number])),
+        };
+        files.iter().map(answer).collect()
+    }
+}
+
+/// As [`map`](super::map()), with every file read on `cluster`. The cells are the same.
+pub fn map_on(
+    cluster: &dyn Cluster,
+    inputs: &[Input],
+    output: &Path,
+    options: &MapOptions,
+    monitor: &dyn Monitor,
+) -> Result<Outcome> {
+    options.validate()?;
+    Products::check(output, options)?;
+    // Threads of its own, so that waiting takes none from workers in this process.
+    let jobs = options.processing.jobs.unwrap_or_else(rayon::current_num_threads);
+    on_threads(Some(jobs), || {
+        let mut outcome = Outcome::default();
+        let mut survey = Survey::begin(&options.processing, &mut outcome)?;
+        let (parcel, json) = (Parcel::new(&options.processing)?, serde_json::to_string(options));
+        let json = json.map_err(Error::usage)?;
+        let step = Step { parcel, options: json, paths: Vec::new(), overviews: Vec::new(), plan: None };
+        let mut leader = Leader { cluster, monitor, step, inputs: Vec::new() };
+
+        let (found, failures) = input::expand(inputs);
+        outcome.failures.extend(failures);
+        leader.set_inputs(found)?;
+        let read = leader.run("Reading", &Vec::from_iter(0..leader.inputs.len()), None)?;
+        survey.add_overviews(leader.inputs.iter().zip(read), &mut outcome)?;
+        survey.require_files(inputs, &outcome)?;
+
+        leader.set_inputs(survey.files.iter().map(|file| file.input.clone()).collect())?;
+        leader.step.overviews = survey.files.iter().map(|file| slim(&file.overview)).collect();
+        let looks = leader.run("Sampling", &Vec::from_iter(0..survey.files.len()), None)?;
+        let Some(plan) = Plan::new(&survey, looks, options, &mut outcome)? else { return Ok(outcome) };
+
+        let products = Products::new(output, &survey, &plan, options)?;
+        let layers = Layers::new(&plan, options, output)?;
+        leader.step.plan = Some(plan.clone());
+        let mapped = leader.run("Mapping", &plan.files, Some(&layers))?;
+        products.write(&layers, mapped, outcome, monitor)
+    })
+}

@@ -1,0 +1,107 @@
+//! What travels between machines besides tiles: values, and the files that the options name.
+
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
+
+use crate::{Error, ErrorKind, Processing, Result, Warning};
+
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
+
+fn garbled(error: postcard::Error) -> Error {
+    Error::new(ErrorKind::Io, format!("a message between machines is unusable: {error}"))
+}
+
+/// `value` as bytes that keep every bit of its numbers, and that only this release will read.
+pub fn pack(value: &impl Serialize) -> Result<Vec<u8>> {
+    postcard::to_extend(&(RELEASE, value), Vec::new()).map_err(garbled)
+}
+
+/// The inverse of [`pack`].
+pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    let (release, rest) = postcard::take_from_bytes::<&str>(bytes).map_err(garbled)?;
+    if release != RELEASE {
+        return Err(Error::usage(format!(
+            "one machine has swathe {release} and another {RELEASE}: install the same release on all"
+        )));
+    }
+    postcard::from_bytes(rest).map_err(garbled)
+}
+
+fn paths(options: &mut Processing) -> impl Iterator<Item = &mut PathBuf> {
+    options.vessel.iter_mut().chain(&mut options.nav).chain(&mut options.tide).chain(&mut options.svp)
+}
+
+/// Options together with the vessel, navigation, tide and casts that they name.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Parcel {
+    options: Processing,
+    files: Vec<Vec<u8>>,
+}
+
+/// A [`Parcel`] whose files are in a temporary folder for as long as this lasts.
+pub struct Delivered {
+    /// The options, which name those files.
+    pub options: Processing,
+    /// The path of each here, and the user's.
+    names: Vec<[String; 2]>,
+    _folder: TempDir,
+}
+
+impl Parcel {
+    /// Reads the files that `options` name.
+    pub fn new(options: &Processing) -> Result<Self> {
+        let mut options = options.clone();
+        let read = |path: &Path| std::fs::read(path).map_err(|e| Error::from(e).in_file(path.display()));
+        let files = paths(&mut options).map(|path| read(path)).collect::<Result<_>>()?;
+        Ok(Self { options, files })
+    }
+
+    /// Writes them on this machine.
+    pub fn deliver(mut self) -> Result<Delivered> {
+        let (folder, mut names) = (tempfile::Builder::new().prefix("swathe-").tempdir()?, Vec::new());
+        for (number, (path, bytes)) in paths(&mut self.options).zip(self.files).enumerate() {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            let here = folder.path().join(format!("{number}-{name}"));
+            std::fs::write(&here, bytes)?;
+            names.push([here.display().to_string(), path.display().to_string()]);
+            *path = here;
+        }
+        Ok(Delivered { options: self.options, names, _folder: folder })
+    }
+}
+
+impl Delivered {
+    fn restore(&self, text: &str) -> String {
+        self.names.iter().fold(text.into(), |text, [here, given]| text.replace(here, given))
+    }
+
+    /// `error` with the files called what the user calls them.
+    pub fn error(&self, error: Error) -> Error {
+        let mut restored = Error::new(error.kind(), self.restore(error.cause()));
+        if let Some(file) = error.file() {
+            restored = restored.in_file(self.restore(file));
+        }
+        error.offset().into_iter().fold(restored, Error::at)
+    }
+
+    /// The same for warnings.
+    pub fn warnings(&self, warnings: &mut [Warning]) {
+        let texts = warnings.iter_mut().flat_map(|w| w.files.iter_mut().chain([&mut w.message]));
+        texts.for_each(|text| *text = self.restore(text));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn another_release_is_refused() {
+        assert_eq!(unpack::<f64>(&pack(&f64::INFINITY).unwrap()), Ok(f64::INFINITY));
+        let other = postcard::to_extend(&("0.0.0", 1.0), Vec::new()).unwrap();
+        assert!(unpack::<f64>(&other).unwrap_err().cause().contains("swathe 0.0.0"));
+    }
+}

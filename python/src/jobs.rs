@@ -1,0 +1,74 @@
+//! The jobs, with their options as JSON.
+
+use std::path::PathBuf;
+
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value, json};
+use swathe::engine::{Parcel, map_on, pack};
+use swathe::{ConvertOptions, MapOptions, Processing};
+
+use crate::cluster::Dask;
+use crate::run::{run, to_python};
+
+type Object<'py> = Bound<'py, PyAny>;
+
+/// Options from a JSON object. Each is first tried alone, so that an error can name it.
+pub fn parse<T: DeserializeOwned>(options: &str) -> PyResult<T> {
+    let wrong = |error: serde_json::Error| PyValueError::new_err(error.to_string());
+    let all: Map<String, Value> = serde_json::from_str(options).map_err(wrong)?;
+    for (name, value) in &all {
+        if let Err(error) = serde_json::from_value::<T>(json!({ name: value })) {
+            let (message, of_type) =
+                (format!("{name}: {error}"), error.to_string().starts_with("invalid type"));
+            return Err(if of_type { PyTypeError::new_err(message) } else { PyValueError::new_err(message) });
+        }
+    }
+    serde_json::from_value(all.into()).map_err(wrong)
+}
+
+/// The options of `map`, of `convert`, or of anything else that positions data, with their defaults.
+#[pyfunction]
+pub fn defaults<'py>(py: Python<'py>, job: &str) -> PyResult<Object<'py>> {
+    match job {
+        "map" => to_python(py, &MapOptions::default()),
+        "convert" => to_python(py, &ConvertOptions::default()),
+        _ => to_python(py, &Processing::default()),
+    }
+}
+
+/// Options together with the files that they name, for another machine.
+#[pyfunction]
+pub fn parcel(py: Python<'_>, options: &str) -> PyResult<Vec<u8>> {
+    let options = parse(options)?;
+    run(py, |_| pack(&Parcel::new(&options)?))
+}
+
+#[pyfunction]
+pub fn map<'py>(
+    inputs: &Object<'py>,
+    output: PathBuf,
+    options: &str,
+    cluster: Option<Py<PyAny>>,
+) -> PyResult<Object<'py>> {
+    let (py, inputs, options) = (inputs.py(), crate::inputs::inputs(inputs)?, parse(options)?);
+    let cluster = cluster.map(Dask::new);
+    let outcome = run(py, |monitor| match &cluster {
+        Some(cluster) => map_on(cluster, &inputs, &output, &options, monitor),
+        None => swathe::map(&inputs, &output, &options, monitor),
+    });
+    to_python(py, &outcome.map_err(|error| cluster.and_then(Dask::raised).unwrap_or(error))?)
+}
+
+#[pyfunction]
+pub fn convert<'py>(inputs: &Object<'py>, output: PathBuf, options: &str) -> PyResult<Object<'py>> {
+    let (py, inputs, options) = (inputs.py(), crate::inputs::inputs(inputs)?, parse(options)?);
+    to_python(py, &run(py, |monitor| swathe::convert(&inputs, output, &options, monitor))?)
+}
+
+#[pyfunction]
+pub fn check<'py>(inputs: &Object<'py>, options: &str) -> PyResult<Object<'py>> {
+    let (py, inputs, options) = (inputs.py(), crate::inputs::inputs(inputs)?, parse(options)?);
+    to_python(py, &run(py, |monitor| swathe::check(&inputs, &options, monitor))?)
+}

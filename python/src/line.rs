@@ -1,0 +1,139 @@
+//! One open file.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use swathe::engine::{self, Delivered, Parcel, Survey, unpack};
+use swathe::model::{Channel, ChannelKind};
+use swathe::{Crs, Error, ErrorKind, Input, Outcome, Processing, Warning};
+
+use crate::arrays::{self, Selection};
+use crate::jobs::parse;
+use crate::records::Records;
+use crate::run::{Interrupt, exception, run, to_python};
+use crate::tables::{self, Tabulator};
+
+type Object<'py> = Bound<'py, PyAny>;
+
+/// A file after its first pass.
+#[pyclass(frozen, module = "swathe._swathe")]
+pub struct Line {
+    survey: Survey,
+    line: Arc<engine::Line>,
+    warnings: Vec<Warning>,
+    /// Keeps the files that its options name.
+    _delivered: Option<Delivered>,
+}
+
+/// Such as `port`, and `port-2` for the second frequency.
+fn name_of(channel: Channel) -> String {
+    let kind = match channel.kind {
+        ChannelKind::Port => "port",
+        ChannelKind::Starboard => "starboard",
+        ChannelKind::SubBottom => "sub-bottom",
+        _ => "echogram",
+    };
+    if channel.band == 0 { kind.into() } else { format!("{kind}-{}", u32::from(channel.band) + 1) }
+}
+
+impl Line {
+    fn open(input: &Input, options: &Processing, monitor: &Interrupt) -> swathe::Result<Self> {
+        let mut outcome = Outcome::default();
+        let survey = Survey::open(std::slice::from_ref(input), options, &mut outcome, monitor)?;
+        if survey.files.len() + outcome.failures.len() > 1 {
+            let cause = "it stands for several files, and one can be opened at a time";
+            return Err(Error::new(ErrorKind::Usage, cause).in_file(input));
+        }
+        outcome.failures.pop().map_or(Ok(()), Err)?;
+        let line = survey.line(0, monitor)?;
+        Ok(Self {
+            warnings: [outcome.warnings, line.reading_warnings()].concat(),
+            survey,
+            line,
+            _delivered: None,
+        })
+    }
+}
+
+#[pymethods]
+impl Line {
+    #[new]
+    fn new(source: &Object<'_>, options: &str) -> PyResult<Self> {
+        let (input, options) = (crate::inputs::input(source)?, parse(options)?);
+        run(source.py(), |monitor| Self::open(&input, &options, monitor))
+    }
+
+    /// Opens a file with options from another machine. There is none if it is `incidental` and no sonar file.
+    #[staticmethod]
+    fn delivered(source: &Object<'_>, parcel: &[u8], incidental: bool) -> PyResult<Option<Self>> {
+        let input = crate::inputs::input(source)?;
+        run(source.py(), |monitor| {
+            let delivered = unpack::<Parcel>(parcel)?.deliver()?;
+            match Self::open(&input, &delivered.options, monitor) {
+                Ok(line) => Ok(Some(Self { _delivered: Some(delivered), ..line })),
+                Err(error) if input.clone().found_in_folder(incidental).excuses(&error) => Ok(None),
+                Err(error) => Err(delivered.error(error)),
+            }
+        })
+    }
+
+    fn summary<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        to_python(py, &self.survey.files[0].overview.summary)
+    }
+
+    fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        to_python(py, &self.warnings)
+    }
+
+    /// The name, frequency, count of traces, most samples and scale of each channel.
+    fn channels(&self) -> Vec<(String, Option<f32>, u64, usize, String)> {
+        let channels = self.line.index.channels.iter().map(|(&channel, info)| {
+            let scale = format!("{:?}", info.scale).to_lowercase();
+            (name_of(channel), info.frequency, info.traces, info.most_samples, scale)
+        });
+        channels.collect()
+    }
+
+    /// The number, head and time of one ping.
+    fn ping(&self, index: usize) -> Option<(u32, u32, i64)> {
+        self.line.index.pings.get(index).map(|ping| (ping.id.number, ping.id.head, ping.time.0))
+    }
+
+    fn traces<'py>(
+        &self,
+        py: Python<'py>,
+        names: Vec<String>,
+        pings: (usize, usize, usize),
+    ) -> PyResult<Vec<(Object<'py>, Object<'py>)>> {
+        let find = |name: &String| {
+            let found = self.line.index.channels.keys().find(|&&channel| name_of(channel) == *name);
+            found.copied().ok_or_else(|| pyo3::exceptions::PyKeyError::new_err(name.clone()))
+        };
+        let channels = names.iter().map(find).collect::<PyResult<Vec<_>>>()?;
+        arrays::traces(py, &self.line.index, &channels, Selection::new(pings))
+    }
+
+    fn beams<'py>(
+        &self,
+        py: Python<'py>,
+        snippets: bool,
+        pings: (usize, usize, usize),
+    ) -> PyResult<Bound<'py, PyDict>> {
+        arrays::beams(py, &self.line.index, snippets, Selection::new(pings))
+    }
+
+    fn tabulator(&self, py: Python<'_>, table: &str, crs: Option<&str>, place: usize) -> PyResult<Tabulator> {
+        let kind = tables::kind(table)?;
+        run(py, |_| {
+            Tabulator::new(&self.survey, &self.line, kind, crs.map(str::parse::<Crs>).transpose()?, place)
+        })
+    }
+
+    fn records(&self, py: Python<'_>, types: Vec<String>) -> PyResult<Records> {
+        let input = self.line.index.input.clone();
+        let records = run(py, |_| swathe::open(input))?.records();
+        let records = if types.is_empty() { Ok(records) } else { records.of_types(types) };
+        records.map(Records::new).map_err(|error| exception(py, &error))
+    }
+}

@@ -1,0 +1,153 @@
+"""One open file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from . import _swathe
+from ._errors import UsageError, printable, warn
+from ._inputs import StrPath, resolve
+from ._options import encode
+from ._pings import Data, Pings
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One channel of traces."""
+
+    frequency: float | None
+    """Hz."""
+    traces: int
+    samples: int
+    """In its longest trace."""
+    scale: str
+    """`linear`, `decibel` or `compressed`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One record as its vendor defines it. A field is `record["name"]`, as `swathe dump` names it."""
+
+    offset: int
+    type: int
+    name: str | None
+    time: np.datetime64 | None
+    fields: dict[str, Any]
+
+    def __getitem__(self, field: str) -> Any:
+        return self.fields[field]
+
+
+class File(Data):
+    """A sonar file of any format, from `open`. Any number of threads can read from it at once."""
+
+    path: str
+    format: str
+    """`s7k`, `jsf`, `sdf`, `sds`, `tdy` or `xtf`."""
+    data: list[str]
+    """The kinds of data in its pings, such as `soundings` and `side-scan`."""
+    channels: dict[str, Channel]
+    """Its channels of traces, such as `port`, `starboard-2` and `sub-bottom`."""
+    info: dict[str, Any]
+    """What `swathe info --json` says of it, with its times, bounds, records and damage."""
+
+    def __init__(self, line: _swathe.Line) -> None:
+        self._open: _swathe.Line | None = line
+        self.info = line.summary()
+        self.path, self.format, self.data = self.info["path"], self.info["format"], self.info["data"]
+        self.channels = {channel[0]: Channel(*channel[1:]) for channel in line.channels()}
+        self._range = range(self.info["pings"])
+
+    @property
+    def _file(self) -> File:
+        return self
+
+    @property
+    def _line(self) -> _swathe.Line:
+        if self._open is None:
+            raise UsageError("it is closed", self.path)
+        return self._open
+
+    @property
+    def pings(self) -> Pings:
+        """Its pings, as a lazy sequence."""
+        return Pings(self, self._range)
+
+    def navigation(self) -> pa.Table:
+        """The fixes that are used."""
+        return self.table("navigation")
+
+    def attitude(self) -> pa.Table:
+        """The roll, pitch, heave and heading that are used."""
+        return self.table("attitude")
+
+    def records(self, *types: int | str) -> Iterator[Record]:
+        """Its records of these types, each a number or a name; all of them if none is given."""
+        return _records(self._line.records([str(kind) for kind in types]))
+
+    def close(self) -> None:
+        """Frees its index. The arrays and tables that it gave stay valid."""
+        self._open = None
+
+    def __enter__(self) -> File:  # noqa: PYI034 (Python 3.10 has no Self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _facts(self) -> Iterator[tuple[str, str]]:
+        info = self.info
+        yield "format", f"{self.format}, {info['bytes'] / 1e6:,.1f} MB"
+        yield "pings", f"{info['pings']:,} with {', '.join(self.data) or 'no data'}"
+        if info["start"]:
+            yield "time", f"{info['start']} to {info['end']}"
+        if info["bounds"]:
+            yield (
+                "bounds",
+                "longitude {0:.5f} to {2:.5f}, latitude {1:.5f} to {3:.5f}".format(*info["bounds"]),
+            )
+        for name, channel in self.channels.items():
+            frequency = f" at {channel.frequency / 1e3:g} kHz" if channel.frequency else ""
+            yield name, f"{channel.traces:,} traces of {channel.samples:,} samples{frequency}"
+        for record in info["records"]:
+            yield f"type {record['type']}", f"{record['count']:,} x {record['name'] or 'unknown'}"
+        if damage := info["damage"]:
+            yield "damage", f"{sum(d['length'] for d in damage):,} bytes, from byte {damage[0]['offset']:,}"
+
+    def __repr__(self) -> str:
+        return "\n".join([f"<swathe.File {self.path!r}>", *(f"  {k:<12} {v}" for k, v in self._facts())])
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        cell = '<{0} style="text-align: left">{1}</{0}>'.format
+        facts = [("swathe.File", printable(self.path)), *self._facts()]
+        rows = "".join(f"<tr>{cell('th', escape(k))}{cell('td', escape(v))}</tr>" for k, v in facts)
+        return f"<table>{rows}</table>"
+
+
+def _records(records: _swathe.Records) -> Iterator[Record]:
+    import numpy as np
+
+    while taken := records.take():
+        for offset, kind, name, time, fields in taken:
+            yield Record(offset, kind, name, None if time is None else np.datetime64(time, "ns"), fields)
+
+
+def open(path: StrPath, *, storage_options: Mapping[str, Any] | None = None, **options: object) -> File:
+    """Opens a sonar file of any format, at a path or an fsspec URL, and indexes its pings.
+
+    `options` are the flags that say how its data are positioned, such as `tide`, `svp`, `vessel` and `draft`.
+    """
+    encoded, found = encode("open", options, ["storage_options"]), resolve([path], storage_options)
+    if len(found) > 1:
+        raise UsageError("it stands for several files, and one can be opened at a time", str(path))
+    line = _swathe.Line(found[0], encoded)
+    warn(line.warnings())
+    return File(line)

@@ -1,0 +1,122 @@
+"""The jobs that work on whole surveys."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import _swathe
+from ._errors import Error, SurveyWarning, error_from, warn
+from ._inputs import Inputs, StrPath, resolve
+from ._options import encode
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a job wrote, what it assumed, and the inputs that it could not use."""
+
+    outputs: list[Path]
+    warnings: list[SurveyWarning]
+    failures: list[Error]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that is wrong with a file. Its `level` is `error`, `warning` or `note`."""
+
+    level: str
+    code: str
+    message: str
+    advice: str
+
+
+@dataclass(frozen=True)
+class FileCheck:
+    """What is wrong with one file, the most serious first, and the products that can be made from it."""
+
+    path: str
+    format: str
+    pings: int
+    findings: list[Finding]
+    products: list[str]
+
+
+@dataclass(frozen=True)
+class Check:
+    """The check of each file that could be read, and the inputs that could not."""
+
+    files: list[FileCheck]
+    failures: list[Error]
+
+
+def _failures(result: dict[str, Any], made_anything: bool) -> list[Error]:
+    """Warns of the inputs that failed. If nothing came of the job, the first is raised."""
+    failures = [error_from(failure) for failure in result["failures"]]
+    rest = failures if made_anything else failures[1:]
+    warn({"message": f"not used: {failure}", "code": "failed-input", "files": []} for failure in rest)
+    if failures and not made_anything:
+        raise failures[0]
+    return failures
+
+
+def _outcome(result: dict[str, Any]) -> Outcome:
+    outputs = [Path(path) for path in result["outputs"]]
+    return Outcome(outputs, warn(result["warnings"]), _failures(result, bool(outputs)))
+
+
+def map(
+    inputs: Inputs,
+    output: StrPath,
+    *,
+    client: Client | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+    **options: object,
+) -> Outcome:
+    """Makes GeoTIFFs of bathymetry, backscatter and side-scan, with a track and a report, in a folder.
+
+    `inputs` are files, folders, patterns or fsspec URLs. `options` are the flags of `swathe map`, such as
+    `resolution=0.5`, `crs=32631` and `tide="harbour.tid"`. With a Dask `client`, its workers read the files.
+
+    An input that cannot be used gives a warning and is in the outcome's `failures`; if none can, it is raised.
+    """
+    encoded = encode("map", options, ["client", "storage_options"])
+    resolved, cluster = resolve(inputs, storage_options), None
+    if client is not None:
+        from ._cluster import Cluster
+
+        cluster = Cluster(client, resolved)
+    return _outcome(_swathe.map(resolved, output, encoded, cluster))
+
+
+def convert(
+    inputs: Inputs, output: StrPath, *, storage_options: Mapping[str, Any] | None = None, **options: object
+) -> Outcome:
+    """Writes the data of `inputs` as one file, in the format that the extension of `output` names.
+
+    `options` are the flags of `swathe convert`, such as `table="pings"` and `overwrite=True`.
+    """
+    encoded = encode("convert", options, ["storage_options"])
+    return _outcome(_swathe.convert(resolve(inputs, storage_options), output, encoded))
+
+
+def check(inputs: Inputs, *, storage_options: Mapping[str, Any] | None = None, **options: object) -> Check:
+    """Says what is wrong with `inputs` and what can be made from them, with the flags of `swathe check`."""
+    encoded = encode("check", options, ["storage_options"])
+    result = _swathe.check(resolve(inputs, storage_options), encoded)
+    warn(result["warnings"])
+    files = [
+        FileCheck(
+            file["path"],
+            file["format"],
+            file["pings"],
+            [Finding(f["level"], f["code"], f["message"], f["advice"]) for f in file["findings"]],
+            [product["name"] for product in file["products"]],
+        )
+        for file in result["files"]
+    ]
+    return Check(files, _failures(result, bool(files)))
