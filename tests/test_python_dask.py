@@ -1,0 +1,127 @@
+"""Maps and tables on a real scheduler with two worker processes, on loopback."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import swathe as sw
+from distributed import Client, LocalCluster, WorkerPlugin
+from python_support import assert_same_rasters, serving
+
+pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
+
+# More than one task merges at once.
+LINES = 10
+# Fine enough for the survey to span several buckets of tiles.
+RESOLUTION = 0.25
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            local_directory=tmp_path_factory.mktemp("workers"),
+        ) as cluster,
+        Client(cluster, set_as_default=False) as connected,
+    ):
+        yield connected
+
+
+@pytest.fixture(scope="module")
+def survey(swathe, tmp_path_factory):
+    """A folder of overlapping lines with everything that is mapped, and the program's map of it beside it."""
+    folder = tmp_path_factory.mktemp("survey") / "lines"
+    size = ("--lines", LINES, "--length", 30, "--spacing", 4, "--beams", 64, "--samples", 256)
+    swathe("simulate", "-f", "s7k", "-o", folder, "--data", "soundings,snippets,side-scan", *size)
+    swathe("map", folder, "-o", folder.parent / "map", "--resolution", RESOLUTION)
+    assert len(list((folder.parent / "map").glob("*.tif"))) == 3
+    return folder
+
+
+def test_rasters_equal_one_machines_and_a_bad_file_is_reported(client, survey, tmp_path):
+    bad = tmp_path / "bad.s7k"
+    bad.write_bytes(b"no sonar data" * 100)
+    with pytest.warns(sw.SurveyWarning, match="not used: .*bad.s7k"):
+        outcome = sw.map([bad, survey], tmp_path / "map", client=client, resolution=RESOLUTION, memory=1)
+    assert_same_rasters(tmp_path / "map", survey.parent / "map")
+    assert [failure.file for failure in outcome.failures] == [str(bad)]
+    assert "bad.s7k" in (tmp_path / "map/report.html").read_text()
+
+
+def test_rasters_are_the_same_when_a_worker_is_killed_half_way(client, survey, tmp_path):
+    marker = str(tmp_path / "killed")
+
+    class Dies(WorkerPlugin):
+        """The first worker to have made the tiles of a few files dies, and takes them with it."""
+
+        def setup(self, worker):
+            self.worker, self.mapped = worker, 0
+
+        def transition(self, key, start, finish, **_):
+            if (start, finish) == ("executing", "memory") and key.startswith("read_file"):
+                self.mapped += bool(self.worker.data[key][1])
+            if self.mapped >= 3 and not os.path.exists(marker):
+                Path(marker).write_text(str(os.getpid()))
+                os.kill(os.getpid(), 9)
+
+    client.register_plugin(Dies(), name="dies")
+    outcome = sw.map(survey, tmp_path / "map", client=client, resolution=RESOLUTION)
+    client.wait_for_workers(2, timeout=120)
+    assert int(Path(marker).read_text()) not in client.run(os.getpid).values()
+    assert not outcome.failures
+    assert_same_rasters(tmp_path / "map", survey.parent / "map")
+
+
+def test_workers_need_none_of_the_users_disk(client, survey, shared, tmp_path, monkeypatch):
+    """The workers have another working directory, so these names mean nothing to them."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copyfile(shared / "data/profiles/caris.svp", "cast.svp")
+    Path("boat.toml").write_text("version = 1\n[head]\nroll = 0.5\n")
+    Path("tide.csv").write_text("time,height\n2000-01-01T00:00:00Z,1\n2040-01-01T00:00:00Z,2\n")
+    sw.convert(survey / "line-001.s7k", "nav.csv", table="pings", columns=["time", "longitude", "latitude"])
+    options = {"svp": "cast.svp", "vessel": "boat.toml", "tide": "tide.csv", "nav": "nav.csv"}
+    names = ["line-001.s7k", "line-009.s7k"]
+    here = sw.map([survey / name for name in names], "here", resolution=0.5, **options)
+    with serving(survey) as server:
+        urls = [f"{server.url}/{name}" for name in names]
+        there = sw.map(urls, "there", client=client, resolution=0.5, **options)
+    assert_same_rasters(tmp_path / "there", tmp_path / "here")
+    # The navigation covers only the first line.
+    assert [failure.cause for failure in there.failures] == [failure.cause for failure in here.failures] != []
+    assert [warning.message for warning in there.warnings] == [warning.message for warning in here.warnings]
+
+
+def test_the_command_takes_a_scheduler(swathe, client, survey, tmp_path):
+    arguments = ["map", survey, "-o", tmp_path, "-r", RESOLUTION, "--scheduler", client.scheduler.address]
+    assert "Python package" in swathe(*arguments, status=2).stderr
+    command = [sys.executable, "-m", "swathe", *map(str, arguments)]
+    done = subprocess.run(command, check=False, capture_output=True, text=True, timeout=240)
+    assert done.returncode == 0 and "bathymetry.tif" in done.stdout, done.stderr
+    assert_same_rasters(tmp_path, survey.parent / "map")
+
+
+def test_soundings_as_a_dataframe(client, survey, tmp_path):
+    sw.convert(survey, tmp_path / "all.parquet", crs=3857, draft=2)
+    lazy = sw.dask.soundings(survey / "*.s7k", crs=3857, draft=2, partition_bytes=200_000)
+    assert lazy.npartitions > LINES
+    found = client.compute(lazy).result().reset_index(drop=True)
+    pd.testing.assert_frame_equal(found, pd.read_parquet(tmp_path / "all.parquet")[list(found)])
+    assert client.compute(sw.dask.soundings(survey).depth.count()).result() == len(found)
+
+
+def test_the_dataframe_reads_nothing_until_it_is_computed(tmp_path):
+    (tmp_path / "bad.s7k").write_bytes(b"no sonar data" * 100)
+    lazy = sw.dask.soundings(tmp_path)
+    assert "depth" in lazy.columns and "easting" not in lazy.columns
+    with pytest.raises(sw.FormatError, match="bad.s7k"):
+        lazy.compute(scheduler="sync")
