@@ -112,10 +112,13 @@ def test_the_command_takes_a_scheduler(swathe, client, survey, tmp_path):
 
 def test_soundings_as_a_dataframe(client, survey, tmp_path):
     sw.convert(survey, tmp_path / "all.parquet", crs=3857, draft=2)
-    lazy = sw.dask.soundings(survey / "*.s7k", crs=3857, draft=2, partition_bytes=200_000)
+    most = (survey / "line-001.s7k").stat().st_size * 2 // 3
+    lazy = sw.dask.soundings(survey / "*.s7k", crs=3857, draft=2, partition_bytes=most)
     assert lazy.npartitions > LINES
     found = client.compute(lazy).result().reset_index(drop=True)
-    pd.testing.assert_frame_equal(found, pd.read_parquet(tmp_path / "all.parquet")[list(found)])
+    found["time"] = found["time"].dt.as_unit("us")
+    written = pd.read_parquet(tmp_path / "all.parquet")[list(found)]
+    pd.testing.assert_frame_equal(found, written, check_exact=True)
     assert client.compute(sw.dask.soundings(survey).depth.count()).result() == len(found)
 
 
