@@ -144,17 +144,20 @@ fn recorded_range(row: &Row) -> Option<f64> {
     )
 }
 
-/// The value at `at` among those of its neighbours: the mean of the nearest few that agree with the median.
+/// The value at `at` among those of its neighbours: the mean of the nearest few, under a triangle.
 /// There is none unless `quorum` of them agree with the one before.
 fn consensus(near: &[&Held], at: usize, quorum: usize, value: impl Fn(&Held) -> Option<f32>) -> Option<f32> {
     let mut values: Vec<_> = near.iter().filter_map(|held| value(held)).collect();
     let agree = |a: f32, b: f32| (a - b).abs() <= AGREEMENT * b;
     let steady = values.windows(2).filter(|pair| agree(pair[0], pair[1])).count() + 1;
     let median = middle(&mut values).filter(|_| steady >= quorum)?;
-    let reach = at.min(near.len() - 1 - at).min(2);
-    let close = near[at - reach..=at + reach].iter().filter_map(|held| value(held));
-    let (sum, count) = close.filter(|&v| agree(v, median)).fold((0.0, 0.0), |(s, n), v| (s + v, n + 1.0));
-    Some(if count > 0.0 { sum / count } else { median })
+    let reach = at.min(near.len() - 1 - at).min(3);
+    // The median stands in for one that disagrees, so that the mean does not leap as such values come and go.
+    let weighted = (at - reach..=at + reach).map(|place| {
+        let own = value(near[place]).filter(|&own| agree(own, median)).unwrap_or(median);
+        own * (reach + 1 - place.abs_diff(at)) as f32
+    });
+    Some(weighted.sum::<f32>() / (reach + 1).pow(2) as f32)
 }
 
 /// The first return where the pings around agree on one, and else the recorded altitude. A recorded altitude

@@ -38,9 +38,8 @@ fn recorded_lines_follow_the_first_return_in_the_waterfall() {
         let [half, most] = [50, 95].map(|percent| errors[errors.len() * percent / 100]);
         println!("{file}: half within {half:.2} m, 95% within {most:.2} m");
         assert!(most < 0.25, "{file}: {most}");
-        // The second line has debris under the track, and sides that disagree on a slope, so it has a few steps.
         let steps = rows.windows(2).filter(|pair| (pair[0].altitude - pair[1].altitude).abs() >= 0.3).count();
-        assert!(steps <= if file == "000_1236" { rows.len() / 100 } else { 0 }, "{file}: {steps} steps");
+        assert_eq!(steps, 0, "{file}");
     }
 }
 
