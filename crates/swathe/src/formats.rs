@@ -76,10 +76,11 @@ fn recognise(head: &[u8], last: bool) -> Option<&'static dyn Format> {
     found.map(|fit| fit.format).or_else(begun)
 }
 
+/// The bytes that were looked at, and then the rest.
+type Rewound<R> = io::Chain<io::Cursor<Vec<u8>>, R>;
+
 /// Reads as much of `input` as it takes to tell its format. The reader that is returned starts over.
-pub(crate) fn detect<R: Read>(
-    mut input: R,
-) -> Result<(&'static dyn Format, io::Chain<io::Cursor<Vec<u8>>, R>)> {
+pub(crate) fn detect<R: Read>(mut input: R) -> Result<(&'static dyn Format, Rewound<R>)> {
     let (mut head, mut looked_at) = (Vec::new(), 0);
     loop {
         let filled = head.len();

@@ -97,7 +97,8 @@ impl Window {
             let mean = |part| levels[part * length..][..length].iter().sum::<f32>() / length as f32;
             (!echo.wild && length > 0).then(|| std::array::from_fn(mean))
         });
-        let (first_return, segments) = (found.flatten().map(|range| range as f32), segments.collect());
+        let (first_return, segments) =
+            (found.flatten().filter(|&range| range < 1e6).map(|range| range as f32), segments.collect());
         self.held.push_back(Held { row, first_return, segments });
     }
 
