@@ -6,6 +6,9 @@
 mod datagram;
 mod error;
 mod feed;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod hub;
 mod net;
 mod pace;

@@ -7,7 +7,7 @@ mod table;
 use std::path::{Path, PathBuf};
 
 pub use conformance::{check_damage, check_decoder};
-pub use records::check_round_trips;
+pub use records::{check_round_trips, random_body};
 use swathe_format::{Batch, DecodeOptions, Format, Losses, Outline, Want};
 use swathe_model::{Item, make};
 use swathe_wire::{Damage, DecodeError, Event, FrameReader, Framer};

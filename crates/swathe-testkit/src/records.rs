@@ -32,6 +32,13 @@ fn generate(shape: &Shape, random: &mut Rng, out: &mut Vec<u8>) {
     }
 }
 
+/// Bytes in the form of `shape`, whose counts and codes are mostly usable.
+pub fn random_body(shape: &Shape, random: &mut Rng) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    generate(shape, random, &mut bytes);
+    bytes
+}
+
 /// Makes seeded bodies for every type in `table`, whole, cut to a shorter length and with an unknown tail,
 /// and checks that `recode` gives each one back. `recode` decodes and encodes a body, or gives `None` if it
 /// does not decode; each type must decode often enough for the check to mean something.
@@ -39,8 +46,7 @@ pub fn check_round_trips(table: &[RecordInfo], recode: impl Fn(u32, &[u8]) -> Op
     for record in table {
         let (mut random, mut decoded) = (Rng::with_seed(record.kind.into()), 0);
         for _ in 0..5000 {
-            let mut bytes = Vec::new();
-            generate(&record.shape, &mut random, &mut bytes);
+            let mut bytes = random_body(&record.shape, &mut random);
             let whole = bytes.len();
             let sparse = random.bool();
             bytes.extend((0..random.usize(..400)).map(|_| if sparse { 0 } else { random.u8(..) }));
