@@ -36,7 +36,8 @@ def lines(swathe, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lines")
     for name in LENGTHS:
         size = ["--beams", 16] if name in ("s7k", "tdy") else ["--samples", 64]
-        swathe("simulate", "-f", name, "-o", folder, *SMALL, *size)
+        both = ["--data", "soundings,side-scan", "--samples", 64] if name == "s7k" else []
+        swathe("simulate", "-f", name, "-o", folder, *SMALL, *size, *both)
     return {name: folder / f"line-001.{name}" for name in LENGTHS}
 
 
@@ -218,7 +219,7 @@ def test_every_command_takes_odd_paths(swathe, start, lines, tmp_path):
         swathe("convert", line, "-o", out / f"{ODD}.{extension}")
         assert (out / f"{ODD}.{extension}").stat().st_size > 0
     for command in ["info", "check"]:
-        for given in [line, folder, tmp_path / "in" / "*" / "*.s7k", folder / "*.s7k"]:
+        for given in [line, folder, tmp_path / "in" / "*" / "*.s7k", folder / "*.s7k", tmp_path / "in" / "**" / "a*7k"]:
             [file] = json.loads(swathe(command, "--json", given).stdout)["files"]
             assert "a b é 海" in file["path"] and file["pings"] > 0
 

@@ -22,7 +22,10 @@ fn frames(mut framer: Framer, bytes: &[u8], piece: usize) -> Vec<Frame<'_>> {
                     (frame.offset, frame.bytes.len())
                 }
             };
-            assert!(offset == next as u64 && length > 0, "an event at {offset} follows one that ends at {next}");
+            assert!(
+                offset == next as u64 && length > 0,
+                "an event at {offset} follows one that ends at {next}"
+            );
             next += length;
         }
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use swathe::{FileCheck, Level, Processing, printable};
 
-use crate::console::{Console, Exit, Status, inputs, output};
+use crate::console::{Console, Exit, Status, final_output, inputs};
 
 /// Say what is wrong with a survey, what to do about it, and what can be made from it
 #[derive(clap::Args)]
@@ -22,7 +22,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
-        let (check, mut out) = (swathe::check(&inputs(&self.inputs), &self.options, console)?, output());
+        let (check, mut out) =
+            (swathe::check(&inputs(&self.inputs), &self.options, console)?, final_output());
         console.clear();
         let count =
             |level| check.files.iter().flat_map(|file| &file.findings).filter(|f| f.level == level).count();

@@ -51,6 +51,24 @@ pub fn output() -> BufWriter<StdoutLock<'static>> {
     BufWriter::with_capacity(1 << 16, io::stdout().lock())
 }
 
+/// Standard output for a job that is over. A closed pipe takes anything, so that the job's errors and its
+/// status are still given.
+pub fn final_output() -> BufWriter<impl Write> {
+    struct Forgiving(StdoutLock<'static>);
+    fn forgive<T>(result: io::Result<T>, done: T) -> io::Result<T> {
+        result.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(done) } else { Err(error) })
+    }
+    impl Write for Forgiving {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            forgive(self.0.write(bytes), bytes.len())
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            forgive(self.0.flush(), ())
+        }
+    }
+    BufWriter::new(Forgiving(io::stdout().lock()))
+}
+
 /// The paths of a command line as inputs.
 pub fn inputs(paths: &[PathBuf]) -> Vec<Input> {
     crate::host::HOST.get().map_or_else(|| paths.iter().map(Input::from).collect(), |host| host.inputs(paths))
@@ -108,7 +126,7 @@ impl Console {
         self.clear();
         outcome.warnings.iter().for_each(|warning| self.warn(warning));
         outcome.failures.iter().for_each(|failure| self.error(failure));
-        let mut out = output();
+        let mut out = final_output();
         for path in &outcome.outputs {
             writeln!(out, "{}", printable(&path.to_string_lossy()))?;
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use swathe::{Summary, printable};
 
-use crate::console::{Console, Exit, Status, inputs, output};
+use crate::console::{Console, Exit, Status, final_output, inputs};
 
 /// Damaged spans beyond this many are only counted, unless JSON is asked for.
 const SPANS_SHOWN: usize = 10;
@@ -28,7 +28,7 @@ impl Arguments {
         let mut results = if paths.is_empty() { Vec::new() } else { swathe::info(&inputs(&paths), console) };
         results.extend(piped.first().map(|_| swathe::info_of_stream("standard input", io::stdin().lock())));
         console.clear();
-        let (files, mut out) = (results.iter().flatten().collect::<Vec<_>>(), output());
+        let (files, mut out) = (results.iter().flatten().collect::<Vec<_>>(), final_output());
         if self.json {
             writeln!(out, "{:#}", serde_json::json!({ "files": files }))?;
         } else {

@@ -125,7 +125,7 @@ impl Syntax for Pages {
         match Packet::decode(frame) {
             Err(_) => Integrity::Broken("a page's vectors and extension do not add up to its length"),
             Ok(page) if page.body.is_whole() => Integrity::Consistent,
-            Ok(page) if page.extension.as_ref().is_some_and(|e| e.is_closed()) => Integrity::Consistent,
+            // Even a whole extension at its end may be that of a later page.
             Ok(_) => Integrity::Unchecked,
         }
     }

@@ -1,6 +1,6 @@
 //! Where packets begin and end.
 
-use swathe_wire::{Integrity, Probe, Syntax};
+use swathe_wire::{Integrity, Number, Probe, Syntax};
 
 use crate::records::{FileHeader, Sensor, Sonar};
 
@@ -31,6 +31,12 @@ pub(crate) fn kind_of(bytes: &[u8]) -> Option<u32> {
 /// The end mark that `bytes` finish with.
 pub(crate) fn end_mark(bytes: &[u8]) -> Option<&'static [u8]> {
     END_MARKS.into_iter().find(|mark| bytes.ends_with(mark))
+}
+
+/// Whether a sonar packet's table holds `offset`. Its count may leave out the entry of the end mark.
+fn is_listed(frame: &[u8], offset: usize) -> bool {
+    let Some([count, table @ ..]) = frame.get(TABLE_START - 1..) else { return false };
+    u32::all(table).take(usize::from(*count) + 1).any(|entry| entry as usize == offset)
 }
 
 fn is_text(bytes: &[u8]) -> bool {
@@ -76,8 +82,12 @@ impl Syntax for Framing {
 
     fn verify(&self, kind: u32, frame: &[u8]) -> Integrity {
         match kind {
-            Sonar::KIND if end_mark(frame).is_some() => Integrity::Consistent,
-            Sonar::KIND => Integrity::Broken("a sonar packet lacks its end mark"),
+            Sonar::KIND => match end_mark(frame) {
+                Some(mark) if is_listed(frame, frame.len() - mark.len()) => Integrity::Consistent,
+                // The mark may be that of a later packet.
+                Some(_) => Integrity::Unchecked,
+                None => Integrity::Broken("a sonar packet lacks its end mark"),
+            },
             Sensor::KIND if frame.ends_with(b"\n") && frame.get(TEXT_START..).is_some_and(is_text) => {
                 Integrity::Consistent
             }

@@ -296,7 +296,9 @@ impl Framer {
         if let (Err(count), false) = (boundary, self.live) {
             return Verdict::Wait(count);
         }
-        if self.budget < length {
+        // False headers in damage must leave enough of the budget for the records behind them.
+        let reserve = if !self.in_step && boundary == Ok(false) { self.syntax.max_length() } else { 0 };
+        if self.budget < length + reserve {
             return self.skip("records overlap");
         }
         self.budget -= length;

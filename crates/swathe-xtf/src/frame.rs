@@ -87,6 +87,10 @@ impl Syntax for XtfSyntax {
                 .is_some_and(|padding| padding <= layout::MOST_PADDING),
             _ => false,
         };
-        if consistent { Integrity::Consistent } else { Integrity::Unchecked }
+        // What passes for padding may be a short packet.
+        let tail = frame.get(frame.len().saturating_sub(layout::MOST_PADDING).max(1)..).unwrap_or_default();
+        let padded = matches!(kind, 0 | 65 | 68);
+        let doubtful = || tail.windows(2).any(|pair| pair == MAGIC.to_le_bytes());
+        if consistent && !(padded && doubtful()) { Integrity::Consistent } else { Integrity::Unchecked }
     }
 }

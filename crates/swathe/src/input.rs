@@ -102,13 +102,12 @@ impl fmt::Debug for Input {
 pub fn expand(inputs: &[Input]) -> (Vec<Input>, Vec<Error>) {
     let mut search = Search::default();
     for input in inputs {
-        let pattern =
-            input.path.to_str().filter(|text| text.contains(['*', '?', '[']) && !input.path.exists());
+        let pattern = Some(&input.path).filter(|path| has_wildcard(path) && !path.exists());
         match pattern {
             _ if input.source.is_some() => search.files.push(input.clone()),
             None => search.visit(input.path.clone(), input.incidental),
             Some(pattern) => {
-                let matches: Vec<_> = glob::glob(pattern).into_iter().flatten().flatten().collect();
+                let matches = matching(PathBuf::new(), pattern);
                 if matches.is_empty() {
                     search.failures.push(Error::new(ErrorKind::NotFound, "no file matches").in_file(input));
                 }
@@ -117,6 +116,33 @@ pub fn expand(inputs: &[Input]) -> (Vec<Input>, Vec<Error>) {
         }
     }
     (search.files, search.failures)
+}
+
+fn has_wildcard(path: &Path) -> bool {
+    path.to_string_lossy().contains(['*', '?', '['])
+}
+
+/// The paths below `base` that match `pattern`, in order. Unlike `glob::glob`, it also finds names that are not
+/// UTF-8, and takes a part that names a folder as it stands.
+fn matching(base: PathBuf, pattern: &Path) -> Vec<PathBuf> {
+    let mut parts = pattern.components();
+    let Some(part) = parts.next() else { return Vec::from_iter(base.exists().then_some(base)) };
+    let (rest, literal) = (parts.as_path(), base.join(part));
+    if !has_wildcard(part.as_ref()) || literal.is_dir() {
+        return matching(literal, rest);
+    }
+    let entries = Path::new(".").join(&base).read_dir().into_iter().flatten().flatten();
+    let mut entries: Vec<_> = entries.collect();
+    entries.sort_by_key(std::fs::DirEntry::file_name);
+    let part = part.as_os_str().to_string_lossy();
+    if part == "**" {
+        let folders = entries.iter().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
+        let below = folders.flat_map(|folder| matching(base.join(folder.file_name()), pattern));
+        return matching(base.clone(), rest).into_iter().chain(below).collect();
+    }
+    let Ok(part) = glob::Pattern::new(&part) else { return Vec::new() };
+    entries.retain(|entry| part.matches(&entry.file_name().to_string_lossy()));
+    entries.iter().flat_map(|entry| matching(base.join(entry.file_name()), rest)).collect()
 }
 
 #[derive(Default)]

@@ -216,11 +216,6 @@ impl<'a> Extension<'a> {
         Self { size, records, tail: rest.into() }
     }
 
-    /// Whether it ends with the record that ends an extension.
-    pub(crate) fn is_closed(&self) -> bool {
-        self.tail.is_empty() && self.records.last().is_some_and(|last| last.header.id == ExtensionId::END)
-    }
-
     pub(crate) fn encode(&self, out: &mut Vec<u8>) {
         self.size.encode(out);
         for ExtensionRecord { header, content } in &self.records {

@@ -43,7 +43,9 @@ const CHANGES: [(&str, Change); 4] = [
 
 const JOBS: [(&str, Job); 4] = [
     ("map", |inputs, out, monitor| swathe::map(inputs, out, &Default::default(), monitor)),
-    ("convert", |inputs, out, monitor| swathe::convert(inputs, out.join("a.s7k"), &Default::default(), monitor)),
+    ("convert", |inputs, out, monitor| {
+        swathe::convert(inputs, out.join("a.s7k"), &Default::default(), monitor)
+    }),
     ("copy", |inputs, out, monitor| {
         swathe::copy(inputs, out.join(inputs[0].path().file_name().unwrap()), &Default::default(), monitor)
     }),

@@ -124,8 +124,14 @@ fn header(format: &dyn Format, past: usize) -> Vec<u8> {
 
 #[test]
 fn nothing_but_sync_patterns_or_headers_takes_linear_work() {
-    let patterns: [&[u8]; 6] =
-        [b"\xff\xff\0\0", b"\x01\x16", b"\xff\xff\xff\xff\xb9\x0b\0\0", b"CNYS\xaa\xaa\xaa", b"TDYMB01", b"\xce\xfa"];
+    let patterns: [&[u8]; 6] = [
+        b"\xff\xff\0\0",
+        b"\x01\x16",
+        b"\xff\xff\xff\xff\xb9\x0b\0\0",
+        b"CNYS\xaa\xaa\xaa",
+        b"TDYMB01",
+        b"\xce\xfa",
+    ];
     for (format, pattern) in FORMATS.into_iter().zip(patterns) {
         for unit in [pattern.to_vec(), header(format, 0), header(format, 3)] {
             let bytes = unit.repeat((96 << 10) / unit.len());

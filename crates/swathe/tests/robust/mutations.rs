@@ -97,7 +97,8 @@ fn round(bytes: Vec<u8>, seed: u64) -> bool {
     let processing = make!(Processing { jobs: Some(1) });
     assert_eq!(swathe::info(&inputs, &()).len(), 1);
     swathe::check(&inputs, &processing, &()).unwrap();
-    let mapped = swathe::map(&inputs, folder.path(), &make!(MapOptions { processing: processing.clone() }), &());
+    let mapped =
+        swathe::map(&inputs, folder.path(), &make!(MapOptions { processing: processing.clone() }), &());
     for (extension, table) in TARGETS.into_iter().cycle().skip(seed as usize % 4 * 4).take(4) {
         let options = make!(ConvertOptions { table, overwrite: true, processing: processing.clone() });
         let _ = swathe::convert(&inputs, folder.path().join("out").with_extension(extension), &options, &());

@@ -55,7 +55,12 @@ fn spoil(items: &mut [Item], number: u32, fault: Fault) {
     for item in items.iter_mut().filter(|item| own(item)) {
         match (fault, item) {
             (Fault::Fix(degrees), item) => {
-                item.ping_mut().unwrap().pose.position.iter_mut().for_each(|position| shift(position, degrees));
+                item.ping_mut()
+                    .unwrap()
+                    .pose
+                    .position
+                    .iter_mut()
+                    .for_each(|position| shift(position, degrees));
             }
             (Fault::Time(seconds), item) => {
                 let time = &mut item.ping_mut().unwrap().time;
@@ -75,7 +80,8 @@ fn holds_still(formats: &[&dyn Format], mut survey: Survey, product: &str) {
     let items: Vec<_> = survey.line(0).items().collect();
     let numbers: Vec<_> = items.iter().filter_map(Item::ping).map(|ping| ping.id.number).collect();
     let places = [numbers[0], numbers[numbers.len() / 2], numbers[numbers.len() - 1]];
-    let faults = [Fault::Fix(-40.0), Fault::Fix(0.002), Fault::Time(3e7), Fault::Time(-900.0), Fault::Range(30.0)];
+    let faults =
+        [Fault::Fix(-40.0), Fault::Fix(0.002), Fault::Time(3e7), Fault::Time(-900.0), Fault::Range(30.0)];
     let mut wrong = Vec::new();
     for &format in formats {
         let ((cell, edges), usual) = map(format, &items, product);
@@ -87,7 +93,9 @@ fn holds_still(formats: &[&dyn Format], mut survey: Survey, product: &str) {
             let still = found.1.iter().zip(edges).all(|(a, b)| (a - b).abs() <= cell + 1.0);
             let told = warnings.iter().any(|warning| !usual.contains(warning));
             if !(still && told && found.0 == cell) {
-                wrong.push(format!("{format:?} {fault:?} at {number}: told {told}, {found:?} for {cell} {edges:?}"));
+                wrong.push(format!(
+                    "{format:?} {fault:?} at {number}: told {told}, {found:?} for {cell} {edges:?}"
+                ));
             }
         }
     }
