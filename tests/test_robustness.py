@@ -3,9 +3,11 @@
 import json
 import os
 import re
+import signal
 import struct
 import subprocess
 import sys
+import urllib.request
 
 import peer7k
 import pytest
@@ -178,6 +180,7 @@ def test_a_closed_pipe_ends_every_command_quietly(program, start, lines, tmp_pat
         ["replay", line, "--listen", 0],
         ["info", "--json", line],
         ["check", "--json", line],
+        ["view", line, "--no-browser"],
         ["--help"],
     ]
     for call in calls:
@@ -219,7 +222,13 @@ def test_every_command_takes_odd_paths(swathe, start, lines, tmp_path):
         swathe("convert", line, "-o", out / f"{ODD}.{extension}")
         assert (out / f"{ODD}.{extension}").stat().st_size > 0
     for command in ["info", "check"]:
-        for given in [line, folder, tmp_path / "in" / "*" / "*.s7k", folder / "*.s7k", tmp_path / "in" / "**" / "a*7k"]:
+        for given in [
+            line,
+            folder,
+            tmp_path / "in" / "*" / "*.s7k",
+            folder / "*.s7k",
+            tmp_path / "in" / "**" / "a*7k",
+        ]:
             [file] = json.loads(swathe(command, "--json", given).stdout)["files"]
             assert "a b é 海" in file["path"] and file["pings"] > 0
 
@@ -237,8 +246,23 @@ def test_every_command_takes_odd_paths(swathe, start, lines, tmp_path):
     assert "a b é 海" in (out / ODD / "report.html").read_text()
 
 
+def test_the_viewer_takes_odd_paths(start, lines, tmp_path):
+    (tmp_path / ODD).mkdir()
+    line = tmp_path / ODD / f"{ODD}.jsf"
+    line.write_bytes(lines["jsf"].read_bytes())
+    viewer = start("view", line, "--no-browser", "--contacts", tmp_path / ODD / f"{ODD}.geojson")
+    url = viewer.stdout.readline().strip()
+    assert url.startswith("http://127.0.0.1:")
+    browser = urllib.request.build_opener(
+        urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor()
+    )
+    assert browser.open(url, timeout=60).status == 200
+    viewer.send_signal(signal.SIGINT)
+    assert "error" not in viewer.finish().errors
+
+
 def test_no_command_is_left_out_above(swathe, tmp_path):
     listed = re.findall(
         r"^  (\w+) ", swathe("--help").stdout.split("Commands:")[1].split("Options:")[0], re.MULTILINE
     )
-    assert set(listed) == {*commands(tmp_path, tmp_path, ""), "demo", "replay", "help"}
+    assert set(listed) == {*commands(tmp_path, tmp_path, ""), "demo", "replay", "view", "help"}

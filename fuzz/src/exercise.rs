@@ -70,7 +70,7 @@ fn recode(format: &dyn Format, frame: &[u8]) {
 }
 
 /// Frames, decodes, describes and re-encodes a file, and writes what it held in two formats.
-pub fn file(format: &dyn Format, bytes: &[u8]) {
+pub fn file(format: &'static dyn Format, bytes: &[u8]) {
     let (syntax, choice) = (format.syntax(), bytes.len());
     frames(Framer::live(syntax), bytes, 97);
     let frames = with_bad_checksums(format, bytes, frames(Framer::new(syntax), bytes, 1021));
@@ -95,7 +95,8 @@ pub fn file(format: &dyn Format, bytes: &[u8]) {
     groups.sort_by_key(|group| group[0].time());
     let items = groups.concat();
     for format in [format, FORMATS[choice % FORMATS.len()]] {
-        swathe_testkit::encode(format, &items);
+        let written = swathe_testkit::encode(format, &items).0.len();
+        assert!(written < (1 << 20) + 4096 * bytes.len(), "{format:?} takes {written} bytes");
     }
 }
 

@@ -1,7 +1,7 @@
 //! Small simulated files of every format.
 
 use swathe_format::Format;
-use swathe_model::make;
+use swathe_model::{Item, make};
 use swathe_sim::{Multibeam, Plan, Profiler, SideScan, Survey};
 
 pub static FORMATS: [&dyn Format; 6] = [
@@ -32,5 +32,13 @@ pub fn survey(pings: usize, beams: usize, samples: usize) -> Survey {
 
 /// As much of the survey's first line as `format` can hold.
 pub fn file(format: &dyn Format, survey: &Survey) -> Vec<u8> {
-    swathe_testkit::encode(format, &survey.line(0).items().collect::<Vec<_>>()).0
+    // A TDY ping has one sample rate, and that of snippets would make its other arrays long. They take turns.
+    let in_turn = |item: &Item| match item {
+        Item::Snippets(series) => series.ping.id.number.is_multiple_of(2),
+        Item::WaterColumn(_) | Item::Trace(_) => item.ping().is_some_and(|ping| ping.id.number % 2 == 1),
+        _ => true,
+    };
+    let items: Vec<_> =
+        survey.line(0).items().filter(|item| format.name() != "tdy" || in_turn(item)).collect();
+    swathe_testkit::encode(format, &items).0
 }

@@ -24,6 +24,12 @@ pub fn moved(position: Position, heading: f64, forward: f64, starboard: f64) -> 
     }
 }
 
+/// The most samples that may be made from `count` by padding and resampling, so that a wild delay or rate
+/// cannot turn a few bytes into megabytes. A sub-bottom window over the deepest water is within it.
+pub fn most_resampled(count: usize) -> usize {
+    count.saturating_mul(256).saturating_add(4096)
+}
+
 /// The ping of a trace, for a format with one beam a side. A beam that lies ahead of the sonar becomes a ping of
 /// its own, at the place where the beam lies and the time at which the sonar passes it.
 pub fn single_beam_ping(trace: &Trace, lost: &mut Losses) -> Ping {

@@ -171,7 +171,8 @@ fn altitude(near: &[&Held], at: usize, default: f64) -> (f64, AltitudeSource) {
     });
     // With nothing else to go by, less agreement will do.
     let quorum = near.len().div_ceil(if recorded.is_some() { 2 } else { 4 });
-    match (consensus(near, at, quorum, |held| held.first_return).map(f64::from), recorded) {
+    let first_return = |held: &Held| held.first_return.filter(|range| range.abs() <= 1e6);
+    match (consensus(near, at, quorum, first_return).map(f64::from), recorded) {
         (Some(tracked), Some(recorded)) if (recorded - tracked).abs() <= 0.01 * tracked => {
             (recorded, AltitudeSource::Recorded)
         }

@@ -97,7 +97,9 @@ pub(super) fn water_column(series: &BeamSeries, levels: &mut Levels, out: &mut P
         out.sink.lost.add("that the water column is calibrated");
     }
     let first_sample = spans.iter().map(|span| span.first).min().unwrap_or(0);
-    if spans.iter().any(|span| span.first - first_sample > MOST_PADDING) {
+    let padding = spans.iter().map(|span| u64::from(span.first - first_sample));
+    let most = swathe_format::adapt::most_resampled(series.samples.len()) as u64;
+    if padding.clone().any(|silence| silence > u64::from(MOST_PADDING)) || padding.sum::<u64>() > most {
         return out.sink.lost.add("water column whose beams start far apart");
     }
     let (mut values, mut counts) = (Vec::new(), Vec::new());

@@ -50,9 +50,11 @@ pub(super) fn side_scan(
     let present = || sides.into_iter().flatten();
     let interval = present().map(|trace| trace.interval).fold(f64::INFINITY, f64::min);
     let end = present().try_fold(0.0, |latest, trace| Some(end(trace)?.max(latest)));
-    let (Some(count), Some(first)) =
-        (end.map(|end| (end / interval).round()).filter(|&n| n <= MOST_SAMPLES), present().next())
-    else {
+    let most = swathe_format::adapt::most_resampled(present().map(|trace| trace.samples.len()).sum());
+    let (Some(count), Some(first)) = (
+        end.map(|end| (end / interval).round()).filter(|&n| n <= MOST_SAMPLES.min(most as f64)),
+        present().next(),
+    ) else {
         return out.sink.lost.add("side-scan whose slant ranges are not known");
     };
     let (count, mut values) = (count as usize, Vec::new());

@@ -1,6 +1,9 @@
 //! Traces as a page needs them: integers that start at the transmission, at a whole number a second.
 
-use swathe_format::{Losses, adapt::amplitudes};
+use swathe_format::{
+    Losses,
+    adapt::{amplitudes, most_resampled},
+};
 use swathe_model::Trace;
 
 /// The sampling that all vectors of a page share.
@@ -32,6 +35,7 @@ impl Timing {
 
     /// The finest sampling of `traces` that reaches the end of the longest in `most` samples.
     pub(super) fn common(traces: &[&Trace], most: usize) -> Self {
+        let most = most.min(most_resampled(traces.iter().map(|trace| trace.samples.len()).sum()));
         let finest = traces.iter().map(|trace| 1.0 / trace.interval).fold(0.0, f64::max);
         let end = traces.iter().map(|trace| end(trace)).fold(0.0, f64::max);
         let rate = finest.round().min(((most as f64 + 0.4) / end).floor()).max(1.0) as u32;

@@ -134,7 +134,8 @@ fn linear(sample: f32, scale: Scale) -> f32 {
 /// Gives the step at which the result starts. Each new sample is the mean of those that it covers.
 fn resample(samples: &[f32], start: f64, step: f64, out: &mut Vec<f32>, lost: &mut Losses) -> u32 {
     let end = start + step * samples.len() as f64;
-    if !(step > 0.0 && start > -MOST_SAMPLES && end < MOST_SAMPLES) {
+    let most = adapt::most_resampled(samples.len()) as f64;
+    if !(step > 0.0 && start > -MOST_SAMPLES && end < MOST_SAMPLES && end - start <= most) {
         lost.add("samples whose range is impossible");
         return 0;
     }
@@ -161,6 +162,10 @@ fn side(trace: &Trace, rate: f64, lost: &mut Losses) -> Array<'static, f32> {
     }
     let (amplitudes, mut samples) = (adapt::amplitudes(trace, lost), Vec::new());
     let first = resample(&amplitudes, trace.start * rate, trace.interval * rate, &mut samples, lost);
+    if first as usize > adapt::most_resampled(amplitudes.len()) {
+        lost.add("samples whose range is impossible");
+        return Array::default();
+    }
     std::iter::repeat_n(0.0, first as usize).chain(samples).collect()
 }
 

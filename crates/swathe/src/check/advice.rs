@@ -42,6 +42,7 @@ const KINDS: &[(&str, Level, &str)] = &[
     ("borrowed-navigation", Note, "keep these files together"),
     ("navigation-source", Note, "choose another with --nav-source if it is the better one"),
     ("wild-fixes", Note, "nothing: they are left out"),
+    ("wild-ranges", Note, "nothing: they are left out"),
     ("position-jumps", Warn, NAV),
     ("navigation-gaps", Warn, NAV),
     ("motion-gaps", Warn, NAV),

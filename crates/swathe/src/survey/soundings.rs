@@ -49,6 +49,8 @@ pub struct Tally {
     pub unplaced: [u64; 5],
     /// Detections that gave no sounding.
     pub lost: u64,
+    /// Swaths that are outliers as a whole, since their ranges are far from those around them.
+    pub wild: u64,
     /// Swaths that needed the nominal speed of sound.
     pub nominal_speed: u64,
     /// Swaths that had travel times but no profile.
@@ -69,6 +71,7 @@ impl Tally {
         self.soundings += other.soundings;
         self.accepted += other.accepted;
         self.lost += other.lost;
+        self.wild += other.wild;
         self.nominal_speed += other.nominal_speed;
         self.straight += other.straight;
         self.corrected += other.corrected;
@@ -77,6 +80,8 @@ impl Tally {
 
     fn count(&mut self, sounded: &Sounded) {
         self.soundings += sounded.soundings.len() as u64;
+        let whole = sounded.soundings.iter().all(|sounding| sounding.flags.has(Flags::OUTLIER));
+        self.wild += u64::from(whole && !sounded.soundings.is_empty());
         for sounding in &sounded.soundings {
             if sounding.flags.is_clear() {
                 let depth = (sounding.depth + sounded.water_level) as f32;

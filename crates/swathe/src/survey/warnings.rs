@@ -175,6 +175,12 @@ impl Line {
                 counted(tally.lost, "detection")
             ),
         );
+        let wild = counted(tally.wild, "ping");
+        out.add_if(
+            tally.wild > 0,
+            "wild-ranges",
+            format!("flagged the soundings of {wild} whose ranges are far from those of the pings around"),
+        );
         if tally.corrected > 0 {
             out.add("corrected-soundings", "the soundings are as the recording software corrected them; no draft, profile or tide was applied");
             return out.1;

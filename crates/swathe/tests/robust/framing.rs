@@ -114,7 +114,8 @@ fn work(format: &dyn Format, bytes: &[u8], framer: fn(&'static dyn Syntax) -> Fr
 /// start of a copy of itself.
 fn header(format: &dyn Format, past: usize) -> Vec<u8> {
     let (file, frames) = sample(format);
-    let &(start, length, kind) = frames[1..].iter().max_by_key(|frame| frame.1).unwrap();
+    let &(start, length, kind) =
+        frames[1..].iter().filter(|frame| frame.1 < 8000).max_by_key(|frame| frame.1).unwrap();
     let valid = |size: &usize| matches!(format.syntax().probe(&file[start..][..*size]), Probe::Frame { .. });
     let mut header = file[start..][..(1..).find(valid).unwrap()].to_vec();
     let more = 8000usize.next_multiple_of(header.len()) + past - length;
@@ -147,11 +148,12 @@ fn nothing_but_sync_patterns_or_headers_takes_linear_work() {
 #[test]
 fn the_records_behind_a_run_of_false_headers_are_all_read() {
     for format in FORMATS {
-        let ((file, frames), mut junk) = (sample(format), header(format, 3).repeat(600));
-        let file = &file[frames[1].0..];
-        junk.extend([0x55; 3]);
-        let starts = work(format, &[&junk, file].concat(), Framer::new).1;
-        let missed = |frame: &&Span| !starts.contains(&(junk.len() + frame.0 - frames[1].0));
-        assert_eq!(frames[1..].iter().find(missed), None, "{format:?}");
+        // A long record needs more of the budget than false headers would leave.
+        let file = samples::file(format, &samples::survey(1, 2, 1400));
+        let frames = decode(format, &file).frames.into_iter().filter(|frame| frame.1 < 16 << 10);
+        let (start, length, _) = frames.max_by_key(|frame| frame.1).unwrap();
+        let junk = [header(format, 3).repeat(600), vec![0x55; 3]].concat();
+        let starts = work(format, &[&junk[..], &file[start..][..length].repeat(3)].concat(), Framer::new).1;
+        assert!(starts.ends_with(&[0, 1, 2].map(|n| junk.len() + n * length)), "{format:?}");
     }
 }

@@ -18,7 +18,7 @@ fn frame(tiff: &[u8]) -> (f64, [f64; 4]) {
 }
 
 /// The frame of the raster whose name starts with `product`, and the warnings.
-fn map(format: &dyn Format, items: &[Item], product: &str) -> ((f64, [f64; 4]), Vec<String>) {
+fn map(format: &'static dyn Format, items: &[Item], product: &str) -> ((f64, [f64; 4]), Vec<String>) {
     let (file, folder) = (swathe_testkit::encode(format, items).0, tempfile::tempdir().unwrap());
     let outcome = swathe::map(&[input(file)], folder.path(), &Default::default(), &()).unwrap();
     let raster = outcome.outputs.iter().find(|path| {
@@ -75,7 +75,7 @@ fn spoil(items: &mut [Item], number: u32, fault: Fault) {
     }
 }
 
-fn holds_still(formats: &[&dyn Format], mut survey: Survey, product: &str) {
+fn holds_still(formats: &[&'static dyn Format], mut survey: Survey, product: &str) {
     (survey.seabed, survey.plan) = (Seabed::flat(20.0), make!(Plan { lines: 1, length: 12.0 }));
     let items: Vec<_> = survey.line(0).items().collect();
     let numbers: Vec<_> = items.iter().filter_map(Item::ping).map(|ping| ping.id.number).collect();
@@ -104,7 +104,7 @@ fn holds_still(formats: &[&dyn Format], mut survey: Survey, product: &str) {
 
 #[test]
 fn in_soundings() {
-    let survey = make!(Survey { multibeam: Some(make!(Multibeam { beams: 32 })) });
+    let survey = make!(Survey { multibeam: Some(make!(Multibeam { beams: 96 })) });
     holds_still(&[&swathe_s7k::S7k, &swathe_jsf::Jsf, &swathe_tdy::Tdy], survey, "bathymetry");
 }
 
