@@ -22,7 +22,7 @@ def swathe():
 
     def run(*arguments, status=0, **options):
         command = [PROGRAM, *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+        done = subprocess.run(command, capture_output=True, text=True, timeout=300, check=False, **options)
         assert done.returncode == status, done.stderr
         return done
 

@@ -26,7 +26,9 @@ def accept(shared, program):
     def run(*arguments):
         command = [sys.executable, "checks/accept", *map(str, arguments)]
         environment = {**os.environ, "SWATHE": os.path.abspath(program)}
-        done = subprocess.run(command, cwd=shared, env=environment, capture_output=True, text=True)
+        done = subprocess.run(
+            command, cwd=shared, env=environment, capture_output=True, text=True, check=False
+        )
         print(done.stdout)
         assert done.returncode == 0, done.stdout + done.stderr
 

@@ -32,9 +32,14 @@ pub trait Cell: Pod + Send + Sync {
 /// The index of the cell that holds a coordinate in units of cells.
 #[inline]
 pub fn cell_index(coordinate: f64) -> i64 {
-    // `floor` is a library call on processors without SSE4.
-    let whole = coordinate as i64;
-    whole.saturating_sub(i64::from(coordinate < whole as f64))
+    // Adding this rounds to a whole number, held in the low bits. `floor` is a library call without SSE4.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    let rounded = coordinate + ROUNDER;
+    if coordinate.abs() < 1e15 {
+        rounded.to_bits() as i64 - ROUNDER.to_bits() as i64 - i64::from(coordinate < rounded - ROUNDER)
+    } else {
+        coordinate as i64
+    }
 }
 
 /// The tiles that one thread is working on.

@@ -24,7 +24,10 @@ fn a_cell_is_exact_in_the_deepest_water_though_its_sums_wrap() {
 
 #[test]
 fn cells_are_numbered_down_through_zero() {
-    assert_eq!([-1.5, -1.0, -0.1, 0.0, 0.9].map(cell_index), [-2, -1, -1, 0, 0]);
+    assert_eq!(
+        [-1.5, -1.0, -0.1, 0.0, 0.9, 2.5, 3.0, 4e12].map(cell_index),
+        [-2, -1, -1, 0, 0, 2, 3, 4_000_000_000_000]
+    );
 }
 
 #[test]

@@ -186,15 +186,14 @@ impl Scan {
                     channel.traces += 1;
                     channel.most_samples = channel.most_samples.max(trace.count);
                 }
-                Item::Installation(new) => {
+                Item::Installation(new)
                     if index
                         .installations
                         .iter()
                         .rfind(|(_, old)| old.head == new.head)
-                        .is_none_or(|(_, old)| old != new)
-                    {
-                        index.installations.push((index.pings.len(), new.clone()));
-                    }
+                        .is_none_or(|(_, old)| old != new) =>
+                {
+                    index.installations.push((index.pings.len(), new.clone()));
                 }
                 Item::Profile(new)
                     if index.profiles.last().is_none_or(|(_, old)| old.points != new.points) =>
