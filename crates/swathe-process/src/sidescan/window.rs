@@ -152,10 +152,20 @@ fn consensus(near: &[&Held], at: usize, quorum: usize, value: impl Fn(&Held) -> 
     let agree = |a: f32, b: f32| (a - b).abs() <= AGREEMENT * b;
     let steady = values.windows(2).filter(|pair| agree(pair[0], pair[1])).count() + 1;
     let median = middle(&mut values).filter(|_| steady >= quorum)?;
-    let reach = at.min(near.len() - 1 - at).min(3);
-    // The median stands in for one that disagrees, so that the mean does not leap as such values come and go.
+    // The mean of the middle few, which unlike the median does not leap when the picks fall into two groups.
+    values.sort_unstable_by(f32::total_cmp);
+    let central = &values[values.len() * 3 / 8..values.len() - values.len() * 3 / 8];
+    let within = |value: &f32| value.max(median * (1.0 - AGREEMENT)).min(median * (1.0 + AGREEMENT));
+    let usual = central.iter().map(within).sum::<f32>() / central.len() as f32;
+    let reach = at.min(near.len() - 1 - at).min(4);
+    // The middle of three drops a lone stray. What is left counts for less the more it disagrees, so that a
+    // lasting change becomes a ramp and the mean does not leap as values come and go.
+    let off = |place: usize| near.get(place).and_then(|held| value(held)).map_or(0.0, |own| own - usual);
     let weighted = (at - reach..=at + reach).map(|place| {
-        let own = value(near[place]).filter(|&own| agree(own, median)).unwrap_or(median);
+        let (before, after) = (off(place.saturating_sub(1)), off((place + 1).min(near.len() - 1)));
+        let off = off(place).max(before.min(after)).min(before.max(after));
+        let trust = 3.5 - off.abs() / (AGREEMENT * usual.abs() + f32::MIN_POSITIVE);
+        let own = if trust > 0.0 { usual + off * trust.min(1.0) } else { usual };
         own * (reach + 1 - place.abs_diff(at)) as f32
     });
     Some(weighted.sum::<f32>() / (reach + 1).pow(2) as f32)
