@@ -96,9 +96,10 @@ def test_the_wreck_is_in_its_place_anywhere(swathe, tmp_path, longitude, latitud
 
 
 def test_the_report_shows_how_far_two_lines_differ(swathe, survey, tmp_path):
-    ends = json.loads(swathe("info", "--json", survey).stdout)["files"]
-    times = [ends[0]["start"], ends[0]["end"], ends[1]["start"], "2024-06-12T09:05:00Z"]
-    rows = "".join(f"{time},{height}\n" for time, height in zip(times, [0, 0, 0.3, 0.3], strict=True))
+    rows = ""
+    for line, error in (("line-001.s7k", 0), ("line-002.s7k", 0.3)):
+        recorded = map(json.loads, swathe("dump", survey / line, "--type", 1005).stdout.splitlines())
+        rows += "".join(f"{tide['time']},{tide['fields']['tide'] + error}\n" for tide in recorded)
     (tmp_path / "tide.csv").write_text("time,height_m\n" + rows)
     swathe("map", survey, "-o", tmp_path, "--tide", tmp_path / "tide.csv")
     row = (tmp_path / "report.html").read_text().split("<td>line-001.s7k</td><td>line-002.s7k</td>")[1]
