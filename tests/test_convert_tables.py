@@ -9,8 +9,10 @@ import time
 
 import numpy as np
 import pyarrow.parquet as pq
+import pyogrio.raw
 import pytest
 import pyxtf
+import shapely
 from exported import GEOD, apart, read_csv, seconds, table
 from rasterio.features import geometry_mask
 from rasterio.transform import from_bounds
@@ -70,13 +72,17 @@ def test_pings_and_attitude_are_those_that_pyxtf_reads(swathe, shared, tmp_path)
     assert set(zip(fixes["longitude"], fixes["latitude"], strict=True)) == recorded
 
 
-def gdal(path, select="kind, text, ST_IsValid(geometry) AS valid, geometry"):
+def gdal(path):
     """The features of a file as GDAL reads them."""
-    if not shutil.which("ogr2ogr"):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("GDAL's programs are missing")
-    command = ["ogr2ogr", "-f", "GeoJSON", "/vsistdout/", path, "-dialect", "sqlite"]
-    command += ["-sql", f'SELECT {select.replace("text", "name AS text")} FROM "{path.stem}"']
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["features"]
+    about, _, shapes, fields = pyogrio.raw.read(path)
+    columns = dict(zip(map(str.lower, about["fields"]), fields, strict=True))
+    return [
+        {
+            "properties": {"kind": kind, "text": name, "valid": shape.is_valid},
+            "geometry": shape.__geo_interface__,
+        }
+        for kind, name, shape in zip(columns["kind"], columns["name"], shapely.from_wkb(shapes), strict=True)
+    ]
 
 
 def inside(geometry, longitude, latitude):
@@ -120,7 +126,7 @@ def test_tracks_and_outlines_in_gdal(swathe, shared, tmp_path, extension):
 def test_shapes_are_cut_at_180_degrees(swathe, tmp_path):
     swathe("simulate", "-f", "jsf", "-o", tmp_path / "in", "--lines", 1, "--length", 30, "--longitude", 180)
     swathe("convert", tmp_path / "in", "-o", tmp_path / "a.geojson")
-    *_, outline = gdal(tmp_path / "a.geojson", "ST_IsValid(geometry) AS valid, geometry")
+    *_, outline = gdal(tmp_path / "a.geojson")
     sides = [np.array(polygon[0])[:, 0] for polygon in outline["geometry"]["coordinates"]]
     assert outline["properties"]["valid"] and sorted(np.sign(x[0]) for x in sides) == [-1, 1]
     assert all(np.ptp(x) < 0.01 and abs(x).max() == 180 for x in sides)

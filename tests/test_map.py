@@ -96,14 +96,20 @@ def test_the_wreck_is_in_its_place_anywhere(swathe, tmp_path, longitude, latitud
 
 
 def test_the_report_shows_how_far_two_lines_differ(swathe, survey, tmp_path):
-    rows = ""
-    for line, error in (("line-001.s7k", 0), ("line-002.s7k", 0.3)):
-        recorded = map(json.loads, swathe("dump", survey / line, "--type", 1005).stdout.splitlines())
-        rows += "".join(f"{tide['time']},{tide['fields']['tide'] + error}\n" for tide in recorded)
-    (tmp_path / "tide.csv").write_text("time,height_m\n" + rows)
-    swathe("map", survey, "-o", tmp_path, "--tide", tmp_path / "tide.csv")
-    row = (tmp_path / "report.html").read_text().split("<td>line-001.s7k</td><td>line-002.s7k</td>")[1]
-    assert float(row.split('class="number">')[2].split(" m")[0]) == pytest.approx(0.3, abs=0.02)
+    def reported(error):
+        """The mean difference, and the size that 95% are within, with the tide of the second line wrong."""
+        rows = "time,height_m\n"
+        for line, added in (("line-001.s7k", 0), ("line-002.s7k", error)):
+            recorded = map(json.loads, swathe("dump", survey / line, "--type", 1005).stdout.splitlines())
+            rows += "".join(f"{tide['time']},{tide['fields']['tide'] + added}\n" for tide in recorded)
+        (tmp_path / "tide.csv").write_text(rows)
+        swathe("map", survey, "-o", tmp_path, "--overwrite", "--tide", tmp_path / "tide.csv")
+        row = (tmp_path / "report.html").read_text().split("<td>line-001.s7k</td><td>line-002.s7k</td>")[1]
+        return [float(cell.split(" m")[0]) for cell in row.split('class="number">')[2:5:2]]
+
+    # The lines see different faces of a wreck, so a few cells differ by metres even with the right tide.
+    (right, most), (wrong, _) = reported(0), reported(0.3)
+    assert most < 0.06 and wrong - right == pytest.approx(0.3, abs=0.002)
 
 
 def test_the_report_stands_alone_and_names_stay_text(swathe, survey, tmp_path):

@@ -6,12 +6,38 @@
 use fearless_simd::{Level, Simd, dispatch};
 
 /// Values that are computed together.
-const LANES: usize = 64;
+pub const LANES: usize = 64;
+
+/// One quantity for each lane.
+pub type Lanes<T = f64> = [T; LANES];
 
 /// Runs `work`, and all that is inlined into it, compiled for this processor.
 #[inline(always)]
 pub fn widest<R>(work: impl FnOnce() -> R) -> R {
     dispatch!(Level::new(), simd => simd.vectorize(work))
+}
+
+/// `compute` of the first `used` lanes, which becomes vector instructions inside [`widest`] if it neither
+/// branches nor indexes. Mark it `#[inline(always)]`.
+#[inline(always)]
+#[allow(clippy::needless_range_loop)]
+pub fn each<T: Copy + Default, U: Copy + Default, const IN: usize, const OUT: usize>(
+    used: usize,
+    inputs: [&Lanes<T>; IN],
+    compute: impl Fn([T; IN]) -> [U; OUT],
+) -> [Lanes<U>; OUT] {
+    let mut outputs = [[U::default(); LANES]; OUT];
+    for lane in 0..used.min(LANES) {
+        let mut values = [T::default(); IN];
+        for i in 0..IN {
+            values[i] = inputs[i][lane];
+        }
+        let values = compute(values);
+        for i in 0..OUT {
+            outputs[i][lane] = values[i];
+        }
+    }
+    outputs
 }
 
 /// For each index below `count`: `store(state, index, compute(load(state, index)))`.
@@ -23,7 +49,7 @@ pub fn map<S: ?Sized, T: Copy + Default, const IN: usize, const OUT: usize>(
     state: &mut S,
     count: usize,
     mut load: impl FnMut(&S, usize) -> [T; IN],
-    compute: impl Fn([T; IN]) -> [T; OUT],
+    compute: impl Fn([T; IN]) -> [T; OUT] + Copy,
     mut store: impl FnMut(&mut S, usize, [T; OUT]),
 ) {
     // Plain loops throughout, since a closure that is not inlined would be compiled for the oldest processor.
@@ -31,7 +57,7 @@ pub fn map<S: ?Sized, T: Copy + Default, const IN: usize, const OUT: usize>(
     widest(
         #[inline(always)]
         || {
-            let (mut inputs, mut outputs) = ([[T::default(); LANES]; IN], [[T::default(); LANES]; OUT]);
+            let mut inputs = [[T::default(); LANES]; IN];
             for first in (0..count).step_by(LANES) {
                 let used = LANES.min(count - first);
                 for lane in 0..used {
@@ -40,16 +66,7 @@ pub fn map<S: ?Sized, T: Copy + Default, const IN: usize, const OUT: usize>(
                         inputs[i][lane] = values[i];
                     }
                 }
-                for lane in 0..used {
-                    let mut values = [T::default(); IN];
-                    for i in 0..IN {
-                        values[i] = inputs[i][lane];
-                    }
-                    let values = compute(values);
-                    for i in 0..OUT {
-                        outputs[i][lane] = values[i];
-                    }
-                }
+                let outputs = each(used, inputs.each_ref(), compute);
                 for lane in 0..used {
                     let mut values = [T::default(); OUT];
                     for i in 0..OUT {

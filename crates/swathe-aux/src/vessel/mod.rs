@@ -25,8 +25,8 @@ use crate::error::{Result, with_file};
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Vessel {
-    /// By their full dotted names, with angles in degrees.
-    values: BTreeMap<String, f64>,
+    /// By the dotted name of their table and then their own, with angles in degrees.
+    tables: BTreeMap<String, BTreeMap<String, f64>>,
 }
 
 /// The standard deviations that a vessel file states.
@@ -69,23 +69,41 @@ impl Vessel {
 
     /// Reads a vessel file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        with_file(path.as_ref(), parse::values).map(|values| Self { values })
+        with_file(path.as_ref(), parse::values).map(Self::new)
     }
 
     /// As [`Self::read`], from the bytes of a file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        parse::values(Cursor::new(bytes)).map(|values| Self { values })
+        parse::values(Cursor::new(bytes)).map(Self::new)
+    }
+
+    fn new(values: BTreeMap<String, f64>) -> Self {
+        let mut vessel = Self::default();
+        for (key, value) in values {
+            let (table, name) = key.rsplit_once('.').unwrap_or(("", &key));
+            vessel.tables.entry(table.into()).or_default().insert(name.into(), value);
+        }
+        vessel
     }
 
     /// Replaces what the file states in the installation of `head`, which counts from 0 as in a ping.
     pub fn apply(&self, installation: &mut Installation, head: u32) {
-        let own = format!("head.{}", u64::from(head) + 1);
-        for (array, mount) in
-            [("transmitter", &mut installation.transmitter), ("receiver", &mut installation.receiver)]
+        if self.tables.is_empty() {
+            return;
+        }
+        let number = u64::from(head) + 1;
+        let own = self.tables.keys().filter_map(|table| {
+            let rest = table.strip_prefix("head.")?;
+            let (stated, array) = rest.split_once('.').unwrap_or((rest, ""));
+            (stated.parse() == Ok(number)).then_some((table, array))
+        });
+        for (shared, mount) in
+            [("head.transmitter", &mut installation.transmitter), ("head.receiver", &mut installation.receiver)]
         {
-            for table in ["head", &format!("head.{array}"), &own, &format!("{own}.{array}")] {
-                self.mount(table, mount);
-            }
+            self.mount("head", mount);
+            self.mount(shared, mount);
+            // The table of a head sorts before those of its arrays.
+            own.clone().filter(|(_, array)| shared.ends_with(array)).for_each(|(table, _)| self.mount(table, mount));
         }
         self.mount("motion", &mut installation.motion);
         installation.antenna = self.point("antenna", installation.antenna).unwrap_or(installation.antenna);
@@ -94,9 +112,9 @@ impl Vessel {
         installation.motion_latency = self.get("motion", "latency").unwrap_or(installation.motion_latency);
         installation.position_latency =
             self.get("antenna", "latency").unwrap_or(installation.position_latency);
-        let from_draft = self.values.get("draft").map(|draft| draft - installation.receiver.offset[2]);
+        let from_draft = self.get("", "draft").map(|draft| draft - installation.receiver.offset[2]);
         installation.water_line =
-            self.values.get("water_line").copied().or(from_draft).or(installation.water_line);
+            self.get("", "water_line").or(from_draft).or(installation.water_line);
     }
 
     /// The point that post-processed navigation describes: forward of, to starboard of and below the
@@ -128,7 +146,7 @@ impl Vessel {
     }
 
     fn get(&self, table: &str, name: &str) -> Option<f64> {
-        self.values.get(&format!("{table}.{name}")).copied()
+        self.tables.get(table)?.get(name).copied()
     }
 
     /// `before` with the parts that a table states replaced; `None` if it states none.

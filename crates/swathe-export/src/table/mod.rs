@@ -96,7 +96,7 @@ pub trait Row: Sized {
     const FIELDS: &'static [Field];
 
     /// The rows as columns.
-    fn columns(rows: impl Iterator<Item = Self>) -> Vec<Column>;
+    fn columns(rows: &[Self]) -> Vec<Column>;
 }
 
 /// Some rows of a table, column by column.
@@ -108,14 +108,19 @@ pub struct Table {
 
 impl<R: Row> FromIterator<R> for Table {
     fn from_iter<I: IntoIterator<Item = R>>(rows: I) -> Self {
-        Self { fields: R::FIELDS.into(), columns: R::columns(rows.into_iter()) }
+        Self::of(&Vec::from_iter(rows))
     }
 }
 
 impl Table {
+    /// The table of `rows`.
+    pub fn of<R: Row>(rows: &[R]) -> Self {
+        Self { fields: R::FIELDS.into(), columns: R::columns(rows) }
+    }
+
     /// The table of `R` with no rows.
     pub fn empty<R: Row>() -> Self {
-        std::iter::empty::<R>().collect()
+        Self::of::<R>(&[])
     }
 
     /// How many rows it has.

@@ -32,10 +32,8 @@ macro_rules! rows {
                 decimals: 0 $(+ $decimals)?,
             },)*];
 
-            fn columns(rows: impl Iterator<Item = Self>) -> Vec<Column> {
-                $(let mut $name = Vec::with_capacity(rows.size_hint().0);)*
-                rows.for_each(|row| { $($name.push(row.$name);)* });
-                vec![$(<$type>::column($name),)*]
+            fn columns(rows: &[Self]) -> Vec<Column> {
+                vec![$(<$type>::column(rows.iter().map(|row| row.$name.to_owned()).collect()),)*]
             }
         }
     )*};

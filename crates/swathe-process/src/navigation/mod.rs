@@ -4,6 +4,7 @@ mod series;
 mod streams;
 mod track;
 
+pub(crate) use series::count_until;
 pub use series::Series;
 pub use streams::{Measure, Streams};
 use swathe_model::{Origin, Position, Quantity, Time};

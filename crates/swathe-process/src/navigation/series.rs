@@ -67,7 +67,7 @@ impl<T: Copy + PartialEq> Series<T> {
     /// the samples or just inside a gap, both are the nearest one.
     #[inline]
     pub fn around(&self, time: Time) -> Option<([(Time, T); 2], f64)> {
-        let next = self.samples.partition_point(|(at, _)| *at <= time);
+        let next = count_until(&self.samples, time);
         let (before, after) = (self.samples.get(next.wrapping_sub(1)), self.samples.get(next));
         if let (Some(&a), Some(&b)) = (before, after)
             && !self.is_gap(a.0, b.0)
@@ -94,6 +94,23 @@ impl Series<f64> {
     pub fn angle_at(&self, time: Time) -> Option<f64> {
         self.around(time).map(|([(_, a), (_, b)], share)| a + wrap(b - a) * share)
     }
+}
+
+/// How many of `samples`, which are in order, are not later than `time`. Sensors keep a steady rate, so the
+/// search starts where that would put it.
+#[inline]
+pub(crate) fn count_until<T>(samples: &[(Time, T)], time: Time) -> usize {
+    let (Some((first, _)), Some((last, _))) = (samples.first(), samples.last()) else { return 0 };
+    let share = time.0.saturating_sub(first.0) as f64 / last.0.saturating_sub(first.0) as f64;
+    let guess = ((share * (samples.len() - 1) as f64) as usize).min(samples.len() - 1);
+    let (mut from, mut to, mut step) = (guess, guess + 1, 1);
+    while from > 0 && samples[from].0 > time {
+        (from, to, step) = (from.saturating_sub(step), from, 4 * step);
+    }
+    while to < samples.len() && samples[to].0 <= time {
+        (from, to, step) = (to, samples.len().min(to + step), 4 * step);
+    }
+    from + samples[from..to].partition_point(|(at, _)| *at <= time)
 }
 
 /// Sorts samples by time. Where the clock was set back, two different stretches claim the same times and
@@ -128,4 +145,26 @@ fn untangle<T: Copy + PartialEq>(samples: &[(Time, T)], gap: f64) -> (Vec<(Time,
     }
     let dropped = order.len() - kept.len();
     (kept, dropped)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_search_counts_as_a_plain_one_does() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..300 {
+            let (mut now, count) = (random.i64(-1000..1000), random.usize(..400) >> random.u32(..8));
+            let pause = |_| {
+                now += random.i64(0..10) << if random.u8(..) < 8 { random.u32(..40) } else { 0 };
+                (Time(now), ())
+            };
+            let samples: Vec<_> = (0..count).map(pause).collect();
+            let near = samples.iter().flat_map(|(at, ())| [at.0 - 1, at.0, at.0 + 1]);
+            for time in near.chain([i64::MIN, 0, i64::MAX]).map(Time) {
+                assert_eq!(count_until(&samples, time), samples.iter().filter(|(at, ())| *at <= time).count());
+            }
+        }
+    }
 }

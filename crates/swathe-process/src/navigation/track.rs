@@ -142,7 +142,7 @@ impl Track {
 
 /// Interpolates within a stretch. Past an end it goes on at the mean velocity of the last second or more.
 fn along(fixes: &[(Time, Vector)], time: Time) -> Place {
-    let (next, last) = (fixes.partition_point(|(at, _)| *at <= time), fixes.len() - 1);
+    let (next, last) = (super::count_until(fixes, time), fixes.len() - 1);
     let (a, b) = match next {
         0 => (0, fixes.partition_point(|(at, _)| at.since(fixes[0].0) < 1.0).min(last)),
         _ if next > last => {

@@ -10,12 +10,14 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Layers;
-use crate::lanes;
+use crate::lanes::{self, LANES, Lanes};
 
 /// Rays from the vertical to the horizontal.
 const RAYS: usize = 128;
 /// Steps in an octave of time.
 const STEPS: usize = 32;
+/// The bits of a time that say where it lies within its step.
+const WITHIN_STEP: u32 = 52 - STEPS.ilog2();
 /// The cosine of the flattest ray that is looked up: 80 degrees.
 const FLATTEST: f64 = 0.17;
 /// The first octave starts at 2^-12 s, and the last ends at 16 s.
@@ -27,7 +29,7 @@ const WHOLE: f64 = (1u64 << 52) as f64;
 
 /// Distance, depth, and how much each changes over a step; for each step, for each ray from the one before
 /// the vertical.
-type Table = Vec<[[f64; 4]; RAYS + 3]>;
+type Table = [[[f64; 4]; RAYS + 3]; STEPS + 1];
 
 /// A profile with its tables, shared by all threads.
 pub struct Tracer {
@@ -69,12 +71,12 @@ impl Tracer {
         if tables.len() >= MOST_TABLES && !tables.contains_key(&key) {
             tables.clear();
         }
-        Arc::clone(tables.entry(key).or_insert_with(|| Arc::new(self.build(start, octave))))
+        Arc::clone(tables.entry(key).or_insert_with(|| self.build(start, octave)))
     }
 
-    fn build(&self, start: f64, octave: usize) -> Table {
+    fn build(&self, start: f64, octave: usize) -> Arc<Table> {
         let step = 2f64.powi((FIRST_OCTAVE + octave as i64) as i32) / STEPS as f64;
-        let mut table = vec![[[f64::NAN; 4]; RAYS + 3]; STEPS + 1];
+        let mut table: Table = [[[f64::NAN; 4]; RAYS + 3]; STEPS + 1];
         for index in 0..RAYS {
             let half = index as f64 / RAYS as f64;
             let sine = 2.0 * half / (1.0 + half * half);
@@ -92,7 +94,7 @@ impl Tracer {
             let [distance, depth, across, down] = nodes[2];
             nodes[0] = [-distance, depth, -across, down];
         }
-        table
+        Arc::new(table)
     }
 }
 
@@ -119,6 +121,19 @@ impl TopLayer {
         let aside = taken * self.mean_speed * mean_sine;
         [ray, time - taken, aside, -outer * (u - 2.0), inner * (u - 1.0), -inner * u, outer * (u + 1.0)]
     }
+
+    /// Where a ray is at `time` after it has crossed, from the table's steps before and after.
+    #[inline(always)]
+    fn reach(self, [start, end]: [[f64; 4]; 2], time: f64, aside: f64) -> [f64; 2] {
+        let t = f64::from_bits((time.to_bits() % (1 << WITHIN_STEP)) << (52 - WITHIN_STEP) | 1f64.to_bits()) - 1.0;
+        let mut reached = [aside, self.thickness];
+        for i in 0..2 {
+            let rise = end[i] - start[i];
+            reached[i] += start[i]
+                + t * (rise + (1.0 - t) * ((1.0 - t) * (start[i + 2] - rise) - t * (end[i + 2] - rise)));
+        }
+        reached
+    }
 }
 
 /// The rays of one ping.
@@ -131,73 +146,96 @@ pub struct Fan<'a> {
 }
 
 impl Fan<'_> {
-    /// As [`Layers::trace`]. [`Self::trace_all`] is faster for many rays, and gives the same.
+    /// As [`Layers::trace`].
     pub fn trace(&mut self, slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
-        self.finish(self.top.cross(slowness, time), slowness, upward, time)
+        let [ray, left, aside, weights @ ..] = self.top.cross(slowness, time);
+        let reached = self.top.reach(self.look_up(ray, weights, left), left, aside);
+        if reached[0].is_finite() && !upward { Some(reached) } else { self.exact(slowness, upward, time) }
     }
 
-    /// Gives `found` the place in `launches` of each ray that can be traced, and how far across and down it
-    /// gets, in order. A launch is the sine and the cosine of an angle from straight down, as measured with a
-    /// speed of sound of `speed`, and a time in seconds.
+    /// As [`Self::trace`] for the first `used` lanes, with NaN for a ray that cannot be traced or has no time. A
+    /// launch is the sine and the cosine of an angle from straight down, as measured with a speed of sound of
+    /// `speed`, and a time in seconds.
     #[inline(always)]
-    pub fn trace_all(&mut self, launches: &[[f64; 3]], speed: f64, mut found: impl FnMut(usize, [f64; 2])) {
-        let (top, per_speed) = (self.top, 1.0 / speed);
-        lanes::map(
-            self,
-            launches.len(),
+    #[allow(clippy::needless_range_loop)]
+    pub(crate) fn trace_lanes(&mut self, used: usize, [sine, cosine, time]: [&Lanes; 3], speed: f64) -> [Lanes; 2] {
+        let (top, per_speed, used) = (self.top, 1.0 / speed, used.min(LANES));
+        let [ray, left, aside, a, b, c, d] = &lanes::each(
+            used,
+            [sine, time],
             #[inline(always)]
-            |_, place| [launches[place][0] * per_speed, launches[place][2]],
-            #[inline(always)]
-            |[slowness, time]| top.cross(slowness, time),
-            #[inline(always)]
-            |fan, place, crossed| {
-                let [sine, cosine, time] = launches[place];
-                if let Some(reached) = fan.finish(crossed, sine * per_speed, cosine < 0.0, time) {
-                    found(place, reached);
-                }
-            },
+            |[sine, time]| top.cross(sine * per_speed, time),
         );
-    }
-
-    /// Takes a ray on from the top of the tables, or traces it exactly where they do not hold it.
-    #[inline(always)]
-    fn finish(&mut self, crossed: [f64; 7], slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
-        let [ray, left, aside, weights @ ..] = crossed;
-        match self.look_up(ray.to_bits() as u32 as usize, weights, left) {
-            Some([across, down]) if !upward && across.is_finite() => {
-                Some([across + aside, down + self.top.thickness])
-            }
-            _ => self.tracer.layers.trace(self.depth, slowness, upward, time),
+        let mut nodes = [[[0.0; 4]; 2]; LANES];
+        for lane in 0..used {
+            nodes[lane] = self.look_up(ray[lane], [a[lane], b[lane], c[lane], d[lane]], left[lane]);
         }
+        let ([mut across, mut down], mut held) = ([[0.0; LANES]; 2], true);
+        for lane in 0..used {
+            [across[lane], down[lane]] = top.reach(nodes[lane], left[lane], aside[lane]);
+            held &= across[lane].is_finite() & (cosine[lane] >= 0.0);
+        }
+        for lane in 0..if held { 0 } else { used } {
+            if time[lane] > 0.0 && (!across[lane].is_finite() || cosine[lane] < 0.0) {
+                let reached = self.exact(sine[lane] * per_speed, cosine[lane] < 0.0, time[lane]);
+                [across[lane], down[lane]] = reached.unwrap_or([f64::NAN; 2]);
+            }
+        }
+        [across, down]
     }
 
-    /// The blend by `weights` of the four rays around `ray`, at `time`; NaN where one of them is too flat.
+    fn exact(&self, slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
+        self.tracer.layers.trace(self.depth, slowness, upward, time)
+    }
+
+    /// The blend by `weights` of the four rays around `ray`, at the steps before and after `time`; NaN where the
+    /// tables do not hold them.
     #[inline(always)]
-    fn look_up(&mut self, ray: usize, weights: [f64; 4], time: f64) -> Option<[f64; 2]> {
+    fn look_up(&mut self, ray: f64, weights: [f64; 4], time: f64) -> [[f64; 4]; 2] {
+        const NONE: [[f64; 4]; 2] = [[f64::NAN; 4]; 2];
         // The exponent of the time is its octave, and the leading bits of its fraction are its step.
-        const REST: u32 = 52 - STEPS.ilog2();
-        let bits = time.to_bits();
-        let octave = usize::try_from((bits >> 52) as i64 - 1023 - FIRST_OCTAVE).ok()?;
-        let table = match self.tables.get_mut(octave)? {
-            Some(table) => table,
-            none => none.insert(self.tracer.table(self.start, octave)),
+        let (ray, bits) = (ray.to_bits() as u32 as usize, time.to_bits());
+        let octave = ((bits >> 52) as i64 - 1023 - FIRST_OCTAVE) as usize;
+        let table = match self.tables.get_mut(octave) {
+            Some(Some(table)) => table,
+            Some(none) => none.insert(self.tracer.table(self.start, octave)),
+            None => return NONE,
         };
-        let step = (bits >> REST) as usize % STEPS;
-        let t = (bits % (1 << REST)) as i64 as f64 / (1u64 << REST) as f64;
-        let (from, to) = (table[step].get(ray..ray + 4)?, &table[step + 1][ray..ray + 4]);
-        let (mut start, mut end) = ([0.0; 4], [0.0; 4]);
-        for ray in 0..4 {
+        if ray >= RAYS {
+            return NONE;
+        }
+        let (step, mut blends) = ((bits >> WITHIN_STEP) as usize % STEPS, [[0.0; 4]; 2]);
+        for end in 0..2 {
+            let nodes = &table[step + end];
             for i in 0..4 {
-                start[i] += from[ray][i] * weights[ray];
-                end[i] += to[ray][i] * weights[ray];
+                blends[end][i] = (nodes[ray][i] * weights[0] + nodes[ray + 1][i] * weights[1])
+                    + (nodes[ray + 2][i] * weights[2] + nodes[ray + 3][i] * weights[3]);
             }
         }
-        let mut reached = [0.0; 2];
-        for i in 0..2 {
-            let rise = end[i] - start[i];
-            reached[i] = start[i]
-                + t * (rise + (1.0 - t) * ((1.0 - t) * (start[i + 2] - rise) - t * (end[i + 2] - rise)));
+        blends
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use swathe_model::{Profile, ProfilePoint, make};
+
+    use super::*;
+
+    #[test]
+    fn many_rays_are_traced_as_each_would_be() {
+        let points = [(0.0, 1500.0), (20.0, 1520.0), (30.0, 1480.0)].map(|(depth, speed)| ProfilePoint { depth, speed });
+        let tracer = Tracer::new(Layers::new(&make!(Profile { points: points.into() })).unwrap());
+        let mut random = fastrand::Rng::with_seed(1);
+        for widest in [1.0, 2.0, 3.1].repeat(30) {
+            let (mut fan, used) = (tracer.fan(8.0 * random.f64()), random.usize(..=LANES));
+            let angles: Lanes = std::array::from_fn(|_| widest * random.f64());
+            let times: Lanes = std::array::from_fn(|_| 2f64.powf(20.0 * random.f64() - 15.0));
+            let [across, down] = fan.trace_lanes(used, [&angles.map(f64::sin), &angles.map(f64::cos), &times], 1500.0);
+            for lane in 0..used {
+                let alone = fan.trace(angles[lane].sin() * (1.0 / 1500.0), angles[lane].cos() < 0.0, times[lane]);
+                assert_eq!(Some([across[lane], down[lane]]).filter(|at| !at[0].is_nan()), alone);
+            }
         }
-        Some(reached)
     }
 }

@@ -3,7 +3,7 @@
 use swathe_model::{Anchor, Time};
 
 use crate::geodesy::wrap;
-use crate::navigation::{Measure, Navigation};
+use crate::navigation::{Measure, Navigation, count_until};
 
 /// Smoothing takes this many values on either side.
 const TAPS: u32 = 6;
@@ -26,7 +26,7 @@ impl Sensors<'_> {
         let time =
             if angle && chosen.origin.anchor == Anchor::Sensor { time.after(self.latency) } else { time };
         let samples = chosen.values.samples();
-        let before = samples.partition_point(|(at, _)| *at <= time).saturating_sub(1);
+        let before = count_until(samples, time).saturating_sub(1);
         let (from, to) = (samples[before].0, samples[(before + 1).min(samples.len() - 1)].0);
         // Lengths change slowly and are often logged only when they do, so the last one holds.
         let (first, second, share) = match chosen.values.around(time) {

@@ -9,9 +9,7 @@ fn tracer(points: impl IntoIterator<Item = (f64, f64)>) -> Tracer {
 }
 
 fn looked_up(fan: &mut Fan<'_>, slowness: f64, time: f64) -> Option<[f64; 2]> {
-    let (sine, mut found) = (slowness * 1400.0, None);
-    fan.trace_all(&[[sine, (1.0 - sine * sine).sqrt(), time]], 1400.0, |_, reached| found = Some(reached));
-    found
+    fan.trace(slowness, false, time)
 }
 
 fn miss(found: Option<[f64; 2]>, [x, z]: [f64; 2]) -> f64 {

@@ -215,7 +215,7 @@ impl Tabulator {
                 rows.retain(|row| row.flag == 0);
                 rows.iter_mut().for_each(|row| row.depth = -row.depth);
             }
-            take(rows.drain(..).collect())
+            take(Table::of(rows))
         })
     }
 
