@@ -17,17 +17,16 @@ pub fn widest<R>(work: impl FnOnce() -> R) -> R {
     dispatch!(Level::new(), simd => simd.vectorize(work))
 }
 
-/// `compute` of the first `used` lanes, which becomes vector instructions inside [`widest`] if it neither
+/// `compute` of every lane, which becomes vector instructions inside [`widest`] if it neither
 /// branches nor indexes. Mark it `#[inline(always)]`.
 #[inline(always)]
 #[allow(clippy::needless_range_loop)]
 pub fn each<T: Copy + Default, U: Copy + Default, const IN: usize, const OUT: usize>(
-    used: usize,
     inputs: [&Lanes<T>; IN],
     compute: impl Fn([T; IN]) -> [U; OUT],
 ) -> [Lanes<U>; OUT] {
     let mut outputs = [[U::default(); LANES]; OUT];
-    for lane in 0..used.min(LANES) {
+    for lane in 0..LANES {
         let mut values = [T::default(); IN];
         for i in 0..IN {
             values[i] = inputs[i][lane];
@@ -66,7 +65,7 @@ pub fn map<S: ?Sized, T: Copy + Default, const IN: usize, const OUT: usize>(
                         inputs[i][lane] = values[i];
                     }
                 }
-                let outputs = each(used, inputs.each_ref(), compute);
+                let outputs = each(inputs.each_ref(), compute);
                 for lane in 0..used {
                     let mut values = [T::default(); OUT];
                     for i in 0..OUT {

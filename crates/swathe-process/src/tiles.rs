@@ -42,6 +42,12 @@ pub fn cell_index(coordinate: f64) -> i64 {
     }
 }
 
+/// The tile that holds a cell, and the cell's place in it.
+#[inline]
+pub fn address(column: i64, row: i64) -> (Key, usize) {
+    ([(column >> SHIFT) as i32, (row >> SHIFT) as i32], (row as usize % SIDE) * SIDE + column as usize % SIDE)
+}
+
 /// The tiles that one thread is working on.
 pub struct Patch<C> {
     tiles: Vec<(Key, Vec<C>)>,
@@ -78,8 +84,8 @@ impl<C: Cell> Patch<C> {
     /// One cell.
     #[inline]
     pub fn cell(&mut self, column: i64, row: i64) -> &mut C {
-        let within = (row as usize % SIDE) * SIDE + column as usize % SIDE;
-        &mut self.tile([(column >> SHIFT) as i32, (row >> SHIFT) as i32])[within]
+        let (key, within) = address(column, row);
+        &mut self.tile(key)[within]
     }
 
     /// Whether it has grown enough to be merged.

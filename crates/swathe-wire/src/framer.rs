@@ -7,7 +7,7 @@
 
 use std::{collections::BTreeMap, fmt};
 
-use crate::block::{Block, Piece};
+use crate::block::{Block, HEADROOM, Piece};
 use crate::{Integrity, Probe, Syntax};
 
 /// A sync pattern ends within this many bytes of its frame's start.
@@ -209,31 +209,41 @@ impl Framer {
         Some(Event::Frame(Frame { offset, kind, bytes: &self.buffer[start..start + length], bad_checksum }))
     }
 
-    /// Puts every event that it has into `block`, in place of what was there.
-    pub fn take_block(&mut self, block: &mut Block) {
+    /// Takes the input in `block`, which may be the `last`, and leaves there every event that it then has. The
+    /// input is framed where it lies unless a long record runs into it.
+    #[doc(hidden)]
+    pub fn frame_block(&mut self, block: &mut Block, last: bool) {
+        let (unread, input) = (self.end - self.start, std::mem::take(&mut block.input));
+        let in_place = input > 0 && unread <= HEADROOM;
+        if in_place {
+            block.bytes[HEADROOM - unread..HEADROOM].copy_from_slice(self.window());
+            std::mem::swap(&mut block.bytes, &mut self.buffer);
+            (self.start, self.end) = (HEADROOM - unread, HEADROOM + input);
+        } else if input > 0 {
+            self.push(&block.bytes[HEADROOM..][..input]);
+        }
+        self.finished |= last;
         block.pieces.clear();
-        let first = self.start;
-        let base = self.offset - first as u64;
+        block.first = (self.start, self.offset);
         while let Some(event) = self.next_event() {
             block.pieces.push(match event {
-                Event::Frame(Frame { offset, kind, bytes, bad_checksum }) => {
-                    ((offset - base) as usize, Piece::Frame { length: bytes.len(), kind, bad_checksum })
-                }
+                Event::Frame(Frame { offset, kind, bytes, bad_checksum }) => (
+                    (offset - block.first.1) as usize,
+                    Piece::Frame { length: bytes.len(), kind, bad_checksum },
+                ),
                 Event::Damage(damage) => (0, Piece::Damage(damage.into())),
             });
         }
         // Whichever is the shorter is copied: the bytes that were used, or those that are still unread.
-        let (used, unread) = (self.start - first, self.end - self.start);
-        if unread > used {
-            block.bytes.clear();
-            block.bytes.extend_from_slice(&self.buffer[first..self.start]);
-            block.offset = base + first as u64;
-            block.pieces.iter_mut().for_each(|(start, _)| *start = start.saturating_sub(first));
-        } else {
-            block.bytes.resize((unread + READ_SIZE).next_multiple_of(READ_SIZE / 2).max(2 * READ_SIZE), 0);
-            block.bytes[..unread].copy_from_slice(&self.buffer[self.start..self.end]);
+        let (used, unread) = (block.first.0..self.start, self.start..self.end);
+        if in_place || unread.len() <= used.len() {
             std::mem::swap(&mut block.bytes, &mut self.buffer);
-            (block.offset, self.start, self.end) = (base, 0, unread);
+            (self.start, self.end) = (0, 0);
+            self.push(&block.bytes[unread]);
+        } else {
+            block.bytes.resize(block.bytes.len().max(used.len()), 0);
+            block.bytes[..used.len()].copy_from_slice(&self.buffer[used]);
+            block.first.0 = 0;
         }
     }
 

@@ -57,6 +57,7 @@ mod text;
 mod value;
 
 pub use array::{Array, List, Strided};
+#[doc(hidden)]
 pub use block::Block;
 pub use error::DecodeError;
 pub use field::{Count, Decode, Field, Reader, Record, Rest};

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::{Block, Event, Framer};
+use crate::{Event, Framer};
 
 /// Frames from a file, a pipe or a socket.
 pub struct FrameReader<R> {
@@ -21,13 +21,6 @@ impl<R: Read> FrameReader<R> {
     pub fn next_event(&mut self) -> io::Result<Option<Event<'_>>> {
         self.fill()?;
         Ok(self.framer.next_event())
-    }
-
-    /// Puts the next events into `block`; `false` at the end of the input.
-    pub fn next_block(&mut self, block: &mut Block) -> io::Result<bool> {
-        self.fill()?;
-        self.framer.take_block(block);
-        Ok(!block.pieces.is_empty())
     }
 
     /// Reads until there is an event or nothing more to read.

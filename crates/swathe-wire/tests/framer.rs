@@ -108,13 +108,17 @@ fn a_failed_checksum_is_damage_only_where_its_type_has_good_ones() {
 fn blocks_hold_the_same_events() {
     let mut bytes = [frames(1, 20_000), vec![9; 37], frames(100, 200_000), frames(1, 3)].concat();
     [45, 800_100, 3_000_020].into_iter().for_each(|at| bytes[at] ^= 0x50);
-    let reader = || FrameReader::new(&bytes[..bytes.len() - 7], Framer::new(&TOY));
-    let (mut single, mut blocks, mut block, mut count) = (reader(), reader(), Block::default(), 0);
-    while blocks.next_block(&mut block).unwrap() {
+    let (mut rest, mut random) = (&bytes[..bytes.len() - 7], fastrand::Rng::with_seed(1));
+    let (mut single, mut framer) = (FrameReader::new(rest, Framer::new(&TOY)), Framer::new(&TOY));
+    let mut blocks = [Block::default(), Block::default()];
+    while !rest.is_empty() {
+        let (block, count) = (&mut blocks[random.usize(..2)], random.usize(..1 << 19) >> random.u32(..19));
+        let input = rest.split_off(..count.min(rest.len())).unwrap();
+        block.space(input.len()).copy_from_slice(input);
+        framer.frame_block(block, rest.is_empty());
         block.events().for_each(|event| assert_eq!(Some(event), single.next_event().unwrap()));
-        count += 1;
     }
-    assert!(count > 5 && single.next_event().unwrap().is_none(), "{count}");
+    assert!(single.next_event().unwrap().is_none());
 }
 
 #[test]

@@ -115,7 +115,7 @@ pub fn info(inputs: &[Input], monitor: &dyn Monitor) -> Vec<Result<Summary>> {
 
 /// As [`info`], for a pipe or anything else that cannot seek. `name` stands for it in the summary.
 pub fn info_of_stream(name: &str, bytes: impl Read) -> Result<Summary> {
-    let scan = Index::scan_stream(&name.into(), bytes, &DecodeOptions::default(), &());
+    let scan = Index::scan_stream(&name.into(), bytes, &DecodeOptions::default());
     scan.map(Summary::of_scan).map_err(|error| error.in_file(name))
 }
 

@@ -97,13 +97,16 @@ impl Vessel {
             let (stated, array) = rest.split_once('.').unwrap_or((rest, ""));
             (stated.parse() == Ok(number)).then_some((table, array))
         });
-        for (shared, mount) in
-            [("head.transmitter", &mut installation.transmitter), ("head.receiver", &mut installation.receiver)]
-        {
+        for (shared, mount) in [
+            ("head.transmitter", &mut installation.transmitter),
+            ("head.receiver", &mut installation.receiver),
+        ] {
             self.mount("head", mount);
             self.mount(shared, mount);
             // The table of a head sorts before those of its arrays.
-            own.clone().filter(|(_, array)| shared.ends_with(array)).for_each(|(table, _)| self.mount(table, mount));
+            own.clone()
+                .filter(|(_, array)| shared.ends_with(array))
+                .for_each(|(table, _)| self.mount(table, mount));
         }
         self.mount("motion", &mut installation.motion);
         installation.antenna = self.point("antenna", installation.antenna).unwrap_or(installation.antenna);
@@ -113,8 +116,7 @@ impl Vessel {
         installation.position_latency =
             self.get("antenna", "latency").unwrap_or(installation.position_latency);
         let from_draft = self.get("", "draft").map(|draft| draft - installation.receiver.offset[2]);
-        installation.water_line =
-            self.get("", "water_line").or(from_draft).or(installation.water_line);
+        installation.water_line = self.get("", "water_line").or(from_draft).or(installation.water_line);
     }
 
     /// The point that post-processed navigation describes: forward of, to starboard of and below the

@@ -72,11 +72,11 @@ impl Pyramid<'_> {
     fn make(&self, level: u32, leaves: &mut [(u32, u32)]) -> io::Result<Vec<f32>> {
         let (column, row) = (leaves[0].0 >> level, leaves[0].1 >> level);
         let values = if level == 0 { self.leaf(column, row)? } else { self.merge(level, leaves)? };
+        let bands = values.par_chunks_exact(AREA).enumerate();
+        let held = bands.filter(|(_, values)| values.iter().any(|value| !value.is_nan()));
+        held.try_for_each(|(band, values)| self.stage(level, band, (column, row), values))?;
         let mut half = Vec::with_capacity(values.len() / 4);
-        for (band, (values, about)) in values.chunks_exact(AREA).zip(&self.raster.bands).enumerate() {
-            if values.iter().any(|value| !value.is_nan()) {
-                self.stage(level, band, (column, row), values)?;
-            }
+        for (values, about) in values.chunks_exact(AREA).zip(&self.raster.bands) {
             halve(values, about.reduce, &mut half);
         }
         Ok(half)

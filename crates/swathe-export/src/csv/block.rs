@@ -31,7 +31,13 @@ pub(super) struct Block {
 impl Block {
     /// Appends the lines of `rows`; or nothing, giving `false`, if a cell has to be formatted on its own.
     #[inline(always)]
-    pub(super) fn format(&mut self, dialect: Dialect, table: &Table, rows: Range<usize>, out: &mut Vec<u8>) -> bool {
+    pub(super) fn format(
+        &mut self,
+        dialect: Dialect,
+        table: &Table,
+        rows: Range<usize>,
+        out: &mut Vec<u8>,
+    ) -> bool {
         self.words.clear();
         self.shared.clear();
         for (index, (column, field)) in table.columns().iter().zip(table.fields()).enumerate() {
@@ -101,7 +107,8 @@ impl Block {
         while done < self.shared.len() {
             let room = self.words.last().map_or(0, |last| 8 - last.longest as usize);
             let length = (self.shared.len() - done).min(if room == 0 { 8 } else { room });
-            let text = self.shared[done..done + length].iter().rfold(0, |text, &byte| text << 8 | u64::from(byte));
+            let text =
+                self.shared[done..done + length].iter().rfold(0, |text, &byte| text << 8 | u64::from(byte));
             self.push(&Words { texts: [text; ROWS], lengths: [length as u64; ROWS], longest: length as u64 });
             done += length;
         }

@@ -178,7 +178,8 @@ mod tests {
                 dialect.one_by_one(&table, 0..count, &mut plain);
                 assert_eq!(String::from_utf8(fast), String::from_utf8(plain));
             }
-            whole_blocks += usize::from(Block::default().format(Dialect::Csv, &table, 0..count, &mut Vec::new()));
+            whole_blocks +=
+                usize::from(Block::default().format(Dialect::Csv, &table, 0..count, &mut Vec::new()));
         }
         assert!((1000..1900).contains(&whole_blocks), "{whole_blocks}");
     }

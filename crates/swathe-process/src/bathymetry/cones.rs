@@ -52,7 +52,6 @@ impl Aim<'_> {
         let Self { tx, side, speed, .. } = *self;
         let [x, y, z, north, east, down] = &self.receiver(used, &time);
         lanes::each(
-            used,
             [x, y, z, north, east, down, &along, &across, &time],
             #[inline(always)]
             |[x, y, z, north, east, down, along, across, time]| {
@@ -61,7 +60,8 @@ impl Aim<'_> {
                 let rx = Array { centre: Vector::new(x, y, z), axis: axis * (1.5 - 0.5 * axis.dot(axis)) };
                 let (way, time) = intersect(tx, rx, [along, across, time], side, speed);
                 let (start, level) = ((tx.centre + rx.centre) * 0.5, (way.x * way.x + way.y * way.y).sqrt());
-                let (scale, time) = (1.0 / (level + 1e-30), if (time > 0.0) & (level < 2.0) { time } else { f64::NAN });
+                let (scale, time) =
+                    (1.0 / (level + 1e-30), if (time > 0.0) & (level < 2.0) { time } else { f64::NAN });
                 [start.x, start.y, start.z, way.x * scale, way.y * scale, level, way.z, time]
             },
         )
@@ -73,7 +73,6 @@ impl Aim<'_> {
     fn receiver(&self, used: usize, times: &Lanes) -> [Lanes; 6] {
         let Self { first, rate, steps, .. } = *self;
         let [knots, shares] = &lanes::each(
-            used,
             [times],
             #[inline(always)]
             |[time]| {

@@ -113,7 +113,11 @@ impl Locator {
         let side = tx_mount.forward.cross(rx_mount.starboard).dot(rx_mount.down).signum();
 
         // An echo that arrives after the motion data end gives no sounding; the others of its ping still do.
-        let times = swath.detections.iter().map(|detection| detection.travel_time).filter(|&time| is_usable(time.into()));
+        let times = swath
+            .detections
+            .iter()
+            .map(|detection| detection.travel_time)
+            .filter(|&time| is_usable(time.into()));
         let (first, last) = times.fold((LONGEST, 0.0), |(first, last), t| {
             (if t < first { t } else { first }, if t > last { t } else { last })
         });
@@ -191,18 +195,20 @@ impl Sink<'_> {
             let [distance, down] = &match &mut fan {
                 Some(fan) => fan.trace_lanes(used, [sine, cosine, time], aim.speed),
                 None => lanes::each(
-                    used,
                     [sine, cosine, time],
                     #[inline(always)]
                     |[sine, cosine, time]| [sine * aim.speed * time, cosine * aim.speed * time],
                 ),
             };
             let [depth, north, east, across, below] = &lanes::each(
-                used,
                 [x, y, z, north, east, distance, down],
                 #[inline(always)]
                 |[x, y, z, north, east, distance, down]| {
-                    self.measure(Vector::new(x, y, z), Vector::new(north * distance, east * distance, down), distance)
+                    self.measure(
+                        Vector::new(x, y, z),
+                        Vector::new(north * distance, east * distance, down),
+                        distance,
+                    )
                 },
             );
             for lane in 0..used {

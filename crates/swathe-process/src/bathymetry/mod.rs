@@ -14,7 +14,7 @@ pub use grid::{DepthCell, fill_holes};
 pub use locator::{Conditions, Locator};
 pub use outliers::flag_outliers;
 use swathe_model::Ping;
-pub use uncertainty::{Accuracies, ORDERS, Order};
+pub use uncertainty::{Accuracies, ORDERS, Order, within_orders};
 
 use crate::geodesy::{Place, Tangent};
 
@@ -102,8 +102,16 @@ impl Sounding {
     #[inline]
     pub fn angle(&self) -> f32 {
         // The series of Abramowitz and Stegun, 4.4.49, about 45 degrees.
-        const TERMS: [f32; 8] =
-            [-0.333_331_45, 0.199_935_51, -0.142_089, 0.106_562_64, -0.075_289_64, 0.042_909_614, -0.016_165_737, 0.002_866_225_7];
+        const TERMS: [f32; 8] = [
+            -0.333_331_45,
+            0.199_935_51,
+            -0.142_089,
+            0.106_562_64,
+            -0.075_289_64,
+            0.042_909_614,
+            -0.016_165_737,
+            0.002_866_225_7,
+        ];
         let (aside, below, [a, b, c, d, e, f, g, h]) = (self.across.abs(), self.below.abs() + 1e-30, TERMS);
         let x = (aside - below) / (aside + below);
         let (x2, x4) = (x * x, x * x * (x * x));
@@ -175,7 +183,10 @@ mod tests {
         let turn = (-17_999..18_000).map(|step| (step as f32 / 100.0).to_radians().sin_cos());
         for (across, below) in turn.chain([(0.0, 0.0), (0.0, 9e3), (1e-3, 0.0)]) {
             let angle = Sounding { across, below, ..Sounding::default() }.angle();
-            assert!((f64::from(angle) - f64::from(across).atan2(below.into())).abs() < 4e-7, "{across} {below}");
+            assert!(
+                (f64::from(angle) - f64::from(across).atan2(below.into())).abs() < 4e-7,
+                "{across} {below}"
+            );
         }
     }
 }

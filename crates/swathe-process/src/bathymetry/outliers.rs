@@ -78,16 +78,19 @@ struct Work {
 
 impl Work {
     /// The places in `row` of the soundings that are in doubt, with how far each is below the median.
-    fn doubts<'a>(&mut self, row: impl Iterator<Item = &'a Sounding>, out: &mut Vec<(usize, f32)>) {
+    fn doubts<'a>(&mut self, row: impl ExactSizeIterator<Item = &'a Sounding>, out: &mut Vec<(usize, f32)>) {
         let Self { places, depths, ranges, residuals } = self;
         out.clear();
-        places.clear();
-        [&mut *depths, ranges, residuals].into_iter().for_each(Vec::clear);
-        for (place, sounding) in row.enumerate().filter(|(_, sounding)| sounding.flags.is_clear()) {
-            places.push(place as u32);
-            depths.push(sounding.depth as f32);
-            ranges.push(sounding.across.powi(2) + sounding.below.powi(2));
+        residuals.clear();
+        places.resize(row.len(), 0);
+        [&mut *depths, ranges].into_iter().for_each(|values| values.resize(row.len(), 0.0));
+        let (mut count, (places, depths, ranges)) = (0, (&mut places[..], &mut depths[..], &mut ranges[..]));
+        for (place, sounding) in row.enumerate() {
+            (places[count], depths[count]) = (place as u32, sounding.depth as f32);
+            ranges[count] = sounding.across.powi(2) + sounding.below.powi(2);
+            count += usize::from(sounding.flags.is_clear());
         }
+        let depths = &depths[..count];
         let (Some(&head), Some(&tail)) = (depths.first_chunk::<5>(), depths.last_chunk::<5>()) else {
             return;
         };
@@ -105,7 +108,9 @@ impl Work {
         for start in (0..residuals.len()).step_by(BLOCK) {
             let block = start..residuals.len().min(start + BLOCK);
             let past_floor = |i: usize| residuals[i].powi(2) > DOUBT.1.powi(2) * ranges[i];
-            if !block.clone().fold(false, |any, i| any | past_floor(i)) {
+            let pairs = residuals[block.clone()].iter().zip(&ranges[block.clone()]);
+            if !pairs.fold(false, |any, (residual, range)| any | (residual.powi(2) > DOUBT.1.powi(2) * range))
+            {
                 continue;
             }
             // The mean of the smaller residuals, so that the spikes themselves do not count as scatter.

@@ -131,12 +131,19 @@ pub const ORDERS: [Order; 4] = [
     Order { name: "2", vertical: [1.0, 0.023], horizontal: [20.0, 0.1] },
 ];
 
-impl Order {
-    /// Whether both uncertainties of `sounding` are within this order's limits in `depth` metres of water.
-    #[inline]
-    pub fn admits(&self, sounding: &Sounding, depth: f32) -> bool {
-        let ([a, b], [c, d]) = (self.vertical, self.horizontal);
-        (sounding.vertical_uncertainty.powi(2) <= a * a + (b * depth).powi(2))
-            & (sounding.horizontal_uncertainty <= c + d * depth.abs())
+/// How many unflagged soundings have both uncertainties within the limits of each of [`ORDERS`].
+pub fn within_orders(sounded: &Sounded) -> [u32; 4] {
+    let [a, b] = [0, 1].map(|part| ORDERS.map(|order| order.vertical[part].powi(2)));
+    let [c, d] = [0, 1].map(|part| ORDERS.map(|order| order.horizontal[part]));
+    let mut counts = [0; 4];
+    for sounding in sounded.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
+        let depth = ((sounding.depth + sounded.water_level) as f32).abs();
+        let (vertical, horizontal) = (sounding.vertical_uncertainty.powi(2), sounding.horizontal_uncertainty);
+        for order in 0..4 {
+            let within = (vertical <= a[order] + b[order] * (depth * depth))
+                & (horizontal <= c[order] + d[order] * depth);
+            counts[order] += u32::from(within);
+        }
     }
+    counts
 }

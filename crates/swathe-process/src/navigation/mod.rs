@@ -4,8 +4,8 @@ mod series;
 mod streams;
 mod track;
 
-pub(crate) use series::count_until;
 pub use series::Series;
+pub(crate) use series::count_until;
 pub use streams::{Measure, Streams};
 use swathe_model::{Origin, Position, Quantity, Time};
 pub use track::{Track, TrackFaults};

@@ -163,7 +163,10 @@ mod tests {
             let samples: Vec<_> = (0..count).map(pause).collect();
             let near = samples.iter().flat_map(|(at, ())| [at.0 - 1, at.0, at.0 + 1]);
             for time in near.chain([i64::MIN, 0, i64::MAX]).map(Time) {
-                assert_eq!(count_until(&samples, time), samples.iter().filter(|(at, ())| *at <= time).count());
+                assert_eq!(
+                    count_until(&samples, time),
+                    samples.iter().filter(|(at, ())| *at <= time).count()
+                );
             }
         }
     }

@@ -125,7 +125,8 @@ impl TopLayer {
     /// Where a ray is at `time` after it has crossed, from the table's steps before and after.
     #[inline(always)]
     fn reach(self, [start, end]: [[f64; 4]; 2], time: f64, aside: f64) -> [f64; 2] {
-        let t = f64::from_bits((time.to_bits() % (1 << WITHIN_STEP)) << (52 - WITHIN_STEP) | 1f64.to_bits()) - 1.0;
+        let t = f64::from_bits((time.to_bits() % (1 << WITHIN_STEP)) << (52 - WITHIN_STEP) | 1f64.to_bits())
+            - 1.0;
         let mut reached = [aside, self.thickness];
         for i in 0..2 {
             let rise = end[i] - start[i];
@@ -158,10 +159,14 @@ impl Fan<'_> {
     /// `speed`, and a time in seconds.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
-    pub(crate) fn trace_lanes(&mut self, used: usize, [sine, cosine, time]: [&Lanes; 3], speed: f64) -> [Lanes; 2] {
+    pub(crate) fn trace_lanes(
+        &mut self,
+        used: usize,
+        [sine, cosine, time]: [&Lanes; 3],
+        speed: f64,
+    ) -> [Lanes; 2] {
         let (top, per_speed, used) = (self.top, 1.0 / speed, used.min(LANES));
         let [ray, left, aside, a, b, c, d] = &lanes::each(
-            used,
             [sine, time],
             #[inline(always)]
             |[sine, time]| top.cross(sine * per_speed, time),
@@ -224,16 +229,19 @@ mod tests {
 
     #[test]
     fn many_rays_are_traced_as_each_would_be() {
-        let points = [(0.0, 1500.0), (20.0, 1520.0), (30.0, 1480.0)].map(|(depth, speed)| ProfilePoint { depth, speed });
+        let points = [(0.0, 1500.0), (20.0, 1520.0), (30.0, 1480.0)]
+            .map(|(depth, speed)| ProfilePoint { depth, speed });
         let tracer = Tracer::new(Layers::new(&make!(Profile { points: points.into() })).unwrap());
         let mut random = fastrand::Rng::with_seed(1);
         for widest in [1.0, 2.0, 3.1].repeat(30) {
             let (mut fan, used) = (tracer.fan(8.0 * random.f64()), random.usize(..=LANES));
             let angles: Lanes = std::array::from_fn(|_| widest * random.f64());
             let times: Lanes = std::array::from_fn(|_| 2f64.powf(20.0 * random.f64() - 15.0));
-            let [across, down] = fan.trace_lanes(used, [&angles.map(f64::sin), &angles.map(f64::cos), &times], 1500.0);
+            let [across, down] =
+                fan.trace_lanes(used, [&angles.map(f64::sin), &angles.map(f64::cos), &times], 1500.0);
             for lane in 0..used {
-                let alone = fan.trace(angles[lane].sin() * (1.0 / 1500.0), angles[lane].cos() < 0.0, times[lane]);
+                let alone =
+                    fan.trace(angles[lane].sin() * (1.0 / 1500.0), angles[lane].cos() < 0.0, times[lane]);
                 assert_eq!(Some([across[lane], down[lane]]).filter(|at| !at[0].is_nan()), alone);
             }
         }

@@ -1,7 +1,7 @@
 //! Single swaths whose soundings can be worked out by hand.
 
 use swathe_model::{Attitude, Detection, Fix, Geometry, Installation, Origin, Position, Swath, Time, make};
-use swathe_process::bathymetry::{Accuracies, Conditions, Flags, Gates, Locator, ORDERS, Sounded};
+use swathe_process::bathymetry::{Accuracies, Conditions, Flags, Gates, Locator, Sounded, within_orders};
 use swathe_process::navigation::{Choice, Navigation, Streams};
 use swathe_process::platform::Platform;
 
@@ -162,5 +162,6 @@ fn an_error_in_roll_propagates_as_the_geometry_moves() {
             < 0.002
     );
     // 0.44 m is beyond Special Order's 0.27 m in 15 m of water, and within Order 1's 0.54 m.
-    assert_eq!(ORDERS.map(|order| order.admits(&found, 15.0)), [false, false, true, true]);
+    level.soundings[0].depth = 15.0;
+    assert_eq!(within_orders(&level), [0, 0, 1, 1]);
 }

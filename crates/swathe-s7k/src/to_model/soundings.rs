@@ -1,5 +1,7 @@
 //! Raw detections, and the soundings that PDS made of them.
 
+use std::f32::consts::{LOG10_2, LOG10_E};
+
 use swathe_format::Batch;
 use swathe_model::{Detection, Geometry, Severity, Swath, Time, make, sound_speed};
 use swathe_wire::{DecodeError, Field, Number};
@@ -13,10 +15,16 @@ use crate::{
     },
 };
 
-/// An amplitude in decibels.
+/// An amplitude in decibels, to 0.00002. The library's logarithm would be a third of decoding.
 #[inline]
 pub(super) fn level(amplitude: f32) -> Option<f32> {
-    positive(amplitude).map(|amplitude| amplitude.log2() * (20.0 * std::f32::consts::LOG10_2))
+    // It is a power of two times a number near one, whose logarithm is a short series.
+    let exponent = amplitude.to_bits().cast_signed().wrapping_sub(0x3f35_04f3) >> 23;
+    let near_one = f32::from_bits(amplitude.to_bits().wrapping_sub((exponent << 23).cast_unsigned()));
+    let s = (near_one - 1.0) / (near_one + 1.0);
+    let series = s * (1.0 + s * s * (1.0 / 3.0 + s * s * 0.2044));
+    let decibels = exponent as f32 * (20.0 * LOG10_2) + series * (40.0 * LOG10_E);
+    (f32::MIN_POSITIVE..=f32::MAX).contains(&amplitude).then_some(decibels)
 }
 
 /// A raw detection of either record, from its beam number and its bytes from the [`Echo`] on. Reading those in
@@ -124,10 +132,9 @@ impl Sonar {
             let ping = self.ping(&record.ping, time, optional.as_ref());
             let swath = make!(Swath { ping, transmitter_offset: self.transmitter_offset });
             let fill = |detections: &mut Vec<Detection>| {
-                detections.reserve(list.len());
-                for entry in list.stored() {
-                    detections.push(detection(u16::at(entry, 0), &entry[2..], rate, along));
-                }
+                detections.extend(
+                    list.stored().map(|entry| detection(u16::at(entry, 0), &entry[2..], rate, along)),
+                );
             };
             Self::push_swath(swath, fill, finished, out);
         }
@@ -182,5 +189,19 @@ impl Sonar {
             out,
         );
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::level;
+
+    #[test]
+    fn levels_agree_with_the_library() {
+        for amplitude in (-3000..3000).map(|step| 1.007f32.powi(step)) {
+            let exact = 20.0 * f64::from(amplitude).log10();
+            assert!((f64::from(level(amplitude).unwrap()) - exact).abs() < 2e-5, "{amplitude}");
+        }
+        assert_eq!([0.0, -0.0, -1.0, f32::NAN, f32::INFINITY].map(level), [None; 5]);
     }
 }

@@ -2,6 +2,7 @@
 
 mod decode;
 mod pings;
+mod relay;
 mod scan;
 
 use std::collections::BTreeMap;

@@ -1,32 +1,35 @@
 //! Reads a file from end to end, without its samples.
 
 use std::io::Read;
-use std::sync::{Arc, LazyLock, mpsc};
+use std::sync::Arc;
 
 use swathe_format::{Batch, DecodeOptions, Decoder, Format, Want};
 use swathe_model::Item;
 use swathe_process::navigation::Streams;
-use swathe_wire::{Block, Event, FrameReader, Framer, SourceReader};
+use swathe_wire::{Event, FrameReader, Framer, SourceReader};
 
 use super::pings::Counter;
+use super::relay::relay;
 use super::{Checkpoint, Content, Index, PingEntry};
 use crate::reader::undecodable;
-use crate::{Input, Monitor, Result, formats};
+use crate::{Error, Input, Monitor, Result, formats};
 
 /// A checkpoint is made once this many pings and bytes have passed, for any of the pairs.
 const CHECKPOINTS: [(usize, u64); 3] = [(192, 512 << 10), (32, 8 << 20), (8, 128 << 20)];
-/// A file is worth a second thread from this many bytes on.
-const LARGE: u64 = 4 << 20;
-/// The blocks that go round between the two threads.
-const BLOCKS: usize = 4;
 /// More different notices than this are not kept.
 const MOST_NOTICES: usize = 200;
 
 impl Index {
     /// Makes the first pass over a file. It also gives the file's navigation.
     pub fn scan(input: &Input, options: &DecodeOptions, monitor: &dyn Monitor) -> Result<(Self, Streams)> {
-        Self::scan_stream(input, SourceReader::new(input.open()?), options, monitor)
-            .map_err(|e| e.in_file(input))
+        let scan = || {
+            let source = input.open()?;
+            let (format, _) = formats::detect(SourceReader::new(Arc::clone(&source)))?;
+            let mut scan = Scan::new(input, format, options);
+            relay(&*source, Framer::new(format.syntax()), monitor, |event| scan.event(event))?;
+            Ok(scan.finish(source.size()))
+        };
+        scan().map_err(|error: Error| error.in_file(input))
     }
 
     /// As [`Self::scan`], with the bytes from `bytes`.
@@ -34,60 +37,15 @@ impl Index {
         input: &Input,
         bytes: impl Read,
         options: &DecodeOptions,
-        monitor: &dyn Monitor,
     ) -> Result<(Self, Streams)> {
         let (format, bytes) = formats::detect(bytes)?;
         let mut scan = Scan::new(input, format, options);
         let mut frames = FrameReader::new(bytes, Framer::new(format.syntax()));
-        pump(&mut frames, monitor, |block| block.events().for_each(|event| scan.event(event)))?;
-        scan.index.bytes = frames.offset();
-        scan.decoder.finish(&mut scan.batch);
-        scan.take(frames.offset());
-        Ok((scan.index, scan.streams))
-    }
-}
-
-/// Gives `decode` every block of `frames` in order. Once the file has proved large, and if a thread is free,
-/// that is done on a second one while this one reads, frames and verifies.
-fn pump(
-    frames: &mut FrameReader<impl Read>,
-    monitor: &dyn Monitor,
-    mut decode: impl FnMut(&Block) + Send,
-) -> Result<()> {
-    /// Its count of owners is the number of files that are being read, plus one.
-    static READING: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
-    let (reading, mut block) = (Arc::clone(&READING), Block::default());
-    // Fills a block, and gives the offset that has been reached unless the file has ended.
-    let mut next = |block: &mut Block| -> Result<Option<u64>> {
-        let before = frames.offset();
-        let more = frames.next_block(block)?;
-        monitor.step(frames.offset() - before).map(|()| more.then_some(frames.offset()))
-    };
-    loop {
-        let Some(offset) = next(&mut block)? else { return Ok(()) };
-        decode(&block);
-        if offset > LARGE && Arc::strong_count(&reading) <= rayon::current_num_threads() {
-            break;
+        while let Some(event) = frames.next_event()? {
+            scan.event(event);
         }
+        Ok(scan.finish(frames.offset()))
     }
-    let ((filled, to_decode), (decoded, to_fill)) = (mpsc::channel(), mpsc::channel());
-    std::thread::scope(|scope| {
-        let decoding = move || {
-            for block in to_decode {
-                decode(&block);
-                // The reader is gone only if it needs no more blocks.
-                let _ = decoded.send(block);
-            }
-        };
-        std::thread::Builder::new().spawn_scoped(scope, decoding)?;
-        let (filled, spare) = (filled, std::iter::repeat_with(Block::default).take(BLOCKS - 1));
-        for mut block in [block].into_iter().chain(spare).chain(to_fill.iter()) {
-            if next(&mut block)?.is_none() || filled.send(block).is_err() {
-                break;
-            }
-        }
-        Ok(())
-    })
 }
 
 /// A first pass that is under way.
@@ -148,6 +106,13 @@ impl Scan {
         }
         self.take(frame.offset);
         self.index.bytes = frame.offset + frame.bytes.len() as u64;
+    }
+
+    fn finish(mut self, bytes: u64) -> (Index, Streams) {
+        self.index.bytes = bytes;
+        self.decoder.finish(&mut self.batch);
+        self.take(bytes);
+        (self.index, self.streams)
     }
 
     /// Takes the items that the frame at `offset` gave.

@@ -10,7 +10,7 @@ use swathe_model::PingId;
 use swathe_process::bathymetry::{AngleResponse, BackscatterCell, DepthCell, Flattener, Sounded, Sounding};
 use swathe_process::crs::Projection;
 use swathe_process::statistics::{median, quantile, round_up, weighted_median};
-use swathe_process::tiles::{Cell, Patch, Tiles, cell_index};
+use swathe_process::tiles::{Cell, Patch, Tiles, address, cell_index};
 
 use super::MapOptions;
 use super::overlap::{Probe, Probes};
@@ -241,7 +241,7 @@ impl DepthLayers {
     fn add_part(&self, line: &Line, projection: &Projection, pings: Range<usize>) -> Result<DepthsMapped> {
         let (mut depths, mut echoes) = (Patch::<DepthCell>::default(), Patch::<BackscatterCell>::default());
         let (mut mapped, per_metre) = (DepthsMapped::default(), 1.0 / self.plan.cell);
-        let (mut flat, mut flatteners) = (Vec::new(), BTreeMap::new());
+        let (mut flat, mut cells, mut flatteners) = (Vec::new(), Vec::new(), BTreeMap::new());
         let request = Request { levels: self.plan.has_backscatter(), swath: false };
         let tally = line.soundings(pings, request, |Located { sounded, levels, .. }| {
             let Some(local) = projection.local(&sounded.tangent) else {
@@ -256,15 +256,33 @@ impl DepthLayers {
                 Some(flattener) => flattener.apply(&sounded.soundings, levels, &mut flat),
                 None => flat.clear(),
             }
-            for (place, sounding) in sounded.soundings.iter().enumerate().filter(|(_, s)| s.flags.is_clear())
-            {
-                let [x, y] = local
-                    .project(sounding.north.into(), sounding.east.into())
-                    .map(|v| cell_index(v * per_metre));
-                depths.cell(x, y).merge(&DepthCell::of(sounding));
-                self.plan.probes.add(x, y, sounding.depth, &mut mapped.probes);
-                if let Some(level) = flat.get(place).filter(|level| !level.is_nan()) {
-                    echoes.cell(x, y).merge(&BackscatterCell::of(*level));
+            cells.clear();
+            cells.extend(sounded.soundings.iter().map(|sounding| {
+                local.project(sounding.north.into(), sounding.east.into()).map(|v| cell_index(v * per_metre))
+            }));
+            let mut place = 0;
+            // A swath crosses few tiles, so each is looked up once for a run of soundings.
+            while let Some(&[x, y]) = cells.get(place) {
+                if !sounded.soundings[place].flags.is_clear() {
+                    place += 1;
+                    continue;
+                }
+                let tile = address(x, y).0;
+                let depth_cells = depths.tile(tile);
+                let echo_cells = if flat.is_empty() { &mut [] } else { echoes.tile(tile) };
+                for (sounding, &[x, y]) in sounded.soundings[place..].iter().zip(&cells[place..]) {
+                    let (own, within) = address(x, y);
+                    if own != tile {
+                        break;
+                    }
+                    if sounding.flags.is_clear() {
+                        depth_cells[within].merge(&DepthCell::of(sounding));
+                        self.plan.probes.add(x, y, sounding.depth, &mut mapped.probes);
+                        if let Some(level) = flat.get(place).filter(|level| !level.is_nan()) {
+                            echo_cells[within].merge(&BackscatterCell::of(*level));
+                        }
+                    }
+                    place += 1;
                 }
                 if depths.is_full() {
                     self.depths.merge(&mut depths)?;

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use swathe_export::cog::{Band, Preview, Raster, Reduce};
 use swathe_export::picture::{self, Canvas};
 use swathe_export::{Closed, Output};
@@ -24,7 +25,16 @@ pub struct Products<'a> {
     survey: &'a Survey,
     options: &'a MapOptions,
     finished: Vec<(PathBuf, Closed)>,
+    pictures: Vec<Picture>,
     figures: Vec<Figure>,
+}
+
+/// The picture of a raster, before it is drawn.
+struct Picture {
+    name: String,
+    words: [String; 2],
+    preview: Preview,
+    draw: fn(&Preview) -> Canvas,
 }
 
 impl<'a> Products<'a> {
@@ -58,7 +68,7 @@ impl<'a> Products<'a> {
             }
             Output::check(&path, options.overwrite)?;
         }
-        Ok(Self { folder, survey, options, finished: Vec::new(), figures: Vec::new() })
+        Ok(Self { folder, survey, options, finished: Vec::new(), pictures: Vec::new(), figures: Vec::new() })
     }
 
     /// Writes one file, which is kept if `write` gives something.
@@ -76,16 +86,25 @@ impl<'a> Products<'a> {
         Ok(written)
     }
 
-    /// Writes a raster and its picture, unless the raster turns out to be empty.
+    /// Writes a raster and keeps what its picture needs, unless it turns out to be empty.
     pub(super) fn raster(
         &mut self,
         name: &str,
-        [title, caption]: [String; 2],
+        words: [String; 2],
         draw: fn(&Preview) -> Canvas,
         write: impl FnOnce(&mut Output) -> io::Result<Option<Preview>>,
     ) -> Result<()> {
         if let Some(preview) = self.file(&format!("{name}.tif"), write)? {
-            let png = draw(&preview).png();
+            self.pictures.push(Picture { name: name.into(), words, preview, draw });
+        }
+        // They are drawn two at a time, which shares the work and keeps few in memory.
+        if self.pictures.len() == 2 { self.draw_pictures() } else { Ok(()) }
+    }
+
+    fn draw_pictures(&mut self) -> Result<()> {
+        let drawn: Vec<_> =
+            self.pictures.par_drain(..).map(|p| ((p.draw)(&p.preview).png(), p.name, p.words)).collect();
+        for (png, name, [title, caption]) in drawn {
             self.file(&format!("{name}.png"), |out| out.write_all(&png).map(Some))?;
             self.figures.push(Figure { title, caption: format!("{name}.tif: {caption}"), png });
         }
@@ -133,6 +152,7 @@ impl<'a> Products<'a> {
             }
         }
         layers.side_scan.write(&mut self, projection, monitor)?;
+        self.draw_pictures()?;
         if self.figures.is_empty() {
             let cause =
                 "nothing could be mapped: none of its data could be placed, or all of them were flagged";
@@ -146,6 +166,10 @@ impl<'a> Products<'a> {
         let page =
             Report { survey, projection, figures: &figures, files: &files, outcome: &outcome }.to_string();
         self.file(REPORT, |out| out.write_all(page.as_bytes()).map(Some))?;
+        // Each picture is listed behind its raster.
+        let stems: Vec<_> = self.finished.iter().map(|(path, _)| path.with_extension("")).collect();
+        self.finished
+            .sort_by_cached_key(|(path, _)| stems.iter().position(|stem| *stem == path.with_extension("")));
         for (path, file) in self.finished {
             file.commit()?;
             outcome.outputs.push(path);

@@ -28,7 +28,7 @@ impl Survey {
     /// The line in the first `bytes` of a file. Its pings have the places that they have in the whole.
     pub fn beginning(&self, input: &Input, bytes: u64) -> Result<(Line, Overview)> {
         let bytes = SourceReader::new(input.open()?).take(bytes);
-        let scanned = Index::scan_stream(input, bytes, &self.options().decoding(), &());
+        let scanned = Index::scan_stream(input, bytes, &self.options().decoding());
         self.line_from(scanned.map_err(|error| error.in_file(input))?)
     }
 

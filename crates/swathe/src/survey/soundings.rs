@@ -5,7 +5,9 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use swathe_format::Want;
 use swathe_model::{Geometry, Quantity, Swath, Time, make};
-use swathe_process::bathymetry::{Conditions, Flags, Gates, Locator, ORDERS, Sounded, flag_outliers, levels};
+use swathe_process::bathymetry::{
+    Conditions, Flags, Gates, Locator, Sounded, flag_outliers, levels, within_orders,
+};
 use swathe_process::navigation::Measure;
 use swathe_process::platform::{Missing, Platform};
 
@@ -43,7 +45,7 @@ pub struct Tally {
     pub accepted: u64,
     /// Soundings with each of [`Flags::NAMES`].
     pub flagged: [u64; 5],
-    /// Accepted soundings within each of [`ORDERS`].
+    /// Accepted soundings within each of the IHO orders.
     pub orders: [u64; 4],
     /// Pings that could not be placed, for each kind of [`Missing`].
     pub unplaced: [u64; 5],
@@ -82,20 +84,12 @@ impl Tally {
         self.soundings += sounded.soundings.len() as u64;
         let whole = sounded.soundings.iter().all(|sounding| sounding.flags.has(Flags::OUTLIER));
         self.wild += u64::from(whole && !sounded.soundings.is_empty());
-        for sounding in &sounded.soundings {
-            if sounding.flags.is_clear() {
-                let depth = (sounding.depth + sounded.water_level) as f32;
-                self.accepted += 1;
-                self.orders
-                    .iter_mut()
-                    .zip(&ORDERS)
-                    .for_each(|(n, order)| *n += u64::from(order.admits(sounding, depth)));
-            } else {
-                self.flagged
-                    .iter_mut()
-                    .zip(Flags::NAMES)
-                    .for_each(|(n, (flag, _))| *n += u64::from(sounding.flags.has(flag)));
-            }
+        self.orders.iter_mut().zip(within_orders(sounded)).for_each(|(all, own)| *all += u64::from(own));
+        self.accepted += sounded.soundings.len() as u64;
+        for sounding in sounded.soundings.iter().filter(|sounding| !sounding.flags.is_clear()) {
+            self.accepted -= 1;
+            let counts = self.flagged.iter_mut().zip(Flags::NAMES);
+            counts.for_each(|(count, (flag, _))| *count += u64::from(sounding.flags.has(flag)));
         }
     }
 }
