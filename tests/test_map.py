@@ -112,6 +112,15 @@ def test_the_report_shows_how_far_two_lines_differ(swathe, survey, tmp_path):
     assert most < 0.06 and wrong - right == pytest.approx(0.3, abs=0.002)
 
 
+def test_faults_of_a_spreadsheet_are_named(swathe, survey, tmp_path):
+    (tmp_path / "cast.csv").write_text("depth,speed\n0,1500\n10,n/a\n40,1490\n")
+    done = swathe("map", survey, "-o", tmp_path, "--svp", tmp_path / "cast.csv")
+    assert "cast.csv: rows of the cast file with no depth or no speed: 1" in done.stderr
+    (tmp_path / "tide.csv").write_text("time,height\n45455.37,1.2\n45455.38,1.3\n")
+    done = swathe("map", survey, "-o", tmp_path / "again", "--tide", tmp_path / "tide.csv", status=1)
+    assert "line 2" in done.stderr and "a spreadsheet's day number" in done.stderr
+
+
 def test_the_report_stands_alone_and_names_stay_text(swathe, survey, tmp_path):
     name = "a&b'é.s7k" if os.name == "nt" else "<img src=x onerror=1>\x1b[31m é.s7k"
     shutil.copy(survey / "line-001.s7k", tmp_path / name)

@@ -2,6 +2,7 @@
 //!
 //! A format's crate exports one [`Format`]. Everything above it sees only frames and model items.
 
+#[doc(hidden)]
 pub mod adapt;
 mod copying;
 mod decoder;

@@ -62,13 +62,17 @@ pub use block::Block;
 pub use error::DecodeError;
 pub use field::{Count, Decode, Field, Reader, Record, Rest};
 pub use framer::{Damage, Event, Frame, Framer};
-pub use json::{Detail, write_json_string};
+pub use json::Detail;
+#[doc(hidden)]
+pub use json::write_json_string;
 pub use number::{Be, Number};
 pub use part::{Each, If, Later, Repeat, When};
 pub use samples::{SampleType, Samples};
 pub use shape::{FieldInfo, RecordInfo, Shape};
 pub use source::{FileSource, Source, SourceReader};
 pub use stream::FrameReader;
-pub use syntax::{Integrity, Probe, Syntax, byte_sum};
+#[doc(hidden)]
+pub use syntax::byte_sum;
+pub use syntax::{Integrity, Probe, Syntax};
 pub use text::{Bytes, Reserved, Str, Text};
 pub use value::Value;

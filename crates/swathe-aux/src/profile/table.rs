@@ -53,8 +53,8 @@ fn unnamed<R: Read + Seek>(table: &mut Table<R>) -> Result<[usize; 2]> {
     Ok(if speeds == [true, false] { [1, 0] } else { [0, 1] })
 }
 
-/// The casts, each with its first line.
-pub(super) fn read<R: Read + Seek>(lines: Lines<R>) -> Result<Vec<(usize, Profile)>> {
+/// The casts, each with its first line. `blank` counts the rows that lack a value.
+pub(super) fn read<R: Read + Seek>(lines: Lines<R>, blank: &mut usize) -> Result<Vec<(usize, Profile)>> {
     let mut table = Table::find(lines, false, &|columns| named(columns).is_some())?.ok_or_else(|| {
         Error::new("no cast was found: give a CARIS .svp, Kongsberg .asvp or HYPACK .vel file, or a table with the headings `depth` and `sound speed`")
     })?;
@@ -83,6 +83,7 @@ pub(super) fn read<R: Read + Seek>(lines: Lines<R>) -> Result<Vec<(usize, Profil
             return Ok(true);
         }
         let Some((depth, speed)) = row.number(depths, &depth)?.zip(row.number(speeds, &speed)?) else {
+            *blank += 1;
             return Ok(true);
         };
         // Probes stamp each sample with a time of day or a count, which dates nothing.

@@ -219,6 +219,11 @@ impl Clock {
             (1e8..7e9, _) if gps => Ok(from_week(0.0, seconds)),
             (1e8..7e9, _) => Ok(Time::from_unix(seconds as i64, 0).after(seconds.fract())),
             (1e11.., _) if !gps => Ok(Time::from_unix(0, (seconds as i64).saturating_mul(1_000_000))),
+            // From 1982 to 2091, with a time of day.
+            (30e3..70e3, _) if seconds.fract() != 0.0 && self.near.is_none() => Err(row.error(format!(
+                "the time {} has no date, or is a spreadsheet's day number: format the column as 2024-12-31 23:59:00",
+                quote(row.text(column))
+            ))),
             _ => Err(row.error(format!(
                 "the time {} has no date: write it as 2024-12-31 23:59:00{}",
                 quote(row.text(column)),

@@ -52,7 +52,7 @@ fn real_casts_are_read_whole() {
         ("hypack.vel", 1, 33, "2019-08-19T18:53:00Z", (-122.390_490, 38.019_182), (45.5, 1509.49)),
     ] {
         let Some(path) = shared(&format!("data/profiles/{name}")) else { return };
-        let found = read_profiles(path).unwrap();
+        let (found, _) = read_profiles(path).unwrap();
         let all: Vec<_> = found.iter().flat_map(points).collect();
         assert_eq!((found.len(), all.len(), all[count - 1]), (casts, count, last), "{name}");
         assert_eq!(format!("{:.0}", found[0].time.unwrap()), time);

@@ -1,7 +1,7 @@
 //! The text that sensors send and sonars log: NMEA 0183, TSS1 and bare sound speeds.
 //!
 //! A decoder keeps one [`Interpreter`] and hands it each logged text with the stamp of its arrival.
-//! [`Sentence::parse`] gives the values alone, and the `write_` functions serve encoders.
+//! [`Sentence::parse`] gives the values alone.
 //!
 //! ```
 //! use swathe_format::{Batch, sentence::Interpreter};
@@ -22,6 +22,7 @@ mod write;
 
 pub use interpret::Interpreter;
 use swathe_model::{Position, Time};
+#[doc(hidden)]
 pub use write::{write_gga, write_hdt, write_tss1, write_zda};
 
 /// A type of sentence, from any talker.

@@ -1,6 +1,6 @@
 //! Raw detections, and the soundings that PDS made of them.
 
-use std::f32::consts::{LOG10_2, LOG10_E};
+use std::f64::consts::{LOG10_2, LOG10_E};
 
 use swathe_format::Batch;
 use swathe_model::{Detection, Geometry, Severity, Swath, Time, make, sound_speed};
@@ -15,16 +15,16 @@ use crate::{
     },
 };
 
-/// An amplitude in decibels, to 0.00002. The library's logarithm would be a third of decoding.
+/// An amplitude in decibels, to 0.00002. Calling the library for each detection costs more.
 #[inline]
 pub(super) fn level(amplitude: f32) -> Option<f32> {
     // It is a power of two times a number near one, whose logarithm is a short series.
     let exponent = amplitude.to_bits().cast_signed().wrapping_sub(0x3f35_04f3) >> 23;
     let near_one = f32::from_bits(amplitude.to_bits().wrapping_sub((exponent << 23).cast_unsigned()));
     let s = (near_one - 1.0) / (near_one + 1.0);
-    let series = s * (1.0 + s * s * (1.0 / 3.0 + s * s * 0.2044));
-    let decibels = exponent as f32 * (20.0 * LOG10_2) + series * (40.0 * LOG10_E);
-    (f32::MIN_POSITIVE..=f32::MAX).contains(&amplitude).then_some(decibels)
+    let series = s * (1.0 + s * s * (1.0 / 3.0 + s * s * (0.2 + s * s * (1.0 / 7.0))));
+    let decibels = f64::from(exponent) * (20.0 * LOG10_2) + f64::from(series) * (40.0 * LOG10_E);
+    (f32::MIN_POSITIVE..=f32::MAX).contains(&amplitude).then_some(decibels as f32)
 }
 
 /// A raw detection of either record, from its beam number and its bytes from the [`Echo`] on. Reading those in

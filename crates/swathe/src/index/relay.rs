@@ -18,7 +18,7 @@ const LARGE: u64 = 4 << 20;
 /// More would only wait.
 const MOST_THREADS: usize = 4;
 /// Waking a thread costs a good part of what a block does, so it stays awake this long for its turn.
-const PATIENCE: Duration = Duration::from_micros(200);
+const PATIENCE: Duration = Duration::from_micros(60);
 
 /// Something that is used once for each block, in their order.
 struct Turns<T> {
@@ -36,7 +36,8 @@ impl<T> Turns<T> {
     fn take<R>(&self, turn: u64, work: impl FnOnce(&mut T) -> R) -> Option<R> {
         let (early, start) = (|| self.next.load(Ordering::Relaxed) < turn, Instant::now());
         while early() && start.elapsed() < PATIENCE {
-            std::thread::yield_now();
+            // Yielding would keep two threads that start on one core together there.
+            std::hint::spin_loop();
         }
         let mut held = self.moved.wait_while(self.held.lock().ok()?, |_| early()).ok()?;
         let done = (self.next.load(Ordering::Relaxed) == turn).then(|| work(&mut held))?;

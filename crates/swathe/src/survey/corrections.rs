@@ -65,10 +65,12 @@ fn accuracies(vessel: &Vessel) -> Accuracies {
     }
 }
 
-fn casts(options: &Processing) -> Result<Vec<Cast>> {
+fn casts(options: &Processing, warnings: &mut Vec<Warning>) -> Result<Vec<Cast>> {
     let mut casts = Vec::new();
     for path in &options.svp {
-        for profile in swathe_aux::read_profiles(path).map_err(unreadable)? {
+        let (profiles, notice) = swathe_aux::read_profiles(path).map_err(unreadable)?;
+        warnings.extend(assumed(path, notice.as_slice()));
+        for profile in profiles {
             let layers = Layers::new(&profile)
                 .ok_or_else(|| Error::unusable(path.display(), "a cast has no usable point"))?;
             let place =
@@ -103,7 +105,7 @@ impl Corrections {
                 Series::new(read.points.iter().map(|point| (point.time, point.height)).collect(), TIDE_GAP);
             datum = read.datum;
         }
-        let (accuracies, casts) = (accuracies(&vessel), casts(options)?);
+        let (accuracies, casts) = (accuracies(&vessel), casts(options, &mut warnings)?);
         Ok(Self { options: options.clone(), accuracies, tide, warnings, datum, vessel, casts })
     }
 
