@@ -3,7 +3,7 @@
     python bench/run.py [--folder DIR] [--only speed|scale] [--peer 'mosaic=COMMAND {input}']
 
 It builds the program, simulates its inputs, and prints Markdown. Files are in the cache, and each time is the
-median of several runs. `scale` needs about 10 GB of disk. It runs on Linux and macOS.
+median of several runs. `scale` needs about 20 GB of disk. It runs on Linux and macOS.
 """
 
 import argparse
@@ -89,15 +89,23 @@ class Bench:
     def __init__(self, program: Path, folder: Path, runs: int) -> None:
         self.program, self.folder, self.runs = program, folder, runs
 
-    def cost(self, command: Command, runs: int | None = None) -> Cost:
-        """The median time and the most memory. Each run writes into an empty folder."""
-        costs, scratch = [], self.folder / "scratch"
-        for _ in range(runs or self.runs):
+    def costs(self, commands: Sequence[Command], runs: int) -> list[Cost]:
+        """The median time and the most memory of each command. They take turns, so that a busy spell slows
+        them alike, and each run writes into an empty folder."""
+        rounds, scratch = [], self.folder / "scratch"
+
+        def alone(command: Command) -> Cost:
             shutil.rmtree(scratch, ignore_errors=True)
             scratch.mkdir()
             os.sync()
-            costs.append(once(command, scratch))
-        return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+            return once(command, scratch)
+
+        for _ in range(runs):
+            rounds.append([alone(command) for command in commands])
+        return [
+            Cost(statistics.median(c.seconds for c in own), max(c.megabytes for c in own))
+            for own in zip(*rounds, strict=True)
+        ]
 
     def simulate(self, name: str, format: str, *options: object) -> Path:
         """A folder of lines. One that an earlier run left is used again."""
@@ -123,9 +131,6 @@ class Bench:
         if not (self.folder / "line.s7k").exists():
             with_beam_geometry(line, self.folder / "line.s7k")
         return self.folder / "line.s7k"
-
-    def dd(self, file: Path) -> float:
-        return self.cost(["dd", f"if={file}", "of=/dev/null", "bs=1048576"], 2 * self.runs + 1).seconds
 
     def map(self, survey: Path, format: str, *options: object) -> Command:
         return [self.program, "map", survey, "-o", "map", "--resolution", RESOLUTION[format], *options]
@@ -156,24 +161,26 @@ class Bench:
             ("7k to CSV", "csv", s7k, [self.program, "convert", s7k, "-o", "out.csv"]),
             ("JSF to a 0.1 m mosaic", "mosaic", jsf, self.map(jsf, "jsf")),
         ]
-        print("| Job | Seconds | MB/s | Times `dd` | Two threads against one | Resident MB | Against peers |")
-        print("|---|---|---|---|---|---|---|")
+        print(
+            "| Job | Seconds | MB/s | `dd`, MB/s | Times `dd` | Two threads against one | Resident MB | Peers |"
+        )
+        print("|---|---|---|---|---|---|---|---|")
         for title, job, file, command in jobs:
-            dd, cost, gain = (
-                self.dd(file),
-                self.cost(command, 2 * self.runs + 1 if job == "info" else None),
-                "",
-            )
-            if job != "info":
-                gain = f"{self.cost([*command, '-j1']).seconds / self.cost([*command, '-j2']).seconds:.2f}"
+            read: Command = ["dd", f"if={file}", "of=/dev/null", "bs=1048576"]
             installed = [peer for peer in peers.get(job, []) if shutil.which(str(peer[0]))]
+            threads: list[Command] = [] if job == "info" else [[*command, "-j1"], [*command, "-j2"]]
+            runs = 3 * self.runs if job == "info" else self.runs
+            dd, cost, *others = self.costs([read, command, *threads, *installed], runs)
+            gain = f"{others[0].seconds / others[1].seconds:.2f}" if threads else ""
             against = [
-                f"{self.cost(peer, 1).seconds / cost.seconds:.0f} times `{peer[0]}`" for peer in installed
+                f"{theirs.seconds / cost.seconds:.1f} times `{peer[0]}`"
+                for peer, theirs in zip(installed, others[2:], strict=True)
             ]
-            rate = file.stat().st_size / 1e6 / cost.seconds
-            cells = [title, f"{cost.seconds:.3f}", f"{rate:,.0f}", f"{cost.seconds / dd:.1f}", gain]
+            rates = [f"{file.stat().st_size / 1e6 / each.seconds:,.0f}" for each in (cost, dd)]
+            cells = [title, f"{cost.seconds:.3f}", *rates, f"{cost.seconds / dd.seconds:.1f}", gain]
             print("|", " | ".join([*cells, f"{cost.megabytes:.0f}", ", ".join(against)]), "|", flush=True)
-        print(f"\n`dd` read {s7k.stat().st_size / 1e6 / self.dd(s7k):,.0f} MB/s.\n")
+        (write,) = self.costs([["dd", "if=/dev/zero", "of=out", "bs=1000000", "count=500"]], self.runs)
+        print(f"\n`dd` wrote {500 / write.seconds:,.0f} MB/s.\n")
 
     def scale(self) -> None:
         """Maps of surveys of other sizes and shapes."""
@@ -183,6 +190,7 @@ class Bench:
             surveys = {
                 "300 MB": ("--size", "300MB"),
                 "3 GB": ("--size", "3GB"),
+                "one file of 4.5 GB": ("--size", "4500MB", "--lines", 1),
                 "2,000 small files": ("--size", "600MB", "--lines", 2000, "--spacing", 1),
                 "two lines 100 km apart": ("--size", "300MB", "--lines", 2, "--spacing", 100_000),
             }
@@ -190,7 +198,7 @@ class Bench:
             for number, (title, options) in enumerate(surveys.items()):
                 survey = self.simulate(f"{format}-{number}", format, *options)
                 size = sum(file.stat().st_size for file in survey.iterdir())
-                cost = self.cost(self.map(survey, format), min(self.runs, 3))
+                (cost,) = self.costs([self.map(survey, format)], min(self.runs, 3))
                 paces.append(cost.seconds / size)
                 cells = [
                     title,
