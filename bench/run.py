@@ -190,7 +190,7 @@ class Bench:
             surveys = {
                 "300 MB": ("--size", "300MB"),
                 "3 GB": ("--size", "3GB"),
-                "one file of 4.5 GB": ("--size", "4500MB", "--lines", 1),
+                "one file over 4 GB": ("--size", "4500MB", "--lines", 1),
                 "2,000 small files": ("--size", "600MB", "--lines", 2000, "--spacing", 1),
                 "two lines 100 km apart": ("--size", "300MB", "--lines", 2, "--spacing", 100_000),
             }

@@ -5,6 +5,10 @@ use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+/// Bytes that go to the system at a time. For longer writes Linux finds large fresh pages, which in a virtual
+/// machine can take four times as long.
+const WRITE_SIZE: usize = 128 << 10;
+
 /// The temporary files of this process.
 struct Unfinished {
     paths: Vec<PathBuf>,
@@ -70,7 +74,7 @@ impl Output {
             match File::create_new(&name) {
                 Ok(file) => {
                     list.paths.push(name.clone());
-                    let file = BufWriter::with_capacity(1 << 18, file);
+                    let file = BufWriter::with_capacity(WRITE_SIZE, file);
                     return Ok(Self { file, temporary: Temporary(name), path: path.into(), overwrite });
                 }
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
@@ -150,12 +154,13 @@ impl Closed {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| explain(&self.path, error))
+        self.file.write(&bytes[..bytes.len().min(WRITE_SIZE)]).map_err(|error| explain(&self.path, error))
     }
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.file.write_all(bytes).map_err(|error| explain(&self.path, error))
+        let written = bytes.chunks(WRITE_SIZE).try_for_each(|bytes| self.file.write_all(bytes));
+        written.map_err(|error| explain(&self.path, error))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -105,7 +105,7 @@ pub fn info(inputs: &[Input], monitor: &dyn Monitor) -> Vec<Result<Summary>> {
     let (files, failures) = input::expand(inputs);
     monitor.begin("Reading", files.iter().map(Input::size).sum());
     let summarise = |file: &Input| {
-        let summary = Index::scan(file, &DecodeOptions::default(), monitor).map(Summary::of_scan);
+        let summary = Index::scan_positions(file, monitor).map(Summary::of_scan);
         (!summary.as_ref().is_err_and(|error| file.excuses(error))).then_some(summary)
     };
     let mut all: Vec<_> = files.par_iter().filter_map(summarise).collect();

@@ -22,10 +22,24 @@ const MOST_NOTICES: usize = 200;
 impl Index {
     /// Makes the first pass over a file. It also gives the file's navigation.
     pub fn scan(input: &Input, options: &DecodeOptions, monitor: &dyn Monitor) -> Result<(Self, Streams)> {
+        Self::scan_keeping(true, input, options, monitor)
+    }
+
+    /// As [`Self::scan`], but the streams are good only for their positions.
+    pub(crate) fn scan_positions(input: &Input, monitor: &dyn Monitor) -> Result<(Self, Streams)> {
+        Self::scan_keeping(false, input, &DecodeOptions::default(), monitor)
+    }
+
+    fn scan_keeping(
+        motion: bool,
+        input: &Input,
+        options: &DecodeOptions,
+        monitor: &dyn Monitor,
+    ) -> Result<(Self, Streams)> {
         let scan = || {
             let source = input.open()?;
             let (format, _) = formats::detect(SourceReader::new(Arc::clone(&source)))?;
-            let mut scan = Scan::new(input, format, options);
+            let mut scan = Scan { motion, ..Scan::new(input, format, options) };
             relay(&*source, Framer::new(format.syntax()), monitor, |event| scan.event(event))?;
             Ok(scan.finish(source.size()))
         };
@@ -52,6 +66,8 @@ impl Index {
 pub(crate) struct Scan {
     index: Index,
     streams: Streams,
+    /// Whether the streams get attitude and readings too.
+    motion: bool,
     counter: Counter,
     decoder: Box<dyn Decoder>,
     batch: Batch,
@@ -80,7 +96,7 @@ impl Scan {
             checkpoints: vec![Checkpoint { offset: 0, decoder: decoder.fork(), counter: Counter::default() }],
         };
         let (streams, counter, batch) = (Streams::default(), Counter::default(), Batch::new(Want::HEADERS));
-        Self { index, streams, counter, decoder, batch, checkpoint: (0, 0) }
+        Self { index, streams, motion: true, counter, decoder, batch, checkpoint: (0, 0) }
     }
 
     /// What has been found up to the last frame.
@@ -119,7 +135,9 @@ impl Scan {
     fn take(&mut self, offset: u64) {
         let (index, batch) = (&mut self.index, &mut self.batch);
         for item in &batch.items {
-            self.streams.add(item);
+            if self.motion || !matches!(item, Item::Attitude(_) | Item::Reading(_)) {
+                self.streams.add(item);
+            }
             let place = self.counter.place(item);
             if let (Some(place), Some(ping)) = (place, item.ping()) {
                 let content = Content::of(item);
