@@ -91,22 +91,13 @@ impl Vessel {
         if self.tables.is_empty() {
             return;
         }
-        let number = u64::from(head) + 1;
-        let own = self.tables.keys().filter_map(|table| {
-            let rest = table.strip_prefix("head.")?;
-            let (stated, array) = rest.split_once('.').unwrap_or((rest, ""));
-            (stated.parse() == Ok(number)).then_some((table, array))
-        });
-        for (shared, mount) in [
-            ("head.transmitter", &mut installation.transmitter),
-            ("head.receiver", &mut installation.receiver),
-        ] {
-            self.mount("head", mount);
-            self.mount(shared, mount);
-            // The table of a head sorts before those of its arrays.
-            own.clone()
-                .filter(|(_, array)| shared.ends_with(array))
-                .for_each(|(table, _)| self.mount(table, mount));
+        let own = format!("head.{}", u64::from(head) + 1);
+        for (array, mount) in
+            [("transmitter", &mut installation.transmitter), ("receiver", &mut installation.receiver)]
+        {
+            for table in ["head", &format!("head.{array}"), &own, &format!("{own}.{array}")] {
+                self.mount(table, mount);
+            }
         }
         self.mount("motion", &mut installation.motion);
         installation.antenna = self.point("antenna", installation.antenna).unwrap_or(installation.antenna);

@@ -105,12 +105,11 @@ impl Work {
         residuals.extend([end(head, 0), end(head, 1)]);
         residuals.extend(depths.array_windows().map(|&five| five[2] - median_of_five(five)));
         residuals.extend([end(tail, 3), end(tail, 4)]);
+        let past_floor = |residual: f32, range: f32| residual.powi(2) > DOUBT.1.powi(2) * range;
         for start in (0..residuals.len()).step_by(BLOCK) {
             let block = start..residuals.len().min(start + BLOCK);
-            let past_floor = |i: usize| residuals[i].powi(2) > DOUBT.1.powi(2) * ranges[i];
             let pairs = residuals[block.clone()].iter().zip(&ranges[block.clone()]);
-            if !pairs.fold(false, |any, (residual, range)| any | (residual.powi(2) > DOUBT.1.powi(2) * range))
-            {
+            if !pairs.fold(false, |any, (&residual, &range)| any | past_floor(residual, range)) {
                 continue;
             }
             // The mean of the smaller residuals, so that the spikes themselves do not count as scatter.
@@ -120,7 +119,8 @@ impl Work {
             let kept = count * 7 / 8 - usize::from(count < 8);
             sorted[..count].select_nth_unstable_by_key(kept, |residual| residual.to_bits());
             let scatter = 1.4 * sorted[..kept].iter().sum::<f32>() / kept as f32;
-            let doubtful = block.filter(|&i| past_floor(i) && residuals[i].abs() > DOUBT.0 * scatter);
+            let doubtful = block
+                .filter(|&i| past_floor(residuals[i], ranges[i]) && residuals[i].abs() > DOUBT.0 * scatter);
             out.extend(doubtful.map(|i| (places[i] as usize, residuals[i])));
         }
     }
