@@ -18,13 +18,13 @@ const EXPECTED: f32 = 1.0;
 
 /// The logarithms of an echo's mean amplitude in steps of range.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Outline {
+pub(super) struct Envelope {
     pub levels: Vec<f32>,
     /// The samples in one step.
     pub samples: usize,
 }
 
-impl Outline {
+impl Envelope {
     pub fn of(echo: &Echo) -> Self {
         fn means<const N: usize>(samples: &[f32]) -> Vec<f32> {
             samples.as_chunks::<N>().0.iter().map(|step| step.iter().sum::<f32>() / N as f32).collect()
@@ -109,17 +109,18 @@ impl Sums {
 ///
 /// The seabed is under both sides, so the weaker of the two is searched: a wreck or a wake on one side is
 /// passed over.
-pub(super) fn first_return(echoes: &[Echo], outlines: &[Outline], expected: Option<f64>) -> Option<f64> {
+pub(super) fn first_return(echoes: &[Echo], envelopes: &[Envelope], expected: Option<f64>) -> Option<f64> {
     // A side that is dead has nothing to say.
     let live = |levels: &[f32]| levels.iter().any(|level| (level - levels[0]).abs() > LEAST_RISE);
-    let usable = echoes.iter().zip(outlines).filter(|(e, o)| !e.wild && !e.ground_range && live(&o.levels));
+    let usable =
+        echoes.iter().zip(envelopes).filter(|(e, o)| !e.rejected && !e.ground_range && live(&o.levels));
     let mut sides = Side::BOTH.into_iter().filter_map(|side| usable.clone().find(|(e, _)| e.side == side));
-    let (echo, outline) = sides.next()?;
+    let (echo, envelope) = sides.next()?;
     let alike = |(other, _): &(&Echo, _)| {
         other.samples.len() == echo.samples.len() && (other.range() / echo.range() - 1.0).abs() < 0.01
     };
-    let (one, other) = (&outline.levels, &sides.next().filter(alike).map_or(outline, |(_, o)| o).levels);
-    let step = echo.spacing * outline.samples as f64;
+    let (one, other) = (&envelope.levels, &sides.next().filter(alike).map_or(envelope, |(_, o)| o).levels);
+    let step = echo.spacing * envelope.samples as f64;
     let place = |range: f64| (((range - echo.first) / step) as usize).min(one.len());
     let blank = place(BLANK * echo.range());
     let expected = expected.map_or(0..0, |range| place(0.9 * range)..place(1.1 * range) + 2);

@@ -2,7 +2,7 @@
 
 use swathe_model::{ChannelKind, Scale, Trace};
 
-use super::{Cleaning, OCTAVE_DB, exp2};
+use super::{Conditioning, OCTAVE_DB, exp2};
 
 /// No side-scan reaches further than this, m.
 const FURTHEST: f64 = 30_000.0;
@@ -10,6 +10,14 @@ const FURTHEST: f64 = 30_000.0;
 const LOUDEST: f32 = 1e30;
 /// The echo takes this share of the altitude to rise, so the nadir is drawn from just behind it.
 const RISE: f32 = 0.01;
+
+/// No side-scan has samples closer than this, or a shorter range, m.
+const FINEST_SPACING: f64 = 1e-5;
+const SHORTEST_RANGE: f64 = 0.1;
+/// No beam of a multi-beam side-scan lies further than this from its sonar, m.
+const FURTHEST_BEAM: f64 = 100.0;
+/// Ranges that differ by less than this share are one range setting.
+const SAME_RANGE: f64 = 0.1;
 
 /// One side of the track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,19 +58,19 @@ pub struct Echo {
     /// The factor that takes away this ping's stripe.
     pub destripe: f32,
     /// Its range does not fit those of its neighbours, so it is not mapped.
-    pub wild: bool,
+    pub rejected: bool,
 }
 
 impl Echo {
     /// Takes the samples of `trace`, and leaves it `spare` in their place.
-    pub(super) fn take(trace: &mut Trace, cleaning: &Cleaning, spare: Vec<f32>) -> Self {
+    pub(super) fn take(trace: &mut Trace, conditioning: &Conditioning, spare: Vec<f32>) -> Self {
         let mut samples = std::mem::replace(&mut trace.samples, spare);
         if trace.imaginary.len() == samples.len() {
             samples.iter_mut().zip(&trace.imaginary).for_each(|(re, im)| *re = (*re * *re + im * im).sqrt());
         }
         let decibels = match trace.scale {
             Scale::Decibel => Some(1.0),
-            Scale::Compressed => cleaning.decibels_per_count,
+            Scale::Compressed => conditioning.decibels_per_count,
             _ => None,
         };
         if let Some(octaves) = decibels.map(|decibels| decibels as f32 / OCTAVE_DB) {
@@ -70,20 +78,21 @@ impl Echo {
         }
         samples.iter_mut().for_each(|v| *v = if v.abs() < LOUDEST { v.abs() } else { 0.0 });
         let range =
-            |time: f64| cleaning.sound_speed.map_or(trace.ping.range(time), |speed| time * speed / 2.0);
+            |time: f64| conditioning.sound_speed.map_or(trace.ping.range(time), |speed| time * speed / 2.0);
         let mut echo = Self {
             side: Side::BOTH
-                [usize::from((trace.channel.kind == ChannelKind::Starboard) != cleaning.swap_sides)],
+                [usize::from((trace.channel.kind == ChannelKind::Starboard) != conditioning.swap_sides)],
             forward: trace.forward,
             first: range(trace.start),
             spacing: range(trace.interval),
             ground_range: trace.ground_range,
             samples,
             destripe: 1.0,
-            wild: false,
+            rejected: false,
         };
-        let sane = echo.spacing > 1e-5 && echo.first > -FURTHEST && echo.forward.abs() < 100.0;
-        echo.wild = !(sane && (0.1..FURTHEST).contains(&echo.range()));
+        let sane =
+            echo.spacing > FINEST_SPACING && echo.first > -FURTHEST && echo.forward.abs() < FURTHEST_BEAM;
+        echo.rejected = !(sane && (SHORTEST_RANGE..FURTHEST).contains(&echo.range()));
         echo
     }
 
@@ -94,7 +103,7 @@ impl Echo {
 
     /// Whether `other` was recorded with about the same range.
     pub(super) fn is_like(&self, other: &Self) -> bool {
-        (self.range() - other.range()).abs() <= 0.1 * self.range()
+        (self.range() - other.range()).abs() <= SAME_RANGE * self.range()
     }
 
     /// The distance over a level seabed, `altitude` below, of one of its ranges; 0 in the water column.

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sample::{PER_DB, Where};
+use super::sample::{FanCell, PER_DB};
 use super::{Echo, GainSample, OCTAVE_DB, Row, exp2, levels, log2};
 use crate::statistics::{median, weighted_median};
 
@@ -15,7 +15,18 @@ const ANGLES: usize = 96;
 const RANGES: usize = 255;
 const ROUNDS: usize = 8;
 /// The most that one level can differ from the fit and still count in full.
-const PULL: f32 = 3.0 * PER_DB;
+const CLIP: f32 = 3.0 * PER_DB;
+
+/// The first passes over the three terms take medians, which need no good start.
+const MEDIAN_PASSES: usize = 7;
+/// The curve of range has this many steps in each doubling, counted from this range in metres.
+const RANGE_STEPS_PER_OCTAVE: f32 = 16.0;
+const NEAREST_RANGE: f32 = 0.5;
+/// Range settings are numbered with this many in each doubling, and this number for 1 m.
+const SETTINGS_PER_OCTAVE: f32 = 4.0;
+const ONE_METRE_SETTING: f32 = 16.0;
+/// Keeps ranges that are powers of two off the boundary between two settings.
+const SETTING_MARGIN: f32 = 0.3;
 
 /// From 0 straight down to [`ANGLES`] at the horizon.
 #[inline]
@@ -23,15 +34,16 @@ pub(super) fn angle_axis(ground: f32, height: f32) -> f32 {
     (ANGLES as f32 - 0.01) * ground / (ground + height + 1e-6)
 }
 
-/// Sixteen steps for each doubling from half a metre.
+/// From 0 at the sonar to [`RANGES`], in equal ratios.
 #[inline]
 pub(super) fn range_axis(slant: f32) -> f32 {
-    (16.0 * log2(slant + 0.5) + 16.0).clamp(0.0, RANGES as f32 - 0.01)
+    (RANGE_STEPS_PER_OCTAVE * log2(slant + NEAREST_RANGE) + RANGE_STEPS_PER_OCTAVE)
+        .clamp(0.0, RANGES as f32 - 0.01)
 }
 
-/// Names a range setting: there are four for each doubling.
+/// The number of a range setting.
 pub(super) fn setting_of(range: f64) -> u8 {
-    (4.0 * log2(range as f32) + 16.3) as u8
+    (SETTINGS_PER_OCTAVE * log2(range as f32) + (ONE_METRE_SETTING + SETTING_MARGIN)) as u8
 }
 
 /// How the level of one sonar changes with angle and with range, on each side.
@@ -54,12 +66,12 @@ struct Residual {
 }
 
 /// Moves the centre of the residuals at each step of one term into `values`, and says which steps have any. An
-/// early round takes the median; a later one takes a mean in which no residual counts for more than [`PULL`],
+/// early round takes the median; a later one takes a mean in which no residual counts for more than [`CLIP`],
 /// since a median leaps from one kind of seabed to another and would draw streaks.
-fn polish(residuals: &mut [Residual], term: usize, values: &mut [f32], early: bool) -> Vec<bool> {
+fn median_polish(residuals: &mut [Residual], term: usize, values: &mut [f32], early: bool) -> Vec<bool> {
     let (mut sums, mut weights) = (vec![0.0; values.len()], vec![0.0; values.len()]);
     for Residual { steps, level, weight } in residuals.iter() {
-        sums[steps[term]] += level.clamp(-PULL, PULL) * weight;
+        sums[steps[term]] += level.clamp(-CLIP, CLIP) * weight;
         weights[steps[term]] += weight;
     }
     if early {
@@ -104,7 +116,7 @@ impl Curves {
             .collect();
         settings.sort_unstable();
         settings.dedup();
-        let steps = |line: usize, place: Where| {
+        let steps = |line: usize, place: FanCell| {
             let setting = settings.binary_search(&(line, place[0])).ok()?;
             let [_, side, angle, range] = place.map(usize::from);
             let curve = 2 * samples[line].0 + side % 2;
@@ -119,22 +131,24 @@ impl Curves {
         let mut terms = [settings.len(), 2 * sonars * ANGLES, 2 * sonars * RANGES].map(|n| vec![0.0; n]);
         let mut known = [const { Vec::new() }; 3];
         for turn in 0..=3 * ROUNDS {
-            known[turn % 3] = polish(&mut residuals, turn % 3, &mut terms[turn % 3], turn <= 6);
+            known[turn % 3] =
+                median_polish(&mut residuals, turn % 3, &mut terms[turn % 3], turn < MEDIAN_PASSES);
         }
         let [mut offsets, angle, range] = terms;
         if level_lines {
-            let spots = lines().flat_map(|(line, sample)| sample.spots.iter().map(move |spot| (line, spot)));
-            let spots = spots.filter_map(|(line, &(place, level, at))| {
+            let tie_points = lines()
+                .flat_map(|(line, sample)| sample.tie_points.iter().map(move |tie_point| (line, tie_point)));
+            let tie_points = tie_points.filter_map(|(line, &(place, level, at))| {
                 let [l, a, r] = steps(line, place)?;
-                Some(levels::Spot {
+                Some(levels::TiePoint {
                     line: l,
                     at,
                     excess: f32::from(level) - offsets[l] - angle[a] - range[r],
                 })
             });
             let usual = median(settings.iter().map(|(_, setting)| f64::from(*setting)));
-            let reach = exp2((usual.unwrap_or(0.0) as f32 - 16.0) / 4.0);
-            let shifts = levels::reconcile(spots.collect(), offsets.len(), reach.into());
+            let reach = exp2((usual.unwrap_or(0.0) as f32 - ONE_METRE_SETTING) / SETTINGS_PER_OCTAVE);
+            let shifts = levels::reconcile(tie_points.collect(), offsets.len(), reach.into());
             offsets.iter_mut().zip(shifts).for_each(|(offset, shift)| *offset += shift);
         } else {
             let sonar_of = |at: usize| samples[settings[at].0].0;

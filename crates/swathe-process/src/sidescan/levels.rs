@@ -14,7 +14,7 @@ const INERTIA: f32 = 0.25;
 const ROUNDS: usize = 60;
 
 /// The level of one line at one place, above that line's median.
-pub(super) struct Spot {
+pub(super) struct TiePoint {
     pub line: usize,
     /// Longitude and latitude in 1e-7 degrees.
     pub at: [i32; 2],
@@ -22,12 +22,12 @@ pub(super) struct Spot {
 }
 
 /// What to add to the level of each of `lines`, whose range is about `reach` metres.
-pub(super) fn reconcile(spots: Vec<Spot>, lines: usize, reach: f64) -> Vec<f32> {
-    let latitude = spots.first().map_or(0.0, |spot| f64::from(spot.at[1]) * 1e-7);
+pub(super) fn reconcile(tie_points: Vec<TiePoint>, lines: usize, reach: f64) -> Vec<f32> {
+    let latitude = tie_points.first().map_or(0.0, |tie_point| f64::from(tie_point.at[1]) * 1e-7);
     // Rounded, so that the squares do not hang on the last bit of a cosine.
     let narrowing = (latitude.to_radians().cos() * 1024.0).round() / 1024.0;
     let mut squares = BTreeMap::<[i64; 2], BTreeMap<usize, Vec<f32>>>::new();
-    for Spot { line, at: [x, y], excess } in spots {
+    for TiePoint { line, at: [x, y], excess } in tie_points {
         let square =
             [f64::from(x) * narrowing, f64::from(y)].map(|v| (v * METRES / (SQUARE * reach)).floor() as i64);
         squares.entry(square).or_default().entry(line).or_default().push(excess);

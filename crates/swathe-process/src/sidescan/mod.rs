@@ -20,10 +20,10 @@ mod window;
 pub use echo::{Echo, Side};
 pub use gain::{Curves, Gain, Levels};
 pub use mosaic::{MosaicCell, Painter, grey};
-pub use placement::{Layback, Placement, Rigging};
+pub use placement::{Layback, Placement, TowConfiguration};
 pub use row::{AltitudeSource, Row};
 pub use sample::{GainSample, Sampler};
-pub use window::{Cleaning, REACH, Window};
+pub use window::{Conditioning, REACH, Window};
 
 /// Decibels of amplitude in a factor of two.
 const OCTAVE_DB: f32 = 6.0206;

@@ -22,12 +22,21 @@ const WEIGHT_BITS: u32 = 28;
 const FEATHER: f32 = 0.2;
 /// Away from the nadir, gain and weight are worked out once in this many bins.
 const KNOT: usize = 8;
-/// Pings are not joined across more than this many usual intervals or this many seconds, whichever is longer.
-const LONGEST_PAUSE: (f64, f64) = (5.5, 1.1);
+/// Pings are not joined across more than this many usual intervals: four lost pings are bridged.
+const LONGEST_PAUSE_INTERVALS: f64 = 5.5;
+/// Unless that is less than this, since some files stamp their pings in whole seconds, s.
+const LONGEST_PAUSE: f64 = 1.1;
 /// Nor where the sonar seems to move further than this, m, beyond twice what its speed explains.
 const LONGEST_LEAP: f64 = 2.0;
 /// Nor where it turns by more than the angle that has this cosine.
 const SHARPEST_TURN: f64 = 0.87;
+/// A view is best between these ground ranges, in altitudes: grazing angles of 39 and 11 degrees.
+const NEAR_VIEW: f32 = 1.25;
+const FAR_VIEW: f32 = 5.0;
+/// Brings the quality of the best view, at the geometric mean of those two, to 1.
+const VIEW_SCALE: f32 = (1.0 + NEAR_VIEW / FAR_VIEW) * (1.0 + NEAR_VIEW / FAR_VIEW);
+/// For the quality of a view the altitude is at least one part in this many of the range, as it may be unknown.
+const LOWEST_TOW: f32 = 20.0;
 
 /// The grey, from 1 to 255, of an amplitude that is normalised to 1 for the usual seabed. It never saturates.
 #[inline]
@@ -125,11 +134,10 @@ impl<'a> Painter<'a> {
         let towards = |offset| minus(project(offset), origin);
         let (ahead, starboard) =
             (towards(placement.offset(1.0, 0.0)), towards(placement.offset(0.0, self.cell)));
-        let advance =
-            towards(placement.velocity.map(|speed| 2.0 * speed * row.interval.min(LONGEST_PAUSE.1)));
+        let advance = towards(placement.velocity.map(|speed| 2.0 * speed * row.interval.min(LONGEST_PAUSE)));
         let speed = placement.velocity[0].hypot(placement.velocity[1]);
         for side in Side::BOTH {
-            let beams = row.echoes.iter().filter(|echo| echo.side == side && !echo.wild);
+            let beams = row.echoes.iter().filter(|echo| echo.side == side && !echo.rejected);
             let several = beams.clone().count() > 1;
             for (beam, echo) in beams.enumerate() {
                 let mut strip = std::mem::take(&mut self.spare);
@@ -143,7 +151,7 @@ impl<'a> Painter<'a> {
                     let (pause, moved) = (row.time.since(last.time), minus(nadir, last.ray.nadir));
                     let (a, b) = (last.ray.outward, strip.ray.outward);
                     row.ordinal - last.ordinal <= REACH
-                        && pause.abs() <= (LONGEST_PAUSE.0 * row.interval).max(LONGEST_PAUSE.1)
+                        && pause.abs() <= (LONGEST_PAUSE_INTERVALS * row.interval).max(LONGEST_PAUSE)
                         && dot(moved, moved).sqrt() * self.cell <= LONGEST_LEAP + 2.0 * speed * pause.abs()
                         && dot(a, b) >= SHARPEST_TURN * dot(a, a)
                 });
@@ -177,11 +185,11 @@ impl<'a> Painter<'a> {
         let lacking = echo.bins(row.altitude, self.cell, &mut self.sums, &mut self.amplitudes);
         let (gain, cell, height) = (self.gain.of(echo, row.altitude), self.cell as f32, row.altitude as f32);
         let count = self.amplitudes.len();
-        let per_height = cell / height.max(count as f32 * cell / 20.0);
+        let per_height = cell / height.max(count as f32 * cell / LOWEST_TOW);
         let factors = |bin: usize| {
             let middle = bin as i32 as f32 + 0.5;
             let (ground, fade) = (middle * cell, ((1.0 - middle / count as f32) / FEATHER).clamp(0.0, 1.0));
-            let weight = 1.0 + (BEST - 1.0) * weight * merit(middle * per_height) * fade * fade;
+            let weight = 1.0 + (BEST - 1.0) * weight * view_quality(middle * per_height) * fade * fade;
             [gain(ground, (ground * ground + height * height).sqrt()), weight]
         };
         let exact = count.min(8 * KNOT);
@@ -254,9 +262,10 @@ impl<'a> Painter<'a> {
 /// How good a view is, up to 1, at a ground range of `ratio` times the altitude. Near the nadir the samples
 /// are stretched and nothing casts a shadow; at low grazing angles the echo is weak and shadows hide much.
 #[inline]
-fn merit(ratio: f32) -> f32 {
+fn view_quality(ratio: f32) -> f32 {
     let square = ratio * ratio;
-    let view = 1.5625 * square / ((square + 1.5625) * (1.0 + square / 25.0));
+    let view =
+        VIEW_SCALE * square / ((square + NEAR_VIEW * NEAR_VIEW) * (1.0 + square / (FAR_VIEW * FAR_VIEW)));
     view * view * view
 }
 

@@ -16,6 +16,12 @@ const WAKE_STEPS: f64 = 6.0;
 const STEADY: f64 = 20.0;
 /// A ship slower than this leaves no wake to follow, m/s.
 const SLOWEST: f64 = 0.2;
+/// The sonar's velocity is measured over this long, which evens out the noise of single fixes, s.
+const VELOCITY_SPAN: f64 = 4.0;
+/// The ship's, which only sets the steps along its wake, over this long, s.
+const WAKE_VELOCITY_SPAN: f64 = 6.0;
+/// A heading is smoothed for this share of the time that positions are, since a towfish really does yaw.
+const HEADING_SMOOTHING: f64 = 0.25;
 
 /// How the distance of a towfish behind its tow point was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,8 +56,8 @@ pub struct Placement {
     pub velocity: [f64; 2],
     /// No heading was recorded here, so it is the course.
     pub by_course: bool,
-    /// A wild reading of one of its sensors was passed over.
-    pub mended: bool,
+    /// A spike in one of its sensors was passed over.
+    pub despiked: bool,
     /// How far it is behind the tow point, m.
     pub layback: f64,
     /// How that was found.
@@ -68,7 +74,7 @@ impl Placement {
 
 /// What the user says about how the sonar was carried.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Rigging {
+pub struct TowConfiguration {
     /// The distance behind the tow point, m.
     pub layback: Option<f64>,
     /// The length of the cable, m.
@@ -81,7 +87,7 @@ pub struct Rigging {
     pub steady_pitch: bool,
 }
 
-impl Rigging {
+impl TowConfiguration {
     /// Where the sonar is at `time`.
     pub fn place(
         &self,
@@ -95,7 +101,7 @@ impl Rigging {
             Anchor::Sensor => (installation.antenna.into(), time.after(installation.position_latency)),
             _ => (Vector::default(), time),
         };
-        let mut sensors = Sensors { navigation, latency: installation.motion_latency, mended: false };
+        let mut sensors = Sensors { navigation, latency: installation.motion_latency, despiked: false };
         let (layback, layback_source) = self.layback(&mut sensors, installation, anchor, time);
         let (passed, beyond) = follow_wake(track, stamp, layback).ok_or(Missing::Position)?;
         let (fix, [north, east]) = self.smoothed(track, passed).ok_or(Missing::Position)?;
@@ -143,9 +149,9 @@ impl Rigging {
             heading: (heading + self.heading_offset).rem_euclid(std::f64::consts::TAU),
             pitch: pitch - trim,
             trim,
-            velocity: track.velocity(passed, 4.0).unwrap_or_default(),
+            velocity: track.velocity(passed, VELOCITY_SPAN).unwrap_or_default(),
             by_course: recorded.is_none(),
-            mended: sensors.mended,
+            despiked: sensors.despiked,
             layback,
             layback_source,
         })
@@ -193,7 +199,7 @@ impl Rigging {
 
     fn heading(&self, sensors: &mut Sensors<'_>, time: Time) -> Option<f64> {
         let own = sensors.at(Measure::Heading, time)?;
-        Some(own + sensors.excess(Measure::Heading, time, own, self.smoothing / 4.0))
+        Some(own + sensors.excess(Measure::Heading, time, own, self.smoothing * HEADING_SMOOTHING))
     }
 }
 
@@ -202,7 +208,7 @@ fn follow_wake(track: &Track, mut time: Time, distance: f64) -> Option<(Time, f6
     if distance <= 0.0 {
         return Some((time, 0.0));
     }
-    let [north, east] = track.velocity(time, 6.0)?;
+    let [north, east] = track.velocity(time, WAKE_VELOCITY_SPAN)?;
     let (speed, mut left, mut here) = (north.hypot(east), distance, Tangent::new(track.at(time)?));
     let mut step = distance / WAKE_STEPS / speed;
     for _ in (0..4 * WAKE_STEPS as usize).filter(|_| speed > SLOWEST) {

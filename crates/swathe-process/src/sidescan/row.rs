@@ -42,7 +42,7 @@ pub struct Row {
     /// The usual time from one ping to the next around it, s.
     pub interval: f64,
     /// Its time does not fit those of its neighbours, so it has no placement.
-    pub wild_time: bool,
+    pub bad_time: bool,
     /// It counts the side-scan pings from wherever decoding began.
     pub(super) ordinal: usize,
 }

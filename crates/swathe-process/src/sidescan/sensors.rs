@@ -7,8 +7,10 @@ use crate::navigation::{Measure, Navigation, count_until};
 
 /// Smoothing takes this many values on either side.
 const TAPS: u32 = 6;
-/// One angle or length that is further than this from both its neighbours, which agree, is a spike: rad and m.
-const SPIKE: (f64, f64) = (0.1, 3.0);
+/// One angle that is further than this from both its neighbours, which agree, is a spike, rad.
+const ANGLE_SPIKE: f64 = 0.1;
+/// And so is one length, m.
+const LENGTH_SPIKE: f64 = 3.0;
 
 /// Reads a line's series past their spikes.
 pub(super) struct Sensors<'a> {
@@ -16,13 +18,14 @@ pub(super) struct Sensors<'a> {
     /// Of motion that comes straight from its sensor, s.
     pub latency: f64,
     /// A spike was passed over.
-    pub mended: bool,
+    pub despiked: bool,
 }
 
 impl Sensors<'_> {
     /// The value at `time`, and whether a spike was passed over for it.
     fn read(&self, measure: Measure, time: Time) -> Option<(f64, bool)> {
-        let (chosen, angle) = (self.navigation.series(measure)?, !matches!(measure, Measure::Reading(_)));
+        let chosen = self.navigation.series(measure)?;
+        let angle = !matches!(measure, Measure::Reading(_));
         let time =
             if angle && chosen.origin.anchor == Anchor::Sensor { time.after(self.latency) } else { time };
         let samples = chosen.values.samples();
@@ -38,7 +41,8 @@ impl Sensors<'_> {
         let apart = |a: f64, b: f64| if angle { wrap(b - a) } else { b - a };
         let sound = |at: usize| match samples.get(at.wrapping_sub(1)..at + 2) {
             Some(&[(_, a), (_, own), (_, b)]) => {
-                let (least, between) = (if angle { SPIKE.0 } else { SPIKE.1 }, apart(a, b));
+                let least = if angle { ANGLE_SPIKE } else { LENGTH_SPIKE };
+                let between = apart(a, b);
                 let spike = apart(a, own).abs().min(apart(b, own).abs()) > least + 2.0 * between.abs();
                 (if spike { a + between / 2.0 } else { own }, spike)
             }
@@ -50,7 +54,7 @@ impl Sensors<'_> {
 
     pub fn at(&mut self, measure: Measure, time: Time) -> Option<f64> {
         let (value, spike) = self.read(measure, time)?;
-        self.mended |= spike;
+        self.despiked |= spike;
         Some(value)
     }
 

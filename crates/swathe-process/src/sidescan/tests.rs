@@ -18,8 +18,8 @@ fn trace(samples: Vec<f32>) -> Trace {
     make!(Trace { interval: 0.1 / 1500.0, count: samples.len(), samples })
 }
 
-fn echo(mut trace: Trace, cleaning: Cleaning) -> Echo {
-    Echo::take(&mut trace, &cleaning, Vec::new())
+fn echo(mut trace: Trace, conditioning: Conditioning) -> Echo {
+    Echo::take(&mut trace, &conditioning, Vec::new())
 }
 
 #[test]
@@ -27,7 +27,7 @@ fn every_scale_becomes_amplitudes() {
     let with = |scale, samples: [f32; 2], decibels_per_count| {
         let mut trace = trace(samples.into());
         trace.scale = scale;
-        echo(trace, Cleaning { decibels_per_count, ..Cleaning::default() }).samples
+        echo(trace, Conditioning { decibels_per_count, ..Conditioning::default() }).samples
     };
     let close =
         |found: Vec<f32>, right: [f32; 2]| found.iter().zip(right).all(|(a, b)| (a - b).abs() <= 0.003 * b);
@@ -37,12 +37,13 @@ fn every_scale_becomes_amplitudes() {
     assert!(close(with(Scale::Linear, [-3.0, f32::NAN], None), [3.0, 0.0]));
     let mut analytic = trace(vec![3.0, -5.0]);
     (analytic.signal, analytic.imaginary) = (Signal::Analytic, vec![-4.0, 12.0]);
-    assert!(close(echo(analytic, Cleaning::default()).samples, [5.0, 13.0]));
+    assert!(close(echo(analytic, Conditioning::default()).samples, [5.0, 13.0]));
 }
 
 #[test]
 fn a_true_speed_of_sound_scales_the_range() {
-    let echo = echo(trace(vec![1.0; 600]), Cleaning { sound_speed: Some(1450.0), ..Cleaning::default() });
+    let echo =
+        echo(trace(vec![1.0; 600]), Conditioning { sound_speed: Some(1450.0), ..Conditioning::default() });
     assert!((echo.range() - 29.0).abs() < 1e-9);
 }
 
@@ -51,7 +52,7 @@ fn each_strip_holds_the_samples_of_its_slant_range() {
     // Each sample is its own range, and the first 10 m were not recorded.
     let mut ramp = trace((0..800).map(|at| 10.0 + 0.05 * (at as f32 + 0.5)).collect());
     ramp.start = 20.0 / 1500.0;
-    let (echo, mut bins) = (echo(ramp, Cleaning::default()), Vec::new());
+    let (echo, mut bins) = (echo(ramp, Conditioning::default()), Vec::new());
     for width in [0.02, 0.1, 1.0] {
         let lacking = echo.bins(6.0, width, &mut Vec::new(), &mut bins);
         assert_eq!(
@@ -70,7 +71,7 @@ fn no_trace_panics() {
     let mut rng = fastrand::Rng::with_seed(3);
     let odd = [0.0, -1.0, 1e-30, 1e-5, 7e-5, 1e-3, 0.3, 1.0, 5.0, 1e4, 1e29, 1e300, f64::INFINITY, f64::NAN];
     for _ in 0..600 {
-        let mut window = Window::new(Cleaning { track: true, destripe: true, ..Cleaning::default() });
+        let mut window = Window::new(Conditioning { track: true, destripe: true, ..Conditioning::default() });
         let (mut sampler, mut pick) = (Sampler::default(), || odd[rng.usize(..odd.len())]);
         let (count, start, interval) = ((pick() * 7.0) as usize % 1100, pick() * pick(), pick());
         for ping in 0..4 {

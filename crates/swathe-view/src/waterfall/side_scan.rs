@@ -24,7 +24,7 @@ pub(super) fn draw(
         rows.extend(pings.binary_search(&row.index).is_ok().then(|| row.clone()));
         Ok(())
     })?;
-    let echoes = rows.iter().flat_map(|row| &row.echoes).filter(|echo| !echo.wild);
+    let echoes = rows.iter().flat_map(|row| &row.echoes).filter(|echo| !echo.rejected);
     let reach = echoes.map(|echo| echo.range()).reduce(f64::max).unwrap_or(1.0);
     let (mut block, mut samples) = (Block::new(line, pings, columns, [-reach, reach]), Vec::new());
     for row in &rows {
@@ -50,7 +50,7 @@ fn paint(
     samples: &mut Vec<f32>,
     pixels: &mut [u8],
 ) {
-    let Some(echo) = row.echo(side).filter(|echo| !echo.wild) else { return };
+    let Some(echo) = row.echo(side).filter(|echo| !echo.rejected) else { return };
     gain.normalise(row, echo, samples);
     let (width, altitude) = (reach / pixels.len() as f64, row.altitude);
     let sample_at = |edge: usize| {

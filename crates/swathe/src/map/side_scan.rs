@@ -245,7 +245,7 @@ impl ScanLayers {
             let (Some((route, gain)), Ok(placement)) = (route, &row.placement) else { return Ok(()) };
             let own = pings.contains(&row.index);
             let widest = WIDEST * route.range as f64 / 1e6;
-            if route.range > 0 && row.echoes.iter().any(|echo| !echo.wild && echo.range() > widest) {
+            if route.range > 0 && row.echoes.iter().any(|echo| !echo.rejected && echo.range() > widest) {
                 painted.wide += u64::from(own);
                 return Ok(());
             }

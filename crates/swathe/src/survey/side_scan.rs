@@ -8,7 +8,7 @@ use swathe_format::Want;
 use swathe_model::{Item, Quantity, Scale, Time, Trace};
 use swathe_process::platform::Missing;
 use swathe_process::sidescan::{
-    Cleaning, Curves, Gain, GainSample, Placement, REACH, Rigging, Row, Sampler, Window,
+    Conditioning, Curves, Gain, GainSample, Placement, REACH, Row, Sampler, TowConfiguration, Window,
 };
 use swathe_process::statistics::median;
 
@@ -73,14 +73,14 @@ impl Line {
     /// lever arms and layback.
     pub fn side_scan_placement(&self, index: usize, time: Time) -> Result<Placement, Missing> {
         let options = self.options();
-        let rigging = Rigging {
+        let tow = TowConfiguration {
             layback: options.layback,
             cable_out: options.cable_out,
             heading_offset: options.heading_offset.unwrap_or(0.0).to_radians(),
             smoothing: options.smooth.unwrap_or(SMOOTHING),
             steady_pitch: options.steady_pitch,
         };
-        rigging.place(&self.navigation, &self.installation(index), time)
+        tow.place(&self.navigation, &self.installation(index), time)
     }
 
     /// `pings`, with `before` more side-scan pings at its start and `after` at its end, as far as there are any.
@@ -112,7 +112,7 @@ impl Line {
         mut visit: impl FnMut(&Row) -> Result<()>,
     ) -> Result<SideScanTally> {
         let options = self.options();
-        let cleaning = Cleaning {
+        let conditioning = Conditioning {
             track: options.altitude != AltitudeChoice::Recorded,
             default_altitude: options.default_altitude.unwrap_or(0.0),
             destripe: !options.keep_stripes,
@@ -157,7 +157,7 @@ impl Line {
             for band in bands {
                 let sonar = (entry.id.head, band);
                 let at = windows.iter().position(|(held, _)| *held == sonar).unwrap_or_else(|| {
-                    windows.push((sonar, Window::new(cleaning)));
+                    windows.push((sonar, Window::new(conditioning)));
                     windows.len() - 1
                 });
                 let traces = data.items.iter_mut().filter_map(side_scan).filter(|t| t.channel.band == band);
@@ -180,7 +180,7 @@ impl Line {
             let mut found = blank();
             self.side_scan(run.start + shift..run.end + shift, band, |row| {
                 let at = bands.iter().position(|band| band.band == row.band);
-                let (Some(at), Some(echo)) = (at, row.echoes.iter().find(|echo| !echo.wild)) else {
+                let (Some(at), Some(echo)) = (at, row.echoes.iter().find(|echo| !echo.rejected)) else {
                     return Ok(());
                 };
                 let beams = row.echoes.iter().filter(|other| other.side == echo.side).count() as f64;

@@ -68,14 +68,14 @@ impl SideScanTally {
         let tracked = row.altitude_source == AltitudeSource::Tracked;
         let wrong = |recorded: f64| (recorded - row.altitude).abs() > WRONG_ALTITUDE * row.altitude;
         let in_water =
-            row.echoes.iter().any(|echo| !echo.wild && echo.ground(echo.range(), row.altitude) <= 0.0);
+            row.echoes.iter().any(|echo| !echo.rejected && echo.ground(echo.range(), row.altitude) <= 0.0);
         for (remark, holds) in [
             (Remark::Seen, true),
-            (Remark::NoPosition, !row.wild_time && matches!(placement, Err(Missing::Position))),
+            (Remark::NoPosition, !row.bad_time && matches!(placement, Err(Missing::Position))),
             (Remark::NoHeading, matches!(placement, Err(Missing::Heading))),
-            (Remark::WildTime, row.wild_time),
-            (Remark::WildRange, row.echoes.iter().any(|echo| echo.wild)),
-            (Remark::WildReading, placement.is_ok_and(|placement| placement.mended)),
+            (Remark::WildTime, row.bad_time),
+            (Remark::WildRange, row.echoes.iter().any(|echo| echo.rejected)),
+            (Remark::WildReading, placement.is_ok_and(|placement| placement.despiked)),
             (Remark::BeyondRange, in_water),
             (Remark::ByCourse, placement.is_ok_and(|placement| placement.by_course)),
             (

@@ -39,7 +39,7 @@ impl Job<'_> {
                 let echoes = row
                     .echoes
                     .iter()
-                    .filter(|echo| !echo.wild && self.pings.binary_search(&row.index).is_ok());
+                    .filter(|echo| !echo.rejected && self.pings.binary_search(&row.index).is_ok());
                 ground |= echoes.clone().any(|echo| echo.ground_range);
                 let reach = |echo: &Echo| {
                     if self.options.ground_range {
@@ -76,7 +76,7 @@ impl Job<'_> {
             line.side_scan(part, Some(choice.band), |row| {
                 for side in Side::BOTH {
                     let count = beams(row, side).count() as f64;
-                    for (beam, echo) in beams(row, side).enumerate().filter(|(_, echo)| !echo.wild) {
+                    for (beam, echo) in beams(row, side).enumerate().filter(|(_, echo)| !echo.rejected) {
                         gain.iter().for_each(|gain| gain.normalise(row, echo, &mut normalised));
                         let samples = if gain.is_some() { &normalised } else { &echo.samples };
                         let (step, rate) = (axis.step(), echo.spacing.recip());
