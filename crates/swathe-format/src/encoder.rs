@@ -78,3 +78,13 @@ pub trait Encoder: Send {
         Vec::new()
     }
 }
+
+/// The encoder of a format that is only read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NoEncoder;
+
+impl Encoder for NoEncoder {
+    fn write(&mut self, items: &[Item], _out: &mut Vec<u8>, lost: &mut Losses) {
+        items.iter().for_each(|item| lost.add_item(item));
+    }
+}

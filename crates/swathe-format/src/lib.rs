@@ -11,7 +11,7 @@ pub mod sentence;
 
 pub use copying::{Binder, Traits};
 pub use decoder::{Batch, DecodeOptions, Decoder, Description, Want};
-pub use encoder::{Encoder, Losses, Outline, Patch};
+pub use encoder::{Encoder, Losses, NoEncoder, Outline, Patch};
 use swathe_wire::{Frame, RecordInfo, Syntax};
 
 /// What a type of record means to a program that cuts files without decoding them.
@@ -36,6 +36,12 @@ pub enum Role {
 pub trait Format: Sync {
     /// Its short name, which is also its usual extension.
     fn name(&self) -> &'static str;
+
+    /// The extension of the files into which its recorders put the water column alone. Such a file has a
+    /// partner of the same name with the usual extension, which holds the soundings and the navigation.
+    fn water_column_extension(&self) -> Option<&'static str> {
+        None
+    }
 
     /// Its name for people.
     fn title(&self) -> &'static str;
@@ -72,7 +78,12 @@ pub trait Format: Sync {
     /// A decoder at the start of a file or stream.
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder>;
 
-    /// An encoder at the start of a file.
+    /// Whether it can be written from the model.
+    fn is_writable(&self) -> bool {
+        true
+    }
+
+    /// An encoder at the start of a file. That of a format which is not writable loses every item.
     fn encoder(&self, outline: &Outline) -> Box<dyn Encoder>;
 }
 

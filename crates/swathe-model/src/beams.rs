@@ -10,7 +10,7 @@ use crate::{Ping, Scale};
 pub struct BeamSpan {
     /// The file's own beam number, as in the ping's detections.
     pub beam: u32,
-    /// Receive angle relative to the array, positive to starboard, rad.
+    /// Receive angle relative to the array unless [`BeamSeries::stabilised`], positive to starboard, rad.
     pub across: Option<f32>,
     /// How many intervals after the transmission its first sample was taken.
     pub first: u32,
@@ -32,6 +32,9 @@ pub struct BeamSeries {
     pub scale: Scale,
     /// The sonar has already removed its settings and the losses on the way.
     pub calibrated: bool,
+    /// The beams are steered against the vessel's roll, so their angles are from the vertical. They are then
+    /// not the beams of the ping's detections, and their numbers are their own.
+    pub stabilised: bool,
     /// The beams; none if their samples were not asked for.
     pub beams: Vec<BeamSpan>,
     /// The samples of all beams.

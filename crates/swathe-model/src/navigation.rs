@@ -167,6 +167,8 @@ pub enum Quantity {
     Pressure,
     /// Total magnetic field, nT.
     MagneticField,
+    /// Height of the vessel's reference point above the ellipsoid with its heave taken out, m.
+    MeanHeight,
 }
 
 /// One number from a sensor.

@@ -15,6 +15,8 @@ pub struct PingId {
     pub number: u32,
     /// The place in a multi-ping sequence; 0 if there is none.
     pub sequence: u16,
+    /// Which swath it is, from 0, where the sonar gives several swaths one ping number.
+    pub swath: u8,
 }
 
 /// The navigation that is stored with a ping. Sonars hold it from the last fix, so processing treats it as
@@ -72,6 +74,9 @@ pub struct Settings {
     pub transmit_width: Option<f32>,
     /// Width of a receive beam across the track, rad.
     pub receive_width: Option<f32>,
+    /// The intensities of its detections are backscatter strengths: the sonar has already removed its
+    /// settings and the losses on the way.
+    pub calibrated: bool,
 }
 
 /// One transmission.

@@ -16,7 +16,7 @@ pub enum Geometry {
     /// Level offsets from the sonar, along and across its heading.
     Levelled,
     /// Finished soundings: level offsets from the position and heading in the ping's pose, and depths to
-    /// which nothing is to be added.
+    /// which nothing is to be added, unless they are [`Swath::below_water_line`].
     Corrected,
 }
 
@@ -44,6 +44,19 @@ pub struct Detection {
     pub priority: u8,
     /// The sonar's quality checks failed.
     pub rejected: bool,
+    /// Its place in [`Swath::sectors`].
+    pub sector: u8,
+}
+
+/// One of the pulses of a ping. Its tilt is the [`Detection::along`] of its detections.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Sector {
+    /// How long after the ping's time it was sent, s. The travel times of its echoes count from then.
+    pub delay: f64,
+    /// Where it was sent from: forward of, to starboard of and below the transmitter's mount, along the
+    /// transmitter's own axes, m.
+    pub offset: [f64; 3],
 }
 
 /// The detections of one ping. A beam that detected nothing is left out.
@@ -57,6 +70,14 @@ pub struct Swath {
     /// The transmitter forward of, to starboard of and below the receiver, m, where the sonar states that.
     /// Positions of the sonar then refer to the point level with the receiver and abreast of the transmitter.
     pub transmitter_offset: Option<[f64; 3]>,
+    /// The transmit sectors. With none, all was sent from the transmitter's mount at the ping's time.
+    pub sectors: Vec<Sector>,
+    /// The centre of the receive array from the receiver's mount, along the receiver's own axes, m.
+    pub receiver_offset: [f64; 3],
+    /// Where the sonar was on the axes of the offsets of [`Geometry::Corrected`], m; zero if that is not known.
+    pub sonar_offset: [f64; 3],
+    /// The depths of [`Geometry::Corrected`] are below the water line, so a tide is still to be applied.
+    pub below_water_line: bool,
     /// The detections; none if soundings were not asked for.
     pub detections: Vec<Detection>,
 }
