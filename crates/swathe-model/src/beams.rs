@@ -32,6 +32,9 @@ pub struct BeamSeries {
     pub scale: Scale,
     /// The sonar has already removed its settings and the losses on the way.
     pub calibrated: bool,
+    /// The sonar held its beams steady against roll, and this roll was added to their angles to refer them to the
+    /// array, rad. It is the last that the file had given, so processing replaces it by the roll at their time.
+    pub assumed_roll: Option<f32>,
     /// The beams are steered against the vessel's roll, so their angles are from the vertical. They are then
     /// not the beams of the ping's detections, and their numbers are their own.
     pub stabilised: bool,

@@ -20,6 +20,13 @@ pub struct Mount {
 pub struct Installation {
     /// The head whose arrays it describes; `None` for every head that has none of its own.
     pub head: Option<u32>,
+    /// The sonar that it was written for, as in a ping; `None` for any.
+    pub device: Option<u32>,
+    /// The frequency that it was written for, as in a ping; `None` for any.
+    pub band: Option<u8>,
+    /// It states nothing but the roll of the arrays, as that was set in the sonar. It counts only where no other
+    /// installation rolls them.
+    pub tilt_only: bool,
     /// The transmit array, or the only transducer.
     pub transmitter: Mount,
     /// The receive array.

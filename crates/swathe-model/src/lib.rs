@@ -29,7 +29,7 @@ pub use item::{Item, Mark, Notice, Severity};
 pub use navigation::{Anchor, Attitude, Fix, Origin, Position, Quantity, Reading};
 pub use ping::{Ping, PingId, Pose, Settings};
 pub use profile::{Profile, ProfilePoint};
-pub use swath::{Detection, Geometry, Sector, Swath};
+pub use swath::{Detection, Geometry, Sector, Solution, Swath};
 pub use time::{Civil, Time};
 pub use trace::{Channel, ChannelKind, Scale, Signal, Trace};
 

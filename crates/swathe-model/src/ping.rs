@@ -15,6 +15,8 @@ pub struct PingId {
     pub number: u32,
     /// The place in a multi-ping sequence; 0 if there is none.
     pub sequence: u16,
+    /// Tells apart the frequencies of a sounder that has pings of its own for each, from 0.
+    pub band: u8,
     /// Which swath it is, from 0, where the sonar gives several swaths one ping number.
     pub swath: u8,
 }

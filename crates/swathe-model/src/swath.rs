@@ -59,6 +59,15 @@ pub struct Sector {
     pub offset: [f64; 3],
 }
 
+/// Says that the detections of a raw swath also hold the soundings that the sonar or its recorder made of them.
+/// Those are in [`Detection::offset`], as they would be for [`Geometry::Corrected`], and are zero where there is none.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How far the water surface is above what their depths are measured from, m; `None` if that is not known.
+    pub water_level: Option<f64>,
+}
+
 /// The detections of one ping. A beam that detected nothing is left out.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -67,6 +76,8 @@ pub struct Swath {
     pub ping: Ping,
     /// How to read the detections.
     pub geometry: Geometry,
+    /// The file's own soundings are there to be compared with.
+    pub solution: Option<Solution>,
     /// The transmitter forward of, to starboard of and below the receiver, m, where the sonar states that.
     /// Positions of the sonar then refer to the point level with the receiver and abreast of the transmitter.
     pub transmitter_offset: Option<[f64; 3]>,
