@@ -62,6 +62,9 @@ pub struct Platform<'a> {
     heave_point: Vector,
     antenna: Vector,
     position_latency: f64,
+    /// The point that the heights describe, and their latency. They may come from another stream than the positions.
+    height_point: Vector,
+    height_latency: f64,
     water_line: f64,
     depth: Option<&'a Series<f64>>,
 }
@@ -93,6 +96,8 @@ impl<'a> Platform<'a> {
             heave_point: Vector::from(offset) * of(Measure::Heave, 1.0),
             antenna: Vector::from(installation.antenna) * fixed,
             position_latency: installation.position_latency * fixed,
+            height_point: Vector::from(installation.antenna) * of(Measure::Height, 1.0),
+            height_latency: of(Measure::Height, installation.position_latency),
             water_line: installation.water_line.unwrap_or(0.0),
             depth: depth.map(|chosen| &chosen.values),
         }
@@ -152,10 +157,10 @@ impl<'a> Platform<'a> {
     pub fn water_level(&self, time: Time) -> Result<f64, Missing> {
         let heights = self.navigation.series(Measure::Height).ok_or(Missing::WaterLevel)?;
         let ([a, b], share) =
-            heights.values.around(time.after(self.position_latency)).ok_or(Missing::WaterLevel)?;
+            heights.values.around(time.after(self.height_latency)).ok_or(Missing::WaterLevel)?;
         let level = |(stamp, height): (Time, f64)| {
-            self.stance(stamp.after(-self.position_latency))
-                .map(|stance| height + stance.point(self.antenna).z)
+            self.stance(stamp.after(-self.height_latency))
+                .map(|stance| height + stance.point(self.height_point).z)
         };
         match (level(a), level(b)) {
             (Ok(a), Ok(b)) => Ok(a + (b - a) * share),

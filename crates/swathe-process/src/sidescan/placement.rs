@@ -144,10 +144,12 @@ impl TowConfiguration {
             body * (lever - antenna) + Vector::new(north, east, 0.0)
         };
         let trim = if self.steady_pitch { 0.0 } else { pitch + swing };
+        // The receive array tells port from starboard, so one that is mounted reversed swaps the sides.
+        let mount = &installation.receiver;
         Ok(Placement {
             tangent: Tangent::new(fix.place(north + offset.x, east + offset.y)),
-            heading: (heading + self.heading_offset).rem_euclid(std::f64::consts::TAU),
-            pitch: pitch - trim,
+            heading: (heading + mount.yaw + self.heading_offset).rem_euclid(std::f64::consts::TAU),
+            pitch: (pitch - trim) * mount.yaw.cos() + mount.pitch,
             trim,
             velocity: track.velocity(passed, VELOCITY_SPAN).unwrap_or_default(),
             by_course: recorded.is_none(),
