@@ -8,11 +8,15 @@ mod copying;
 mod decoder;
 mod encoder;
 pub mod sentence;
+mod streaming;
+
+use std::borrow::Cow;
 
 pub use copying::{Binder, Traits};
 pub use decoder::{Batch, DecodeOptions, Decoder, Description, Want};
 pub use encoder::{Encoder, Losses, NoEncoder, Outline, Patch};
-use swathe_wire::{Frame, RecordInfo, Syntax};
+pub use streaming::{Protocol, Streaming};
+use swathe_wire::{DecodeError, Frame, RecordInfo, Syntax};
 
 /// What a type of record means to a program that cuts files without decoding them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +77,16 @@ pub trait Format: Sync {
     /// A binder at the start of a file; `None` if a file is no more than its frames.
     fn binder(&self) -> Option<Box<dyn Binder>> {
         None
+    }
+
+    /// How it travels from a live sonar.
+    fn streaming(&self) -> Streaming {
+        Streaming::default()
+    }
+
+    /// The record in `frame`, without what a network or a recorder has wrapped around it.
+    fn unwrapped<'a>(&self, frame: &'a [u8]) -> Result<Cow<'a, [u8]>, DecodeError> {
+        Ok(frame.into())
     }
 
     /// A decoder at the start of a file or stream.

@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, thread::JoinHandle, time::Duration};
 
-use swathe_format::Format;
+use swathe_format::{Format, Protocol};
 
 use crate::{
     Error, Stop, Transport, Url,
@@ -98,7 +98,9 @@ impl Feed {
             let settings = options.clone();
             let connect = move || -> Result<Box<dyn Connection>, Error> {
                 Ok(match url.transport() {
-                    _ if format.name() == "s7k" => Box::new(Subscriber::open(&url, &settings)?),
+                    _ if format.streaming().protocol == Protocol::S7k => {
+                        Box::new(Subscriber::open(&url, &settings)?)
+                    }
                     Transport::Tcp => Box::new(Stream::open(&url, format, settings.timeout)?),
                     Transport::Udp => Box::new(Datagrams::open(&url, port, format, Arc::clone(&senders))?),
                     Transport::Serial => Box::new(Serial::open(&url, format)?),

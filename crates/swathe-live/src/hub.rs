@@ -12,6 +12,7 @@ use std::{
 };
 
 use serial2::SerialPort;
+use swathe_format::{Protocol, Streaming};
 
 use crate::{
     Stop, net,
@@ -61,7 +62,7 @@ impl Peer {
 }
 
 pub(crate) struct Hub {
-    format: &'static str,
+    streaming: Streaming,
     paced: bool,
     /// Ends everything without waiting for the queues to empty.
     pub(crate) stop: Stop,
@@ -72,12 +73,12 @@ pub(crate) struct Hub {
 
 impl Hub {
     pub(crate) fn new(
-        format: &'static str,
+        streaming: Streaming,
         paced: bool,
         stop: Stop,
         log: Box<dyn Fn(&str) + Send + Sync>,
     ) -> Self {
-        Self { format, paced, stop, log, peers: Mutex::default(), writers: Mutex::default() }
+        Self { streaming, paced, stop, log, peers: Mutex::default(), writers: Mutex::default() }
     }
 
     /// The clients that are still there.
@@ -132,13 +133,13 @@ impl Hub {
     fn write(&self, peer: &Peer, wire: &mut Wire) -> io::Result<()> {
         let give_up = |stalled| self.stop.is_stopped() || (stalled > LAST_CALL && peer.queue.is_closed());
         let rate = if self.paced { BURST_RATE } else { UNPACED_RATE };
-        // SDS is cut to fit Ethernet's frames; TDY has whole packets in a datagram where they fit.
         let piece = match wire {
             Wire::Tcp(_) => usize::MAX,
-            _ if self.format == "tdy" => 65_000,
-            _ => 1400,
+            _ => self.streaming.datagram_size,
         };
-        let (mut fragmenter, mut line, mut due) = (Fragmenter::default(), Vec::new(), Instant::now());
+        let mut fragmenter = Fragmenter::default();
+        let mut line = Vec::new();
+        let mut due = Instant::now();
         let mut send = |packet: &[u8]| match wire {
             Wire::Tcp(stream) => net::write_all(stream, packet, give_up),
             Wire::Serial(port) => {
@@ -160,7 +161,9 @@ impl Hub {
         };
         while let (false, Ok(record)) = (self.stop.is_stopped(), peer.queue.pop(TICK)) {
             match record {
-                Some(record) if self.format == "s7k" => fragmenter.send(&record, false, &mut send)?,
+                Some(record) if self.streaming.protocol == Protocol::S7k => {
+                    fragmenter.send(&record, false, &mut send)?
+                }
                 Some(record) => record.chunks(piece).try_for_each(&mut send)?,
                 None => {}
             }

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use swathe_format::{Format, Role};
-
-use crate::s7k::Target;
+use swathe_wire::Frame;
 
 /// How many records are kept, should a stream name ever more devices.
 const MOST: usize = 256;
@@ -13,7 +12,15 @@ const MOST: usize = 256;
 #[derive(Clone, Debug)]
 pub struct Preamble {
     format: &'static dyn Format,
-    records: Vec<(u32, Option<Target>, Arc<[u8]>)>,
+    records: Vec<Kept>,
+}
+
+/// The latest record of one type from one device.
+#[derive(Clone, Debug)]
+struct Kept {
+    kind: u32,
+    device: u64,
+    bytes: Arc<[u8]>,
 }
 
 impl Preamble {
@@ -29,16 +36,18 @@ impl Preamble {
             Role::Setup => {}
             _ => return,
         }
-        let device = (self.format.name() == "s7k").then(|| Target::of(bytes)).flatten();
-        match self.records.iter().position(|known| (known.0, known.1) == (kind, device)) {
-            Some(index) => self.records[index].2 = bytes.into(),
-            None if self.records.len() < MOST => self.records.push((kind, device, bytes.into())),
+        let device = self.format.traits(&Frame::new(0, kind, bytes)).device;
+        match self.records.iter().position(|kept| kept.kind == kind && kept.device == device) {
+            Some(index) => self.records[index].bytes = bytes.into(),
+            None if self.records.len() < MOST => {
+                self.records.push(Kept { kind, device, bytes: bytes.into() })
+            }
             None => {}
         }
     }
 
     /// The records with their types, the header first.
     pub fn iter(&self) -> impl Iterator<Item = (u32, &Arc<[u8]>)> {
-        self.records.iter().map(|(kind, _, bytes)| (*kind, bytes))
+        self.records.iter().map(|kept| (kept.kind, &kept.bytes))
     }
 }

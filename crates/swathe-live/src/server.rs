@@ -8,7 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use swathe_format::Format;
+use swathe_format::{Format, Protocol};
 
 use crate::{
     Error, Preamble, Stop, Transport, Url,
@@ -64,9 +64,11 @@ pub struct Server {
 
 impl Server {
     fn new(format: &'static dyn Format, options: ServerOptions) -> Self {
-        let source = (format.name() == "s7k").then(|| Source::new(options.inventory));
-        let (closing, preamble) = (options.stop.child(), Mutex::new(Preamble::new(format)));
-        let hub = Arc::new(Hub::new(format.name(), options.paced, options.stop, options.log));
+        let streaming = format.streaming();
+        let source = (streaming.protocol == Protocol::S7k).then(|| Source::new(options.inventory));
+        let closing = options.stop.child();
+        let preamble = Mutex::new(Preamble::new(format));
+        let hub = Arc::new(Hub::new(streaming, options.paced, options.stop, options.log));
         Self {
             shared: Arc::new(Shared { hub, source, preamble, closing }),
             address: None,
@@ -105,7 +107,7 @@ impl Server {
                 return Err(Error::Invalid(format!("{url} is not an address for {}", format.name())));
             }
             Transport::Serial => Wire::Serial(net::open_serial(url)?),
-            Transport::Udp if url.format() != "s7k" && url.ports.len() == 1 => {
+            Transport::Udp if format.streaming().protocol == Protocol::Plain && url.ports.len() == 1 => {
                 let to = net::resolve(&url.place, url.ports[0])?;
                 Wire::Udp(Arc::new(net::udp_towards(to)?), to)
             }

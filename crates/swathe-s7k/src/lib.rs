@@ -26,11 +26,15 @@ mod packet;
 pub mod records;
 mod to_model;
 
+use std::borrow::Cow;
+
 pub use catalogue::Catalogue;
 pub use packet::Packet;
-use swathe_format::{Binder, DecodeOptions, Decoder, Encoder, Format, Outline, Role, Traits};
+use swathe_format::{
+    Binder, DecodeOptions, Decoder, Encoder, Format, Outline, Protocol, Role, Streaming, Traits,
+};
 use swathe_model::make;
-use swathe_wire::{Frame, RecordInfo, Syntax};
+use swathe_wire::{DecodeError, Frame, RecordInfo, Syntax};
 
 /// The 7k format: `.s7k` files, HYPACK `.7k` files and streams with their network frames.
 #[derive(Clone, Copy, Debug)]
@@ -76,6 +80,14 @@ impl Format for S7k {
 
     fn binder(&self) -> Option<Box<dyn Binder>> {
         Some(Box::new(Catalogue::new()))
+    }
+
+    fn streaming(&self) -> Streaming {
+        make!(Streaming { protocol: Protocol::S7k })
+    }
+
+    fn unwrapped<'a>(&self, frame: &'a [u8]) -> Result<Cow<'a, [u8]>, DecodeError> {
+        frame::record_bytes(frame)
     }
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {

@@ -24,7 +24,7 @@ mod to_model;
 
 pub use packet::Packet;
 use records::Body;
-use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role, Traits};
+use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role, Streaming, Traits};
 use swathe_model::make;
 use swathe_wire::{Frame, RecordInfo, Syntax};
 
@@ -57,6 +57,10 @@ impl Format for Sdf {
         let Ok(page) = Packet::decode(frame.bytes) else { return Traits::default() };
         let needs_settings = matches!(page.body, Body::Bathymetry(_));
         make!(Traits { gives_settings: page.settings().is_some(), needs_settings })
+    }
+
+    fn streaming(&self) -> Streaming {
+        make!(Streaming { marker: &[0xff; 4] })
     }
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {

@@ -26,7 +26,8 @@ use records::{
     Body, Cable, Fathometer, Fragment, Layback, Magnetometer, Navigation, Nmea, Orientation, Sonar1, Sonar2,
     Synchronisation,
 };
-use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role};
+use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role, Streaming};
+use swathe_model::make;
 use swathe_wire::{RecordInfo, Syntax};
 
 /// The format. A record's type is its tag, read as a little-endian number.
@@ -59,6 +60,10 @@ impl Format for Sds {
             }
             _ => Role::Other,
         }
+    }
+
+    fn streaming(&self) -> Streaming {
+        make!(Streaming { opening_record: Some(Synchronisation::KIND) })
     }
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {

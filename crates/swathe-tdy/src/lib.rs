@@ -9,7 +9,7 @@ mod to_model;
 
 pub use records::Packet;
 use records::{FileHeader, Sensor, Sonar};
-use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role, Traits};
+use swathe_format::{DecodeOptions, Decoder, Encoder, Format, Outline, Role, Streaming, Traits};
 use swathe_model::make;
 use swathe_wire::{Frame, RecordInfo, Syntax};
 
@@ -61,6 +61,11 @@ impl Format for Tdy {
         let mut bytes = Vec::new();
         records::Body::Sonar(packet).encode(&mut bytes);
         Some(bytes)
+    }
+
+    fn streaming(&self) -> Streaming {
+        // A datagram holds a whole packet wherever UDP allows.
+        make!(Streaming { sends_datagrams: true, datagram_size: 65_000, blank_header_serves: true })
     }
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {

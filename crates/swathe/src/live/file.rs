@@ -5,28 +5,27 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use swathe_format::Format;
+use swathe_format::{Binder, Format};
 use swathe_live::s7k::now;
-use swathe_s7k::Catalogue;
 
 use crate::{Error, Result};
 
-/// What stands before each page in an SDF file, though a sonar may send its pages without it.
-const PAGE_MARKER: [u8; 4] = [0xff; 4];
-
 /// One file that is being written.
-pub(super) struct Open {
+pub(super) struct OpenFile {
     pub(super) path: PathBuf,
     out: BufWriter<File>,
     pub(super) size: u64,
     pub(super) begun: Instant,
-    catalogue: Option<Catalogue>,
-    marks_pages: bool,
+    binder: Option<Box<dyn Binder>>,
+    /// What the binder has given and is still to be written.
+    bound: Vec<u8>,
+    /// What must stand before each record.
+    marker: &'static [u8],
     /// It holds more than its preamble.
     pub(super) filled: bool,
 }
 
-impl Open {
+impl OpenFile {
     /// Creates `PREFIXYYYYMMDD_HHMMSS.EXT`, with `_0`, `_1` and so on behind the time if that is taken.
     pub(super) fn create(directory: &Path, prefix: &str, format: &dyn Format) -> Result<Self> {
         let c = now().civil();
@@ -44,17 +43,21 @@ impl Open {
             path = directory.join(format!("{stem}_{taken}.{}", format.name()));
             taken += 1;
         };
-        let (out, catalogue) =
-            (BufWriter::with_capacity(1 << 18, file), (format.name() == "s7k").then(Catalogue::new));
-        Ok(Self {
+        let mut open = Self {
             path,
-            out,
+            out: BufWriter::with_capacity(1 << 18, file),
             size: 0,
             begun: Instant::now(),
-            catalogue,
-            marks_pages: format.name() == "sdf",
+            binder: format.binder(),
+            bound: Vec::new(),
+            marker: format.streaming().marker,
             filled: false,
-        })
+        };
+        if let Some(binder) = &mut open.binder {
+            binder.open(now(), &mut open.bound);
+            open.write_bound()?;
+        }
+        Ok(open)
     }
 
     fn named<T>(&self, result: io::Result<T>) -> Result<T> {
@@ -62,12 +65,20 @@ impl Open {
     }
 
     pub(super) fn write(&mut self, record: &[u8]) -> Result<()> {
-        if self.marks_pages && !record.starts_with(&PAGE_MARKER) {
-            self.write(&PAGE_MARKER)?;
+        if let Some(binder) = &mut self.binder {
+            binder.add(record, &mut self.bound);
+            return self.write_bound();
         }
-        self.catalogue.iter_mut().for_each(|catalogue| catalogue.add(record));
-        self.size += record.len() as u64;
-        let result = self.out.write_all(record);
+        let marker = if record.starts_with(self.marker) { &[] } else { self.marker };
+        self.size += (marker.len() + record.len()) as u64;
+        let result = self.out.write_all(marker).and_then(|()| self.out.write_all(record));
+        self.named(result)
+    }
+
+    fn write_bound(&mut self) -> Result<()> {
+        self.size += self.bound.len() as u64;
+        let result = self.out.write_all(&self.bound);
+        self.bound.clear();
         self.named(result)
     }
 
@@ -79,7 +90,7 @@ impl Open {
 
     pub(super) fn close(mut self) -> Result<()> {
         let mut end = Vec::new();
-        let patch = self.catalogue.take().and_then(|catalogue| catalogue.finish(&mut end));
+        let patch = self.binder.take().and_then(|binder| binder.finish(&mut end));
         let mut finish = || {
             self.out.write_all(&end)?;
             if let Some(patch) = &patch {

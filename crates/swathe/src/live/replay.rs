@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::sync::mpsc::{Receiver, sync_channel};
 
-use swathe_format::{Batch, DecodeOptions, Format, Role, Want};
+use swathe_format::{Batch, DecodeOptions, Format, Protocol, Role, Want};
 use swathe_live::{Pace, Server, ServerOptions, Stop, s7k};
 use swathe_wire::{Event, Frame, FrameReader, Framer, SourceReader};
 
@@ -68,9 +68,10 @@ impl Replay {
         (serving.paced, serving.stop) = (options.speed.is_finite(), options.stop.clone());
         // News that nobody keeps up with is dropped.
         serving.log = Box::new(move |text| drop(teller.try_send(text.to_owned())));
-        let mut query = if file.format.name() == "tdy" { "?call".to_owned() } else { String::new() };
+        let streaming = file.format.streaming();
+        let mut query = if streaming.sends_datagrams { "?call".to_owned() } else { String::new() };
         let mut scheme = file.format.name();
-        if scheme == "s7k" {
+        if streaming.protocol == Protocol::S7k {
             file.each(&(), |frame| {
                 serving.inventory.add(frame.kind, frame.bytes);
                 Ok(())
@@ -144,8 +145,7 @@ impl Recorded {
         {
             match event {
                 Event::Damage(damage) => watcher.news(&format!("{}: skipped {damage}", self.input)),
-                Event::Frame(frame) if self.format.name() != "s7k" => each(&frame)?,
-                Event::Frame(frame) => match swathe_s7k::frame::record_bytes(frame.bytes) {
+                Event::Frame(frame) => match self.format.unwrapped(frame.bytes) {
                     Ok(bytes) => each(&Frame::new(frame.offset, frame.kind, &bytes))?,
                     Err(error) => {
                         watcher.news(&format!("{}: skipped {}", self.input, error.shifted(frame.offset)))

@@ -7,14 +7,12 @@ use std::time::{Duration, Instant};
 use swathe_format::{Format, Outline, Role};
 use swathe_live::{Preamble, Received, s7k::now};
 use swathe_model::{Time, make};
-use swathe_s7k::Catalogue;
 
-use super::{RecordOptions, file::Open};
+use super::{RecordOptions, file::OpenFile};
 use crate::Result;
 
-/// How long the first SDS packets wait for the synchronisation packet that must open their file. A sonar
-/// sends one each second.
-const SYNC_WAIT: Duration = Duration::from_millis(1200);
+/// How long the first records wait for the one that must open their file. An SDS sonar sends one each second.
+const OPENING_WAIT: Duration = Duration::from_millis(1200);
 /// Navigation from this many seconds either side of a cut goes into both files, so that every ping can be
 /// placed from its own file.
 const OVERLAP: f64 = 5.0;
@@ -28,9 +26,9 @@ pub(super) struct Series<'a> {
     directory: &'a Path,
     options: &'a RecordOptions,
     preamble: Preamble,
-    open: Option<Open>,
+    open: Option<OpenFile>,
     /// Files that take only navigation any more, each with the time of its last ping and when it was cut.
-    ending: VecDeque<(Open, Time, Instant)>,
+    ending: VecDeque<(OpenFile, Time, Instant)>,
     /// The latest navigation with its times, and the bytes that it holds.
     recent: (VecDeque<(Time, Vec<u8>)>, usize),
     /// The time of the latest record of a ping.
@@ -43,31 +41,28 @@ pub(super) struct Series<'a> {
 
 impl<'a> Series<'a> {
     pub(super) fn new(format: &'static dyn Format, directory: &'a Path, options: &'a RecordOptions) -> Self {
-        let (preamble, held) =
-            (Preamble::new(format), (format.name() == "sds").then(|| (Vec::new(), Instant::now())));
-        let (ending, recent) = Default::default();
         Self {
             format,
             directory,
             options,
-            preamble,
+            preamble: Preamble::new(format),
             open: None,
-            ending,
-            recent,
+            ending: VecDeque::new(),
+            recent: Default::default(),
             ping: None,
-            held,
+            held: format.streaming().opening_record.map(|_| (Vec::new(), Instant::now())),
             begun: Vec::new(),
         }
     }
 
     pub(super) fn write(&mut self, record: Received, time: Option<Time>) -> Result<()> {
         let role = self.format.role(record.kind);
-        if role == Role::Catalogue || (role == Role::Header && self.format.name() == "s7k") {
+        if role == Role::Catalogue || (role == Role::Header && self.format.binder().is_some()) {
             // Offsets into somebody else's file would be wrong in this one.
             return Ok(());
         }
         if let Some((held, _)) =
-            self.held.as_mut().filter(|_| record.kind != swathe_sds::records::Synchronisation::KIND)
+            self.held.as_mut().filter(|_| Some(record.kind) != self.format.streaming().opening_record)
         {
             held.push(record);
             return Ok(());
@@ -79,7 +74,7 @@ impl<'a> Series<'a> {
         } else if self.is_full(record.bytes.len(), ping.is_some() && ping != self.ping) {
             match (self.open.take(), self.ping) {
                 (Some(open), Some(last)) => self.ending.push_back((open, last, Instant::now())),
-                (open, _) => open.map_or(Ok(()), Open::close)?,
+                (open, _) => open.map_or(Ok(()), OpenFile::close)?,
             }
         }
         self.ping = ping.or(self.ping);
@@ -143,21 +138,17 @@ impl<'a> Series<'a> {
     }
 
     /// Opens a file for a record of this role, with all that must come before that.
-    fn begin(&mut self, first: Role) -> Result<Open> {
-        let mut open = Open::create(self.directory, &self.options.prefix, self.format)?;
+    fn begin(&mut self, first: Role) -> Result<OpenFile> {
+        let mut open = OpenFile::create(self.directory, &self.options.prefix, self.format)?;
         self.begun.push(open.path.clone());
         if first == Role::Header {
             return Ok(open);
         }
-        match self.format.name() {
-            "s7k" => open.write(&Catalogue::file_header(now()))?,
-            // A TDY head sends its header only when it starts.
-            "tdy" if self.preamble.iter().all(|(kind, _)| self.format.role(kind) != Role::Header) => {
-                let mut header = Vec::new();
-                self.format.encoder(&make!(Outline { start: now() })).finish(&mut header);
-                open.write(&header)?;
-            }
-            _ => {}
+        let has_header = self.preamble.iter().any(|(kind, _)| self.format.role(kind) == Role::Header);
+        if self.format.streaming().blank_header_serves && !has_header {
+            let mut header = Vec::new();
+            self.format.encoder(&make!(Outline { start: now() })).finish(&mut header);
+            open.write(&header)?;
         }
         self.preamble.iter().try_for_each(|(_, record)| open.write(record))?;
         self.recent.0.iter().try_for_each(|(_, record)| open.write(record))?;
@@ -169,11 +160,14 @@ impl<'a> Series<'a> {
     }
 
     pub(super) fn flush(&mut self) -> Result<()> {
-        if self.held.as_ref().is_some_and(|(_, since)| since.elapsed() > SYNC_WAIT) {
+        if self.held.as_ref().is_some_and(|(_, since)| since.elapsed() > OPENING_WAIT) {
             self.release()?;
         }
         self.retire()?;
-        self.open.iter_mut().chain(self.ending.iter_mut().map(|(open, ..)| open)).try_for_each(Open::flush)
+        self.open
+            .iter_mut()
+            .chain(self.ending.iter_mut().map(|(open, ..)| open))
+            .try_for_each(OpenFile::flush)
     }
 
     /// Closes every file, even if one fails.

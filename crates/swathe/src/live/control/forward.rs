@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use swathe_format::{Batch, Format, Losses, Outline, Want, sentence::Interpreter};
+use swathe_format::{Batch, Format, Losses, Outline, Protocol, Want, sentence::Interpreter};
 use swathe_live::{Stop, s7k};
 use swathe_model::{Item, Origin};
 use swathe_s7k::{Packet, S7k, frame::FrameFlags};
@@ -42,7 +42,7 @@ impl Sonar {
     ) -> Result<u64> {
         let input = input.into();
         let (file, stop, mut sent) = (Recorded::open(input.clone())?, Stop::default(), 0);
-        if file.format.name() != "s7k" {
+        if file.format.streaming().protocol != Protocol::S7k {
             return Err(Error::unusable(
                 input,
                 "only the records of a 7k file can be forwarded: convert it first",
