@@ -26,7 +26,7 @@ mod trace;
 pub use beams::{BeamSeries, BeamSpan};
 pub use installation::{Installation, Mount};
 pub use item::{Item, Mark, Notice, Severity};
-pub use navigation::{Anchor, Attitude, Fix, Origin, Position, Quantity, Reading};
+pub use navigation::{Anchor, Attitude, Fix, Origin, Position, Quantity, Reading, Stamps, TowPositions};
 pub use ping::{Ping, PingId, Pose, Settings};
 pub use profile::{Profile, ProfilePoint};
 pub use swath::{Detection, Geometry, Sector, Solution, Swath};

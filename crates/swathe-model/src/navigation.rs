@@ -66,7 +66,14 @@ pub enum Anchor {
 }
 
 /// One of the streams of measurements in a file. Streams are never mixed: for each quantity, processing
-/// takes the one of the lowest rank, or the one whose name the user gives.
+/// takes the one of the lowest rank, then of the lowest device and port, or the one that the user names.
+///
+/// ```
+/// use swathe_model::{Anchor, Origin};
+///
+/// let second_port = Origin::new("sensors", 30, Anchor::Sensor).from_device(101, 2);
+/// assert_eq!(second_port.to_string(), "sensors:101.2");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Origin {
@@ -76,17 +83,38 @@ pub struct Origin {
     pub name: &'static str,
     /// The point that it describes.
     pub anchor: Anchor,
+    /// The format's number for the device or subsystem that sent it; 0 where it has none.
+    pub device: u32,
+    /// The port, channel or enumerator that tells apart the sensors of one `device`.
+    pub port: u16,
 }
 
 impl Origin {
     /// Names a stream. Ranks below 200 are preferred to the values in ping headers.
     pub const fn new(name: &'static str, rank: u8, anchor: Anchor) -> Self {
-        Self { rank, name, anchor }
+        Self { rank, name, anchor, device: 0, port: 0 }
     }
 
     /// The values that come with each ping, in its [`Pose`](crate::Pose).
     pub const fn ping_headers(anchor: Anchor) -> Self {
         Self::new("pings", if matches!(anchor, Anchor::Sonar) { 200 } else { 201 }, anchor)
+    }
+
+    /// The stream of this kind that one sensor sends.
+    #[must_use]
+    pub const fn from_device(self, device: u32, port: u16) -> Self {
+        Self { device, port, ..self }
+    }
+}
+
+/// Its full name, which chooses it alone: `name`, `name:device` or `name:device.port`.
+impl std::fmt::Display for Origin {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match (self.device, self.port) {
+            (0, 0) => f.write_str(self.name),
+            (device, 0) => write!(f, "{}:{device}", self.name),
+            (device, port) => write!(f, "{}:{device}.{port}", self.name),
+        }
     }
 }
 
@@ -94,6 +122,16 @@ impl Default for Origin {
     fn default() -> Self {
         Self::new("sensors", 100, Anchor::Sensor)
     }
+}
+
+/// The two times of a measurement whose sensor has a clock of its own. Processing compares them over a whole
+/// file, to find a recorder whose clock is wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamps {
+    /// When it held, by the sensor's clock.
+    pub measured: Time,
+    /// When it arrived, by the clock of the pings.
+    pub logged: Time,
 }
 
 /// A position at an instant.
@@ -114,12 +152,14 @@ pub struct Fix {
     pub course: Option<f64>,
     /// Horizontal standard deviation, m.
     pub accuracy: Option<f64>,
+    /// Its time by two clocks, where the file has both.
+    pub stamps: Option<Stamps>,
 }
 
 impl Fix {
     /// A fix with nothing but its position.
     pub fn new(time: Time, origin: Origin, position: Position) -> Self {
-        Self { time, origin, position, height: None, speed: None, course: None, accuracy: None }
+        Self { time, origin, position, height: None, speed: None, course: None, accuracy: None, stamps: None }
     }
 }
 
@@ -139,6 +179,22 @@ pub struct Attitude {
     pub heave: Option<f64>,
     /// Clockwise from true north, rad.
     pub heading: Option<f64>,
+    /// Its time by two clocks, where the file has both.
+    pub stamps: Option<Stamps>,
+}
+
+/// The positions that a towed sonar's ping can hold side by side. Each is a stream of its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TowPositions {
+    /// That of the ship's antenna.
+    pub ship: Option<Position>,
+    /// That of the towfish, as from acoustic tracking.
+    pub towfish: Option<Position>,
+    /// That of the towfish, as the recorder computed it from the layback.
+    pub layback: Option<Position>,
+    /// Some recorders put the ship's position in `towfish`, so the whole file must show whose it is.
+    pub unverified: bool,
 }
 
 /// What a [`Reading`] measures.

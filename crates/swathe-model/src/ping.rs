@@ -1,6 +1,6 @@
 //! What all the data of one transmission share.
 
-use crate::{Anchor, NOMINAL_SOUND_SPEED, Position, Time};
+use crate::{Anchor, NOMINAL_SOUND_SPEED, Position, Time, TowPositions};
 
 /// Tells the pings of a file apart, together with their times. The sides and frequencies of one
 /// transmission share it.
@@ -50,6 +50,8 @@ pub struct Pose {
     pub cable_out: Option<f64>,
     /// Horizontal distance of the towfish behind the tow point, m.
     pub layback: Option<f64>,
+    /// Where the format has room for several positions, all of them; `position` is then the likeliest.
+    pub tow: TowPositions,
 }
 
 /// How the sonar was set, as far as the file says.

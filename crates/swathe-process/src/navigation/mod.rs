@@ -27,13 +27,21 @@ pub struct Chosen<T> {
 pub struct Choice<'a> {
     /// Instants at which values will be needed. A stream that covers few of them gives way to the next.
     pub needed: &'a [Time],
-    /// The name of the streams to prefer.
+    /// The streams to prefer, between commas: each by its name, or by its full name with device and port.
     pub prefer: Option<&'a str>,
     /// The grid of positions that are not geographic, in place of the one that the file names.
     pub source_crs: Option<u32>,
 }
 
 impl Choice<'_> {
+    /// Where `origin` stands among the streams that the user prefers; a full name goes before a shared one.
+    fn preference(&self, origin: Origin) -> Option<(usize, bool)> {
+        let mut names = self.prefer?.split(',').map(str::trim).enumerate();
+        let full_name = origin.to_string();
+        let (place, name) = names.find(|&(_, name)| name == origin.name || name == full_name)?;
+        Some((place, name != full_name))
+    }
+
     /// The first candidate, by name and then rank, that covers nearly as much as any.
     fn pick<T>(
         &self,
@@ -41,7 +49,7 @@ impl Choice<'_> {
         mut build: impl FnMut(Origin) -> Option<T>,
         covers: impl Fn(&T, Time) -> bool,
     ) -> Option<Chosen<T>> {
-        origins.sort_by_key(|origin| (Some(origin.name) != self.prefer, *origin));
+        origins.sort_by_key(|origin| (self.preference(*origin).unwrap_or((usize::MAX, true)), *origin));
         let mut best: Option<(usize, Chosen<T>)> = None;
         for origin in origins {
             let Some(values) = build(origin) else { continue };
@@ -49,7 +57,7 @@ impl Choice<'_> {
             if best.as_ref().is_none_or(|(most, _)| covered * 4 > most * 5) {
                 best = Some((covered, Chosen { origin, values }));
             }
-            if covered * 5 >= self.needed.len() * 4 || Some(origin.name) == self.prefer {
+            if covered * 5 >= self.needed.len() * 4 || self.preference(origin).is_some() {
                 break;
             }
         }

@@ -78,7 +78,8 @@ impl Streams {
     fn stream(&mut self, origin: Origin) -> &mut Stream {
         // Names are constants, so they can nearly always be told by their addresses.
         let same = |held: &Origin| {
-            (held.rank, held.anchor) == (origin.rank, origin.anchor)
+            (held.rank, held.anchor, held.device, held.port)
+                == (origin.rank, origin.anchor, origin.device, origin.port)
                 && (std::ptr::eq(held.name, origin.name) || held.name == origin.name)
         };
         let index = self.0.iter().position(|(held, _)| same(held)).unwrap_or_else(|| {
