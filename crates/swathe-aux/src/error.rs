@@ -23,6 +23,10 @@ impl Error {
         Self { line: Some(line), ..Self::new(message) }
     }
 
+    pub(crate) fn in_file(self, path: &Path) -> Self {
+        Self { path: Some(path.into()), ..self }
+    }
+
     /// The line at fault, from 1, if it is one line.
     pub fn line(&self) -> Option<usize> {
         self.line
@@ -55,7 +59,7 @@ pub(crate) fn with_file<T>(path: &Path, read: impl FnOnce(File) -> Result<T>) ->
         Ok(found) if !found.is_file() => Err(Error::new("this is not a file")),
         _ => File::open(path).map_err(Error::from).and_then(read),
     };
-    result.map_err(|error| Error { path: Some(path.into()), ..error })
+    result.map_err(|error| error.in_file(path))
 }
 
 /// Text from a file, made short and harmless for a message.

@@ -12,6 +12,7 @@
 //! ```
 
 mod error;
+mod grid;
 mod navigation;
 mod profile;
 mod text;
@@ -19,6 +20,7 @@ mod tide;
 mod vessel;
 
 pub use error::Error;
+pub use grid::{Grid, GridCrs, GridSampler};
 pub use navigation::{Navigation, navigation_from_bytes, read_navigation};
 pub use profile::{profiles_from_bytes, read_profiles};
 pub use tide::{Tide, TidePoint, read_tide, tide_from_bytes};

@@ -23,6 +23,7 @@ mod copy;
 mod demo;
 mod error;
 mod formats;
+mod grid;
 mod index;
 mod info;
 mod input;
@@ -64,6 +65,7 @@ pub mod engine {
     pub use swathe_process::sidescan::{AltitudeSource, Echo, Gain, Placement, Row, Side, grey};
 
     pub use crate::convert::{Tabulator, grid};
+    pub use crate::grid::{GeoGrid, GeoSampler};
     pub use crate::index::{Content, Index, PingData, PingEntry};
     pub use crate::input::expand;
     pub use crate::map::{

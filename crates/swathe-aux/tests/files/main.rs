@@ -1,5 +1,6 @@
 //! The readers, on files as people save them.
 
+mod grids;
 mod navigation;
 mod profiles;
 mod robustness;
