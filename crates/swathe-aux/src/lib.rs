@@ -11,17 +11,21 @@
 //! # Ok::<(), swathe_aux::Error>(())
 //! ```
 
+mod edits;
 mod error;
 mod grid;
 mod navigation;
 mod profile;
 mod text;
 mod tide;
+mod tide_zones;
 mod vessel;
 
+pub use edits::{BeamName, Change, Edit, Edits, Fingerprint, PingName, Verdict};
 pub use error::Error;
 pub use grid::{Grid, GridCrs, GridSampler};
 pub use navigation::{Navigation, navigation_from_bytes, read_navigation};
 pub use profile::{profiles_from_bytes, read_profiles};
 pub use tide::{Tide, TidePoint, read_tide, tide_from_bytes};
-pub use vessel::{Accuracy, Vessel};
+pub use tide_zones::{TideStation, TideZone, TideZones, ZoneGauge, read_tide_zones};
+pub use vessel::{Accuracy, MountAngle, Vessel};

@@ -5,7 +5,7 @@ use crate::text::Measure;
 /// Heads are numbered from 1 to this.
 pub(super) const MOST_HEADS: u32 = 8;
 pub(super) const AXES: [&str; 3] = ["forward", "starboard", "down"];
-const ANGLES: [&str; 3] = ["roll", "pitch", "yaw"];
+pub(super) const ANGLES: [&str; 3] = ["roll", "pitch", "yaw"];
 /// Each with its unit and its largest plausible value.
 const ACCURACIES: [(&str, &str, f64); 14] = [
     ("position", "m", 100.0),
@@ -43,7 +43,7 @@ const SYNONYMS: [(&str, &str); 16] = [
     ("uncertainty", "accuracy"),
 ];
 
-/// Every key by its full dotted name.
+/// Every key by its full dotted name, with those of one table together.
 pub(super) fn all() -> Vec<(String, Measure)> {
     let mut keys = vec![
         ("draft".into(), Measure::new("draft", 0.0..=30.0, "m")),
@@ -63,10 +63,11 @@ pub(super) fn all() -> Vec<(String, Measure)> {
         add(&table, &ANGLES[1..2], -90.0, 90.0, "degrees");
         add(&table, &ANGLES[2..], -360.0, 360.0, "degrees");
     }
-    ["antenna", "tow_point", "navigation"]
-        .into_iter()
-        .for_each(|table| add(table, &AXES, -400.0, 400.0, "m"));
-    ["motion", "antenna"].into_iter().for_each(|table| add(table, &["latency"], -5.0, 5.0, "s"));
+    add("motion", &["latency"], -5.0, 5.0, "s");
+    add("antenna", &AXES, -400.0, 400.0, "m");
+    add("antenna", &["latency"], -5.0, 5.0, "s");
+    add("tow_point", &AXES, -400.0, 400.0, "m");
+    add("navigation", &AXES, -400.0, 400.0, "m");
     ACCURACIES.into_iter().for_each(|(name, unit, most)| add("accuracy", &[name], 0.0, most, unit));
     keys
 }

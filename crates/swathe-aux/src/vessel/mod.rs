@@ -2,12 +2,14 @@
 
 mod keys;
 mod parse;
+mod write;
 
 use std::collections::BTreeMap;
 use std::io::Cursor;
 use std::path::Path;
 
 use swathe_model::{Installation, Mount};
+pub use write::MountAngle;
 
 use crate::error::{Result, with_file};
 

@@ -12,7 +12,7 @@ use crate::text::{Lines, Mark, Measure, is_number};
 const LARGEST_FILE: u64 = 64 << 10;
 /// The most brackets and points in a line, outside its comment.
 const DEEPEST: usize = 32;
-const VERSION: f64 = 1.0;
+pub(super) const VERSION: f64 = 1.0;
 
 struct Reader<'t> {
     text: &'t str,

@@ -1,10 +1,12 @@
 //! The readers, on files as people save them.
 
+mod edits;
 mod grids;
 mod navigation;
 mod profiles;
 mod robustness;
 mod tide;
+mod tide_zones;
 mod vessel;
 
 use swathe_aux::Error;

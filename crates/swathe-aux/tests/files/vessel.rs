@@ -145,3 +145,25 @@ fn size_and_nesting_are_limited() {
     assert!(read(&format!("a = ['#', {}", "[".repeat(60_000))).is_err());
     assert!(read(&format!("'#'.{}a = 1", "a.".repeat(30_000))).is_err());
 }
+
+#[test]
+fn a_written_file_states_the_same_and_the_angles_that_were_set() {
+    use swathe_aux::MountAngle;
+
+    let text = "draft = 1.5\n[head]\npitch = 9\n[head.receiver]\nroll = 1\ndown = 2\n\
+                [motion]\nlatency = 0.01\nyaw = 1e-7\n[antenna]\ndown = -4\n[accuracy]\nroll = 0.02";
+    let mut vessel = Vessel::from_bytes(text.as_bytes()).unwrap();
+    assert_eq!(Vessel::from_bytes(vessel.to_string().as_bytes()).unwrap(), vessel);
+
+    vessel.set_angle(None, MountAngle::Roll, [2.0, 2.0]);
+    vessel.set_angle(Some(1), MountAngle::Pitch, [3.0, 4.0]);
+    vessel.set_position_latency(0.25);
+    let vessel = Vessel::from_bytes(vessel.to_string().as_bytes()).unwrap();
+    for (head, pitches) in [(0, [9.0, 9.0]), (1, [3.0, 4.0])] {
+        let mut found = swathe_model::Installation::default();
+        vessel.apply(&mut found, head);
+        assert_eq!([found.transmitter.roll, found.receiver.roll], [2f64.to_radians(); 2]);
+        assert_eq!([found.transmitter.pitch, found.receiver.pitch], pitches.map(f64::to_radians));
+        assert_eq!([found.position_latency, found.antenna[2], found.receiver.offset[2]], [0.25, -4.0, 2.0]);
+    }
+}
