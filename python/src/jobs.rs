@@ -6,7 +6,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
-use swathe::engine::{Parcel, map_on, pack};
+use swathe::engine::{PackedOptions, map_on, pack};
 use swathe::{ConvertOptions, MapOptions, Processing};
 
 use crate::cluster::Dask;
@@ -40,9 +40,9 @@ pub fn defaults<'py>(py: Python<'py>, job: &str) -> PyResult<Object<'py>> {
 
 /// Options together with the files that they name, for another machine.
 #[pyfunction]
-pub fn parcel(py: Python<'_>, options: &str) -> PyResult<Vec<u8>> {
+pub fn pack_options(py: Python<'_>, options: &str) -> PyResult<Vec<u8>> {
     let options = parse(options)?;
-    run(py, |_| pack(&Parcel::new(&options)?))
+    run(py, |_| pack(&PackedOptions::new(&options)?))
 }
 
 #[pyfunction]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use swathe::engine::{self, Delivered, Parcel, Survey, unpack};
+use swathe::engine::{self, PackedOptions, Survey, UnpackedOptions, unpack};
 use swathe::model::{Channel, ChannelKind};
 use swathe::{Crs, Error, ErrorKind, Input, Outcome, Processing, Warning};
 
@@ -23,7 +23,7 @@ pub struct Line {
     line: Arc<engine::Line>,
     warnings: Vec<Warning>,
     /// Keeps the files that its options name.
-    _delivered: Option<Delivered>,
+    _delivered: Option<UnpackedOptions>,
 }
 
 /// Such as `port`, and `port-2` for the second frequency.
@@ -66,14 +66,14 @@ impl Line {
 
     /// Opens a file with options from another machine. There is none if it is `incidental` and no sonar file.
     #[staticmethod]
-    fn delivered(source: &Object<'_>, parcel: &[u8], incidental: bool) -> PyResult<Option<Self>> {
+    fn with_packed(source: &Object<'_>, packed: &[u8], incidental: bool) -> PyResult<Option<Self>> {
         let input = crate::inputs::input(source)?;
         run(source.py(), |monitor| {
-            let delivered = unpack::<Parcel>(parcel)?.deliver()?;
-            match Self::open(&input, &delivered.options, monitor) {
-                Ok(line) => Ok(Some(Self { _delivered: Some(delivered), ..line })),
+            let unpacked = unpack::<PackedOptions>(packed)?.unpack()?;
+            match Self::open(&input, &unpacked.options, monitor) {
+                Ok(line) => Ok(Some(Self { _delivered: Some(unpacked), ..line })),
                 Err(error) if input.clone().found_in_folder(incidental).excuses(&error) => Ok(None),
-                Err(error) => Err(delivered.error(error)),
+                Err(error) => Err(unpacked.error(error)),
             }
         })
     }

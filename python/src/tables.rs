@@ -7,7 +7,7 @@ use numpy::IntoPyArray;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use swathe::engine::{self, Line, Survey, Tally};
+use swathe::engine::{self, Line, SoundingCounts, Survey};
 use swathe::{Crs, TableKind};
 use swathe_export::table::{Column, Table};
 
@@ -49,7 +49,7 @@ pub struct Tabulator {
     inner: engine::Tabulator,
     line: Arc<Line>,
     kind: TableKind,
-    tally: Mutex<Tally>,
+    counts: Mutex<SoundingCounts>,
     /// What holds for the whole table.
     #[pyo3(get)]
     metadata: Vec<(&'static str, String)>,
@@ -70,7 +70,7 @@ impl Tabulator {
             metadata.push(("vertical_reference", survey.vertical_reference()));
         }
         let inner = engine::Tabulator::new(Arc::clone(line), place, kind, grid)?;
-        Ok(Self { inner, line: Arc::clone(line), kind, tally: Mutex::default(), metadata })
+        Ok(Self { inner, line: Arc::clone(line), kind, counts: Mutex::default(), metadata })
     }
 }
 
@@ -85,8 +85,8 @@ impl Tabulator {
     fn batches<'py>(&self, py: Python<'py>, parts: Vec<(usize, usize)>) -> PyResult<Vec<Columns<'py>>> {
         let tables: Vec<_> = run(py, |interrupt| {
             let batch = |(start, end)| {
-                let (table, tally) = interrupt.check().and_then(|()| self.inner.batch(start..end))?;
-                lock(&self.tally).merge(&tally);
+                let (table, counts) = interrupt.check().and_then(|()| self.inner.batch(start..end))?;
+                lock(&self.counts).merge(&counts);
                 Ok(table)
             };
             parts.into_par_iter().with_max_len(1).map(batch).collect()
@@ -98,7 +98,7 @@ impl Tabulator {
     fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let mut warnings = self.line.navigation_warnings();
         if self.kind == TableKind::Soundings {
-            warnings.extend(self.line.sounding_warnings(&lock(&self.tally)));
+            warnings.extend(self.line.sounding_warnings(&lock(&self.counts)));
         }
         to_python(py, &warnings)
     }

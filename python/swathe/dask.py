@@ -38,11 +38,11 @@ def _frame(batches: Any, crs: str | None) -> Any:
     return (table if crs else table.drop_columns(["easting", "northing"])).to_pandas()
 
 
-def _read(partition: _Partition, parcel: bytes, crs: str | None) -> Any:
+def _read(partition: _Partition, packed: bytes, crs: str | None) -> Any:
     from ._errors import warn
     from ._tables import batches
 
-    line = _swathe.Line.delivered(partition.source, parcel, partition.incidental)
+    line = _swathe.Line.with_packed(partition.source, packed, partition.incidental)
     if line is None:
         return _frame([], crs)
     summary = line.summary()
@@ -83,7 +83,7 @@ def soundings(
     partition holds the pings of about `partition_bytes` of one file. `options` are those of `swathe.open`.
     """
     frames = optional("dask.dataframe", "dask")
-    parcel = _swathe.parcel(encode("soundings", options, ["crs", "partition_bytes", "storage_options"]))
+    packed = _swathe.pack_options(encode("soundings", options, ["crs", "partition_bytes", "storage_options"]))
     if partition_bytes < 1:
         raise ValueError(f"partition_bytes must be positive, not {partition_bytes}")
     grid, partitions = None if crs is None else crs_text(crs), list[_Partition]()
@@ -92,5 +92,5 @@ def soundings(
         partitions += [_Partition(source, incidental, place, share, shares) for share in range(shares)]
     if not partitions:
         raise NotFoundError("the inputs stand for no file")
-    made: DataFrame = frames.from_map(_read, partitions, args=[parcel, grid], meta=_frame([], grid))
+    made: DataFrame = frames.from_map(_read, partitions, args=[packed, grid], meta=_frame([], grid))
     return made

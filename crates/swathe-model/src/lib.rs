@@ -13,6 +13,8 @@
 //!
 //! The structs can gain fields, so other crates build them with [`make!`].
 
+#[doc(hidden)]
+pub mod approximate;
 mod beams;
 mod installation;
 mod item;

@@ -23,14 +23,14 @@ pub enum Missing {
 
 /// How a platform lies at one instant.
 #[derive(Clone, Copy, Debug)]
-pub struct Stance {
+pub struct PlatformPose {
     /// From its axes to north, east and down.
     pub rotation: Rotation,
     /// Its reference point: north and east of the position that was fixed, and below the mean water surface.
     pub reference: Vector,
 }
 
-impl Stance {
+impl PlatformPose {
     /// The same for the point at `lever` from the reference point.
     #[inline]
     pub fn point(&self, lever: Vector) -> Vector {
@@ -131,17 +131,17 @@ impl<'a> Platform<'a> {
     }
 
     /// How it lies at `time`.
-    pub fn stance(&self, time: Time) -> Result<Stance, Missing> {
-        self.stance_towards(time, self.heading(time))
+    pub fn pose(&self, time: Time) -> Result<PlatformPose, Missing> {
+        self.pose_towards(time, self.heading(time))
     }
 
     /// How it lies at `time` if its bow is taken to point north, which needs no heading and no position.
-    pub fn tilt(&self, time: Time) -> Result<Stance, Missing> {
-        self.stance_towards(time, Ok(-self.alignment.heading()))
+    pub fn tilt(&self, time: Time) -> Result<PlatformPose, Missing> {
+        self.pose_towards(time, Ok(-self.alignment.heading()))
     }
 
     #[inline]
-    fn stance_towards(&self, time: Time, heading: Result<f64, Missing>) -> Result<Stance, Missing> {
+    fn pose_towards(&self, time: Time, heading: Result<f64, Missing>) -> Result<PlatformPose, Missing> {
         let [roll, pitch, heave] = self.motion;
         let rotation = Rotation::new(roll.at(time)?, pitch.at(time)?, heading?) * self.alignment;
         let depth = match self.depth {
@@ -149,7 +149,7 @@ impl<'a> Platform<'a> {
             None => self.water_line + self.heave_point.z - heave.at(time)? - (rotation * self.heave_point).z,
         };
         let antenna = rotation * self.antenna;
-        Ok(Stance { rotation, reference: Vector::new(-antenna.x, -antenna.y, depth) })
+        Ok(PlatformPose { rotation, reference: Vector::new(-antenna.x, -antenna.y, depth) })
     }
 
     /// The height of the mean water surface above the ellipsoid at `time`. It is worked out at the fixes on
@@ -159,8 +159,7 @@ impl<'a> Platform<'a> {
         let ([a, b], share) =
             heights.values.around(time.after(self.height_latency)).ok_or(Missing::WaterLevel)?;
         let level = |(stamp, height): (Time, f64)| {
-            self.stance(stamp.after(-self.height_latency))
-                .map(|stance| height + stance.point(self.height_point).z)
+            self.pose(stamp.after(-self.height_latency)).map(|pose| height + pose.point(self.height_point).z)
         };
         match (level(a), level(b)) {
             (Ok(a), Ok(b)) => Ok(a + (b - a) * share),

@@ -4,7 +4,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
-use swathe::engine::{Content, Layers, Look, Plan};
+use swathe::engine::{Content, FileSample, Layers, Plan};
 use swathe::live::Follower;
 use swathe::{Error, ErrorKind, Monitor, Outcome, Result, Warning};
 
@@ -74,7 +74,7 @@ fn map(session: &Session) -> Result<()> {
     let (survey, options, progress) = (&*session.survey(), &session.options, &session.progress);
     let sizes = survey.sizes();
     progress.begin("Sampling", sizes.iter().sum());
-    let looks = (0..sizes.len()).map(|file| Look::at(survey, file, options, progress)).collect();
+    let looks = (0..sizes.len()).map(|file| FileSample::at(survey, file, options, progress)).collect();
     let mut outcome = Outcome::default();
     let plan = Plan::new(survey, looks, options, &mut outcome)?;
     // That a profiler's line cannot be mapped is no news.

@@ -69,13 +69,15 @@ pub mod engine {
     pub use crate::index::{Content, Index, PingData, PingEntry};
     pub use crate::input::expand;
     pub use crate::map::{
-        Bucket, Cluster, Delivered, Parcel, Reply, Worker, map_on, merge_buckets, pack, unpack,
+        Bucket, Cluster, PackedOptions, Reply, UnpackedOptions, Worker, map_on, merge_buckets, pack, unpack,
     };
-    pub use crate::map::{Layers, Look, Mapped, Plan, Products};
-    pub use crate::survey::{Line, Located, Overview, Request, SideScanBand, SideScanTally, Survey, Tally};
+    pub use crate::map::{FileSample, Layers, Mapped, Plan, Products};
+    pub use crate::survey::{
+        Line, Located, Overview, Request, SideScanBand, SideScanCounts, SoundingCounts, Survey,
+    };
     pub use crate::waterfall::{
-        Column, Contrast, Figure, LeftOut, Overlay, Ruler, Section, SectionGain, SectionLook, SectionSource,
-        Wedge,
+        Column, Contrast, Figure, LeftOut, Overlay, Ruler, Section, SectionGain, SectionSample,
+        SectionSource, Wedge,
     };
 
     /// Removes the outputs that are not finished, just before the process exits.

@@ -1,9 +1,10 @@
 //! The strength of the seabed's echo, freed from the sonar's settings and from the angle of view.
 
 use bytemuck::{Pod, Zeroable};
+use swathe_model::approximate::{coarse_atan2_degrees, log10};
 use swathe_model::{BeamSeries, NOMINAL_SOUND_SPEED, Scale, Settings};
 
-use super::{Sounded, Sounding};
+use super::{GeoreferencedSwath, Sounding};
 use crate::lanes;
 use crate::tiles::Cell;
 
@@ -48,15 +49,6 @@ impl BackscatterCell {
     }
 }
 
-/// The common logarithm of a positive number, to 2e-5; several times as fast as the library's.
-#[inline(always)]
-fn log10(x: f32) -> f32 {
-    let exponent = (x.to_bits() as i32 - 0x3f35_04f3) >> 23;
-    let near_one = f32::from_bits((x.to_bits() as i32 - (exponent << 23)) as u32);
-    let s = (near_one - 1.0) / (near_one + 1.0);
-    exponent as f32 * std::f32::consts::LOG10_2 + s * (2.0 + s * s * 0.678) * std::f32::consts::LOG10_E
-}
-
 /// Absorption in sea water of 10 °C, 35 PSU and pH 8 near the surface, dB/km, after Ainslie and McColm (1998).
 fn absorption(hertz: f32) -> f32 {
     let f2 = (hertz / 1000.0).powi(2);
@@ -81,9 +73,10 @@ fn snippet_level(samples: &[f32], scale: Scale) -> f32 {
 /// Sets `out` to the level of each sounding in dB, or NaN where it has none: the mean of its snippet or else
 /// its intensity, less the source level, the gain and the sonar's time-varied gain, plus the losses on the way
 /// and less the area that the pulse lights up on a level seabed. A setting that the file lacks is left out.
-pub fn levels(sounded: &Sounded, snippets: Option<&BeamSeries>, out: &mut Vec<f32>) {
-    let Settings { power, gain, spreading, frequency, pulse_length, bandwidth, .. } = sounded.ping.settings;
-    let settings = &sounded.ping.settings;
+pub fn levels(georeferenced: &GeoreferencedSwath, snippets: Option<&BeamSeries>, out: &mut Vec<f32>) {
+    let Settings { power, gain, spreading, frequency, pulse_length, bandwidth, .. } =
+        georeferenced.ping.settings;
+    let settings = &georeferenced.ping.settings;
     let fixed = power.unwrap_or(0.0) + gain.unwrap_or(0.0);
     let spreading = spreading.map_or(0.0, |applied| 40.0 - applied);
     let absorbed = settings
@@ -97,13 +90,13 @@ pub fn levels(sounded: &Sounded, snippets: Option<&BeamSeries>, out: &mut Vec<f3
     let mut beams = snippets.map_or(&[][..], |series| &series.beams);
     let calibrated = snippets.is_some_and(|series| series.calibrated);
     out.clear();
-    out.reserve(sounded.soundings.len());
+    out.reserve(georeferenced.soundings.len());
     lanes::map(
         out,
-        sounded.soundings.len(),
+        georeferenced.soundings.len(),
         #[inline(always)]
         |_, index| {
-            let Sounding { beam, intensity, across, below, .. } = sounded.soundings[index];
+            let Sounding { beam, intensity, across, below, .. } = georeferenced.soundings[index];
             let Some(series) = snippets else { return [intensity, across, below] };
             beams = &beams[beams.iter().take_while(|span| span.beam < beam).count()..];
             let span = beams.first().filter(|span| span.beam == beam);
@@ -142,9 +135,7 @@ impl Default for AngleResponse {
 /// The angle of view in degrees from 90 to port, to 0.1 degree.
 #[inline(always)]
 fn bin(across: f32, below: f32) -> f32 {
-    let (aside, below) = (across.abs(), if below > 1e-6 { below } else { 1e-6 });
-    let x = (aside - below) / (aside + below);
-    90.0 + (45.0 + x * (45.0 + (1.0 - x.abs()) * (14.02 + 3.8 * x.abs()))).copysign(across)
+    90.0 + coarse_atan2_degrees(across, below)
 }
 
 impl AngleResponse {
@@ -188,7 +179,7 @@ impl AngleResponse {
     ///
     /// Away from the vertical a response changes slowly, so it is smoothed there: what is sharp in it is a
     /// patch of seabed that ran along a line, and would leave a streak on every other line.
-    pub fn flattener(&self, reference: f32) -> Flattener {
+    pub fn angle_gain(&self, reference: f32) -> AngleVaryingGain {
         let seen = |bin: usize| self.0.get(bin).is_some_and(|cell| !cell.is_empty());
         let excess = |bin: usize| {
             let Some(bin) = (0..BINS).filter(|&b| seen(b)).min_by_key(|b| b.abs_diff(bin)) else {
@@ -199,15 +190,15 @@ impl AngleResponse {
             let around = &self.0[bin - half..=bin + half];
             around.iter().map(BackscatterCell::level).sum::<f32>() / around.len() as f32 - reference
         };
-        Flattener(std::array::from_fn(excess))
+        AngleVaryingGain(std::array::from_fn(excess))
     }
 }
 
 /// How far the mean level at each angle is above a reference, dB.
 #[derive(Clone, Debug)]
-pub struct Flattener([f32; BINS + 1]);
+pub struct AngleVaryingGain([f32; BINS + 1]);
 
-impl Flattener {
+impl AngleVaryingGain {
     /// Sets `out` to the `levels` of `soundings` with the effect of their angles taken out.
     pub fn apply(&self, soundings: &[Sounding], levels: &[f32], out: &mut Vec<f32>) {
         out.clear();
@@ -231,16 +222,6 @@ impl Flattener {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_fast_functions_agree_with_the_library() {
-        for step in 1..2000 {
-            let x = 1.013f32.powi(step - 1000);
-            assert!((log10(x) - x.log10()).abs() < 2e-5, "{x}");
-            let angle = (step as f32 / 11.2 - 89.0).to_radians();
-            assert!((bin(angle.sin(), angle.cos()) - 90.0 - angle.to_degrees()).abs() < 0.1, "{angle}");
-        }
-    }
 
     #[test]
     fn absorption_has_its_published_size() {

@@ -1,8 +1,9 @@
 //! The ray along which the transmit cone and the receive cone of a detection meet.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::FRAC_PI_2;
 
 use swathe_model::Detection;
+use swathe_model::approximate::sin;
 
 use crate::lanes::{self, LANES, Lanes};
 use crate::vector::Vector;
@@ -102,17 +103,6 @@ impl Aim<'_> {
     }
 }
 
-/// The sine of an angle of up to half a turn, to 1e-9, and NaN beyond. Unlike the library's, it vectorises.
-#[inline(always)]
-fn sine(angle: f64) -> f64 {
-    const TERMS: [f64; 6] =
-        [-1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0, 1.0 / 6_227_020_800.0];
-    let x = if angle.abs() > FRAC_PI_2 { PI.copysign(angle) - angle } else { angle };
-    let (x2, [a, b, c, d, e, f]) = (x * x, TERMS);
-    let x4 = x2 * x2;
-    if x2 > 2.5 { f64::NAN } else { x + x * x2 * (a + b * x2 + x4 * (c + d * x2 + x4 * (e + f * x2))) }
-}
-
 /// The unit vector whose products with two axes are `along` and `across`, on the side of `normal`.
 #[inline(always)]
 fn on_both_cones([a, b, normal]: [Vector; 3], scale: f64, along: f64, across: f64) -> Vector {
@@ -131,7 +121,7 @@ fn on_both_cones([a, b, normal]: [Vector; 3], scale: f64, along: f64, across: f6
 #[inline(always)]
 fn intersect(tx: Array, rx: Array, [along, across, time]: [f64; 3], side: f64, speed: f64) -> (Vector, f64) {
     let side = if across.abs() > FRAC_PI_2 { -side } else { side };
-    let (along, across, skew) = (sine(along), sine(across), tx.axis.dot(rx.axis));
+    let (along, across, skew) = (sin(along), sin(across), tx.axis.dot(rx.axis));
     let (axes, scale) = ([tx.axis, rx.axis, tx.axis.cross(rx.axis) * side], 1.0 / (1.0 - skew * skew));
     let baseline = (rx.centre - tx.centre) * (1.0 / (time * speed));
     let ahead = on_both_cones(axes, scale, along, across).dot(baseline);

@@ -3,10 +3,10 @@
 use swathe_model::{Detection, Geometry, Installation, NOMINAL_SOUND_SPEED, Position, Swath};
 
 use super::cones::{Aim, Array, LONGEST, is_usable};
-use super::{Flags, Sounded, Sounding};
+use super::{Flags, GeoreferencedSwath, Sounding};
 use crate::geodesy::{Place, Tangent};
 use crate::lanes::{self, LANES};
-use crate::platform::{Missing, Platform, Stance};
+use crate::platform::{Missing, Platform, PlatformPose};
 use crate::ray::Tracer;
 use crate::vector::{Rotation, Vector};
 
@@ -37,31 +37,35 @@ pub struct Locator {
 
 impl Locator {
     /// The soundings of `swath`. A detection whose numbers give no point is left out.
-    pub fn locate(&mut self, swath: &Swath, conditions: &Conditions<'_>) -> Result<Sounded, Missing> {
+    pub fn locate(
+        &mut self,
+        swath: &Swath,
+        conditions: &Conditions<'_>,
+    ) -> Result<GeoreferencedSwath, Missing> {
         let (ping, platform) = (&swath.ping, &conditions.platform);
         let mut soundings = Vec::with_capacity(swath.detections.len());
-        let (tangent, stance, water_level) = match (swath.geometry, ping.pose.position, ping.pose.heading) {
+        let (tangent, pose, water_level) = match (swath.geometry, ping.pose.position, ping.pose.heading) {
             (Geometry::Corrected, Some(Position::Geographic { longitude, latitude }), Some(heading)) => {
-                let stance =
-                    Stance { rotation: Rotation::new(0.0, 0.0, heading), reference: Vector::default() };
-                (Tangent::new(Place { longitude, latitude }), stance, 0.0)
+                let pose =
+                    PlatformPose { rotation: Rotation::new(0.0, 0.0, heading), reference: Vector::default() };
+                (Tangent::new(Place { longitude, latitude }), pose, 0.0)
             }
             (Geometry::Corrected, ..) => {
-                let stance = Stance { reference: Vector::default(), ..platform.stance(ping.time)? };
-                (platform.fix(ping.time)?, stance, 0.0)
+                let pose = PlatformPose { reference: Vector::default(), ..platform.pose(ping.time)? };
+                (platform.fix(ping.time)?, pose, 0.0)
             }
-            _ => (platform.fix(ping.time)?, platform.stance(ping.time)?, conditions.water_level),
+            _ => (platform.fix(ping.time)?, platform.pose(ping.time)?, conditions.water_level),
         };
-        let (mount, heading) = (&conditions.installation.receiver, stance.rotation.heading());
+        let (mount, heading) = (&conditions.installation.receiver, pose.rotation.heading());
         let lever =
             if swath.geometry == Geometry::Corrected { Vector::default() } else { mount.offset.into() };
-        let (sonar, starboard) = (stance.point(lever), Vector::new(-heading.sin(), heading.cos(), 0.0));
+        let (sonar, starboard) = (pose.point(lever), Vector::new(-heading.sin(), heading.cos(), 0.0));
         let mut sink = Sink { soundings: &mut soundings, starboard, water_level };
         let velocity = if matches!(swath.geometry, Geometry::Beams | Geometry::RollCompensated) {
             let at_sonar = || conditions.tracer.map(|tracer| tracer.layers().speed_at(sonar.z));
             let speed =
                 ping.sound_speed.or(conditions.sound_speed).or_else(at_sonar).unwrap_or(NOMINAL_SOUND_SPEED);
-            let (aim, velocity) = self.aim(swath, conditions, &stance, speed)?;
+            let (aim, velocity) = self.aim(swath, conditions, &pose, speed)?;
             lanes::widest(
                 #[inline(always)]
                 || sink.beams(&swath.detections, &aim, conditions.tracer),
@@ -69,7 +73,7 @@ impl Locator {
             velocity
         } else {
             let rotation = match swath.geometry {
-                Geometry::SonarFrame => stance.rotation * Rotation::from(mount),
+                Geometry::SonarFrame => pose.rotation * Rotation::from(mount),
                 Geometry::Levelled => Rotation::new(0.0, 0.0, heading + mount.yaw),
                 _ => Rotation::new(0.0, 0.0, heading),
             };
@@ -81,7 +85,7 @@ impl Locator {
             platform.velocity(ping.time, 0.0)
         };
         let speed = velocity.length();
-        Ok(Sounded {
+        Ok(GeoreferencedSwath {
             ping: ping.clone(),
             tangent,
             heading,
@@ -97,7 +101,7 @@ impl Locator {
         &mut self,
         swath: &Swath,
         conditions: &Conditions<'_>,
-        stance: &Stance,
+        pose: &PlatformPose,
         speed: f64,
     ) -> Result<(Aim<'_>, Vector), Missing> {
         let Installation { transmitter, receiver, .. } = conditions.installation;
@@ -109,7 +113,7 @@ impl Locator {
             tx_lever = tx_lever + rx_mount * Vector::new(0.0, starboard, down);
             rx_lever = rx_lever - rx_mount.forward * forward;
         }
-        let tx = Array { centre: stance.point(tx_lever), axis: stance.rotation * tx_mount.forward };
+        let tx = Array { centre: pose.point(tx_lever), axis: pose.rotation * tx_mount.forward };
         let side = tx_mount.forward.cross(rx_mount.starboard).dot(rx_mount.down).signum();
 
         // An echo that arrives after the motion data end gives no sounding; the others of its ping still do.
@@ -127,16 +131,16 @@ impl Locator {
         self.knots.clear();
         for knot in 0..=steps as usize {
             let delay = first + span * knot as f64 / steps;
-            let mut stance = match conditions.platform.stance(swath.ping.time.after(delay)) {
+            let mut pose = match conditions.platform.pose(swath.ping.time.after(delay)) {
                 Err(missing) if knot == 0 => return Err(missing),
                 Err(_) => break,
-                Ok(stance) => stance,
+                Ok(pose) => pose,
             };
-            let centre = stance.point(rx_lever) + velocity * delay;
+            let centre = pose.point(rx_lever) + velocity * delay;
             if swath.geometry == Geometry::RollCompensated {
-                stance.rotation = Rotation::new(0.0, stance.rotation.pitch(), stance.rotation.heading());
+                pose.rotation = Rotation::new(0.0, pose.rotation.pitch(), pose.rotation.heading());
             }
-            self.knots.push(Array { centre, axis: stance.rotation * rx_mount.starboard });
+            self.knots.push(Array { centre, axis: pose.rotation * rx_mount.starboard });
         }
         Ok((Aim { tx, knots: &self.knots, first, steps, rate: steps / span, side, speed }, velocity))
     }

@@ -7,13 +7,11 @@ mod locator;
 mod outliers;
 mod uncertainty;
 
-use std::f32::consts::{FRAC_PI_4, PI};
-
-pub use backscatter::{AngleResponse, BackscatterCell, Flattener, levels};
+pub use backscatter::{AngleResponse, AngleVaryingGain, BackscatterCell, levels};
 pub use grid::{DepthCell, fill_holes};
 pub use locator::{Conditions, Locator};
 pub use outliers::flag_outliers;
-use swathe_model::Ping;
+use swathe_model::{Ping, approximate};
 pub use uncertainty::{Accuracies, ORDERS, Order, within_orders};
 
 use crate::geodesy::{Place, Tangent};
@@ -98,33 +96,17 @@ impl Sounding {
         (self.across * self.across + self.below * self.below).sqrt()
     }
 
-    /// Angle from straight down, negative to port, rad. It is within 4e-7 of `atan2`, and several times as fast.
+    /// Angle from straight down, negative to port, rad.
     #[inline]
     pub fn angle(&self) -> f32 {
-        // The series of Abramowitz and Stegun, 4.4.49, about 45 degrees.
-        const TERMS: [f32; 8] = [
-            -0.333_331_45,
-            0.199_935_51,
-            -0.142_089,
-            0.106_562_64,
-            -0.075_289_64,
-            0.042_909_614,
-            -0.016_165_737,
-            0.002_866_225_7,
-        ];
-        let (aside, below, [a, b, c, d, e, f, g, h]) = (self.across.abs(), self.below.abs() + 1e-30, TERMS);
-        let x = (aside - below) / (aside + below);
-        let (x2, x4) = (x * x, x * x * (x * x));
-        let series = a + b * x2 + x4 * (c + d * x2) + x4 * x4 * (e + f * x2 + x4 * (g + h * x2));
-        let angle = (FRAC_PI_4 + (x + x * x2 * series)).max(0.0);
-        (if self.below < 0.0 { PI - angle } else { angle }).copysign(self.across)
+        approximate::atan2(self.across, self.below)
     }
 }
 
 /// The soundings of one ping.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Sounded {
+pub struct GeoreferencedSwath {
     /// The ping.
     pub ping: Ping,
     /// The plane at the position that was fixed for the ping.
@@ -141,7 +123,7 @@ pub struct Sounded {
     pub soundings: Vec<Sounding>,
 }
 
-impl Sounded {
+impl GeoreferencedSwath {
     /// Where one of its soundings is.
     #[inline]
     pub fn place(&self, sounding: &Sounding) -> Place {
@@ -170,23 +152,6 @@ impl Gates {
             sounding
                 .flags
                 .set(Flags::ANGLE, least_cosine.is_some_and(|c| sounding.below < c * sounding.range()));
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_angle_agrees_with_the_library() {
-        let turn = (-17_999..18_000).map(|step| (step as f32 / 100.0).to_radians().sin_cos());
-        for (across, below) in turn.chain([(0.0, 0.0), (0.0, 9e3), (1e-3, 0.0)]) {
-            let angle = Sounding { across, below, ..Sounding::default() }.angle();
-            assert!(
-                (f64::from(angle) - f64::from(across).atan2(below.into())).abs() < 4e-7,
-                "{across} {below}"
-            );
         }
     }
 }

@@ -4,7 +4,7 @@
 //! scatter explains. It is kept all the same if other soundings nearby, in its own ping or those around it,
 //! lie close to it in three dimensions. A mast is hit by several beams or pings; a spike is alone.
 
-use super::{Flags, Sounded, Sounding};
+use super::{Flags, GeoreferencedSwath, Sounding};
 use crate::statistics::quantile;
 
 /// Pings on each side that can bear a sounding out.
@@ -27,7 +27,7 @@ fn median_of_five([a, b, c, d, e]: [f32; 5]) -> f32 {
 }
 
 /// Sets [`Flags::OUTLIER`] in consecutive pings of one head.
-pub fn flag_outliers(pings: &mut [&mut Sounded]) {
+pub fn flag_outliers(pings: &mut [&mut GeoreferencedSwath]) {
     flag_wild_pings(pings);
     let (mut work, mut doubtful, mut found) = (Work::default(), Vec::new(), Vec::new());
     for (index, ping) in pings.iter().enumerate() {
@@ -47,8 +47,8 @@ pub fn flag_outliers(pings: &mut [&mut Sounded]) {
 }
 
 /// Flags whole pings whose usual range is far from that of most pings around them.
-fn flag_wild_pings(pings: &mut [&mut Sounded]) {
-    let usual = |ping: &&mut Sounded| {
+fn flag_wild_pings(pings: &mut [&mut GeoreferencedSwath]) {
+    let usual = |ping: &&mut GeoreferencedSwath| {
         let (count, mut ranges) = (ping.soundings.len(), [0.0; 9]);
         for (k, range) in ranges.iter_mut().enumerate() {
             *range = ping.soundings.get(count * (2 * k + 1) / 18).filter(|_| count >= 5)?.range();
@@ -127,7 +127,7 @@ impl Work {
 }
 
 /// Whether enough soundings lie near the one at `at` in ping `index`, which is `residual` below its neighbours.
-fn is_borne_out(pings: &[&mut Sounded], index: usize, at: usize, residual: f32) -> bool {
+fn is_borne_out(pings: &[&mut GeoreferencedSwath], index: usize, at: usize, residual: f32) -> bool {
     let (ping, own) = (&pings[index], &pings[index].soundings[at]);
     // The angle between beams, times the range, is how far apart their hits are.
     let (first, last) = (at.saturating_sub(2), (at + 2).min(ping.soundings.len() - 1));

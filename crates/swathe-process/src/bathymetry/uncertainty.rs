@@ -2,7 +2,7 @@
 
 use swathe_model::{Detection, NOMINAL_SOUND_SPEED};
 
-use super::{Sounded, Sounding};
+use super::{GeoreferencedSwath, Sounding};
 use crate::lanes;
 
 /// The standard deviation of each measurement.
@@ -61,23 +61,28 @@ impl Default for Accuracies {
 }
 
 impl Accuracies {
-    /// Sets the uncertainties of `sounded`, whose detections are `detections`. The errors are taken to be
+    /// Sets the uncertainties of `georeferenced`, whose detections are `detections`. The errors are taken to be
     /// independent. On the ellipsoid, the error of the height replaces those of draft and tide.
-    pub fn propagate(&self, sounded: &mut Sounded, detections: &[Detection], on_ellipsoid: bool) {
+    pub fn propagate(
+        &self,
+        georeferenced: &mut GeoreferencedSwath,
+        detections: &[Detection],
+        on_ellipsoid: bool,
+    ) {
         let square = |value: f64| (value * value) as f32;
         let level = if on_ellipsoid { square(self.height) } else { square(self.draft) + square(self.tide) };
         let vertical = level + square(self.heave) + square(self.lever_arm);
-        let horizontal =
-            2.0 * (square(self.position) + square(self.lever_arm)) + square(sounded.speed * self.latency);
+        let horizontal = 2.0 * (square(self.position) + square(self.lever_arm))
+            + square(georeferenced.speed * self.latency);
         let (across_angle, pitch, heading) =
             (square(self.roll) + square(self.angle), square(self.pitch), square(self.heading));
         let (surface, profile) = (
             square(self.surface_speed / NOMINAL_SOUND_SPEED),
             square(self.profile_speed / NOMINAL_SOUND_SPEED),
         );
-        let (count, range_error) = (sounded.soundings.len(), square(self.range));
+        let (count, range_error) = (georeferenced.soundings.len(), square(self.range));
         lanes::map(
-            &mut sounded.soundings[..],
+            &mut georeferenced.soundings[..],
             count,
             #[inline(always)]
             |soundings, index| {
@@ -132,12 +137,12 @@ pub const ORDERS: [Order; 4] = [
 ];
 
 /// How many unflagged soundings have both uncertainties within the limits of each of [`ORDERS`].
-pub fn within_orders(sounded: &Sounded) -> [u32; 4] {
+pub fn within_orders(georeferenced: &GeoreferencedSwath) -> [u32; 4] {
     let [a, b] = [0, 1].map(|part| ORDERS.map(|order| order.vertical[part].powi(2)));
     let [c, d] = [0, 1].map(|part| ORDERS.map(|order| order.horizontal[part]));
     let mut counts = [0; 4];
-    for sounding in sounded.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
-        let depth = ((sounding.depth + sounded.water_level) as f32).abs();
+    for sounding in georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
+        let depth = ((sounding.depth + georeferenced.water_level) as f32).abs();
         let (vertical, horizontal) = (sounding.vertical_uncertainty.powi(2), sounding.horizontal_uncertainty);
         for order in 0..4 {
             let within = (vertical <= a[order] + b[order] * (depth * depth))

@@ -81,7 +81,7 @@ impl Fan {
         let side = tx_mount.forward.cross(rx_mount.starboard).dot(rx_mount.down).signum();
         let array = |delay: f64, lever: [f64; 3]| match aim.platform {
             Some(platform) => (platform.tilt(series.ping.time.after(delay)))
-                .map(|stance| (stance.point(lever.into()), stance.rotation)),
+                .map(|pose| (pose.point(lever.into()), pose.rotation)),
             None => Ok((Vector::default(), Rotation::new(0.0, 0.0, 0.0))),
         };
         let (tx_centre, turned) = array(0.0, transmitter.offset)?;

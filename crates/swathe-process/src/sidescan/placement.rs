@@ -5,7 +5,7 @@ use swathe_model::{Anchor, Installation, Quantity, Time};
 use super::sensors::{Sensors, balanced_mean};
 use crate::geodesy::{Tangent, wrap};
 use crate::navigation::{Measure, Navigation, Track};
-use crate::platform::{Missing, Platform, Stance};
+use crate::platform::{Missing, Platform, PlatformPose};
 use crate::vector::{Rotation, Vector};
 
 /// Two positions whose middle is further than this from the one between them lie across a jump, m.
@@ -108,10 +108,10 @@ impl TowConfiguration {
 
         let (recorded, course) = (self.heading(&mut sensors, time), track.course(passed));
         let recorded_pitch = sensors.at(Measure::Pitch, time);
-        // The mounting of the motion sensor is what the platform's stance adds to the recorded angles.
+        // The mounting of the motion sensor is what the platform's pose adds to the recorded angles.
         let platform = Platform::new(navigation, installation, false);
         let (roll, tilt, turned) =
-            platform.stance(time).map_or((0.0, 0.0, 0.0), |Stance { rotation, .. }| {
+            platform.pose(time).map_or((0.0, 0.0, 0.0), |PlatformPose { rotation, .. }| {
                 let raw = |measure| {
                     let raw = navigation.series(measure)?.origin.anchor == Anchor::Sensor;
                     navigation.value(measure, time.after(if raw { installation.motion_latency } else { 0.0 }))
@@ -135,7 +135,7 @@ impl TowConfiguration {
             ship * (tow_point - antenna - Vector::new(beyond, 0.0, 0.0)) + body * lever
         } else {
             // Smoothing has taken the sway of the antenna out of its track, so it must come out of its lever too.
-            let reference = |time| platform.stance(time).ok().map(|stance| stance.reference);
+            let reference = |time| platform.pose(time).ok().map(|pose| pose.reference);
             let own = (antenna.length() > 0.0).then(|| reference(time)).flatten();
             let [north, east] = balanced_mean(self.smoothing, |step| {
                 let sway = own? * -1.0 + (reference(time.after(-step))? + reference(time.after(step))?) * 0.5;

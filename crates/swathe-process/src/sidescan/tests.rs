@@ -5,14 +5,6 @@ use swathe_model::{Scale, Signal, Trace, make};
 use super::*;
 use crate::platform::Missing;
 
-#[test]
-fn quick_logarithms_and_powers_are_close() {
-    for power in (-4000..4000).map(|step| step as f32 / 97.0) {
-        assert!((log2(power.exp2()) - power).abs() < 0.008, "{power}");
-        assert!((exp2(power) / power.exp2() - 1.0).abs() < 0.003, "{power}");
-    }
-}
-
 /// A trace with samples 5 cm apart.
 fn trace(samples: Vec<f32>) -> Trace {
     make!(Trace { interval: 0.1 / 1500.0, count: samples.len(), samples })

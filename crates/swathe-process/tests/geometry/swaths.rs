@@ -1,12 +1,14 @@
 //! Single swaths whose soundings can be worked out by hand.
 
 use swathe_model::{Attitude, Detection, Fix, Geometry, Installation, Origin, Position, Swath, Time, make};
-use swathe_process::bathymetry::{Accuracies, Conditions, Flags, Gates, Locator, Sounded, within_orders};
+use swathe_process::bathymetry::{
+    Accuracies, Conditions, Flags, Gates, GeoreferencedSwath, Locator, within_orders,
+};
 use swathe_process::navigation::{Choice, Navigation, Streams};
 use swathe_process::platform::Platform;
 
 /// The soundings of a vessel that lies still, with roll, pitch and heading in degrees.
-fn locate(angles: [f64; 3], installation: &Installation, swath: &Swath) -> Sounded {
+fn locate(angles: [f64; 3], installation: &Installation, swath: &Swath) -> GeoreferencedSwath {
     let (mut streams, [roll, pitch, heading]) =
         (Streams::default(), angles.map(|angle| Some(angle.to_radians())));
     for time in [Time(-500_000_000), Time(500_000_000)] {
@@ -31,8 +33,8 @@ fn beam(across: f32, along: f32, geometry: Geometry) -> Swath {
 }
 
 #[track_caller]
-fn assert_at(sounded: &Sounded, [north, east, depth]: [f64; 3]) {
-    let found = sounded.soundings[0];
+fn assert_at(georeferenced: &GeoreferencedSwath, [north, east, depth]: [f64; 3]) {
+    let found = georeferenced.soundings[0];
     let missed =
         (f64::from(found.north) - north).hypot(f64::from(found.east) - east).hypot(found.depth - depth);
     assert!(missed < 1e-3, "{found:?}");
@@ -111,17 +113,18 @@ fn a_detection_with_no_point_is_left_out_alone() {
     for (travel_time, across) in [(f32::NAN, 0.0), (-1.0, 0.0), (1e30, 0.0), (20.0, 0.0), (0.04, f32::NAN)] {
         swath.detections.push(make!(Detection { travel_time, across }));
     }
-    let sounded = locate([0.0; 3], &Installation::default(), &swath);
-    assert_eq!(sounded.soundings.len(), 1);
-    assert_at(&sounded, [0.0, 0.0, 30.0]);
+    let georeferenced = locate([0.0; 3], &Installation::default(), &swath);
+    assert_eq!(georeferenced.soundings.len(), 1);
+    assert_at(&georeferenced, [0.0, 0.0, 30.0]);
 }
 
 #[test]
 fn gates_flag_by_depth_and_angle() {
     let flags = |gates: Gates| {
-        let mut sounded = locate([0.0; 3], &Installation::default(), &beam(-60.0, 0.0, Geometry::Beams));
-        gates.apply(&mut sounded.soundings);
-        sounded.soundings[0].flags
+        let mut georeferenced =
+            locate([0.0; 3], &Installation::default(), &beam(-60.0, 0.0, Geometry::Beams));
+        gates.apply(&mut georeferenced.soundings);
+        georeferenced.soundings[0].flags
     };
     assert!(flags(Gates { min_depth: Some(14.9), max_depth: Some(15.1), max_angle: Some(1.05) }).is_clear());
     assert_eq!(flags(Gates { min_depth: Some(15.1), ..Gates::default() }), Flags::DEPTH);

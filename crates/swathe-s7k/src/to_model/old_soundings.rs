@@ -6,13 +6,14 @@
 use std::{collections::VecDeque, sync::Arc};
 
 use swathe_format::Batch;
+use swathe_model::approximate::decibels;
 use swathe_model::{Detection, Geometry, Severity, Swath, Time, make, sound_speed};
 use swathe_wire::{DecodeError, Record};
 
 use super::{
     scanner::Scanner,
     sonar::{BeamAngles, MOST_SEQUENCES, Sonar},
-    soundings::{is_echo, level},
+    soundings::is_echo,
 };
 use crate::{
     packet::Sections,
@@ -177,7 +178,7 @@ impl Sonar {
                 travel_time: if blueview && rejected { 0.0 } else { travel_time },
                 across: angles.and_then(|angles| angles.across(beam)).unwrap_or(f32::NAN),
                 along: angles.filter(|_| !blueview).map_or(0.0, |angles| setup.steering + angles.along(beam)),
-                intensity: level(amplitude).filter(|_| !blueview),
+                intensity: decibels(amplitude).filter(|_| !blueview),
                 quality: quality.into(),
                 rejected,
             })

@@ -1,8 +1,7 @@
 //! Raw detections, and the soundings that PDS made of them.
 
-use std::f64::consts::{LOG10_2, LOG10_E};
-
 use swathe_format::Batch;
+use swathe_model::approximate::decibels;
 use swathe_model::{Detection, Geometry, Severity, Swath, Time, make, sound_speed};
 use swathe_wire::{DecodeError, Field, Number};
 
@@ -14,18 +13,6 @@ use crate::{
         RawDetections, SegmentedDetections,
     },
 };
-
-/// An amplitude in decibels, to 0.00002. Calling the library for each detection costs more.
-#[inline]
-pub(super) fn level(amplitude: f32) -> Option<f32> {
-    // It is a power of two times a number near one, whose logarithm is a short series.
-    let exponent = amplitude.to_bits().cast_signed().wrapping_sub(0x3f35_04f3) >> 23;
-    let near_one = f32::from_bits(amplitude.to_bits().wrapping_sub((exponent << 23).cast_unsigned()));
-    let s = (near_one - 1.0) / (near_one + 1.0);
-    let series = s * (1.0 + s * s * (1.0 / 3.0 + s * s * (0.2 + s * s * (1.0 / 7.0))));
-    let decibels = f64::from(exponent) * (20.0 * LOG10_2) + f64::from(series) * (40.0 * LOG10_E);
-    (f32::MIN_POSITIVE..=f32::MAX).contains(&amplitude).then_some(decibels as f32)
-}
 
 /// A raw detection of either record, from its beam number and its bytes from the [`Echo`] on. Reading those in
 /// place is faster than decoding the entry, and this is the hottest loop of a survey.
@@ -41,7 +28,7 @@ fn detection(beam: Option<u16>, echo: &[u8], sample_rate: f32, along: f32) -> De
         travel_time: f32::from_le_bytes(words[0]) / sample_rate,
         across: f32::from_le_bytes(words[1]),
         along,
-        intensity: level(f32::from_le_bytes(*intensity.first_chunk().unwrap_or(&[0; 4]))),
+        intensity: decibels(f32::from_le_bytes(*intensity.first_chunk().unwrap_or(&[0; 4]))),
         uncertainty: positive(f32::from_le_bytes(words[4])),
         quality: quality.0,
         priority: flags.get(DetectionFlags::PRIORITY) as u8,
@@ -189,19 +176,5 @@ impl Sonar {
             out,
         );
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::level;
-
-    #[test]
-    fn levels_agree_with_the_library() {
-        for amplitude in (-3000..3000).map(|step| 1.007f32.powi(step)) {
-            let exact = 20.0 * f64::from(amplitude).log10();
-            assert!((f64::from(level(amplitude).unwrap()) - exact).abs() < 2e-5, "{amplitude}");
-        }
-        assert_eq!([0.0, -0.0, -1.0, f32::NAN, f32::INFINITY].map(level), [None; 5]);
     }
 }

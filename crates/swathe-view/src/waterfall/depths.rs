@@ -15,15 +15,15 @@ const WIDEST_GAP: f32 = 0.25;
 
 /// Gives `visit` each swath, with how far to starboard and how deep each of its good soundings is, in order.
 fn swaths(line: &Line, pings: Range<usize>, mut visit: impl FnMut(&Located, Vec<[f32; 2]>)) -> Result<()> {
-    let tally = line.soundings(pings, Request::default(), |located| {
-        let good = located.sounded.soundings.iter().filter(|sounding| sounding.flags.is_clear());
-        let (sin, cos) = (located.sounded.heading as f32).sin_cos();
+    let counts = line.soundings(pings, Request::default(), |located| {
+        let good = located.georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear());
+        let (sin, cos) = (located.georeferenced.heading as f32).sin_cos();
         let mut points: Vec<_> = good.map(|s| [s.east * cos - s.north * sin, s.depth as f32]).collect();
         points.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
         visit(located, points);
         Ok(())
     });
-    tally.map(drop)
+    counts.map(drop)
 }
 
 /// The depths at the weak and the strong end of the palette.
@@ -39,8 +39,8 @@ pub(super) fn fit(line: &Line) -> Result<[f64; 2]> {
 
 pub(super) fn draw(line: &Line, pings: &[usize], legend: [f64; 2], drawing: Drawing) -> Result<Block> {
     let mut found = Vec::<(usize, Tangent, f64, Vec<[f32; 2]>)>::new();
-    swaths(line, covering(pings), |Located { index, sounded, .. }, points| {
-        found.push((*index, sounded.tangent, sounded.heading, points));
+    swaths(line, covering(pings), |Located { index, georeferenced, .. }, points| {
+        found.push((*index, georeferenced.tangent, georeferenced.heading, points));
     })?;
     let reach =
         found.iter().flat_map(|swath| &swath.3).fold(1.0, |reach, point| point[0].abs().max(reach)) * 1.02;

@@ -4,13 +4,13 @@ use std::sync::OnceLock;
 
 use serde_json::json;
 use swathe::Result;
-use swathe::engine::{Axis, Contrast, Line, Section, SectionGain, SectionLook, SectionSource};
+use swathe::engine::{Axis, Contrast, Line, Section, SectionGain, SectionSample, SectionSource};
 
 use super::block::{ABEAM, Block, Drawing, level, packed};
 use super::channel::covering;
 
 /// A section, and what a sample of it shows.
-pub(super) type Fitted = (Section, SectionLook);
+pub(super) type Fitted = (Section, SectionSample);
 
 /// `None` if no ping can be drawn in this way.
 pub(super) fn fit(
@@ -20,10 +20,10 @@ pub(super) fn fit(
     corrected: bool,
 ) -> Result<Option<Fitted>> {
     let mut section = Section { source, corrected, gain: SectionGain::Off };
-    let mut look = line.look_at_section(&section, pings.iter().copied())?;
+    let mut look = line.sample_section(&section, pings.iter().copied())?;
     if let (SectionSource::SubBottom(_), Some(plain)) = (source, look) {
         section.gain = SectionGain::FromSeabed(plain.decay);
-        look = line.look_at_section(&section, pings.iter().copied())?;
+        look = line.sample_section(&section, pings.iter().copied())?;
     }
     Ok(look.map(|look| (section, look)))
 }

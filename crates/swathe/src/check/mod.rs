@@ -110,8 +110,8 @@ impl FileCheck {
         let (index, mut findings) = (&line.index, Vec::new());
         let has = |content| index.content.has(content);
         let placed = line.require_positions();
-        let sounded = if has(Content::SOUNDINGS) { line.require_soundings() } else { placed.clone() };
-        match &sounded {
+        let soundable = if has(Content::SOUNDINGS) { line.require_soundings() } else { placed.clone() };
+        match &soundable {
             _ if index.pings.is_empty() => findings.push(Finding::new("no-pings", "it holds no pings")),
             Err(error) => findings.push(Finding::unusable(error)),
             Ok(()) => {}
@@ -121,7 +121,7 @@ impl FileCheck {
         );
         findings.extend(timing::findings(line));
         findings.extend(values::findings(line));
-        let (bathymetry, mut backscatter) = (has(Content::SOUNDINGS) && sounded.is_ok(), false);
+        let (bathymetry, mut backscatter) = (has(Content::SOUNDINGS) && soundable.is_ok(), false);
         if bathymetry {
             backscatter = values::sample_soundings(line, &mut findings)?;
         }

@@ -8,7 +8,7 @@ use swathe_process::statistics::median;
 use super::Finding;
 use crate::Result;
 use crate::index::Content;
-use crate::survey::{Line, Request, Tally, sample_times};
+use crate::survey::{Line, Request, SoundingCounts, sample_times};
 
 /// No survey is run faster, m/s.
 const FASTEST: f64 = 12.0;
@@ -51,23 +51,23 @@ pub(super) fn findings(line: &Line) -> Vec<Finding> {
 
 /// Adds what a sample of the soundings shows, and says whether they have backscatter.
 pub(super) fn sample_soundings(line: &Line, found: &mut Vec<Finding>) -> Result<bool> {
-    let (mut tally, mut backscatter) = (Tally::default(), false);
+    let (mut counts, mut backscatter) = (SoundingCounts::default(), false);
     for pings in line.index.sample(SAMPLED_PINGS, Content::SOUNDINGS) {
-        tally.merge(&line.soundings(pings, Request { levels: true, swath: false }, |located| {
+        counts.merge(&line.soundings(pings, Request { levels: true, swath: false }, |located| {
             backscatter |= located.levels.iter().any(|level| !level.is_nan());
             Ok(())
         })?);
     }
-    let useless = tally.soundings - tally.accepted + tally.lost;
-    if useless * 4 > tally.soundings + tally.lost {
-        let share = 100 * useless / (tally.soundings + tally.lost);
+    let useless = counts.soundings - counts.accepted + counts.lost;
+    if useless * 4 > counts.soundings + counts.lost {
+        let share = 100 * useless / (counts.soundings + counts.lost);
         found.push(Finding::new(
             "many-flagged",
             format!("{share}% of a sample of its detections are flagged or give no sounding"),
         ));
     }
     // Counts from a sample would mislead, and pings that cannot be placed have been counted in full.
-    (tally.unplaced, tally.lost) = Default::default();
-    found.extend(line.sounding_warnings(&tally).iter().map(Finding::from_warning));
+    (counts.unplaced, counts.lost) = Default::default();
+    found.extend(line.sounding_warnings(&counts).iter().map(Finding::from_warning));
     Ok(backscatter)
 }

@@ -15,7 +15,7 @@ use super::{Job, file_name};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
-use crate::survey::{Line, Request, Tally};
+use crate::survey::{Line, Request, SoundingCounts};
 use crate::{Monitor, Result, Warning};
 
 /// A pause of more than this many usual intervals between pings is a gap in the coverage.
@@ -24,7 +24,7 @@ const GAP: f64 = 10.0;
 /// The two ends of what one ping saw, with its middle between them.
 type Ends = (PingId, Time, [Point; 3]);
 /// What some pings saw, and what became of their soundings.
-type Swept = (Vec<Ends>, Tally);
+type Swept = (Vec<Ends>, SoundingCounts);
 
 pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Result<()> {
     let mut writer = Writer::new(out, dialect)?;
@@ -48,12 +48,12 @@ pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Re
         job.outcome.warn(line.navigation_warnings());
 
         if index.content.has(Content::SOUNDINGS) && job.outcome.attempt(line.require_soundings())?.is_some() {
-            let (shape, tally) = outline(&line, job.monitor, sounded_ends)?;
+            let (shape, counts) = outline(&line, job.monitor, sounded_ends)?;
             writer
                 .write(feature("coverage", &format!("{name} soundings"), shape).with("data", "soundings"))?;
             // The rest concern depths alone.
             let horizontal = |warning: &Warning| !warning.code.contains("tide") && warning.code != "no-draft";
-            job.outcome.warn(line.sounding_warnings(&tally).into_iter().filter(horizontal));
+            job.outcome.warn(line.sounding_warnings(&counts).into_iter().filter(horizontal));
         }
         if index.content.has(Content::SIDE_SCAN) {
             let (shape, _) = outline(&line, job.monitor, scanned_ends)?;
@@ -86,16 +86,16 @@ fn outline(
     line: &Line,
     monitor: &dyn Monitor,
     ends: fn(&Line, Range<usize>) -> Result<Swept>,
-) -> Result<(Shape, Tally)> {
-    let (mut heads, mut total) = (BTreeMap::<_, Vec<_>>::new(), Tally::default());
+) -> Result<(Shape, SoundingCounts)> {
+    let (mut heads, mut total) = (BTreeMap::<_, Vec<_>>::new(), SoundingCounts::default());
     in_order(
         &line.index.parts(),
         |pings| ends(line, pings.clone()),
-        |(found, tally)| {
+        |(found, counts)| {
             found.into_iter().for_each(|(id, time, ends)| {
                 heads.entry((id.device, id.head)).or_default().push((time, ends))
             });
-            total.merge(&tally);
+            total.merge(&counts);
             monitor.step(0)
         },
     )?;
@@ -113,23 +113,23 @@ fn outline(
 /// The outermost good soundings.
 fn sounded_ends(line: &Line, pings: Range<usize>) -> Result<Swept> {
     let mut found = Vec::new();
-    let tally = line.soundings(pings, Request::default(), |located| {
-        let (sounded, across) =
-            (&located.sounded, |a: &&Sounding, b: &&Sounding| a.across.total_cmp(&b.across));
-        let good = || sounded.soundings.iter().filter(|sounding| sounding.flags.is_clear());
+    let counts = line.soundings(pings, Request::default(), |located| {
+        let (georeferenced, across) =
+            (&located.georeferenced, |a: &&Sounding, b: &&Sounding| a.across.total_cmp(&b.across));
+        let good = || georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear());
         let middle = good().min_by(|a, b| a.across.abs().total_cmp(&b.across.abs()));
         if let (Some(port), Some(middle), Some(starboard)) =
             (good().min_by(across), middle, good().max_by(across))
         {
             found.push((
-                sounded.ping.id,
-                sounded.ping.time,
-                [port, middle, starboard].map(|end| sounded.place(end).degrees()),
+                georeferenced.ping.id,
+                georeferenced.ping.time,
+                [port, middle, starboard].map(|end| georeferenced.place(end).degrees()),
             ));
         }
         Ok(())
     })?;
-    Ok((found, tally))
+    Ok((found, counts))
 }
 
 /// Where the longest trace of each side ends on a level seabed.
@@ -158,5 +158,5 @@ fn scanned_ends(line: &Line, pings: Range<usize>) -> Result<Swept> {
         found.push((ping.id, ping.time, [port, tangent.origin().degrees(), starboard]));
         Ok(())
     })?;
-    Ok((found, Tally::default()))
+    Ok((found, SoundingCounts::default()))
 }

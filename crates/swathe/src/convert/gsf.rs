@@ -6,7 +6,7 @@ use std::ops::Range;
 use swathe_export::Output;
 use swathe_export::gsf::{self, Beam, Flag, Summary};
 use swathe_model::{Detection, ProfilePoint, Time, make};
-use swathe_process::bathymetry::Sounded;
+use swathe_process::bathymetry::GeoreferencedSwath;
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::Measure;
 
@@ -15,7 +15,7 @@ use super::{Job, file_name, sonar};
 use crate::Result;
 use crate::index::Content;
 use crate::parallel::in_order;
-use crate::survey::{Line, Request, Tally};
+use crate::survey::{Line, Request, SoundingCounts};
 
 pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     let (mut summary, monitor) = (Summary::default(), job.monitor);
@@ -24,7 +24,7 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     files.sort_by_key(|&number| job.survey.files[number].overview.span);
     for number in files {
         let Some(line) = job.line(number, Line::require_soundings)? else { continue };
-        let (index, mut bytes, mut tally) = (&line.index, Vec::new(), Tally::default());
+        let (index, mut bytes, mut counts) = (&line.index, Vec::new(), SoundingCounts::default());
         let start = index.span().map_or(Time(0), |span| span.0);
         let options = line.options();
         let tide = options.tide.is_some() || options.ellipsoid || job.survey.files[number].overview.has_tide;
@@ -53,12 +53,12 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
                     out.write_all(&pings)?;
                 }
                 summary.merge(&part.summary);
-                tally.merge(&part.tally);
+                counts.merge(&part.counts);
                 monitor.step(weight)
             },
         )?;
         job.outcome.warn(line.navigation_warnings());
-        job.outcome.warn(line.sounding_warnings(&tally));
+        job.outcome.warn(line.sounding_warnings(&counts));
         job.lost.extend([
             "ping numbers",
             "the sonar's settings",
@@ -81,7 +81,7 @@ type Run<'a> = (Option<&'a [ProfilePoint]>, Time, Vec<u8>);
 struct Part<'a> {
     runs: Vec<Run<'a>>,
     summary: Summary,
-    tally: Tally,
+    counts: SoundingCounts,
 }
 
 /// The motion within `window`, and then `pings`.
@@ -90,34 +90,34 @@ fn encode<'a>(line: &'a Line, pings: Range<usize>, window: &Range<Time>) -> Resu
     let motion = line.navigation.series(Measure::Roll).map_or(&[][..], |roll| samples(&roll.values, window));
     gsf::attitude(&motion.iter().map(|&(time, _)| (time, line.pose(time))).collect::<Vec<_>>(), &mut bytes);
     part.runs.push((None, Time(0), bytes));
-    part.tally = line.soundings(pings, Request { swath: true, ..Request::default() }, |located| {
-        let (sounded, time) = (&located.sounded, located.sounded.ping.time);
-        let points = line.tracer(located.index, &sounded.ping).map(|tracer| tracer.layers().points());
+    part.counts = line.soundings(pings, Request { swath: true, ..Request::default() }, |located| {
+        let (georeferenced, time) = (&located.georeferenced, located.georeferenced.ping.time);
+        let points = line.tracer(located.index, &georeferenced.ping).map(|tracer| tracer.layers().points());
         if part.runs.last().is_none_or(|run| run.0 != points) {
             part.runs.push((points, time, Vec::new()));
         }
-        for sounding in sounded.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
-            let [longitude, latitude] = sounded.place(sounding).degrees();
+        for sounding in georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
+            let [longitude, latitude] = georeferenced.place(sounding).degrees();
             part.summary.add(time, longitude, latitude, sounding.depth);
         }
         let mut pose = line.pose(time);
         // The position and the heading as the file will round them, so that the beams land exactly.
         let [longitude, latitude] =
-            sounded.tangent.origin().degrees().map(|degrees| (degrees * 1e7).round() / 1e7);
+            georeferenced.tangent.origin().degrees().map(|degrees| (degrees * 1e7).round() / 1e7);
         let place = Place::from_degrees(longitude, latitude);
-        let heading = ((sounded.heading.to_degrees() * 100.0).round() / 100.0).to_radians();
+        let heading = ((georeferenced.heading.to_degrees() * 100.0).round() / 100.0).to_radians();
         let heave = if line.is_submerged() { 0.0 } else { pose.heave.unwrap_or(0.0) };
         (pose.position, pose.heading, pose.depth) =
-            (Some(place.into()), Some(heading), Some(sounded.sonar_depth + heave));
+            (Some(place.into()), Some(heading), Some(georeferenced.sonar_depth + heave));
         let detections = located.swath.as_ref().map_or(&[][..], |swath| &swath.detections);
         let sonar = {
             let installation = line.installation(located.index);
-            let stance = line.platform(&installation).stance(time).ok();
-            let sonar = stance.map(|stance| stance.point(installation.receiver.offset.into()));
-            sonar.map_or(place, |sonar| sounded.tangent.place(sonar.x, sonar.y))
+            let pose = line.platform(&installation).pose(time).ok();
+            let sonar = pose.map(|pose| pose.point(installation.receiver.offset.into()));
+            sonar.map_or(place, |sonar| georeferenced.tangent.place(sonar.x, sonar.y))
         };
-        let beams = beams(sounded, detections, [place, sonar], heading);
-        let ping = make!(gsf::Ping { time, pose, tide: Some(sounded.water_level), beams });
+        let beams = beams(georeferenced, detections, [place, sonar], heading);
+        let ping = make!(gsf::Ping { time, pose, tide: Some(georeferenced.water_level), beams });
         part.runs.last_mut().map_or(Ok(()), |run| Ok(gsf::ping(&ping, &mut run.2)?))
     })?;
     Ok(part)
@@ -126,16 +126,16 @@ fn encode<'a>(line: &'a Line, pings: Range<usize>, window: &Range<Time>) -> Resu
 /// The soundings of a ping, counted from `origin`, with their directions from `sonar`. Where the
 /// file's beam numbers allow, each has the place of its number, and further detections follow.
 fn beams(
-    sounded: &Sounded,
+    georeferenced: &GeoreferencedSwath,
     detections: &[Detection],
     [origin, sonar]: [Place; 2],
     heading: f64,
 ) -> Vec<Beam> {
     let (sin, cos) = heading.sin_cos();
     let turned = |north: f64, east: f64| [north * cos + east * sin, east * cos - north * sin];
-    let [origin, sonar] = [origin, sonar].map(|place| sounded.tangent.offset(place));
+    let [origin, sonar] = [origin, sonar].map(|place| georeferenced.tangent.offset(place));
     let sonar = turned(sonar[0] - origin[0], sonar[1] - origin[1]);
-    let mut all: Vec<_> = (sounded.soundings.iter())
+    let mut all: Vec<_> = (georeferenced.soundings.iter())
         .map(|sounding| {
             let detection = &detections[sounding.detection as usize];
             let [along, across] =

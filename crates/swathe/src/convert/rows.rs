@@ -14,7 +14,7 @@ use swathe_process::geodesy::{Place, wrap};
 use swathe_process::navigation::{Chosen, Measure, Series};
 
 use super::sensors::Sonar;
-use crate::survey::{Line, Request, Tally};
+use crate::survey::{Line, Request, SoundingCounts};
 use crate::{Error, Result};
 
 /// Rows of a sensor's table in one batch.
@@ -136,7 +136,7 @@ impl Tabulator {
     }
 
     /// The rows of one part, and for soundings the counts from which their warnings are made.
-    pub fn batch(&self, part: Range<usize>) -> Result<(Table, Tally)> {
+    pub fn batch(&self, part: Range<usize>) -> Result<(Table, SoundingCounts)> {
         let (navigation, line) = (&self.line.navigation, self.number);
         let samples = || {
             let series = self.series().into_iter();
@@ -147,8 +147,8 @@ impl Tabulator {
         let table = match self.kind {
             TableKind::Soundings => {
                 let mut table = self.kind.empty();
-                let tally = self.pieces(part, false, |piece| Ok(table.append(piece)?))?;
-                return Ok((table, tally));
+                let counts = self.pieces(part, false, |piece| Ok(table.append(piece)?))?;
+                return Ok((table, counts));
             }
             TableKind::Pings => self.pings(part)?,
             TableKind::Navigation => {
@@ -196,7 +196,7 @@ impl Tabulator {
                 self.line.index.marks.iter().skip(part.start).take(part.len()).map(row).collect()
             }
         };
-        Ok((table, Tally::default()))
+        Ok((table, SoundingCounts::default()))
     }
 
     /// As [`Self::batch`], in pieces that stay in a core's cache. With `points`, soundings that are flagged
@@ -206,9 +206,9 @@ impl Tabulator {
         part: Range<usize>,
         points: bool,
         mut take: impl FnMut(Table) -> Result<()>,
-    ) -> Result<Tally> {
+    ) -> Result<SoundingCounts> {
         if self.kind != TableKind::Soundings {
-            return self.batch(part).and_then(|(table, tally)| take(table).map(|()| tally));
+            return self.batch(part).and_then(|(table, counts)| take(table).map(|()| counts));
         }
         self.soundings(part, |rows| {
             if points {
@@ -224,10 +224,10 @@ impl Tabulator {
         &self,
         pings: Range<usize>,
         mut take: impl FnMut(&mut Vec<SoundingRow>) -> Result<()>,
-    ) -> Result<Tally> {
+    ) -> Result<SoundingCounts> {
         let mut rows = Vec::new();
         self.line.soundings(pings, Request::default(), |located| {
-            let (sounded, ping) = (&located.sounded, &located.sounded.ping);
+            let (georeferenced, ping) = (&located.georeferenced, &located.georeferenced.ping);
             let local = self.grid.as_ref().map(|grid| {
                 let cause = || {
                     format!(
@@ -237,14 +237,14 @@ impl Tabulator {
                     )
                 };
                 let local = grid
-                    .local(&sounded.tangent)
+                    .local(&georeferenced.tangent)
                     .ok_or_else(|| Error::unusable(&self.line.index.input, cause()));
                 local.map(|local| (local, 1.0 / grid.unit()))
             });
             let local = local.transpose()?;
             rows.clear();
-            rows.extend(sounded.soundings.iter().map(|sounding| {
-                let [longitude, latitude] = sounded.place(sounding).degrees();
+            rows.extend(georeferenced.soundings.iter().map(|sounding| {
+                let [longitude, latitude] = georeferenced.place(sounding).degrees();
                 let [easting, northing] = local.map_or([f64::NAN; 2], |(local, scale)| {
                     local.project(sounding.north.into(), sounding.east.into()).map(|metres| metres * scale)
                 });

@@ -24,8 +24,7 @@ impl Sonar {
     pub fn at(line: &Line, index: usize, time: Time) -> Option<Self> {
         let installation = line.installation(index);
         let platform = line.platform(&installation);
-        let point =
-            platform.stance(time).ok().map(|stance| stance.point(installation.receiver.offset.into()));
+        let point = platform.pose(time).ok().map(|pose| pose.point(installation.receiver.offset.into()));
         let content = line.index.content;
         let traces = content.has(Content::SIDE_SCAN.and(Content::SUB_BOTTOM));
         match traces.then(|| line.side_scan_placement(index, time)) {

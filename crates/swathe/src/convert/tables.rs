@@ -13,7 +13,7 @@ use super::{ConvertOptions, Job, TableKind, Tabulator};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
-use crate::survey::Tally;
+use crate::survey::SoundingCounts;
 use crate::{Error, Result, Warning};
 
 /// The columns that `options` ask for, with no rows.
@@ -37,38 +37,38 @@ fn grid_for(job: &mut Job<'_>, layout: &Table) -> Result<Option<Arc<Projection>>
 fn each_part<T: Send>(
     job: &mut Job<'_>,
     grid: Option<Arc<Projection>>,
-    make: impl Fn(&Tabulator, Range<usize>) -> Result<(T, usize, Tally)> + Sync,
+    make: impl Fn(&Tabulator, Range<usize>) -> Result<(T, usize, SoundingCounts)> + Sync,
     mut take: impl FnMut(T) -> Result<()> + Send,
-) -> Result<Tally> {
+) -> Result<SoundingCounts> {
     let (kind, monitor) = (job.options.table.unwrap_or_default(), job.monitor);
     let soundings = kind == TableKind::Soundings;
     let files =
         if soundings { job.holding(Content::SOUNDINGS)? } else { (0..job.survey.files.len()).collect() };
-    let (mut rows, mut total) = (0, Tally::default());
+    let (mut rows, mut total) = (0, SoundingCounts::default());
     for number in files {
         let Some(line) = job.line(number, |line| kind.admit(line))? else { continue };
         let tabulator = Tabulator::new(Arc::clone(&line), number, kind, grid.clone())?;
-        let (parts, mut tally) = (tabulator.parts(), Tally::default());
+        let (parts, mut counts) = (tabulator.parts(), SoundingCounts::default());
         let share = line.index.bytes / parts.len().max(1) as u64;
         in_order(
             &parts,
             |part| make(&tabulator, part.clone()),
-            |(made, count, counts)| {
+            |(made, count, more)| {
                 rows += count;
-                tally.merge(&counts);
+                counts.merge(&more);
                 take(made)?;
                 monitor.step(share)
             },
         )?;
         job.outcome.warn(line.navigation_warnings());
         if soundings {
-            job.outcome.warn(line.sounding_warnings(&tally));
+            job.outcome.warn(line.sounding_warnings(&counts));
         } else if kind != TableKind::Attitude
             && let Err(error) = line.require_positions()
         {
             job.outcome.warn([Warning::new("no-positions", error.cause()).in_file(&line.index.input)]);
         }
-        total.merge(&tally);
+        total.merge(&counts);
     }
     if rows == 0 && job.used > 0 {
         let name = format!("{kind:?}").to_lowercase();
@@ -97,7 +97,7 @@ pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Res
     let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
     let make = |tabulator: &Tabulator, part| {
         let (mut text, mut count) = (spare().pop().unwrap_or_default(), 0);
-        let tally = tabulator.pieces(part, points, |table| {
+        let counts = tabulator.pieces(part, points, |table| {
             let table = if points {
                 table.select(&["easting", "northing", "depth"])?
             } else {
@@ -107,9 +107,9 @@ pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Res
             dialect.rows(&table, &mut text);
             Ok(())
         })?;
-        Ok((text, count, tally))
+        Ok((text, count, counts))
     };
-    let tally = each_part(job, grid.clone(), make, |mut text| {
+    let counts = each_part(job, grid.clone(), make, |mut text| {
         out.write_all(&text)?;
         text.clear();
         spare().push(text);
@@ -123,8 +123,8 @@ pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Res
         );
         job.outcome.warn([Warning::new("automatic-crs", message)]);
     }
-    if points && tally.soundings > tally.accepted {
-        let flagged = counted(tally.soundings - tally.accepted, "flagged sounding");
+    if points && counts.soundings > counts.accepted {
+        let flagged = counted(counts.soundings - counts.accepted, "flagged sounding");
         job.outcome.warn([Warning::new(
             "left-out",
             format!("left out {flagged}; .csv, or --columns, would keep them"),
@@ -142,9 +142,9 @@ pub(super) fn parquet(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     metadata.extend(layout.column("depth").map(|_| ("vertical_reference", job.survey.vertical_reference())));
     let mut writer = parquet::Writer::new(out, layout, &metadata)?;
     let make = |tabulator: &Tabulator, part| {
-        let (table, tally) = tabulator.batch(part)?;
+        let (table, counts) = tabulator.batch(part)?;
         let count = table.len();
-        Ok((select(table, options)?, count, tally))
+        Ok((select(table, options)?, count, counts))
     };
     each_part(job, grid, make, |table| Ok(writer.write(table)?))?;
     Ok(writer.finish()?)
@@ -165,13 +165,13 @@ pub(super) fn las(job: &mut Job<'_>, compressed: bool, out: &mut Output) -> Resu
     let mut writer = las::Writer::new(out, wkt.as_deref(), compressed)?;
     let make = |tabulator: &Tabulator, part| {
         let mut rows = Vec::new();
-        let tally = tabulator.soundings(part, |ping| {
+        let counts = tabulator.soundings(part, |ping| {
             ping.iter_mut().for_each(|row| row.depth *= scale);
             rows.append(ping);
             Ok(())
         })?;
         let count = rows.len();
-        Ok((rows, count, tally))
+        Ok((rows, count, counts))
     };
     each_part(job, grid, make, |rows| Ok(writer.write(&rows)?))?;
     Ok(writer.finish()?)

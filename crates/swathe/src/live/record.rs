@@ -168,11 +168,11 @@ impl Recorder<'_> {
         let _ = sender.decoder.feed(&frame, &mut self.batch);
         let time = sender.decoder.time(&frame);
         let written = sender.files.write(record, time);
-        self.tally();
+        self.counts();
         written
     }
 
-    fn tally(&mut self) {
+    fn counts(&mut self) {
         for item in &self.batch.items {
             self.recording.status.add(item);
             if let Item::Notice(notice) = item
@@ -199,7 +199,7 @@ impl Recorder<'_> {
             sender.decoder.finish(&mut self.batch);
             sender.files.close()
         });
-        self.tally();
+        self.counts();
         self.announce();
         self.senders.remove(&number);
         closed

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::parcel::{Delivered, Parcel, pack, unpack};
+use super::packed::{PackedOptions, UnpackedOptions, pack, unpack};
 use super::partial::Bucket;
-use super::{Layers, Look, MapOptions, Plan, Products};
+use super::{FileSample, Layers, MapOptions, Plan, Products};
 use crate::parallel::on_threads;
 use crate::survey::{Overview, Survey};
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, input};
@@ -35,7 +35,7 @@ pub trait Cluster: Sync {
 /// once there is a plan.
 #[derive(Serialize, Deserialize)]
 struct Step {
-    parcel: Parcel,
+    packed: PackedOptions,
     /// The options as JSON, since their flattened fields need a format with names.
     options: String,
     paths: Vec<PathBuf>,
@@ -45,7 +45,7 @@ struct Step {
 
 /// Does one step of a map for any of its files.
 pub struct Worker {
-    delivered: Delivered,
+    unpacked: UnpackedOptions,
     options: MapOptions,
     inputs: Vec<Input>,
     survey: Survey,
@@ -61,12 +61,12 @@ impl Worker {
         let step: Step = unpack(step)?;
         let sources: BTreeMap<_, _> = sources.iter().map(|input| (input.path(), input)).collect();
         let input = |path: &PathBuf| sources.get(&**path).map_or_else(|| path.into(), |&input| input.clone());
-        let (inputs, delivered) = (step.paths.iter().map(input).collect::<Vec<_>>(), step.parcel.deliver()?);
+        let (inputs, unpacked) = (step.paths.iter().map(input).collect::<Vec<_>>(), step.packed.unpack()?);
         let mut options: MapOptions = serde_json::from_str(&step.options).map_err(Error::usage)?;
-        options.processing = delivered.options.clone();
+        options.processing = unpacked.options.clone();
         let files = inputs.iter().cloned().zip(step.overviews).collect();
-        let survey = Survey::from_overviews(files, &options.processing).map_err(|e| delivered.error(e))?;
-        Ok(Self { delivered, options, inputs, survey, plan: step.plan })
+        let survey = Survey::from_overviews(files, &options.processing).map_err(|e| unpacked.error(e))?;
+        Ok(Self { unpacked, options, inputs, survey, plan: step.plan })
     }
 
     /// Does the step for the file at `number`. A fault of the file is part of the answer.
@@ -76,11 +76,11 @@ impl Worker {
             None if self.survey.files.is_empty() => {
                 self.answer(self.survey.read(input, monitor).map(|file| file.overview), Vec::new())
             }
-            None => self.answer(Look::at(&self.survey, number, &self.options, monitor), Vec::new()),
+            None => self.answer(FileSample::at(&self.survey, number, &self.options, monitor), Vec::new()),
             Some(plan) => {
                 let layers = Layers::new(plan, &self.options, &std::env::temp_dir())?;
                 let mut mapped = layers.add(&self.survey, number, monitor);
-                mapped.iter_mut().for_each(|mapped| self.delivered.warnings(&mut mapped.warnings));
+                mapped.iter_mut().for_each(|mapped| self.unpacked.warnings(&mut mapped.warnings));
                 let buckets = if mapped.is_ok() { layers.export()? } else { Vec::new() };
                 self.answer(mapped, buckets)
             }
@@ -88,7 +88,7 @@ impl Worker {
     }
 
     fn answer<T: Serialize>(&self, result: Result<T>, buckets: Vec<(Bucket, Vec<u8>)>) -> Result<Made> {
-        Ok((pack(&result.map_err(|error| self.delivered.error(error)))?, buckets))
+        Ok((pack(&result.map_err(|error| self.unpacked.error(error)))?, buckets))
     }
 }
 
@@ -157,9 +157,9 @@ pub fn map_on(
     on_threads(Some(jobs), || {
         let mut outcome = Outcome::default();
         let mut survey = Survey::begin(&options.processing, &mut outcome)?;
-        let (parcel, json) = (Parcel::new(&options.processing)?, serde_json::to_string(options));
+        let (packed, json) = (PackedOptions::new(&options.processing)?, serde_json::to_string(options));
         let json = json.map_err(Error::usage)?;
-        let step = Step { parcel, options: json, paths: Vec::new(), overviews: Vec::new(), plan: None };
+        let step = Step { packed, options: json, paths: Vec::new(), overviews: Vec::new(), plan: None };
         let mut leader = Leader { cluster, monitor, step, inputs: Vec::new() };
 
         let (found, failures) = input::expand(inputs);

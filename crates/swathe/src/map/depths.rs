@@ -7,7 +7,9 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use swathe_model::PingId;
-use swathe_process::bathymetry::{AngleResponse, BackscatterCell, DepthCell, Flattener, Sounded, Sounding};
+use swathe_process::bathymetry::{
+    AngleResponse, AngleVaryingGain, BackscatterCell, DepthCell, GeoreferencedSwath, Sounding,
+};
 use swathe_process::crs::Projection;
 use swathe_process::statistics::{median, quantile, round_up, weighted_median};
 use swathe_process::tiles::{Cell, Patch, Tiles, address, cell_index};
@@ -16,7 +18,7 @@ use super::MapOptions;
 use super::overlap::{Probe, Probes};
 use crate::index::Content;
 use crate::monitor::counted;
-use crate::survey::{Line, Located, Request, Survey, Tally};
+use crate::survey::{Line, Located, Request, SoundingCounts, Survey};
 use crate::{Error, Monitor, Result, Warning};
 
 /// The pings that are sampled in a survey: at least this many, and one in this many.
@@ -34,7 +36,7 @@ fn sonar(line: &Line, id: PingId) -> String {
 
 /// What a sample of one file's soundings shows.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct DepthLook {
+pub(super) struct DepthSample {
     /// The size of cell that its soundings would fill, m.
     spacing: Option<f64>,
     /// About how many soundings it has.
@@ -45,22 +47,22 @@ pub(super) struct DepthLook {
 }
 
 /// The width of a swath, and the distance that nine in ten of its neighbouring soundings are within.
-fn spread(sounded: &Sounded) -> Option<(f64, f64)> {
+fn spread(georeferenced: &GeoreferencedSwath) -> Option<(f64, f64)> {
     let mut across: Vec<f32> =
-        sounded.soundings.iter().filter(|s| s.flags.is_clear()).map(|s| s.across).collect();
+        georeferenced.soundings.iter().filter(|s| s.flags.is_clear()).map(|s| s.across).collect();
     across.sort_unstable_by(f32::total_cmp);
     let mut steps: Vec<f32> = across.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let width = across.last()? - across.first()?;
     // A single beam stands for about a tenth of the depth.
-    let step = quantile(&mut steps, 0.9).unwrap_or(0.1 * sounded.soundings[0].below.abs());
+    let step = quantile(&mut steps, 0.9).unwrap_or(0.1 * georeferenced.soundings[0].below.abs());
     Some((width.max(step).into(), step.into()))
 }
 
-impl DepthLook {
+impl DepthSample {
     pub(super) fn at(survey: &Survey, line: &Line) -> Result<Self> {
-        let sounded = survey.files.iter().filter(|file| file.overview.content.has(Content::SOUNDINGS));
-        let small = sounded.clone().map(|file| file.overview.summary.bytes).sum::<u64>() < SMALL;
-        let all = sounded.map(|file| file.overview.summary.pings).sum::<u64>().max(1);
+        let multibeam = survey.files.iter().filter(|file| file.overview.content.has(Content::SOUNDINGS));
+        let small = multibeam.clone().map(|file| file.overview.summary.bytes).sum::<u64>() < SMALL;
+        let all = multibeam.map(|file| file.overview.summary.pings).sum::<u64>().max(1);
         let sampled = if small { all } else { SAMPLED.0.max(all / SAMPLED.1) };
         let wanted = (sampled * line.index.pings.len() as u64 / all).max(8) as usize;
         let (mut responses, mut spreads, mut counts) =
@@ -70,13 +72,13 @@ impl DepthLook {
             line.soundings(pings, Request { levels: true, swath: false }, |located| {
                 let mut response = AngleResponse::default();
                 levels(located).for_each(|(sounding, level)| response.add(sounding, level));
-                let sounded = &located.sounded;
+                let georeferenced = &located.georeferenced;
                 found.push((
-                    sounded.ping.id,
+                    georeferenced.ping.id,
                     response,
-                    spread(sounded),
-                    sounded.speed,
-                    sounded.soundings.len(),
+                    spread(georeferenced),
+                    georeferenced.speed,
+                    georeferenced.soundings.len(),
                 ));
                 Ok(())
             })
@@ -115,7 +117,7 @@ impl DepthLook {
 
 /// The unflagged soundings that have a level of backscatter, with it.
 fn levels(located: &Located) -> impl Iterator<Item = (&Sounding, f32)> {
-    let pairs = located.sounded.soundings.iter().zip(located.levels.iter().copied());
+    let pairs = located.georeferenced.soundings.iter().zip(located.levels.iter().copied());
     pairs.filter(|(sounding, level)| sounding.flags.is_clear() && !level.is_nan())
 }
 
@@ -130,7 +132,7 @@ pub(super) struct DepthPlan {
 
 impl DepthPlan {
     pub(super) fn new<'a>(
-        looks: impl Iterator<Item = &'a DepthLook> + Clone,
+        looks: impl Iterator<Item = &'a DepthSample> + Clone,
         options: &MapOptions,
     ) -> Result<Option<Self>> {
         if looks.clone().next().is_none() {
@@ -168,7 +170,7 @@ impl DepthPlan {
 /// What became of one file's soundings.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct DepthsMapped {
-    pub tally: Tally,
+    pub counts: SoundingCounts,
     /// Its own elevations in the cells where lines are compared.
     pub probes: Vec<Probe>,
     /// Pings that lie where the projection does not reach.
@@ -177,7 +179,7 @@ pub(super) struct DepthsMapped {
 
 impl DepthsMapped {
     fn merge(mut self, other: Self) -> Self {
-        self.tally.merge(&other.tally);
+        self.counts.merge(&other.counts);
         self.probes.extend(other.probes);
         self.beyond += other.beyond;
         self
@@ -189,7 +191,7 @@ pub(super) struct DepthLayers {
     pub plan: DepthPlan,
     pub depths: Tiles<DepthCell>,
     pub backscatter: Tiles<BackscatterCell>,
-    flatteners: BTreeMap<String, Flattener>,
+    angle_gains: BTreeMap<String, AngleVaryingGain>,
 }
 
 impl DepthLayers {
@@ -205,7 +207,7 @@ impl DepthLayers {
             plan: plan.clone(),
             depths: Tiles::new(budget - share, scratch.into()),
             backscatter: Tiles::new(share, scratch.into()),
-            flatteners: responses.map(|(sonar, r)| (sonar.clone(), r.flattener(reference))).collect(),
+            angle_gains: responses.map(|(sonar, r)| (sonar.clone(), r.angle_gain(reference))).collect(),
         }
     }
 
@@ -222,7 +224,7 @@ impl DepthLayers {
         });
         let mut mapped = parts.try_reduce(DepthsMapped::default, |a, b| Ok(a.merge(b)))?;
         Probe::combine(&mut mapped.probes);
-        warnings.extend(line.sounding_warnings(&mapped.tally));
+        warnings.extend(line.sounding_warnings(&mapped.counts));
         let mut warn =
             |code, message: String| warnings.push(Warning::new(code, message).in_file(&line.index.input));
         if mapped.beyond > 0 {
@@ -241,36 +243,36 @@ impl DepthLayers {
     fn add_part(&self, line: &Line, projection: &Projection, pings: Range<usize>) -> Result<DepthsMapped> {
         let (mut depths, mut echoes) = (Patch::<DepthCell>::default(), Patch::<BackscatterCell>::default());
         let (mut mapped, per_metre) = (DepthsMapped::default(), 1.0 / self.plan.cell);
-        let (mut flat, mut cells, mut flatteners) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let (mut flat, mut cells, mut angle_gains) = (Vec::new(), Vec::new(), BTreeMap::new());
         let request = Request { levels: self.plan.has_backscatter(), swath: false };
-        let tally = line.soundings(pings, request, |Located { sounded, levels, .. }| {
-            let Some(local) = projection.local(&sounded.tangent) else {
+        let counts = line.soundings(pings, request, |Located { georeferenced, levels, .. }| {
+            let Some(local) = projection.local(&georeferenced.tangent) else {
                 mapped.beyond += 1;
                 return Ok(());
             };
-            let id = sounded.ping.id;
-            match flatteners
+            let id = georeferenced.ping.id;
+            match angle_gains
                 .entry((id.device, id.head))
-                .or_insert_with(|| self.flatteners.get(&sonar(line, id)))
+                .or_insert_with(|| self.angle_gains.get(&sonar(line, id)))
             {
-                Some(flattener) => flattener.apply(&sounded.soundings, levels, &mut flat),
+                Some(angle_gain) => angle_gain.apply(&georeferenced.soundings, levels, &mut flat),
                 None => flat.clear(),
             }
             cells.clear();
-            cells.extend(sounded.soundings.iter().map(|sounding| {
+            cells.extend(georeferenced.soundings.iter().map(|sounding| {
                 local.project(sounding.north.into(), sounding.east.into()).map(|v| cell_index(v * per_metre))
             }));
             let mut place = 0;
             // A swath crosses few tiles, so each is looked up once for a run of soundings.
             while let Some(&[x, y]) = cells.get(place) {
-                if !sounded.soundings[place].flags.is_clear() {
+                if !georeferenced.soundings[place].flags.is_clear() {
                     place += 1;
                     continue;
                 }
                 let tile = address(x, y).0;
                 let depth_cells = depths.tile(tile);
                 let echo_cells = if flat.is_empty() { &mut [] } else { echoes.tile(tile) };
-                for (sounding, &[x, y]) in sounded.soundings[place..].iter().zip(&cells[place..]) {
+                for (sounding, &[x, y]) in georeferenced.soundings[place..].iter().zip(&cells[place..]) {
                     let (own, within) = address(x, y);
                     if own != tile {
                         break;
@@ -294,6 +296,6 @@ impl DepthLayers {
         self.depths.merge(&mut depths)?;
         self.backscatter.merge(&mut echoes)?;
         Probe::combine(&mut mapped.probes);
-        Ok(DepthsMapped { tally, ..mapped })
+        Ok(DepthsMapped { counts, ..mapped })
     }
 }

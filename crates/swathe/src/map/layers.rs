@@ -9,7 +9,7 @@ use swathe_process::sidescan::MosaicCell;
 use swathe_process::tiles::Tiles;
 
 use super::depths::{DepthLayers, DepthsMapped};
-use super::side_scan::ScanLayers;
+use super::side_scan::SideScanLayers;
 use super::{MapOptions, Plan};
 use crate::index::Content;
 use crate::monitor::Unmetered;
@@ -32,7 +32,7 @@ pub struct Mapped {
 pub struct Layers {
     pub(super) projection: Projection,
     pub(super) depths: Option<DepthLayers>,
-    pub(super) side_scan: ScanLayers,
+    pub(super) side_scan: SideScanLayers,
 }
 
 impl Layers {
@@ -41,7 +41,7 @@ impl Layers {
         let budget = options.memory.unwrap_or(DEFAULT_MEMORY).saturating_mul(1 << 20);
         let mosaics = plan.side_scan.names().count();
         let for_mosaics = budget / (mosaics + usize::from(plan.depths.is_some())).max(1) * mosaics;
-        let side_scan = ScanLayers::new(&plan.side_scan, for_mosaics, scratch);
+        let side_scan = SideScanLayers::new(&plan.side_scan, for_mosaics, scratch);
         let depths =
             plan.depths.as_ref().map(|depths| DepthLayers::new(depths, budget - for_mosaics, scratch));
         Ok(Self { projection: plan.projection()?, depths, side_scan })

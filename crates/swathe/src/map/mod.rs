@@ -1,14 +1,14 @@
 //! From raw files to rasters, a track and a report.
 //!
 //! The work is in four steps, and what passes between them can be serialised, so that they can run on
-//! different machines: a [`Look`] at each file, one [`Plan`] from all of those, each file into [`Layers`],
+//! different machines: a [`FileSample`] at each file, one [`Plan`] from all of those, each file into [`Layers`],
 //! and the layers into products.
 
 mod cluster;
 mod depths;
 mod layers;
 mod overlap;
-mod parcel;
+mod packed;
 mod partial;
 mod plan;
 mod products;
@@ -21,9 +21,9 @@ use std::path::Path;
 
 pub use cluster::{Cluster, Reply, Worker, map_on};
 pub use layers::{Layers, Mapped};
-pub use parcel::{Delivered, Parcel, pack, unpack};
+pub use packed::{PackedOptions, UnpackedOptions, pack, unpack};
 pub use partial::{Bucket, merge_buckets};
-pub use plan::{Look, Plan};
+pub use plan::{FileSample, Plan};
 pub use products::Products;
 use serde::{Deserialize, Serialize};
 
@@ -89,7 +89,7 @@ pub fn map(inputs: &[Input], output: &Path, options: &MapOptions, monitor: &dyn 
         let survey = Survey::open(inputs, &options.processing, &mut outcome, monitor)?;
         let sizes = survey.sizes();
         monitor.begin("Sampling", sizes.iter().sum());
-        let looks = each_file(&sizes, |file| Look::at(&survey, file, options, monitor));
+        let looks = each_file(&sizes, |file| FileSample::at(&survey, file, options, monitor));
         let Some(plan) = Plan::new(&survey, looks, options, &mut outcome)? else { return Ok(outcome) };
         let products = Products::new(output, &survey, &plan, options)?;
         let layers = Layers::new(&plan, options, output)?;

@@ -6,24 +6,24 @@ use swathe_process::geodesy::Place;
 use swathe_process::sidescan::Gain;
 
 use super::MapOptions;
-use super::depths::{DepthLook, DepthPlan};
-use super::side_scan::{ScanLook, ScanPlan};
+use super::depths::{DepthPlan, DepthSample};
+use super::side_scan::{SideScanPlan, SideScanSample};
 use crate::index::Content;
 use crate::survey::Survey;
 use crate::{Error, Monitor, Outcome, Result, Warning};
 
 /// What a sample of one file shows.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Look {
-    depths: Option<DepthLook>,
-    side_scan: Option<ScanLook>,
+pub struct FileSample {
+    depths: Option<DepthSample>,
+    side_scan: Option<SideScanSample>,
     /// A place on its track, as longitude and latitude in degrees.
     place: Option<[f64; 2]>,
     /// Why some of its data cannot be mapped, though the rest can.
     failure: Option<Error>,
 }
 
-impl Look {
+impl FileSample {
     /// Samples the file at `number`. It fails if the file can give nothing for a map.
     pub fn at(survey: &Survey, number: usize, _options: &MapOptions, monitor: &dyn Monitor) -> Result<Self> {
         let file = &survey.files[number];
@@ -43,13 +43,13 @@ impl Look {
         let mut look = Self { place: first.map(|(_, place)| place.degrees()), ..Self::default() };
         if content.has(Content::SOUNDINGS) {
             match line.require_soundings() {
-                Ok(()) => look.depths = Some(DepthLook::at(survey, &line)?),
+                Ok(()) => look.depths = Some(DepthSample::at(survey, &line)?),
                 Err(error) if content.has(Content::SIDE_SCAN) => look.failure = Some(error),
                 Err(error) => return Err(error),
             }
         }
         if content.has(Content::SIDE_SCAN) {
-            look.side_scan = Some(ScanLook::at(survey, &line)?);
+            look.side_scan = Some(SideScanSample::at(survey, &line)?);
         }
         monitor.step(line.index.bytes)?;
         Ok(look)
@@ -65,14 +65,14 @@ pub struct Plan {
     /// Where the survey is, as longitude and latitude in degrees.
     centre: [f64; 2],
     pub(super) depths: Option<DepthPlan>,
-    pub(super) side_scan: ScanPlan,
+    pub(super) side_scan: SideScanPlan,
 }
 
 impl Plan {
     /// From the look at each file of `survey`; `None` if no file can be mapped. Failures go into `outcome`.
     pub fn new(
         survey: &Survey,
-        looks: Vec<Result<Look>>,
+        looks: Vec<Result<FileSample>>,
         options: &MapOptions,
         outcome: &mut Outcome,
     ) -> Result<Option<Self>> {
@@ -101,7 +101,7 @@ impl Plan {
         let scans =
             files.iter().zip(&usable).filter_map(|(&file, look)| Some((file, look.side_scan.as_ref()?)));
         let plan = Self {
-            side_scan: ScanPlan::new(scans, options)?,
+            side_scan: SideScanPlan::new(scans, options)?,
             files,
             epsg: options.crs.map_or(crs::automatic(centre), |crs| crs.epsg()),
             centre: centre.degrees(),

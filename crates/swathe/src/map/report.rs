@@ -9,7 +9,7 @@ use swathe_process::crs::Projection;
 
 use super::{Mapped, overlap, track};
 use crate::monitor::{counted, grouped};
-use crate::survey::{Survey, Tally};
+use crate::survey::{SoundingCounts, Survey};
 use crate::{Outcome, printable};
 
 /// The pairs of lines that are listed, the worst first.
@@ -141,8 +141,8 @@ impl Report<'_> {
 
     fn soundings(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let lines = || self.files.iter().filter_map(|file| Some((file.file, file.depths.as_ref()?)));
-        let mut all = Tally::default();
-        lines().for_each(|(_, depths)| all.merge(&depths.tally));
+        let mut all = SoundingCounts::default();
+        lines().for_each(|(_, depths)| all.merge(&depths.counts));
         if all.soundings == 0 {
             return Ok(());
         }

@@ -18,7 +18,7 @@ use super::raster::Grid;
 use super::{MapOptions, Products};
 use crate::index::Content;
 use crate::monitor::counted;
-use crate::survey::{BandSample, Line, SideScanTally, Survey};
+use crate::survey::{BandSample, Line, SideScanCounts, Survey};
 use crate::{Error, Monitor, Normalisation, Result, Warning};
 
 /// The pings that are sampled in a survey: at least this many, and one in this many.
@@ -38,13 +38,13 @@ const PARTS: usize = 3;
 
 /// What a sample of one file's side-scan shows.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct ScanLook {
+pub(super) struct SideScanSample {
     format: String,
     pings: u64,
     bands: Vec<BandSample>,
 }
 
-impl ScanLook {
+impl SideScanSample {
     pub(super) fn at(survey: &Survey, line: &Line) -> Result<Self> {
         let scanned = survey.files.iter().filter(|file| file.overview.content.has(Content::SIDE_SCAN));
         let all = scanned.map(|file| file.overview.summary.pings).sum::<u64>().max(1);
@@ -60,7 +60,7 @@ impl ScanLook {
 /// One band of one file, on its way into a plan.
 struct Member<'a> {
     file: usize,
-    look: &'a ScanLook,
+    look: &'a SideScanSample,
     sample: &'a BandSample,
 }
 
@@ -84,7 +84,7 @@ struct Route {
 
 /// What is decided once for all the side-scan of a survey.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct ScanPlan {
+pub(super) struct SideScanPlan {
     /// The end of the name of each mosaic's file, and the size of its cells in metres.
     mosaics: Vec<(String, f64)>,
     curves: Vec<Curves>,
@@ -92,10 +92,10 @@ pub(super) struct ScanPlan {
     routes: BTreeMap<usize, Vec<Route>>,
 }
 
-impl ScanPlan {
+impl SideScanPlan {
     /// From the number of each file and the look at it.
     pub(super) fn new<'a>(
-        looks: impl Iterator<Item = (usize, &'a ScanLook)>,
+        looks: impl Iterator<Item = (usize, &'a SideScanSample)>,
         options: &MapOptions,
     ) -> Result<Self> {
         let mut members: Vec<_> = looks
@@ -172,20 +172,20 @@ fn cell_size(members: &[Member<'_>], asked: Option<f64>) -> Result<f64> {
 /// What became of the pings in a part of a file.
 #[derive(Default)]
 struct Painted {
-    tally: SideScanTally,
+    counts: SideScanCounts,
     /// Rows that lie where the projection does not reach, and rows that are far wider than the rest.
     beyond: u64,
     wide: u64,
 }
 
 /// The mosaics.
-pub(super) struct ScanLayers {
-    plan: ScanPlan,
+pub(super) struct SideScanLayers {
+    plan: SideScanPlan,
     tiles: Vec<Tiles<MosaicCell>>,
 }
 
-impl ScanLayers {
-    pub(super) fn new(plan: &ScanPlan, budget: usize, scratch: &Path) -> Self {
+impl SideScanLayers {
+    pub(super) fn new(plan: &SideScanPlan, budget: usize, scratch: &Path) -> Self {
         let tiles = plan.mosaics.iter().map(|_| Tiles::new(budget / plan.mosaics.len(), scratch.into()));
         Self { plan: plan.clone(), tiles: tiles.collect() }
     }
@@ -214,10 +214,10 @@ impl ScanLayers {
             monitor.step(line.index.weight(&(cut[0]..cut[1]))).map(|()| painted)
         });
         let painted = painted.try_reduce(Painted::default, |mut a, b| {
-            a.tally.merge(&b.tally);
+            a.counts.merge(&b.counts);
             Ok(Painted { beyond: a.beyond + b.beyond, wide: a.wide + b.wide, ..a })
         })?;
-        let mut warnings = line.side_scan_warnings(&painted.tally);
+        let mut warnings = line.side_scan_warnings(&painted.counts);
         let beyond = format!("that EPSG:{} does not reach; --crs would choose another", projection.epsg());
         let wide = format!("with more than {WIDEST} times the usual range");
         for (count, code, why) in
@@ -240,7 +240,7 @@ impl ScanLayers {
         monitor: &dyn Monitor,
     ) -> Result<Painted> {
         let (mut painters, mut painted) = (BTreeMap::new(), Painted::default());
-        painted.tally = line.side_scan_after(REACH, pings.clone(), None, |row| {
+        painted.counts = line.side_scan_after(REACH, pings.clone(), None, |row| {
             let route = routes.iter().find(|(route, _)| route.band == row.band);
             let (Some((route, gain)), Ok(placement)) = (route, &row.placement) else { return Ok(()) };
             let own = pings.contains(&row.index);

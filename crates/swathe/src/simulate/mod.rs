@@ -1,7 +1,7 @@
 //! Surveys of a known seabed, in any format and of any size.
 
 mod options;
-mod rehearsal;
+mod trial;
 pub(crate) mod truth;
 
 use std::fs;
@@ -9,12 +9,12 @@ use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 pub use options::{ByteSize, SimulateOptions, SimulatedData};
-use rehearsal::Rehearsal;
 use serde_json::json;
 use swathe_export::Output;
 use swathe_format::{Format, Losses, Outline};
 use swathe_model::make;
 use swathe_sim::{Line, Step, Survey};
+use trial::TrialEncoding;
 
 use crate::formats::{FORMATS, by_name};
 use crate::parallel::{in_order, on_threads};
@@ -104,21 +104,21 @@ pub(crate) fn design(format: &'static dyn Format, options: &SimulateOptions) -> 
     };
     let data = if options.data.is_empty() { &[usual] } else { &options.data[..] };
     let mut survey = options.survey(data)?;
-    let rehearsal = Rehearsal::of(format, &survey)?;
-    if let Some(&missing) = data.iter().find(|&&kind| !rehearsal.holds(kind)) {
+    let trial = TrialEncoding::of(format, &survey)?;
+    if let Some(&missing) = data.iter().find(|&&kind| !trial.holds(kind)) {
         let able = FORMATS
             .iter()
-            .filter(|&&other| Rehearsal::of(other, &survey).is_ok_and(|read| read.holds(missing)));
+            .filter(|&&other| TrialEncoding::of(other, &survey).is_ok_and(|read| read.holds(missing)));
         let able = able.map(|other| other.name()).collect::<Vec<_>>().join(", ");
         return Err(Error::usage(format!(
             "--data {missing} cannot be written as {}; these formats take it: {able}",
             format.name()
         )));
     }
-    rehearsal.simplify(format, &mut survey)?;
+    trial.simplify(format, &mut survey)?;
 
     if let Some(ByteSize(size)) = options.size {
-        let (overhead, ping) = rehearsal::sizes(format, &survey)?;
+        let (overhead, ping) = trial::sizes(format, &survey)?;
         let (size, plan) = (size as f64, &mut survey.plan);
         let advance = plan.speed / plan.ping_rate;
         let square = (size / ping * advance / plan.spacing.max(survey.seabed.depth)).sqrt();
@@ -147,7 +147,7 @@ pub(crate) fn write_line(
     monitor: &dyn Monitor,
 ) -> Result<()> {
     let mut encoder = format.encoder(&make!(Outline { start: line.start(), channels: line.channels() }));
-    // A rehearsal has shown that what matters arrives.
+    // A trial has shown that what matters arrives.
     let (mut bytes, mut lost) = (Vec::new(), Losses::default());
     let firsts: Vec<_> = (0..line.pings()).step_by(PINGS_AT_ONCE).collect();
     let make = |&first: &usize| {

@@ -13,7 +13,7 @@ use swathe_process::sidescan::{
 use swathe_process::statistics::median;
 
 use super::Line;
-use super::side_scan_tally::{Remark, SideScanTally};
+use super::side_scan_counts::{Remark, SideScanCounts};
 use crate::index::Content;
 use crate::{AltitudeChoice, Normalisation, Result};
 
@@ -99,7 +99,7 @@ impl Line {
         pings: Range<usize>,
         band: Option<u8>,
         visit: impl FnMut(&Row) -> Result<()>,
-    ) -> Result<SideScanTally> {
+    ) -> Result<SideScanCounts> {
         self.side_scan_after(0, pings, band, visit)
     }
 
@@ -110,7 +110,7 @@ impl Line {
         pings: Range<usize>,
         band: Option<u8>,
         mut visit: impl FnMut(&Row) -> Result<()>,
-    ) -> Result<SideScanTally> {
+    ) -> Result<SideScanCounts> {
         let options = self.options();
         let conditioning = Conditioning {
             track: options.altitude != AltitudeChoice::Recorded,
@@ -121,12 +121,13 @@ impl Line {
             decibels_per_count: options.db_per_count,
         };
         let wanted = self.widened(pings.clone(), lead, 0);
-        let (mut windows, mut tally, mut ordinal) = (Vec::<(_, Window)>::new(), SideScanTally::default(), 0);
-        let mut give = |windows: &mut [(_, Window)], tally: &mut SideScanTally, ordinal| -> Result<()> {
+        let (mut windows, mut counts, mut ordinal) =
+            (Vec::<(_, Window)>::new(), SideScanCounts::default(), 0);
+        let mut give = |windows: &mut [(_, Window)], counts: &mut SideScanCounts, ordinal| -> Result<()> {
             for (_, window) in windows {
                 while let Some(row) = window.next(ordinal) {
                     if pings.contains(&row.index) {
-                        tally.add(row);
+                        counts.add(row);
                     }
                     if wanted.contains(&row.index) {
                         visit(row)?;
@@ -147,9 +148,9 @@ impl Line {
                     bands.push(trace.channel.band);
                 }
                 altitude = altitude.or(trace.ping.pose.altitude);
-                let counts = pings.contains(&index);
-                tally.note(Remark::NominalSpeed, index, counts && trace.ping.sound_speed.is_none());
-                tally.note(Remark::Compressed, index, counts && trace.scale == Scale::Compressed);
+                let asked = pings.contains(&index);
+                counts.note(Remark::NominalSpeed, index, asked && trace.ping.sound_speed.is_none());
+                counts.note(Remark::Compressed, index, asked && trace.scale == Scale::Compressed);
             }
             let altitude = altitude.or_else(|| self.navigation.reading(Quantity::Altitude, entry.time));
             let altitude = altitude.filter(|_| options.altitude != AltitudeChoice::Tracked);
@@ -164,10 +165,10 @@ impl Line {
                 windows[at].1.push([index, ordinal], traces, altitude, placement);
             }
             ordinal += 1;
-            give(&mut windows, &mut tally, ordinal)
+            give(&mut windows, &mut counts, ordinal)
         })?;
-        give(&mut windows, &mut tally, usize::MAX)?;
-        Ok(tally)
+        give(&mut windows, &mut counts, usize::MAX)?;
+        Ok(counts)
     }
 
     /// Samples about `count` pings, in one `band` or in all.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use swathe_format::Want;
 use swathe_model::{Geometry, Quantity, Swath, Time, make};
 use swathe_process::bathymetry::{
-    Conditions, Flags, Gates, Locator, Sounded, flag_outliers, levels, within_orders,
+    Conditions, Flags, Gates, GeoreferencedSwath, Locator, flag_outliers, levels, within_orders,
 };
 use swathe_process::navigation::Measure;
 use swathe_process::platform::{Missing, Platform};
@@ -29,7 +29,7 @@ pub struct Located {
     /// The place of its ping in the file's index.
     pub index: usize,
     /// The soundings.
-    pub sounded: Sounded,
+    pub georeferenced: GeoreferencedSwath,
     /// The backscatter of each sounding before the correction for angle, dB, if it was asked for.
     pub levels: Vec<f32>,
     /// The detections that the soundings come from, if they were asked for.
@@ -38,7 +38,7 @@ pub struct Located {
 
 /// Counts of what became of some pings.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Tally {
+pub struct SoundingCounts {
     /// Soundings, flagged or not.
     pub soundings: u64,
     /// Soundings with no flag.
@@ -63,7 +63,7 @@ pub struct Tally {
     pub below_profile: u64,
 }
 
-impl Tally {
+impl SoundingCounts {
     /// Adds the counts of other pings.
     pub fn merge(&mut self, other: &Self) {
         let add = |ours: &mut [u64], theirs: &[u64]| ours.iter_mut().zip(theirs).for_each(|(a, b)| *a += b);
@@ -80,13 +80,16 @@ impl Tally {
         self.below_profile += other.below_profile;
     }
 
-    fn count(&mut self, sounded: &Sounded) {
-        self.soundings += sounded.soundings.len() as u64;
-        let whole = sounded.soundings.iter().all(|sounding| sounding.flags.has(Flags::OUTLIER));
-        self.wild += u64::from(whole && !sounded.soundings.is_empty());
-        self.orders.iter_mut().zip(within_orders(sounded)).for_each(|(all, own)| *all += u64::from(own));
-        self.accepted += sounded.soundings.len() as u64;
-        for sounding in sounded.soundings.iter().filter(|sounding| !sounding.flags.is_clear()) {
+    fn count(&mut self, georeferenced: &GeoreferencedSwath) {
+        self.soundings += georeferenced.soundings.len() as u64;
+        let whole = georeferenced.soundings.iter().all(|sounding| sounding.flags.has(Flags::OUTLIER));
+        self.wild += u64::from(whole && !georeferenced.soundings.is_empty());
+        self.orders
+            .iter_mut()
+            .zip(within_orders(georeferenced))
+            .for_each(|(all, own)| *all += u64::from(own));
+        self.accepted += georeferenced.soundings.len() as u64;
+        for sounding in georeferenced.soundings.iter().filter(|sounding| !sounding.flags.is_clear()) {
             self.accepted -= 1;
             let counts = self.flagged.iter_mut().zip(Flags::NAMES);
             counts.for_each(|(count, (flag, _))| *count += u64::from(sounding.flags.has(flag)));
@@ -146,8 +149,8 @@ impl Line {
         pings: Range<usize>,
         request: Request,
         mut visit: impl FnMut(&Located) -> Result<()>,
-    ) -> Result<Tally> {
-        let (options, mut tally) = (self.options(), Tally::default());
+    ) -> Result<SoundingCounts> {
+        let (options, mut counts) = (self.options(), SoundingCounts::default());
         let gates = Gates {
             min_depth: options.min_depth,
             max_depth: options.max_depth,
@@ -157,46 +160,55 @@ impl Line {
         let (mut locator, mut all) = (Locator::default(), Vec::new());
         let wider = pings.start.saturating_sub(MARGIN)..pings.end + MARGIN;
         self.index.decode(wider, make!(Want { soundings: true, snippets }), |data| {
-            let mut ignored = Tally::default();
-            let tally = if pings.contains(&data.index) { &mut tally } else { &mut ignored };
+            let mut ignored = SoundingCounts::default();
+            let counts = if pings.contains(&data.index) { &mut counts } else { &mut ignored };
             for swath in data.swaths() {
-                let mut sounded = match self.locate(&mut locator, data.index, swath, tally) {
-                    Ok(sounded) => sounded,
+                let mut georeferenced = match self.locate(&mut locator, data.index, swath, counts) {
+                    Ok(georeferenced) => georeferenced,
                     Err(missing) => {
-                        tally.unplaced[missing as usize] += 1;
+                        counts.unplaced[missing as usize] += 1;
                         continue;
                     }
                 };
                 if options.all_detections {
-                    sounded.soundings.iter_mut().for_each(|sounding| sounding.flags.0 &= !Flags::SECONDARY.0);
+                    georeferenced
+                        .soundings
+                        .iter_mut()
+                        .for_each(|sounding| sounding.flags.0 &= !Flags::SECONDARY.0);
                 }
-                gates.apply(&mut sounded.soundings);
-                self.corrections.accuracies.propagate(&mut sounded, &swath.detections, options.ellipsoid);
+                gates.apply(&mut georeferenced.soundings);
+                self.corrections.accuracies.propagate(
+                    &mut georeferenced,
+                    &swath.detections,
+                    options.ellipsoid,
+                );
                 let mut located = Located {
                     index: data.index,
-                    sounded,
+                    georeferenced,
                     levels: Vec::new(),
                     swath: request.swath.then(|| swath.clone()),
                 };
                 // Snippets and intensities have different scales, so a file that has snippets uses only them.
                 if request.levels && (!snippets || data.snippets().is_some()) {
-                    levels(&located.sounded, data.snippets(), &mut located.levels);
+                    levels(&located.georeferenced, data.snippets(), &mut located.levels);
                 }
                 all.push(located);
             }
             Ok(())
         })?;
         if !options.keep_outliers {
-            let head = |sounded: &Sounded| (sounded.ping.id.device, sounded.ping.id.head);
-            let mut by_head: Vec<_> = all.iter_mut().map(|located| &mut located.sounded).collect();
-            by_head.sort_by_key(|sounded| head(sounded));
+            let head = |georeferenced: &GeoreferencedSwath| {
+                (georeferenced.ping.id.device, georeferenced.ping.id.head)
+            };
+            let mut by_head: Vec<_> = all.iter_mut().map(|located| &mut located.georeferenced).collect();
+            by_head.sort_by_key(|georeferenced| head(georeferenced));
             by_head.chunk_by_mut(|a, b| head(a) == head(b)).for_each(flag_outliers);
         }
         for located in all.iter().filter(|located| pings.contains(&located.index)) {
-            tally.count(&located.sounded);
+            counts.count(&located.georeferenced);
             visit(located)?;
         }
-        Ok(tally)
+        Ok(counts)
     }
 
     fn locate(
@@ -204,26 +216,27 @@ impl Line {
         locator: &mut Locator,
         index: usize,
         swath: &Swath,
-        tally: &mut Tally,
-    ) -> Result<Sounded, Missing> {
+        counts: &mut SoundingCounts,
+    ) -> Result<GeoreferencedSwath, Missing> {
         let (ping, installation) = (&swath.ping, &self.installation(index));
         let (platform, tracer) = (self.platform(installation), self.tracer(index, ping));
         let sound_speed =
             self.navigation.reading(Quantity::SoundSpeed, ping.time).and_then(swathe_model::sound_speed);
         let corrected = swath.geometry == Geometry::Corrected;
         let water_level = if corrected { 0.0 } else { self.water_level(&platform, ping.time)? };
-        let sounded = locator
+        let georeferenced = locator
             .locate(swath, &Conditions { platform, installation, tracer, sound_speed, water_level })?;
-        tally.lost += (swath.detections.len() - sounded.soundings.len()) as u64;
-        tally.corrected += u64::from(corrected);
+        counts.lost += (swath.detections.len() - georeferenced.soundings.len()) as u64;
+        counts.corrected += u64::from(corrected);
         if matches!(swath.geometry, Geometry::Beams | Geometry::RollCompensated) {
-            tally.straight += u64::from(tracer.is_none());
-            tally.nominal_speed += u64::from(tracer.is_none() && ping.sound_speed.or(sound_speed).is_none());
+            counts.straight += u64::from(tracer.is_none());
+            counts.nominal_speed += u64::from(tracer.is_none() && ping.sound_speed.or(sound_speed).is_none());
             let end =
                 tracer.map_or(f64::INFINITY, |tracer| 1.1 * tracer.layers().deepest() + 1.0) - water_level;
-            let below = sounded.soundings.iter().step_by(8).filter(|sounding| sounding.depth > end).count();
-            tally.below_profile += u64::from(below * 32 > sounded.soundings.len());
+            let below =
+                georeferenced.soundings.iter().step_by(8).filter(|sounding| sounding.depth > end).count();
+            counts.below_profile += u64::from(below * 32 > georeferenced.soundings.len());
         }
-        Ok(sounded)
+        Ok(georeferenced)
     }
 }

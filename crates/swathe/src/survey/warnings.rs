@@ -5,7 +5,7 @@ use swathe_process::crs::Projection;
 use swathe_process::geodesy::{Place, Tangent};
 use swathe_process::navigation::Measure;
 
-use super::{Line, Tally};
+use super::{Line, SoundingCounts};
 use crate::monitor::counted;
 use crate::{Error, Result, Warning};
 
@@ -151,13 +151,13 @@ impl Line {
         out.1
     }
 
-    /// The warnings about soundings that were counted in `tally`.
-    pub fn sounding_warnings(&self, tally: &Tally) -> Vec<Warning> {
+    /// The warnings about soundings that were counted in `counts`.
+    pub fn sounding_warnings(&self, counts: &SoundingCounts) -> Vec<Warning> {
         let mut out = Warnings(self, Vec::new());
         let (options, has) = (self.options(), |measure| self.navigation.series(measure).is_some());
         let causes =
             ["position", "heading or course", "motion", "depth of the vehicle", "tide or GNSS height"];
-        for (&count, cause) in tally.unplaced.iter().zip(causes) {
+        for (&count, cause) in counts.unplaced.iter().zip(causes) {
             out.add_if(
                 count > 0,
                 "unplaced-pings",
@@ -168,20 +168,20 @@ impl Line {
             );
         }
         out.add_if(
-            tally.lost > 0,
+            counts.lost > 0,
             "lost-detections",
             format!(
                 "left out {} whose travel time or angles give no point",
-                counted(tally.lost, "detection")
+                counted(counts.lost, "detection")
             ),
         );
-        let wild = counted(tally.wild, "ping");
+        let wild = counted(counts.wild, "ping");
         out.add_if(
-            tally.wild > 0,
+            counts.wild > 0,
             "wild-ranges",
             format!("flagged the soundings of {wild} whose ranges are far from those of the pings around"),
         );
-        if tally.corrected > 0 {
+        if counts.corrected > 0 {
             out.add("corrected-soundings", "the soundings are as the recording software corrected them; no draft, profile or tide was applied");
             return out.1;
         }
@@ -199,16 +199,16 @@ impl Line {
             ),
         );
         out.add_if(
-            tally.straight > 0,
+            counts.straight > 0,
             "no-profile",
             "no sound-speed profile, so rays were taken as straight; --svp would supply one",
         );
         out.add_if(
-            tally.nominal_speed > 0,
+            counts.nominal_speed > 0,
             "no-sound-speed",
             "no speed of sound was recorded, so 1500 m/s was assumed; --svp would supply it",
         );
-        out.add_if(tally.below_profile > 0, "shallow-profile", "the seabed is deeper than the sound-speed profile, which was extended with its last speed; give a deeper cast with --svp");
+        out.add_if(counts.below_profile > 0, "shallow-profile", "the seabed is deeper than the sound-speed profile, which was extended with its last speed; give a deeper cast with --svp");
         if let Some((start, _)) = self.index.span() {
             let cast =
                 self.corrections.cast(start, || self.navigation.place(start)).and_then(|cast| cast.time);

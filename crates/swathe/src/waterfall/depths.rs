@@ -95,7 +95,7 @@ impl Job<'_> {
         let Self { line, options, choice, pings, .. } = self;
         let (depth_title, corrections) = self.reference(warnings)?;
         let mut section = Section { source, corrected: !options.uncorrected, gain: SectionGain::Off };
-        let look = line.look_at_section(&section, pings.iter().copied())?.ok_or_else(|| self.nothing())?;
+        let look = line.sample_section(&section, pings.iter().copied())?.ok_or_else(|| self.nothing())?;
         let usual = if choice.kind == PictureKind::SubBottom || options.tvg.is_some() {
             GainLaw::Seabed
         } else {

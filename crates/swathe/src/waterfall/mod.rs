@@ -18,7 +18,7 @@ use choice::Choice;
 pub use contrast::Contrast;
 pub use figure::{Figure, Overlay, Ruler};
 pub use options::{GainLaw, PaletteChoice, PictureKind, WaterfallOptions};
-pub use section::{Column, LeftOut, Section, SectionGain, SectionLook, SectionSource};
+pub use section::{Column, LeftOut, Section, SectionGain, SectionSample, SectionSource};
 use swathe_export::Output;
 pub use wedge::Wedge;
 

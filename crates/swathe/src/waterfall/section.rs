@@ -108,7 +108,7 @@ pub struct LeftOut {
 
 /// What a sample of a section shows. One wild ping does not change it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SectionLook {
+pub struct SectionSample {
     /// The depths that are worth showing, with a bin for each sample, up to 8,192.
     pub axis: Axis,
     /// A rate for [`SectionGain::FromSeabed`] that makes up for the loss in the sediment, dB/m.
@@ -246,11 +246,11 @@ impl Line {
     }
 
     /// Samples a section among `pings`, which are in order; `None` if no sampled ping has a column.
-    pub fn look_at_section(
+    pub fn sample_section(
         &self,
         section: &Section,
         pings: impl IntoIterator<Item = usize>,
-    ) -> Result<Option<SectionLook>> {
+    ) -> Result<Option<SectionSample>> {
         let holds = |ping: &usize| {
             self.index.pings.get(*ping).is_some_and(|p| p.content.has(section.source.content()))
         };
@@ -289,7 +289,7 @@ impl Line {
             ((to - from) / median(each(|c| Some(c.spacing))).unwrap_or(1.0)).clamp(16.0, 8192.0) as usize;
         let shades = sample(count / 4, Axis { from, to, bins: bins.min(1024) })?;
         let shades: Vec<_> = shades.into_iter().flatten().flat_map(|column| column.amplitudes).collect();
-        Ok(Some(SectionLook {
+        Ok(Some(SectionSample {
             axis: Axis { from, to, bins },
             decay: median(each(|c| c.decay)).unwrap_or(0.0).clamp(0.0, 5.0),
             contrast: Contrast::of(&shades, section.source.quiet()),

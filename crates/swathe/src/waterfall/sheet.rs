@@ -57,15 +57,15 @@ impl Sheet {
         let work = |part: &[usize; 2]| {
             let first = (part[0] as f64 * lines as f64 / pings.len() as f64) as usize;
             let mut strip = Strip { pings, lines, bins, first, cells: Vec::new() };
-            let tally = draw(span(part), &mut strip)?;
+            let counts = draw(span(part), &mut strip)?;
             monitor.step(line.index.weight(&span(part)))?;
-            Ok((strip, tally))
+            Ok((strip, counts))
         };
-        in_order(&parts, work, |(strip, tally)| {
+        in_order(&parts, work, |(strip, counts)| {
             for (cell, [sum, number]) in cells[strip.first * bins..].iter_mut().zip(strip.cells) {
                 *cell = [cell[0] + sum, cell[1] + number];
             }
-            count(tally);
+            count(counts);
             Ok(())
         })?;
         Ok(Self { lines, bins, values: cells.into_iter().map(|[sum, number]| sum / number).collect() })

@@ -11,7 +11,7 @@ use super::figure::{Figure, Overlay, Ruler};
 use super::section::runs;
 use super::sheet::{Sheet, Strip};
 use super::{Contrast, GainLaw, Job};
-use crate::survey::SideScanTally;
+use crate::survey::SideScanCounts;
 use crate::{Result, Warning};
 
 /// The pixels across and the most pixels down, where the user names none.
@@ -98,13 +98,13 @@ impl Job<'_> {
                 Ok(())
             })
         };
-        let mut tally = SideScanTally::default();
+        let mut counts = SideScanCounts::default();
         let sheet =
             Sheet::fill((line, pings), [lines.min(height), 2 * half + 1], self.monitor, draw, |part| {
-                tally.merge(&part)
+                counts.merge(&part)
             })?;
         let of_altitude = ["tracked-altitude", "wrong-altitude", "no-altitude"];
-        warnings.extend(line.side_scan_warnings(&tally).into_iter().filter(|warning| {
+        warnings.extend(line.side_scan_warnings(&counts).into_iter().filter(|warning| {
             ["wild-ranges", "no-sound-speed", "compressed-samples"].contains(&&*warning.code)
                 || (options.ground_range || options.bottom) && of_altitude.contains(&&*warning.code)
         }));

@@ -47,8 +47,8 @@ impl Line {
             || self.navigation.reading(Quantity::SoundSpeed, ping.time).and_then(swathe_model::sound_speed);
         let depth = || {
             let installation = self.installation(index);
-            let stance = self.platform(&installation).tilt(ping.time);
-            stance.map_or(0.0, |stance| stance.point(installation.receiver.offset.into()).z)
+            let pose = self.platform(&installation).tilt(ping.time);
+            pose.map_or(0.0, |pose| pose.point(installation.receiver.offset.into()).z)
         };
         ping.sound_speed
             .or_else(measured)

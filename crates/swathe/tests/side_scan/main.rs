@@ -8,7 +8,7 @@ mod tracking;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use swathe::engine::{Layers, Line, Look, Plan, Row, Survey};
+use swathe::engine::{FileSample, Layers, Line, Plan, Row, Survey};
 use swathe::model::{Item, Trace, make};
 use swathe::{Input, MapOptions, Outcome, Processing};
 use swathe_format::Format;
@@ -86,7 +86,8 @@ impl Mosaic {
         let (options, mut outcome) =
             (make!(MapOptions { processing, resolution: Some(CELL) }), Outcome::default());
         let survey = Survey::open(inputs, &options.processing, &mut outcome, &()).unwrap();
-        let looks = (0..inputs.len()).map(|file| Look::at(&survey, file, &options, &()).map(sent)).collect();
+        let looks =
+            (0..inputs.len()).map(|file| FileSample::at(&survey, file, &options, &()).map(sent)).collect();
         let plan = sent(Plan::new(&survey, looks, &options, &mut outcome).unwrap().unwrap());
         let layers = Layers::new(&plan, &options, &std::env::temp_dir()).unwrap();
         let mapped: Vec<_> = plan.files.iter().map(|&file| layers.add(&survey, file, &()).unwrap()).collect();

@@ -14,8 +14,8 @@ fn scatter(survey: &Survey, correct_for_angle: bool) -> f64 {
         Opened::open(&[recording.path().into()], &Default::default(), &mut Default::default(), &()).unwrap();
     let (line, mut response, mut all) = (opened.line(0, &()).unwrap(), AngleResponse::default(), Vec::new());
     let keep = |located: &swathe::engine::Located| {
-        for (sounding, &level) in located.sounded.soundings.iter().zip(&located.levels) {
-            let [longitude, latitude] = located.sounded.place(sounding).degrees();
+        for (sounding, &level) in located.georeferenced.soundings.iter().zip(&located.levels) {
+            let [longitude, latitude] = located.georeferenced.place(sounding).degrees();
             let excess = level - survey.seabed.reflectivity_at(longitude, latitude) as f32;
             response.add(sounding, excess);
             all.push((*sounding, excess));
@@ -27,7 +27,7 @@ fn scatter(survey: &Survey, correct_for_angle: bool) -> f64 {
     let (soundings, excess): (Vec<_>, Vec<_>) = all.into_iter().unzip();
     let mut errors: Vec<_> = excess.iter().map(|excess| excess - response.reference().unwrap()).collect();
     if correct_for_angle {
-        response.flattener(0.0).apply(&soundings, &excess, &mut errors);
+        response.angle_gain(0.0).apply(&soundings, &excess, &mut errors);
     }
     (errors.iter().map(|&error| f64::from(error).powi(2)).sum::<f64>() / errors.len() as f64).sqrt()
 }

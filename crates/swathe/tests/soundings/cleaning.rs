@@ -66,7 +66,7 @@ fn flags_do_not_depend_on_how_the_pings_are_cut() {
         let mut all = Vec::new();
         for first in (0..line.index.pings.len()).step_by(step) {
             let keep = |located: &swathe::engine::Located| {
-                all.extend(located.sounded.soundings.iter().map(|sounding| sounding.flags));
+                all.extend(located.georeferenced.soundings.iter().map(|sounding| sounding.flags));
                 Ok(())
             };
             line.soundings(first..first + step, Request::default(), keep).unwrap();

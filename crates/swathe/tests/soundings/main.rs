@@ -70,7 +70,7 @@ fn soundings(path: &Path, options: &Processing) -> Result<Vec<(Place, Sounding)>
     line.require_soundings()?;
     for part in line.index.parts() {
         line.soundings(part, Request::default(), |located| {
-            all.extend(located.sounded.soundings.iter().map(|s| (located.sounded.place(s), *s)));
+            all.extend(located.georeferenced.soundings.iter().map(|s| (located.georeferenced.place(s), *s)));
             Ok(())
         })?;
     }

@@ -41,14 +41,14 @@ pub(super) enum Remark {
 
 /// Counts of what was assumed or left out in a range of side-scan pings.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct SideScanTally {
+pub struct SideScanCounts {
     pings: [u64; Remark::Compressed as usize + 1],
     /// One more than the last ping that each was said of, so that the bands of a ping count once.
     #[serde(skip)]
     last: [usize; Remark::Compressed as usize + 1],
 }
 
-impl SideScanTally {
+impl SideScanCounts {
     /// Adds the counts of other pings.
     pub fn merge(&mut self, other: &Self) {
         self.pings.iter_mut().zip(other.pings).for_each(|(count, more)| *count += more);
@@ -96,15 +96,15 @@ impl SideScanTally {
 }
 
 impl Line {
-    /// The warnings about side-scan pings that were counted in `tally`.
-    pub fn side_scan_warnings(&self, tally: &SideScanTally) -> Vec<Warning> {
+    /// The warnings about side-scan pings that were counted in `counts`.
+    pub fn side_scan_warnings(&self, counts: &SideScanCounts) -> Vec<Warning> {
         use Remark::*;
         let options = self.options();
         let (auto, has_heading) =
             (options.altitude == AltitudeChoice::Auto, self.navigation.series(Measure::Heading).is_some());
         let on_hull = self.index.content.has(Content::SOUNDINGS) && !self.is_submerged();
         let towed =
-            [RecordedLayback, Cable, LevelCable].iter().any(|remark| tally.pings[*remark as usize] > 0);
+            [RecordedLayback, Cable, LevelCable].iter().any(|remark| counts.pings[*remark as usize] > 0);
         let given = options.layback.or(options.cable_out).is_some_and(|metres| metres > 0.0);
         let at_sonar =
             self.navigation.track.as_ref().is_some_and(|track| track.origin.anchor == Anchor::Sonar);
@@ -158,9 +158,9 @@ impl Line {
                  --db-per-count would expand them"),
         ];
         let said = words.into_iter().filter_map(|(remark, matters, code, message)| {
-            let count = tally.pings[remark as usize];
+            let count = counts.pings[remark as usize];
             // Where it holds for every ping the words have no number, and so are shared by all such files.
-            let all = count == tally.pings[Seen as usize];
+            let all = count == counts.pings[Seen as usize];
             let pings = if all { "every side-scan ping".into() } else { counted(count, "side-scan ping") };
             (matters && count > 0)
                 .then(|| Warning::new(code, message.replace("{}", &pings)).in_file(&self.index.input))

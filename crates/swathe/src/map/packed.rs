@@ -36,13 +36,13 @@ fn paths(options: &mut Processing) -> impl Iterator<Item = &mut PathBuf> {
 
 /// Options together with the vessel, navigation, tide and casts that they name.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Parcel {
+pub struct PackedOptions {
     options: Processing,
     files: Vec<Vec<u8>>,
 }
 
-/// A [`Parcel`] whose files are in a temporary folder for as long as this lasts.
-pub struct Delivered {
+/// A [`PackedOptions`] whose files are in a temporary folder for as long as this lasts.
+pub struct UnpackedOptions {
     /// The options, which name those files.
     pub options: Processing,
     /// The path of each here, and the user's.
@@ -50,7 +50,7 @@ pub struct Delivered {
     _folder: TempDir,
 }
 
-impl Parcel {
+impl PackedOptions {
     /// Reads the files that `options` name.
     pub fn new(options: &Processing) -> Result<Self> {
         let mut options = options.clone();
@@ -60,7 +60,7 @@ impl Parcel {
     }
 
     /// Writes them on this machine.
-    pub fn deliver(mut self) -> Result<Delivered> {
+    pub fn unpack(mut self) -> Result<UnpackedOptions> {
         let (folder, mut names) = (tempfile::Builder::new().prefix("swathe-").tempdir()?, Vec::new());
         for (number, (path, bytes)) in paths(&mut self.options).zip(self.files).enumerate() {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -69,11 +69,11 @@ impl Parcel {
             names.push([here.display().to_string(), path.display().to_string()]);
             *path = here;
         }
-        Ok(Delivered { options: self.options, names, _folder: folder })
+        Ok(UnpackedOptions { options: self.options, names, _folder: folder })
     }
 }
 
-impl Delivered {
+impl UnpackedOptions {
     fn restore(&self, text: &str) -> String {
         self.names.iter().fold(text.into(), |text, [here, given]| text.replace(here, given))
     }

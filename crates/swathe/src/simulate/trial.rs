@@ -27,9 +27,9 @@ pub(super) fn sizes(format: &dyn Format, survey: &Survey) -> Result<(f64, f64)> 
 }
 
 /// What is read from a short line of a survey.
-pub(super) struct Rehearsal(Vec<Item>);
+pub(super) struct TrialEncoding(Vec<Item>);
 
-impl Rehearsal {
+impl TrialEncoding {
     pub fn of(format: &'static dyn Format, survey: &Survey) -> Result<Self> {
         let file = Box::new(Cursor::new(sample(format, survey, 2)?));
         let reader = Reader::new("a simulated line".into(), format, Framer::new(format.syntax()), file);
