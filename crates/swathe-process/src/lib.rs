@@ -2,6 +2,7 @@
 //! a survey file. This crate is the engine of `swathe`, which is the interface that programs should use.
 
 pub mod bathymetry;
+pub mod bins;
 pub mod crs;
 pub mod geodesy;
 pub mod lanes;

@@ -1,5 +1,6 @@
 //! Processing against closed forms and published figures.
 
+mod bins;
 mod grids;
 mod navigation;
 mod places;
