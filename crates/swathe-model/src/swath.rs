@@ -92,3 +92,10 @@ pub struct Swath {
     /// The detections; none if soundings were not asked for.
     pub detections: Vec<Detection>,
 }
+
+impl Swath {
+    /// Whether any of its sectors was sent at another time than the ping's.
+    pub fn has_delays(&self) -> bool {
+        self.sectors.iter().any(|sector| sector.delay != 0.0)
+    }
+}

@@ -11,6 +11,11 @@ use crate::vector::Vector;
 /// No echo takes longer, s.
 pub(super) const LONGEST: f32 = 32.0;
 
+/// Cones whose planes meet further out than this, in units of half the path, are too far apart to be an echo.
+const WIDEST_MISS: f64 = 2.0;
+/// Keeps a vertical ray from a division by zero.
+const TINY: f64 = 1e-30;
+
 /// Whether an echo can take `time`.
 #[inline(always)]
 pub(super) fn is_usable(time: f64) -> bool {
@@ -24,10 +29,26 @@ pub(super) struct Array {
     pub axis: Vector,
 }
 
+impl Array {
+    #[inline(always)]
+    fn components(self) -> [f64; 6] {
+        [self.centre.x, self.centre.y, self.centre.z, self.axis.x, self.axis.y, self.axis.z]
+    }
+}
+
+/// The transmitter as it sent one sector.
+#[derive(Clone, Copy)]
+pub(super) struct Pulse {
+    pub array: Array,
+    /// Since the ping's time, s; NaN if the place of the array is not known.
+    pub delay: f64,
+}
+
 /// The arrays during one ping.
 pub(super) struct Aim<'a> {
-    pub tx: Array,
-    /// The receiver, `rate` times a second from `first` seconds after the transmission: at both ends of `steps`
+    /// One for each sector. A single one serves every detection.
+    pub pulses: &'a [Pulse],
+    /// The receiver, `rate` times a second from `first` seconds after the ping's time: at both ends of `steps`
     /// steps, or as many of them as the motion data cover.
     pub knots: &'a [Array],
     pub first: f64,
@@ -39,47 +60,104 @@ pub(super) struct Aim<'a> {
     pub speed: f64,
 }
 
+/// The pulse of each lane: the components of its array, and its delay.
+pub(super) struct PulseLanes {
+    array: [Lanes; 6],
+    delay: Lanes,
+}
+
 impl Aim<'_> {
+    /// The first pulse in every lane.
+    #[inline(always)]
+    pub fn pulse_lanes(&self) -> PulseLanes {
+        let Pulse { array, delay } = self.pulses[0];
+        PulseLanes { array: array.components().map(|value| [value; LANES]), delay: [delay; LANES] }
+    }
+
     /// For each detection, the ray that stands for both legs of its echo: where it starts, the level unit vector
     /// along which it runs, the sine and the cosine of its angle from straight down, and its one-way time. The
-    /// time is NaN where there is no ray.
+    /// time is NaN where there is no ray. `pulses` is kept from one call to the next.
     #[inline(always)]
-    pub fn rays(&self, detections: &[Detection]) -> [Lanes; 8] {
-        let (used, [mut along, mut across, mut time]) = (detections.len().min(LANES), [[0.0; LANES]; 3]);
+    pub fn rays(&self, detections: &[Detection], pulses: &mut PulseLanes) -> [Lanes; 8] {
+        let used = detections.len().min(LANES);
+        if self.pulses.len() > 1 {
+            for (lane, detection) in detections[..used].iter().enumerate() {
+                let pulse = self.pulses.get(usize::from(detection.sector));
+                pulses.delay[lane] = pulse.map_or(f64::NAN, |pulse| pulse.delay);
+                let components = pulse.unwrap_or(&self.pulses[0]).array.components();
+                for (lanes, value) in pulses.array.iter_mut().zip(components) {
+                    lanes[lane] = value;
+                }
+            }
+        }
+        let [mut along, mut across, mut time] = [[0.0; LANES]; 3];
         for (lane, detection) in detections[..used].iter().enumerate() {
-            (along[lane], across[lane]) = (detection.along.into(), detection.across.into());
+            along[lane] = detection.along.into();
+            across[lane] = detection.across.into();
             time[lane] = detection.travel_time.into();
         }
-        let Self { tx, side, speed, .. } = *self;
-        let [x, y, z, north, east, down] = &self.receiver(used, &time);
+        let Self { side, speed, .. } = *self;
+        let [x, y, z, north, east, down] = &self.receiver(used, &time, &pulses.delay);
+        let [tx_x, tx_y, tx_z, tx_north, tx_east, tx_down] = &pulses.array;
         lanes::each(
-            [x, y, z, north, east, down, &along, &across, &time],
+            [
+                x, y, z, north, east, down, tx_x, tx_y, tx_z, tx_north, tx_east, tx_down, &along, &across,
+                &time,
+            ],
             #[inline(always)]
-            |[x, y, z, north, east, down, along, across, time]| {
+            |[
+                x,
+                y,
+                z,
+                north,
+                east,
+                down,
+                tx_x,
+                tx_y,
+                tx_z,
+                tx_north,
+                tx_east,
+                tx_down,
+                along,
+                across,
+                time,
+            ]| {
+                let tx = Array {
+                    centre: Vector::new(tx_x, tx_y, tx_z),
+                    axis: Vector::new(tx_north, tx_east, tx_down),
+                };
                 // One Newton step restores the length that interpolation took from the axis.
                 let axis = Vector::new(north, east, down);
                 let rx = Array { centre: Vector::new(x, y, z), axis: axis * (1.5 - 0.5 * axis.dot(axis)) };
-                let (way, time) = intersect(tx, rx, [along, across, time], side, speed);
-                let (start, level) = ((tx.centre + rx.centre) * 0.5, (way.x * way.x + way.y * way.y).sqrt());
-                let (scale, time) =
-                    (1.0 / (level + 1e-30), if (time > 0.0) & (level < 2.0) { time } else { f64::NAN });
-                [start.x, start.y, start.z, way.x * scale, way.y * scale, level, way.z, time]
+                let way = intersect(tx, rx, [along, across], time * speed, side);
+                let start = (tx.centre + rx.centre) * 0.5;
+                let level = (way.x * way.x + way.y * way.y).sqrt() + TINY;
+                let length = way.length();
+                // One division serves both reciprocals.
+                let per_both = 1.0 / (level * length);
+                let per_level = per_both * length;
+                let per_length = per_both * level;
+                // Only cones that miss each other give a length above 1.
+                let share = if length < 1.0 { length } else { 1.0 };
+                let time = if (time > 0.0) & (length < WIDEST_MISS) { 0.5 * time * share } else { f64::NAN };
+                let [north, east] = [way.x * per_level, way.y * per_level];
+                [start.x, start.y, start.z, north, east, level * per_length, way.z * per_length, time]
             },
         )
     }
 
-    /// The centre and the axis of the receiver after each of `times`; NaN where that is not known.
+    /// The centre and the axis of the receiver `times` after the `delays` of the pulses; NaN where that is not known.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
-    fn receiver(&self, used: usize, times: &Lanes) -> [Lanes; 6] {
+    fn receiver(&self, used: usize, times: &Lanes, delays: &Lanes) -> [Lanes; 6] {
         let Self { first, rate, steps, .. } = *self;
         let [knots, shares] = &lanes::each(
-            [times],
+            [times, delays],
             #[inline(always)]
-            |[time]| {
-                let place = (time - first) * rate;
+            |[time, delay]| {
+                let place = (time + delay - first) * rate;
                 let knot = if place < steps - 1.0 { place.floor() } else { steps - 1.0 };
-                [if is_usable(time) { knot } else { steps }, place - knot]
+                [if is_usable(time) & !delay.is_nan() { knot } else { steps }, place - knot]
             },
         );
         // Neighbouring echoes mostly arrive between the same two knots.
@@ -103,32 +181,39 @@ impl Aim<'_> {
     }
 }
 
-/// The unit vector whose products with two axes are `along` and `across`, on the side of `normal`.
-#[inline(always)]
-fn on_both_cones([a, b, normal]: [Vector; 3], scale: f64, along: f64, across: f64) -> Vector {
-    let skew = a.dot(b);
-    let (u, v) = ((along - skew * across) * scale, (across - skew * along) * scale);
-    // Cones that just miss each other are taken to touch.
-    let rest = (1.0 - u * along - v * across) * scale;
-    a * u + b * v + normal * (if rest < 0.0 { 0.0 } else { rest }).sqrt()
-}
-
-/// The direction and the one-way time of the ray for a detection's two angles and its two-way time. `side`
-/// is 1 where the seabed lies along the product of the two axes, else -1.
+/// The point that the transmitter sees at the angle `along` and the receiver at the angle `across`, and whose
+/// distances from the two add up to `path` metres. It is given from half way between them, in units of half the
+/// path. `side` is 1 where the seabed lies along the product of the two axes, else -1.
 ///
-/// For arrays in one place the direction lies on both cones. They are apart, by their mounting and by the
-/// vessel's travel, so the ray starts half way between them and the cones are corrected to first order.
+/// The solution is exact however far apart the arrays are. The path puts the point on an ellipsoid with the arrays
+/// as its foci, on which the distance to either focus is linear in the point. So each cone meets the ellipsoid in
+/// a plane, and the point is where the line that the two planes share pierces it.
 #[inline(always)]
-fn intersect(tx: Array, rx: Array, [along, across, time]: [f64; 3], side: f64, speed: f64) -> (Vector, f64) {
+fn intersect(tx: Array, rx: Array, [along, across]: [f64; 2], path: f64, side: f64) -> Vector {
     let side = if across.abs() > FRAC_PI_2 { -side } else { side };
-    let (along, across, skew) = (sin(along), sin(across), tx.axis.dot(rx.axis));
-    let (axes, scale) = ([tx.axis, rx.axis, tx.axis.cross(rx.axis) * side], 1.0 / (1.0 - skew * skew));
-    let baseline = (rx.centre - tx.centre) * (1.0 / (time * speed));
-    let ahead = on_both_cones(axes, scale, along, across).dot(baseline);
-    let along = along * (1.0 + ahead) - baseline.dot(tx.axis);
-    let across = across * (1.0 - ahead) + baseline.dot(rx.axis);
-    (
-        on_both_cones(axes, scale, along, across),
-        0.5 * time * (1.0 - 0.5 * (baseline.dot(baseline) - ahead * ahead)),
-    )
+    let [along, across] = [sin(along), sin(across)];
+    // The receiver is at `focus`, and the transmitter opposite. The ellipsoid is p·p - (p·focus)² = `minor`.
+    let focus = (rx.centre - tx.centre) * (1.0 / path);
+    let minor = 1.0 - focus.dot(focus);
+    let tx_normal = tx.axis - focus * along;
+    let rx_normal = rx.axis + focus * across;
+    let tx_distance = along - focus.dot(tx.axis);
+    let rx_distance = across + focus.dot(rx.axis);
+
+    let line = tx_normal.cross(rx_normal);
+    let line_squared = line.dot(line);
+    let line_lean = line.dot(focus);
+    let quadratic = line_squared - line_lean * line_lean;
+    // One division serves both reciprocals.
+    let per_both = 1.0 / (line_squared * quadratic);
+    let nearest = (rx_normal * tx_distance - tx_normal * rx_distance).cross(line) * (per_both * quadratic);
+    let nearest_lean = nearest.dot(focus);
+    let linear = nearest_lean * line_lean;
+    let discriminant =
+        linear * linear + quadratic * (minor + nearest_lean * nearest_lean - nearest.dot(nearest));
+    // Cones that just miss each other are taken to touch.
+    let root = (if discriminant < 0.0 { 0.0 } else { discriminant }).sqrt();
+    // No echo takes a path that is shorter than the distance between the arrays.
+    let step = if minor > 0.0 { (linear + side * root) * (per_both * line_squared) } else { f64::NAN };
+    nearest + line * step
 }

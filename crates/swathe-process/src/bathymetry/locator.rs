@@ -1,18 +1,15 @@
 //! Where the detections of a swath are.
 
-use swathe_model::{Detection, Geometry, Installation, NOMINAL_SOUND_SPEED, Position, Swath};
+use swathe_model::{Detection, Geometry, Installation, NOMINAL_SOUND_SPEED, Ping, Position, Swath};
 
-use super::cones::{Aim, Array, LONGEST, is_usable};
+use super::arrays::Arrays;
+use super::cones::Aim;
 use super::{Flags, GeoreferencedSwath, Sounding};
 use crate::geodesy::{Place, Tangent};
 use crate::lanes::{self, LANES};
 use crate::platform::{Missing, Platform, PlatformPose};
 use crate::ray::Tracer;
 use crate::vector::{Rotation, Vector};
-
-/// The receiver's motion is worked out this often and interpolated between, s.
-const KNOT_INTERVAL: f64 = 0.01;
-const MOST_KNOTS: f64 = 256.0;
 
 /// Everything but the swath itself that decides where its soundings are.
 #[derive(Clone, Copy)]
@@ -29,10 +26,40 @@ pub struct Conditions<'a> {
     pub water_level: f64,
 }
 
+impl Conditions<'_> {
+    /// The speed of sound that was measured at the sonar for `ping`, m/s.
+    fn measured_speed(&self, ping: &Ping) -> Option<f64> {
+        ping.sound_speed.or(self.sound_speed)
+    }
+
+    /// The origin of the offsets of `swath`, and how the vessel lay there.
+    fn origin(&self, swath: &Swath) -> Result<(Tangent, PlatformPose), Missing> {
+        let Ping { time, pose: stated, .. } = &swath.ping;
+        if swath.geometry != Geometry::Corrected {
+            return Ok((self.platform.fix(*time)?, self.platform.pose(*time)?));
+        }
+        let tangent = match (stated.position, stated.heading) {
+            (Some(Position::Geographic { longitude, latitude }), Some(_)) => {
+                Tangent::new(Place { longitude, latitude })
+            }
+            _ => self.platform.fix(*time)?,
+        };
+        let heading = match stated.heading {
+            // A heading that comes with a position on a grid may count from that grid's north.
+            Some(heading) if !matches!(stated.position, Some(Position::Grid { .. })) => heading,
+            _ => self.platform.pose(*time)?.rotation.heading(),
+        };
+        Ok((
+            tangent,
+            PlatformPose { rotation: Rotation::new(0.0, 0.0, heading), reference: Vector::default() },
+        ))
+    }
+}
+
 /// Locates swaths. It keeps its buffers from one to the next.
 #[derive(Default)]
 pub struct Locator {
-    knots: Vec<Array>,
+    arrays: Arrays,
 }
 
 impl Locator {
@@ -42,107 +69,50 @@ impl Locator {
         swath: &Swath,
         conditions: &Conditions<'_>,
     ) -> Result<GeoreferencedSwath, Missing> {
-        let (ping, platform) = (&swath.ping, &conditions.platform);
+        let ping = &swath.ping;
+        let corrected = swath.geometry == Geometry::Corrected;
+        let (tangent, pose) = conditions.origin(swath)?;
+        let water_level = if corrected && !swath.below_water_line { 0.0 } else { conditions.water_level };
+        let mount = &conditions.installation.receiver;
+        let heading = pose.rotation.heading();
+        let lever = Vector::from(if corrected { swath.sonar_offset } else { mount.offset });
+        let sonar = pose.point(lever);
+        let starboard = Vector::new(-heading.sin(), heading.cos(), 0.0);
         let mut soundings = Vec::with_capacity(swath.detections.len());
-        let (tangent, pose, water_level) = match (swath.geometry, ping.pose.position, ping.pose.heading) {
-            (Geometry::Corrected, Some(Position::Geographic { longitude, latitude }), Some(heading)) => {
-                let pose =
-                    PlatformPose { rotation: Rotation::new(0.0, 0.0, heading), reference: Vector::default() };
-                (Tangent::new(Place { longitude, latitude }), pose, 0.0)
-            }
-            (Geometry::Corrected, ..) => {
-                let pose = PlatformPose { reference: Vector::default(), ..platform.pose(ping.time)? };
-                (platform.fix(ping.time)?, pose, 0.0)
-            }
-            _ => (platform.fix(ping.time)?, platform.pose(ping.time)?, conditions.water_level),
-        };
-        let (mount, heading) = (&conditions.installation.receiver, pose.rotation.heading());
-        let lever =
-            if swath.geometry == Geometry::Corrected { Vector::default() } else { mount.offset.into() };
-        let (sonar, starboard) = (pose.point(lever), Vector::new(-heading.sin(), heading.cos(), 0.0));
         let mut sink = Sink { soundings: &mut soundings, starboard, water_level };
         let velocity = if matches!(swath.geometry, Geometry::Beams | Geometry::RollCompensated) {
-            let at_sonar = || conditions.tracer.map(|tracer| tracer.layers().speed_at(sonar.z));
-            let speed =
-                ping.sound_speed.or(conditions.sound_speed).or_else(at_sonar).unwrap_or(NOMINAL_SOUND_SPEED);
-            let (aim, velocity) = self.aim(swath, conditions, &pose, speed)?;
+            let measured = conditions.measured_speed(ping);
+            let from_profile = || conditions.tracer.map(|tracer| tracer.layers().speed_at(sonar.z));
+            let speed = measured.or_else(from_profile).unwrap_or(NOMINAL_SOUND_SPEED);
+            let (aim, velocity) = self.arrays.aim(swath, conditions, &pose, speed)?;
             lanes::widest(
                 #[inline(always)]
-                || sink.beams(&swath.detections, &aim, conditions.tracer),
+                || sink.beams(&swath.detections, &aim, conditions.tracer, measured),
             );
             velocity
         } else {
             let rotation = match swath.geometry {
                 Geometry::SonarFrame => pose.rotation * Rotation::from(mount),
                 Geometry::Levelled => Rotation::new(0.0, 0.0, heading + mount.yaw),
-                _ => Rotation::new(0.0, 0.0, heading),
+                _ => pose.rotation,
             };
+            let from_origin = if corrected { lever } else { Vector::default() };
             for (index, detection) in swath.detections.iter().enumerate() {
-                let offset = rotation * Vector::from(detection.offset.map(f64::from));
+                let offset = rotation * (Vector::from(detection.offset.map(f64::from)) - from_origin);
                 let level = (offset.x * offset.x + offset.y * offset.y).sqrt();
                 sink.put(index, detection, sink.measure(sonar, offset, level), f64::NAN);
             }
-            platform.velocity(ping.time, 0.0)
+            conditions.platform.velocity(ping.time, 0.0)
         };
-        let speed = velocity.length();
         Ok(GeoreferencedSwath {
             ping: ping.clone(),
             tangent,
             heading,
-            speed,
+            speed: velocity.length(),
             sonar_depth: sonar.z,
             water_level,
             soundings,
         })
-    }
-
-    /// Works out where the arrays are while the echoes arrive, and the velocity.
-    fn aim(
-        &mut self,
-        swath: &Swath,
-        conditions: &Conditions<'_>,
-        pose: &PlatformPose,
-        speed: f64,
-    ) -> Result<(Aim<'_>, Vector), Missing> {
-        let Installation { transmitter, receiver, .. } = conditions.installation;
-        let (tx_mount, rx_mount) = (Rotation::from(transmitter), Rotation::from(receiver));
-        let (mut tx_lever, mut rx_lever) = (Vector::from(transmitter.offset), Vector::from(receiver.offset));
-        if let Some([forward, starboard, down]) = swath.transmitter_offset
-            && tx_lever == rx_lever
-        {
-            tx_lever = tx_lever + rx_mount * Vector::new(0.0, starboard, down);
-            rx_lever = rx_lever - rx_mount.forward * forward;
-        }
-        let tx = Array { centre: pose.point(tx_lever), axis: pose.rotation * tx_mount.forward };
-        let side = tx_mount.forward.cross(rx_mount.starboard).dot(rx_mount.down).signum();
-
-        // An echo that arrives after the motion data end gives no sounding; the others of its ping still do.
-        let times = swath
-            .detections
-            .iter()
-            .map(|detection| detection.travel_time)
-            .filter(|&time| is_usable(time.into()));
-        let (first, last) = times.fold((LONGEST, 0.0), |(first, last), t| {
-            (if t < first { t } else { first }, if t > last { t } else { last })
-        });
-        let (first, span) = (f64::from(first.min(last)), f64::from(last - first).max(1e-6));
-        let steps = (span / KNOT_INTERVAL).ceil().min(MOST_KNOTS);
-        let velocity = conditions.platform.velocity(swath.ping.time, first + span / 2.0);
-        self.knots.clear();
-        for knot in 0..=steps as usize {
-            let delay = first + span * knot as f64 / steps;
-            let mut pose = match conditions.platform.pose(swath.ping.time.after(delay)) {
-                Err(missing) if knot == 0 => return Err(missing),
-                Err(_) => break,
-                Ok(pose) => pose,
-            };
-            let centre = pose.point(rx_lever) + velocity * delay;
-            if swath.geometry == Geometry::RollCompensated {
-                pose.rotation = Rotation::new(0.0, pose.rotation.pitch(), pose.rotation.heading());
-            }
-            self.knots.push(Array { centre, axis: pose.rotation * rx_mount.starboard });
-        }
-        Ok((Aim { tx, knots: &self.knots, first, steps, rate: steps / span, side, speed }, velocity))
     }
 }
 
@@ -185,16 +155,26 @@ impl Sink<'_> {
         }
     }
 
-    /// Adds detections that have angles and times. Without a `tracer`, rays are straight.
+    /// Adds detections that have angles and times. Without a `tracer`, rays are straight. A speed of sound that
+    /// was `measured` at the sonar is spliced into the profile.
     #[inline(always)]
-    fn beams(&mut self, detections: &[Detection], aim: &Aim<'_>, tracer: Option<&Tracer>) {
+    fn beams(
+        &mut self,
+        detections: &[Detection],
+        aim: &Aim<'_>,
+        tracer: Option<&Tracer>,
+        measured: Option<f64>,
+    ) {
         let mut fan = None;
+        let mut pulses = aim.pulse_lanes();
         for (block, detections) in detections.chunks(LANES).enumerate() {
             let used = detections.len().min(LANES);
-            let [x, y, z, north, east, sine, cosine, time] = &aim.rays(detections);
+            let [x, y, z, north, east, sine, cosine, time] = &aim.rays(detections, &mut pulses);
             if fan.is_none() {
                 let first = (0..used).find(|&lane| time[lane] > 0.0);
-                fan = tracer.zip(first).map(|(tracer, lane)| tracer.fan(z[lane].clamp(-100.0, 12e3)));
+                fan = tracer
+                    .zip(first)
+                    .map(|(tracer, lane)| tracer.spliced_fan(z[lane].clamp(-100.0, 12e3), measured));
             }
             let [distance, down] = &match &mut fan {
                 Some(fan) => fan.trace_lanes(used, [sine, cosine, time], aim.speed),

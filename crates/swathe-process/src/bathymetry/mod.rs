@@ -1,5 +1,6 @@
 //! From the detections of a swath to cleaned soundings with their uncertainty, and into a grid.
 
+mod arrays;
 mod backscatter;
 mod cones;
 mod grid;

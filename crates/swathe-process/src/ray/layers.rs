@@ -7,6 +7,9 @@ const CROSSINGS: usize = 64;
 /// A gradient below this bends no ray measurably, 1/s.
 const FLAT: f64 = 1e-9;
 
+/// A point that is spliced into a profile replaces those that are nearer to it than this, m.
+const THINNEST: f64 = 1e-3;
+
 /// A profile in order of depth. Above its first point and below its last, the speed is constant.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layers(Vec<ProfilePoint>);
@@ -66,6 +69,19 @@ impl Layers {
     pub fn speed_at(&self, depth: f64) -> f64 {
         let (top, bottom, gradient) = self.bounds(self.layer_at(depth));
         top.or(bottom).map_or(f64::NAN, |point| point.speed + gradient * (depth - point.depth))
+    }
+
+    /// The first point that is clearly below `depth`.
+    pub(super) fn point_below(&self, depth: f64) -> Option<ProfilePoint> {
+        self.0.get(self.layer_at(depth + THINNEST)).copied()
+    }
+
+    /// The profile with `point` put into it, in place of any at its depth.
+    #[must_use]
+    pub fn spliced(&self, point: ProfilePoint) -> Self {
+        let above = &self.0[..self.layer_at(point.depth - THINNEST)];
+        let below = &self.0[self.layer_at(point.depth + THINNEST)..];
+        Self([above, &[point], below].concat())
     }
 
     /// The mean speed between two depths, m/s.
@@ -157,16 +173,39 @@ impl Ray {
         (ratio.ln() / gradient).max(0.0)
     }
 
-    /// Moves along the arc, in a form that stays exact as the gradient or the angle goes to zero.
+    /// Moves along the arc.
     fn travel(&mut self, duration: f64, gradient: f64) {
         let grown = (gradient * duration).exp_m1();
         let stretched = if gradient.abs() < FLAT { duration } else { grown / gradient };
-        let turned = (1.0 - self.cosine) * (grown + 2.0);
-        let scale = 1.0 / (2.0 + turned * grown);
-        self.distance += self.slowness * self.speed * self.speed * stretched * (grown + 2.0) * scale;
-        self.depth += self.speed * stretched * (2.0 - turned) * scale;
-        self.speed *= 2.0 * (grown + 1.0) * scale;
-        self.cosine = (2.0 * self.cosine - turned * grown) * scale;
+        let arc = Arc::new(self.slowness, self.speed, self.cosine, grown, stretched);
+        self.distance += arc.distance;
+        self.depth += arc.down;
+        self.speed = arc.speed;
+        self.cosine = arc.cosine;
         self.time += duration;
+    }
+}
+
+/// How far a ray gets within one layer, and its speed and cosine there.
+pub(super) struct Arc {
+    pub distance: f64,
+    pub down: f64,
+    pub speed: f64,
+    pub cosine: f64,
+}
+
+impl Arc {
+    /// `grown` is the exponential of the gradient times the duration, less 1, and `stretched` is that over the
+    /// gradient. This form stays exact as the gradient or the angle goes to zero.
+    #[inline(always)]
+    pub fn new(slowness: f64, speed: f64, cosine: f64, grown: f64, stretched: f64) -> Self {
+        let turned = (1.0 - cosine) * (grown + 2.0);
+        let scale = 1.0 / (2.0 + turned * grown);
+        Self {
+            distance: slowness * speed * speed * stretched * (grown + 2.0) * scale,
+            down: speed * stretched * (2.0 - turned) * scale,
+            speed: speed * (2.0 * (grown + 1.0) * scale),
+            cosine: (2.0 * cosine - turned * grown) * scale,
+        }
     }
 }

@@ -49,7 +49,7 @@ pub(super) fn write(swath: &Swath, vessel: &Vessel, out: &mut PingSink<'_, '_>) 
         out.sink.lost.add("the sonar's own quality words, beyond pass or fail");
     }
     match swath.geometry {
-        Geometry::Beams if detections.is_sorted_by(|a, b| a.along == b.along) => {
+        Geometry::Beams if !swath.has_delays() && detections.is_sorted_by(|a, b| a.along == b.along) => {
             let record = raw(detections, rate, out);
             out.record(record, None);
         }
@@ -95,20 +95,29 @@ fn raw(detections: &[Detection], rate: f32, out: &mut PingSink<'_, '_>) -> RawDe
     })
 }
 
-/// One segment for each transmit angle.
+/// What the detections of one segment share.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Pulse {
+    sector: u8,
+    along: f32,
+}
+
+/// One segment for each transmit angle of each sector.
 fn segmented(swath: &Swath, rate: f32, out: &mut PingSink<'_, '_>) {
-    let mut angles: Vec<f32> = swath.detections.iter().map(|detection| detection.along).collect();
-    angles.sort_by(f32::total_cmp);
-    angles.dedup();
-    if angles.len() > 1 << 16 {
+    let pulse = |detection: &Detection| Pulse { sector: detection.sector, along: detection.along };
+    let mut pulses: Vec<_> = swath.detections.iter().map(pulse).collect();
+    pulses.sort_by(|a, b| a.sector.cmp(&b.sector).then(a.along.total_cmp(&b.along)));
+    pulses.dedup();
+    if pulses.len() > 1 << 16 {
         out.sink.lost.add("the last digits of transmit angles, in pings with more than 65536 of them");
-        angles = angles.iter().copied().step_by(angles.len().div_ceil(1 << 16)).collect();
+        pulses = pulses.iter().copied().step_by(pulses.len().div_ceil(1 << 16)).collect();
     }
     let (settings, flags) = (&swath.ping.settings, set_flags(&swath.detections));
-    let segment = |(index, &along): (usize, &f32)| {
+    let segment = |(index, &Pulse { sector, along }): (usize, &Pulse)| {
         make!(Segment {
             number: index as u16,
             along,
+            delay: swath.sectors.get(usize::from(sector)).map_or(0.0, |sector| sector.delay as f32),
             frequency: settings.frequency.unwrap_or(0.0),
             pulse_length: settings.pulse_length.unwrap_or(0.0),
             width_along: settings.transmit_width.unwrap_or(0.0),
@@ -122,20 +131,20 @@ fn segmented(swath: &Swath, rate: f32, out: &mut PingSink<'_, '_>) {
     let entry = |detection: &Detection| {
         make!(SegmentedDetection {
             beam: out.beam(detection.beam),
-            segment: angles.partition_point(|&angle| angle <= detection.along).saturating_sub(1) as u16,
+            segment: pulses.partition_point(|&other| other <= pulse(detection)).saturating_sub(1) as u16,
             echo: echo(detection, rate),
             intensity: Some(amplitude(detection)),
             signal_to_noise: Some(0.0),
         })
     };
     let mut record = make!(SegmentedDetections {
-        segments: angles.iter().enumerate().map(segment).collect(),
+        segments: pulses.iter().enumerate().map(segment).collect(),
         detections: swath.detections.iter().map(entry).collect(),
         header_size: 36,
         ping: out.key(),
         sound_velocity: swath.ping.sound_speed.unwrap_or(0.0) as f32,
     });
-    (record.segment_count, record.segment_stride) = (angles.len() as u32, record.segments.stride() as u16);
+    (record.segment_count, record.segment_stride) = (pulses.len() as u32, record.segments.stride() as u16);
     (record.count, record.stride) = (record.detections.len() as u32, record.detections.stride() as u16);
     out.record(record, None);
 }

@@ -5,6 +5,7 @@ mod marks;
 mod navigation;
 mod old_soundings;
 mod scanner;
+mod segments;
 mod sensors;
 mod side_scan;
 mod single_beam;

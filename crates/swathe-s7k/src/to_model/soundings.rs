@@ -5,6 +5,7 @@ use swathe_model::approximate::decibels;
 use swathe_model::{Detection, Geometry, Severity, Swath, Time, make, sound_speed};
 use swathe_wire::{DecodeError, Field, Number};
 
+use super::segments::{Pulse, Segments};
 use super::{positive, sonar::Sonar};
 use crate::{
     packet::Sections,
@@ -149,14 +150,8 @@ impl Sonar {
             settings.sample_rate = settings.sample_rate.or(positive(first.sample_rate));
             settings.pulse_length = settings.pulse_length.or(positive(first.pulse_length));
         }
-        let mut segments: Vec<_> =
-            record.segments.iter().map(|s| (s.number, s.sample_rate, s.along)).collect();
-        segments.sort_by_key(|segment| segment.0);
-        let segment = |entry: &[u8]| {
-            let number = u16::at(entry, 2)?;
-            let index = segments.binary_search_by_key(&number, |segment| segment.0).ok()?;
-            positive(segments[index].1).map(|rate| (rate, segments[index].2))
-        };
+        let segments = Segments::of(&record);
+        let segment = |entry: &[u8]| segments.get(u16::at(entry, 2)?);
         if list.stored().any(|entry| segment(entry).is_none()) {
             out.notice(
                 Severity::Skipped,
@@ -165,12 +160,14 @@ impl Sonar {
         }
         let fill = |detections: &mut Vec<Detection>| {
             for entry in list.stored() {
-                let (rate, along) = segment(entry).unwrap_or((f32::NAN, 0.0));
-                detections.push(detection(u16::at(entry, 0), &entry[4..], rate, along));
+                let Pulse { sample_rate, along, sector, .. } = segment(entry).unwrap_or(Pulse::MISSING);
+                let mut found = detection(u16::at(entry, 0), &entry[4..], sample_rate, along);
+                found.sector = sector;
+                detections.push(found);
             }
         };
         Self::push_swath(
-            make!(Swath { ping, transmitter_offset: self.transmitter_offset }),
+            make!(Swath { ping, transmitter_offset: self.transmitter_offset, sectors: segments.sectors() }),
             fill,
             finished,
             out,

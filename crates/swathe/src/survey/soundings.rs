@@ -223,7 +223,8 @@ impl Line {
         let sound_speed =
             self.navigation.reading(Quantity::SoundSpeed, ping.time).and_then(swathe_model::sound_speed);
         let corrected = swath.geometry == Geometry::Corrected;
-        let water_level = if corrected { 0.0 } else { self.water_level(&platform, ping.time)? };
+        let on_datum = corrected && !swath.below_water_line;
+        let water_level = if on_datum { 0.0 } else { self.water_level(&platform, ping.time)? };
         let georeferenced = locator
             .locate(swath, &Conditions { platform, installation, tracer, sound_speed, water_level })?;
         counts.lost += (swath.detections.len() - georeferenced.soundings.len()) as u64;
