@@ -11,7 +11,7 @@ use crate::console::{Console, Exit};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The format to write
-    #[arg(long, short, value_parser = PossibleValuesParser::new(swathe::format_names()), ignore_case = true)]
+    #[arg(long, short, value_parser = PossibleValuesParser::new(swathe::writable_format_names()), ignore_case = true)]
     format: String,
     /// The folder to write into
     #[arg(long, short, value_name = "DIR")]

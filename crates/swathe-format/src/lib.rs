@@ -8,6 +8,8 @@ mod copying;
 mod decoder;
 mod encoder;
 pub mod sentence;
+#[doc(hidden)]
+pub mod stored;
 mod streaming;
 
 use std::borrow::Cow;
@@ -59,6 +61,11 @@ pub trait Format: Sync {
     /// The name of a type of record; `None` if it is not known.
     fn record_name(&self, kind: u32) -> Option<&'static str> {
         self.records().iter().find(|record| record.kind == kind).map(|record| record.name)
+    }
+
+    /// The number of the type of record that the format's own documents call `code`, where they use letters.
+    fn record_kind(&self, _code: &str) -> Option<u32> {
+        None
     }
 
     /// What a type of record is for.

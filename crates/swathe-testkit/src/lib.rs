@@ -1,6 +1,7 @@
 //! Checks that every format must pass, and the files that tests read.
 
 mod conformance;
+pub mod kongsberg;
 mod records;
 mod table;
 

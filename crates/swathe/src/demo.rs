@@ -11,7 +11,7 @@ use swathe_format::Format;
 use swathe_model::make;
 use swathe_sim::Survey;
 
-use crate::formats::FORMATS;
+use crate::formats::writable;
 use crate::simulate::{design, prepare, truth, write_line};
 use crate::{Input, MapOptions, Monitor, Outcome, Result, SimulateOptions};
 
@@ -47,7 +47,7 @@ fn plan() -> Result<Vec<Line>> {
         beams: Some(360)
     });
     let (mut multibeams, mut side_scans) = (Vec::new(), Vec::new());
-    for &format in FORMATS {
+    for format in writable() {
         let mut survey = design(format, &asked)?;
         (survey.plan.heading, survey.seabed.boulders) = (8f64.to_radians(), 25.0);
         survey.multibeam.iter_mut().for_each(|sonar| sonar.fan = 116f64.to_radians());

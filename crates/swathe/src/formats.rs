@@ -15,6 +15,8 @@ pub(crate) static FORMATS: &[&dyn Format] = &[
     &swathe_sds::Sds,
     &swathe_tdy::Tdy,
     &swathe_xtf::Xtf,
+    &swathe_all::All,
+    &swathe_kmall::Kmall,
 ];
 
 /// How far into a file a first record is looked for.
@@ -33,6 +35,24 @@ pub fn format_names() -> impl Iterator<Item = &'static str> {
 /// The format with this short name, in any letter case.
 pub(crate) fn by_name(name: &str) -> Option<&'static dyn Format> {
     FORMATS.iter().copied().find(|format| format.name().eq_ignore_ascii_case(name))
+}
+
+/// The formats that can be written from the model.
+pub(crate) fn writable() -> impl Iterator<Item = &'static dyn Format> {
+    FORMATS.iter().copied().filter(|format| format.is_writable())
+}
+
+/// The short names of the formats that can be simulated, or written from any other.
+pub fn writable_format_names() -> impl Iterator<Item = &'static str> {
+    writable().map(|format| format.name())
+}
+
+/// The format whose files, or whose files of water column, have this extension in any letter case.
+pub(crate) fn by_extension(extension: &str) -> Option<&'static dyn Format> {
+    let is_own = |own: &str| own.eq_ignore_ascii_case(extension);
+    by_name(extension).or_else(|| {
+        FORMATS.iter().copied().find(|format| format.water_column_extension().is_some_and(is_own))
+    })
 }
 
 /// How well one format explains the start of a file.

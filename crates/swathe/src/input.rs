@@ -70,7 +70,7 @@ impl Input {
     #[doc(hidden)]
     pub fn excuses(&self, error: &Error) -> bool {
         let extension = self.path.extension().unwrap_or_default().to_string_lossy();
-        self.incidental && error.kind() == ErrorKind::NotSonar && formats::by_name(&extension).is_none()
+        self.incidental && error.kind() == ErrorKind::NotSonar && formats::by_extension(&extension).is_none()
     }
 
     /// Whether `path` is this very file, which an output must never replace.

@@ -42,7 +42,7 @@ pub use convert::{ConvertOptions, TableKind, convert};
 pub use copy::{CopyOptions, copy};
 pub use demo::{DemoOptions, demo};
 pub use error::{Error, ErrorKind, Result, printable};
-pub use formats::format_names;
+pub use formats::{format_names, writable_format_names};
 pub use info::{DamagedSpan, RecordCount, Summary, info, info_of_stream};
 pub use input::Input;
 pub use map::{MapOptions, map};

@@ -184,18 +184,20 @@ pub(crate) fn record_kind(format: &dyn Format, name: &str) -> Result<u32> {
     let named =
         || format.records().iter().find(|record| plain(record.name) == plain(name)).map(|record| record.kind);
     let hexadecimal = || u32::from_str_radix(name.strip_prefix("0x")?, 16).ok();
-    name.parse().ok().or_else(hexadecimal).or_else(named).ok_or_else(|| {
-        let nearest = format
-            .records()
-            .iter()
-            .min_by_key(|record| strsim::levenshtein(&plain(record.name), &plain(name)));
-        let hint = nearest.map(|record| format!(", such as {} or \"{}\"", record.kind, record.name));
-        Error::usage(format!(
-            "{} has no record type \"{name}\": give a number or a name{}",
-            format.title(),
-            hint.unwrap_or_default()
-        ))
-    })
+    format.record_kind(name).or_else(|| name.parse().ok()).or_else(hexadecimal).or_else(named).ok_or_else(
+        || {
+            let nearest = format
+                .records()
+                .iter()
+                .min_by_key(|record| strsim::levenshtein(&plain(record.name), &plain(name)));
+            let hint = nearest.map(|record| format!(", such as {} or \"{}\"", record.kind, record.name));
+            Error::usage(format!(
+                "{} has no record type \"{name}\": give a number or a name{}",
+                format.title(),
+                hint.unwrap_or_default()
+            ))
+        },
+    )
 }
 
 impl Iterator for Records {

@@ -72,6 +72,8 @@ rows! {
         head: u32,
         /// The input's place among the inputs, from 1.
         line: u32,
+        /// Which swath of its ping it is in, from 0, where the sonar gives several one ping number.
+        swath: u8,
     }
 
     /// One transmission.

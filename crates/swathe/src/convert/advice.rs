@@ -6,7 +6,7 @@ use swathe_format::{Format, Losses, Want};
 use swathe_model::Item;
 
 use super::sonar;
-use crate::formats::FORMATS;
+use crate::formats::writable;
 use crate::index::Content;
 use crate::survey::{Line, Survey};
 use crate::{Monitor, Result};
@@ -53,8 +53,8 @@ pub(super) fn nothing_to_hold(survey: &Survey, wanted: &str, monitor: &dyn Monit
             continue;
         };
         let (line, mut names) = (survey.line(number, monitor)?, open.to_vec());
-        for format in FORMATS {
-            names.extend(held(&line, *format)?.has(content).then(|| format.name()));
+        for format in writable() {
+            names.extend(held(&line, format)?.has(content).then(|| format.name()));
         }
         homes.insert(content.names().concat(), names);
     }

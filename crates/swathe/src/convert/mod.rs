@@ -78,8 +78,12 @@ impl Target {
             "sgy" | "segy" => Self::Segy,
             "geojson" => Self::Features(vector::Dialect::GeoJson),
             "kml" => Self::Features(vector::Dialect::Kml),
+            _ if formats::by_extension(&extension).is_some_and(|format| !format.is_writable()) => {
+                let cause = format!(".{extension} files are read but not written; `swathe copy` cuts, joins and repairs them");
+                return Err(Error::usage(cause).in_file(path.display()));
+            }
             _ => Self::Sonar(formats::by_name(&extension).ok_or_else(|| {
-                let sonar = formats::format_names().collect::<Vec<_>>().join(", .");
+                let sonar = formats::writable_format_names().collect::<Vec<_>>().join(", .");
                 let known = format!(".csv, .xyz, .parquet, .las, .laz, .gsf, .sgy, .geojson, .kml, .{sonar}");
                 let cause = format!("the output's extension chooses the format: use one of {known}; `swathe map` makes GeoTIFFs");
                 Error::usage(cause).in_file(path.display())
@@ -172,9 +176,12 @@ pub(crate) fn refuse_input(inputs: &[Input], output: &Path) -> Result<()> {
 
 /// The extension of `output`, if it names a format that `convert` writes and that is not `format`.
 pub(crate) fn extension_of_other_format(output: &Path, format: &dyn Format) -> Option<String> {
-    let other = Target::of(output)
-        .is_ok_and(|target| !matches!(target, Target::Sonar(own) if own.name() == format.name()));
-    output.extension().filter(|_| other).map(|extension| extension.to_string_lossy().into_owned())
+    let extension = output.extension()?.to_string_lossy();
+    let is_other = match formats::by_extension(&extension) {
+        Some(named) => named.name() != format.name(),
+        None => Target::of(output).is_ok(),
+    };
+    is_other.then(|| extension.into_owned())
 }
 
 /// One conversion.

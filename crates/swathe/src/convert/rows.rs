@@ -264,6 +264,7 @@ impl Tabulator {
                     flag: sounding.flags.0,
                     head: ping.id.head,
                     line: self.number,
+                    swath: ping.id.swath,
                 })
             }));
             take(&mut rows)

@@ -16,16 +16,16 @@ use swathe_model::make;
 use swathe_sim::{Line, Step, Survey};
 use trial::TrialEncoding;
 
-use crate::formats::{FORMATS, by_name};
+use crate::formats::{by_name, writable};
 use crate::parallel::{in_order, on_threads};
-use crate::{Error, ErrorKind, Monitor, Outcome, Result, format_names};
+use crate::{Error, ErrorKind, Monitor, Outcome, Result, writable_format_names};
 
 /// Pings that one thread makes at a time.
 const PINGS_AT_ONCE: usize = 16;
 /// The simulator's plane keeps no useful likeness to the Earth beyond this distance from its middle, m.
 const FURTHEST: f64 = 1e6;
 
-/// Simulates a survey into the folder `output`, which is made if need be. `format` is one of [`format_names`].
+/// Simulates a survey into the folder `output`, which is made if need be. `format` is one of [`writable_format_names`].
 ///
 /// It writes one file for each line, the targets as `truth-FORMAT.geojson` and, with a multibeam, the soundings
 /// as `truth-FORMAT.csv`. The same options give the same bytes, on any number of threads.
@@ -43,9 +43,9 @@ pub fn simulate(
     monitor: &dyn Monitor,
 ) -> Result<Outcome> {
     options.validate()?;
-    let format = by_name(format).ok_or_else(|| {
-        let names = format_names().collect::<Vec<_>>().join(", ");
-        Error::usage(format!("\"{format}\" is not a format: choose from {names}"))
+    let format = by_name(format).filter(|format| format.is_writable()).ok_or_else(|| {
+        let names = writable_format_names().collect::<Vec<_>>().join(", ");
+        Error::usage(format!("\"{format}\" is not a format that can be simulated: choose from {names}"))
     })?;
     on_threads(options.jobs, || {
         let survey = design(format, options)?;
@@ -106,9 +106,8 @@ pub(crate) fn design(format: &'static dyn Format, options: &SimulateOptions) -> 
     let mut survey = options.survey(data)?;
     let trial = TrialEncoding::of(format, &survey)?;
     if let Some(&missing) = data.iter().find(|&&kind| !trial.holds(kind)) {
-        let able = FORMATS
-            .iter()
-            .filter(|&&other| TrialEncoding::of(other, &survey).is_ok_and(|read| read.holds(missing)));
+        let able = writable()
+            .filter(|&other| TrialEncoding::of(other, &survey).is_ok_and(|read| read.holds(missing)));
         let able = able.map(|other| other.name()).collect::<Vec<_>>().join(", ");
         return Err(Error::usage(format!(
             "--data {missing} cannot be written as {}; these formats take it: {able}",
