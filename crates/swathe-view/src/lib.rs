@@ -61,7 +61,7 @@ impl Viewer {
         let (files, mut failures) = if paths.is_empty() && !urls.is_empty() {
             Default::default()
         } else {
-            Survey::find(&paths.iter().map(Input::from).collect::<Vec<_>>())
+            survey.find(&paths.iter().map(Input::from).collect::<Vec<_>>())
         };
         let contacts = options.contacts.clone().unwrap_or_else(|| match (paths.first(), files.first()) {
             (Some(folder), _) if folder.is_dir() => folder.join(CONTACTS),

@@ -5,6 +5,8 @@ use std::{fmt, io};
 
 use serde::{Deserialize, Serialize};
 
+use crate::{Warning, findings};
+
 /// The result of anything in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -36,12 +38,25 @@ pub struct Error {
     file: Option<String>,
     offset: Option<u64>,
     cause: String,
+    /// The finding that `check` gives for it.
+    #[serde(skip)]
+    finding: Reason,
+}
+
+/// The finding behind an error. It says nothing that the error's cause does not, so it is not compared.
+#[derive(Clone, Debug, Default, Eq)]
+struct Reason(Option<Box<Warning>>);
+
+impl PartialEq for Reason {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Error {
     #[doc(hidden)]
     pub fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
-        Self { kind, file: None, offset: None, cause: cause.to_string() }
+        Self { kind, file: None, offset: None, cause: cause.to_string(), finding: Reason(None) }
     }
 
     pub(crate) fn usage(cause: impl fmt::Display) -> Self {
@@ -64,6 +79,15 @@ impl Error {
 
     pub(crate) fn at(self, offset: u64) -> Self {
         Self { offset: Some(offset), ..self }
+    }
+
+    pub(crate) fn because_of(self, finding: Warning) -> Self {
+        Self { finding: Reason(Some(Box::new(finding))), ..self }
+    }
+
+    /// As the finding that a line cannot be positioned.
+    pub(crate) fn finding(&self) -> Warning {
+        self.finding.0.as_deref().cloned().unwrap_or_else(|| findings::cannot_position(&self.cause))
     }
 
     /// Its kind.

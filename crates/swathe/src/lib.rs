@@ -22,6 +22,7 @@ mod convert;
 mod copy;
 mod demo;
 mod error;
+mod findings;
 mod formats;
 mod grid;
 mod index;
@@ -32,21 +33,24 @@ mod map;
 mod monitor;
 mod options;
 mod parallel;
+mod project;
 mod reader;
 mod simulate;
 mod survey;
 mod waterfall;
+mod work;
 
-pub use check::{Check, FileCheck, Finding, Level, Product, check};
+pub use check::{Check, FileCheck, Finding, Product, check};
 pub use convert::{ConvertOptions, TableKind, convert};
 pub use copy::{CopyOptions, copy};
 pub use demo::{DemoOptions, demo};
 pub use error::{Error, ErrorKind, Result, printable};
+pub use findings::{Level, Warning};
 pub use formats::{format_names, writable_format_names};
 pub use info::{DamagedSpan, RecordCount, Summary, info, info_of_stream};
 pub use input::Input;
 pub use map::{MapOptions, map};
-pub use monitor::{Monitor, Outcome, Warning};
+pub use monitor::{Monitor, Outcome};
 pub use options::{AltitudeChoice, Crs, Normalisation, Processing, ProfileChoice};
 pub use reader::{Reader, Record, Records, open};
 pub use simulate::{ByteSize, SimulateOptions, SimulatedData, simulate};
@@ -65,6 +69,7 @@ pub mod engine {
     pub use swathe_process::sidescan::{AltitudeSource, Echo, Gain, Placement, Row, Side, grey};
 
     pub use crate::convert::{Tabulator, grid};
+    pub use crate::findings::findings_page;
     pub use crate::grid::{GeoGrid, GeoSampler};
     pub use crate::index::{Content, Index, PingData, PingEntry};
     pub use crate::input::expand;
@@ -72,6 +77,8 @@ pub mod engine {
         Bucket, Cluster, PackedOptions, Reply, UnpackedOptions, Worker, map_on, merge_buckets, pack, unpack,
     };
     pub use crate::map::{FileSample, Layers, Mapped, Plan, Products};
+    #[cfg(feature = "clap")]
+    pub use crate::options::{options_page, python_keywords};
     pub use crate::survey::{
         Line, Located, Overview, Request, SideScanBand, SideScanCounts, SoundingCounts, Survey,
     };

@@ -1,11 +1,10 @@
 //! How a job reports on itself: progress while it runs, and warnings and failures when it ends.
 
-use std::fmt;
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use crate::{Error, ErrorKind, Result, printable};
+use crate::{Error, ErrorKind, Result, Warning};
 
 /// Follows a job. Its methods are called from any thread. `&()` is a monitor that does nothing.
 pub trait Monitor: Sync {
@@ -37,40 +36,6 @@ pub(crate) struct Unmetered<'a>(pub &'a dyn Monitor);
 impl Monitor for Unmetered<'_> {
     fn is_cancelled(&self) -> bool {
         self.0.is_cancelled()
-    }
-}
-
-/// Something that was assumed, repaired or left out.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Warning {
-    /// A short name for its kind, such as `no-tide`, which stays the same from release to release.
-    pub code: String,
-    /// What happened and, where there is one, the option that would change it.
-    pub message: String,
-    /// The files that it holds for; none if it is about the whole job.
-    pub files: Vec<String>,
-}
-
-impl Warning {
-    pub(crate) fn new(code: &str, message: impl Into<String>) -> Self {
-        Self { code: code.into(), message: message.into(), files: Vec::new() }
-    }
-
-    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
-        self.files.push(file.to_string());
-        self
-    }
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.files[..] {
-            [] => {}
-            [file] => write!(f, "{}: ", printable(file))?,
-            [file, rest @ ..] => write!(f, "{} and {} more: ", printable(file), rest.len())?,
-        }
-        f.write_str(&printable(&self.message))
     }
 }
 

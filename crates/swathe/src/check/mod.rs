@@ -1,32 +1,21 @@
 //! What is wrong with a survey, and what can be made from it.
 
-mod advice;
-mod timing;
-mod values;
-
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use swathe_process::geodesy::Place;
+use swathe_model::Quantity;
+use swathe_process::navigation::Measure;
 
 use crate::index::Content;
 use crate::parallel::{each_file, on_threads};
-use crate::survey::{Line, Survey};
-use crate::{Error, Input, Monitor, Outcome, Processing, Result, Warning};
+use crate::survey::{Line, Request, SideScanCounts, SoundingCounts, Survey};
+use crate::work::{Needs, Work};
+use crate::{Error, Input, Level, Monitor, Outcome, Processing, Result, Warning, findings};
 
-/// A file this far from the middle of its survey probably belongs to another, m.
-const STRAY: f64 = 500e3;
-
-/// How much a [`Finding`] matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Level {
-    /// A product cannot be made until it is mended.
-    Error,
-    /// Data are lost, or a product will be less true than it could be.
-    Warning,
-    /// Worth knowing.
-    Note,
-}
+/// A survey smaller than this is processed whole, so that its findings are exactly those of a map, bytes.
+const SMALL: u64 = 64 << 20;
+/// The pings that are sampled in each file of a larger one.
+const SAMPLED_SWATHS: usize = 32;
+const SAMPLED_SIDE_SCAN: usize = 256;
 
 /// One thing that is wrong with a file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,7 +63,7 @@ pub struct FileCheck {
 pub struct Check {
     /// The files that could be read.
     pub files: Vec<FileCheck>,
-    /// What was assumed in reading the files that the options name.
+    /// What is about no one of those files: the options, the files that they name, and inputs that were left out.
     pub warnings: Vec<Warning>,
     /// The inputs that could not be read.
     pub failures: Vec<Error>,
@@ -82,49 +71,127 @@ pub struct Check {
 
 /// Says what is wrong with `inputs` and what can be made from them, if they are processed with `options`.
 ///
-/// It reads every byte once but decodes only a sample of the pings, so it takes little longer than
-/// [`info`](crate::info()).
+/// It reads every byte once. Of a survey over 64 MB it decodes only a sample of the pings, so it takes little
+/// longer than [`info`](crate::info()).
 pub fn check(inputs: &[Input], options: &Processing, monitor: &dyn Monitor) -> Result<Check> {
     on_threads(options.jobs, || {
         let mut outcome = Outcome::default();
         let survey = Survey::open(inputs, options, &mut outcome, monitor)?;
-        let (sizes, centre) = (survey.sizes(), survey.centre());
+        let sizes = survey.sizes();
+        let whole = sizes.iter().sum::<u64>() < SMALL;
         monitor.begin("Checking", sizes.iter().sum());
         let checked = each_file(&sizes, |number| {
-            let mut check = FileCheck::of(&*survey.line(number, monitor)?)?;
-            check.compare_place(survey.files[number].overview.middle().zip(centre));
+            let check = FileCheck::with_pings(&*survey.line(number, monitor)?, whole)?;
             monitor.step(sizes[number]).map(|()| check)
         });
         let mut files = Vec::new();
         for check in checked {
             files.extend(outcome.attempt(check)?);
         }
+        // What was found by comparing the files goes to those that it is about.
+        for warning in &outcome.warnings {
+            for file in files.iter_mut().filter(|file| warning.files.contains(&file.path)) {
+                file.findings.push(Finding::from(warning));
+                file.findings.sort_by_key(|finding| finding.level);
+            }
+        }
+        let is_checked = |path: &String| files.iter().any(|file| file.path == *path);
+        outcome.warnings.retain(|warning| warning.files.is_empty() || !warning.files.iter().all(is_checked));
+        if !whole {
+            survey.meets(Needs::SEEN_IN_PROCESSING);
+        }
+        let mappable = Content::SOUNDINGS.and(Content::SIDE_SCAN);
+        let is_for_map = survey.files.iter().any(|file| file.overview.content.has(mappable));
+        let (job, work) =
+            if is_for_map { ("a map of these data", Work::MAP) } else { ("this survey", Work::all()) };
+        outcome.warn(survey.unused(job, survey.options(), work));
         Ok(Check { files, warnings: outcome.warnings, failures: outcome.failures })
     })
 }
 
+impl From<&Warning> for Finding {
+    fn from(warning: &Warning) -> Self {
+        let Warning { level, code, fact, advice, .. } = warning.clone();
+        Self { level, code, message: fact, advice }
+    }
+}
+
+/// The warnings about the soundings of all pings or of a sample, and whether they have backscatter.
+fn try_soundings(line: &Line, whole: bool) -> Result<(Vec<Warning>, bool)> {
+    let parts =
+        if whole { line.index.parts() } else { line.index.sample(SAMPLED_SWATHS, Content::SOUNDINGS) };
+    let tried = parts.into_par_iter().map(|pings| {
+        let mut has_levels = false;
+        let counts = line.soundings(pings, Request { levels: true, ..Request::default() }, |located| {
+            has_levels |= located.levels.iter().any(|level| !level.is_nan());
+            Ok(())
+        })?;
+        Ok((counts, has_levels))
+    });
+    let tried = tried.collect::<Result<Vec<_>>>()?;
+    let mut counts = SoundingCounts::default();
+    tried.iter().for_each(|(part, _)| counts.merge(part));
+    let warnings = line.sounding_warnings(&counts);
+    Ok((
+        if whole { warnings } else { of_a_sample(warnings) },
+        tried.iter().any(|(_, has_levels)| *has_levels),
+    ))
+}
+
+/// The warnings about the side-scan of all pings or of a sample.
+fn try_side_scan(line: &Line, whole: bool) -> Result<Vec<Warning>> {
+    let parts =
+        if whole { line.index.parts() } else { line.index.sample(SAMPLED_SIDE_SCAN, Content::SIDE_SCAN) };
+    let tried = parts.into_par_iter().map(|pings| line.side_scan(pings, None, |_| Ok(())));
+    let mut counts = SideScanCounts::default();
+    tried.collect::<Result<Vec<_>>>()?.iter().for_each(|part| counts.merge(part));
+    let warnings = line.side_scan_warnings(&counts);
+    let mut warnings = if whole { warnings } else { of_a_sample(warnings) };
+    if line.navigation.series(Measure::Reading(Quantity::Altitude)).is_none()
+        && !warnings.iter().any(|warning| warning.code == "no-altitude")
+    {
+        warnings.push(findings::no_recorded_altitude());
+    }
+    Ok(warnings)
+}
+
+/// Says of the warnings that count pings or detections that their numbers are those of a sample.
+fn of_a_sample(mut warnings: Vec<Warning>) -> Vec<Warning> {
+    for warning in warnings.iter_mut().filter(|warning| warning.is_counted) {
+        warning.fact = format!("in a sample of its pings: {}", warning.fact);
+    }
+    warnings
+}
+
 impl FileCheck {
-    /// Checks one file.
+    /// Checks one file, on a sample of its pings.
     #[doc(hidden)]
     pub fn of(line: &Line) -> Result<Self> {
-        let (index, mut findings) = (&line.index, Vec::new());
+        Self::with_pings(line, false)
+    }
+
+    fn with_pings(line: &Line, whole: bool) -> Result<Self> {
+        let index = &line.index;
         let has = |content| index.content.has(content);
         let placed = line.require_positions();
-        let soundable = if has(Content::SOUNDINGS) { line.require_soundings() } else { placed.clone() };
-        match &soundable {
-            _ if index.pings.is_empty() => findings.push(Finding::new("no-pings", "it holds no pings")),
-            Err(error) => findings.push(Finding::unusable(error)),
-            Ok(()) => {}
+        let usable = if has(Content::SOUNDINGS) { line.require_soundings() } else { placed.clone() };
+        let mut warnings = match &usable {
+            _ if index.pings.is_empty() => vec![findings::no_pings()],
+            Err(error) => vec![error.finding()],
+            Ok(()) => Vec::new(),
+        };
+        warnings.extend([line.reading_warnings(), line.navigation_warnings(), line.gap_warnings()].concat());
+        let bathymetry = has(Content::SOUNDINGS) && usable.is_ok();
+        let (of_soundings, backscatter) =
+            if bathymetry { try_soundings(line, whole)? } else { Default::default() };
+        warnings.extend(of_soundings);
+        if has(Content::SIDE_SCAN) {
+            // Without positions, all that is said of places is said already.
+            let work = if placed.is_ok() { Work::MAP } else { Work::ALTITUDE | Work::ECHO_LEVELS };
+            warnings
+                .extend(try_side_scan(line, whole)?.into_iter().filter(|warning| warning.matters_to(work)));
         }
-        findings.extend(
-            [line.reading_warnings(), line.navigation_warnings()].concat().iter().map(Finding::from_warning),
-        );
-        findings.extend(timing::findings(line));
-        findings.extend(values::findings(line));
-        let (bathymetry, mut backscatter) = (has(Content::SOUNDINGS) && soundable.is_ok(), false);
-        if bathymetry {
-            backscatter = values::sample_soundings(line, &mut findings)?;
-        }
+        let mut findings: Vec<_> = warnings.iter().map(Finding::from).collect();
         findings.sort_by_key(|finding| finding.level);
         let products = [
             (bathymetry, "bathymetry", "map"),
@@ -147,16 +214,5 @@ impl FileCheck {
                 .map(|(_, name, command)| Product { name: name.into(), command: command.into() })
                 .collect(),
         })
-    }
-
-    fn compare_place(&mut self, own_and_centre: Option<(Place, Place)>) {
-        let distance = own_and_centre.map_or(0.0, |(own, centre)| own.rough_distance(centre));
-        if distance > STRAY {
-            self.findings.push(Finding::new(
-                "stray-file",
-                format!("it lies {:.0} km from the middle of the survey", distance / 1e3),
-            ));
-            self.findings.sort_by_key(|finding| finding.level);
-        }
     }
 }

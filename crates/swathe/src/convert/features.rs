@@ -16,7 +16,12 @@ use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
 use crate::survey::{Line, Request, SoundingCounts};
-use crate::{Monitor, Result, Warning};
+use crate::work::Work;
+use crate::{Monitor, Result, findings};
+
+/// What tracks and outlines depend on.
+pub(super) const WORK: Work =
+    Work::BATHYMETRY.difference(Work::DEPTHS).union(Work::SIDE_SCAN_COVERAGE).union(Work::UNEVEN_SIDES);
 
 /// A pause of more than this many usual intervals between pings is a gap in the coverage.
 const GAP: f64 = 10.0;
@@ -51,9 +56,8 @@ pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Re
             let (shape, counts) = outline(&line, job.monitor, sounded_ends)?;
             writer
                 .write(feature("coverage", &format!("{name} soundings"), shape).with("data", "soundings"))?;
-            // The rest concern depths alone.
-            let horizontal = |warning: &Warning| !warning.code.contains("tide") && warning.code != "no-draft";
-            job.outcome.warn(line.sounding_warnings(&counts).into_iter().filter(horizontal));
+            job.outcome
+                .warn(line.sounding_warnings(&counts).into_iter().filter(|warning| warning.matters_to(WORK)));
         }
         if index.content.has(Content::SIDE_SCAN) {
             let (shape, _) = outline(&line, job.monitor, scanned_ends)?;
@@ -70,11 +74,8 @@ pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Re
                 None => unplaced += 1,
             }
         }
-        let message = format!(
-            "left out {} with no position; a table of marks would hold them",
-            counted(unplaced, "mark")
-        );
-        job.outcome.warn((unplaced > 0).then(|| Warning::new("left-out", message).in_file(&index.input)));
+        job.outcome
+            .warn(line.own((unplaced > 0).then(|| findings::unplaced_marks(counted(unplaced, "mark")))));
         job.monitor.step(index.bytes)?;
     }
     writer.finish()?;

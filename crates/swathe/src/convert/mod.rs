@@ -14,45 +14,38 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use rows::{TableKind, Tabulator};
-use serde::{Deserialize, Serialize};
 use swathe_export::{Output, csv, vector};
 use swathe_format::Format;
 use swathe_process::crs::{self, Projection};
 
 use crate::index::Content;
+use crate::options::{choices, option, options, switch};
 use crate::parallel::on_threads;
 use crate::survey::{Line, Survey, projection_warnings};
-use crate::{Crs, Error, ErrorKind, Input, Monitor, Outcome, Processing, Result, Warning, formats};
+use crate::work::Work;
+use crate::{Crs, Error, ErrorKind, Input, Monitor, Outcome, Result, Warning, findings, formats, project};
 
-/// The options of [`convert`]. The fields have the names of the program's flags.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
-#[serde(default)]
-#[non_exhaustive]
-pub struct ConvertOptions {
-    /// Replace the output if it exists
-    #[cfg_attr(feature = "clap", arg(long))]
-    pub overwrite: bool,
-    /// Which table goes into .csv, .xyz or .parquet; the soundings if not given
-    #[cfg_attr(feature = "clap", arg(long, value_enum, value_name = "NAME"))]
-    pub table: Option<TableKind>,
-    /// Only these columns of the table, in this order
-    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME", value_delimiter = ','))]
-    pub columns: Vec<String>,
-    /// The map grid of eastings and northings; if not given, .csv has none and the others use the survey's UTM zone
-    #[cfg_attr(feature = "clap", arg(long, value_name = "EPSG:N"))]
-    pub crs: Option<Crs>,
-    /// Which channel goes into .sgy, such as sub-bottom or echogram-2; the first if not given
-    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
-    pub channel: Option<String>,
-    /// Resample .sgy to a whole number of microseconds, for readers of revision 1
-    #[cfg_attr(feature = "clap", arg(long))]
-    pub whole_microseconds: bool,
+options! {
+    /// The options of [`convert`]. The fields have the names of the program's flags.
+    pub struct ConvertOptions {
+        /// Replace the output if it exists
+        overwrite: bool = switch().for_one_run(),
+        /// Which table goes into .csv, .xyz or .parquet; the soundings if not given
+        table: Option<TableKind> = option("NAME"),
+        /// Only these columns of the table, in this order
+        columns: Vec<String> = option("NAME").with_commas(),
+        /// The map grid of eastings and northings; if not given, .csv has none and the others use the survey's UTM zone
+        crs: Option<Crs> = option("EPSG:N"),
+        /// Which channel goes into .sgy, such as sub-bottom or echogram-2; the first if not given
+        channel: Option<String> = option("NAME"),
+        /// Resample .sgy to a whole number of microseconds, for readers of revision 1
+        whole_microseconds: bool = switch(),
+    }
     /// How the data are positioned.
-    #[cfg_attr(feature = "clap", command(flatten))]
-    #[serde(flatten)]
-    pub processing: Processing,
+    processing
 }
+
+choices!(TableKind);
 
 /// The format of an output.
 #[derive(Clone, Copy)]
@@ -91,11 +84,33 @@ impl Target {
         })
     }
 
-    /// Fails if an option is given that would have no effect.
+    /// Whether the output has eastings and northings.
+    fn has_grid(self, options: &ConvertOptions) -> bool {
+        match self {
+            Self::Text(_) | Self::Parquet => options.table.unwrap_or_default() == TableKind::Soundings,
+            other => matches!(other, Self::Las { .. } | Self::Segy),
+        }
+    }
+
+    /// The findings about the options of processing that do nothing to the output.
+    fn idle_options(self, survey: &Survey, options: &ConvertOptions) -> Vec<Warning> {
+        let work = match self {
+            Self::Text(_) | Self::Parquet => options.table.unwrap_or_default().work(),
+            Self::Las { .. } | Self::Gsf => Work::BATHYMETRY,
+            Self::Segy => Work::SONAR_PLACE,
+            Self::Features(_) => features::WORK,
+            Self::Sonar(_) => {
+                let idle = survey.idle_flags(survey.options(), Work::RAW | Work::TRACK | Work::MOTION);
+                return idle.into_iter().map(findings::not_applied).collect();
+            }
+        };
+        Vec::from_iter(survey.unused("this conversion", survey.options(), work))
+    }
+
+    /// Fails if an option is given that is for another format.
     fn admit(self, options: &ConvertOptions) -> Result<()> {
         let (table, segy) = (matches!(self, Self::Text(_) | Self::Parquet), matches!(self, Self::Segy));
-        let soundings = table && options.table.unwrap_or_default() == TableKind::Soundings;
-        let gridded = soundings || segy || matches!(self, Self::Las { .. });
+        let gridded = self.has_grid(options);
         let rules = [
             ("--table", options.table.is_some() && !table, ".csv, .xyz and .parquet"),
             ("--columns", !options.columns.is_empty() && !table, ".csv, .xyz and .parquet"),
@@ -126,6 +141,13 @@ pub fn convert(
 ) -> Result<Outcome> {
     let output = output.as_ref();
     let target = Target::of(output)?;
+    let mut resolved = project::resolve(options)?;
+    // A project's grid is for the outputs that have one.
+    if options.crs.is_none() && !target.has_grid(&resolved) {
+        resolved.crs = None;
+    }
+    let options = &resolved;
+    let inputs = &options.processing.inputs_or_own(inputs);
     target.admit(options)?;
     tables::layout(options)?;
     refuse_input(inputs, output)?;
@@ -154,8 +176,8 @@ pub fn convert(
             out.commit()?;
             outcome.outputs.push(output.into());
             let lost = job.lost.iter().copied().collect::<Vec<_>>().join("; ");
-            let message = format!("{} could not hold: {lost}", output.display());
-            outcome.warn((!lost.is_empty()).then(|| Warning::new("not-held", message)));
+            outcome.warn((!lost.is_empty()).then(|| findings::not_held(output.display(), lost)));
+            outcome.warn(target.idle_options(&survey, options));
         }
         Ok(outcome)
     })
@@ -213,9 +235,7 @@ impl Job<'_> {
         }
         for number in without {
             let file = &self.survey.files[number];
-            self.outcome
-                .warn([Warning::new("left-out", format!("left out, as it holds no {wanted}"))
-                    .in_file(&file.input)]);
+            self.outcome.warn([findings::holds_nothing_wanted(&wanted).in_file(&file.input)]);
             self.monitor.step(file.overview.summary.bytes)?;
         }
         let all = with.iter().flat_map(|&number| self.survey.files[number].overview.content.names());

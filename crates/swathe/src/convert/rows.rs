@@ -15,6 +15,7 @@ use swathe_process::navigation::{Chosen, Measure, Series};
 
 use super::sensors::Sonar;
 use crate::survey::{Line, Request, SoundingCounts};
+use crate::work::Work;
 use crate::{Error, Result};
 
 /// Rows of a sensor's table in one batch.
@@ -52,6 +53,17 @@ impl TableKind {
             Self::Attitude => Table::empty::<AttitudeRow>(),
             Self::Magnetometer => Table::empty::<MagnetometerRow>(),
             Self::Marks => Table::empty::<MarkRow>(),
+        }
+    }
+
+    /// What the table depends on.
+    pub(crate) fn work(self) -> Work {
+        match self {
+            Self::Soundings => Work::BATHYMETRY,
+            Self::Pings => Work::SIDE_SCAN_COVERAGE,
+            Self::Navigation => Work::TRACK,
+            Self::Attitude => Work::MOTION,
+            Self::Magnetometer | Self::Marks => Work::SONAR_PLACE,
         }
     }
 

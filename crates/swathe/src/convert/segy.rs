@@ -16,7 +16,7 @@ use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
 use crate::survey::Line;
-use crate::{Error, Result, Warning};
+use crate::{Error, Result, findings};
 
 /// The bytes of traces that one thread makes at a time.
 const PART_BYTES: usize = 16 << 20;
@@ -71,27 +71,10 @@ fn choose(job: &mut Job<'_>, files: &[usize]) -> Result<(Channel, Layout)> {
     };
     let layout = Layout::new(extent, job.options.whole_microseconds).map_err(|error| job.refuse(error))?;
     let interval = layout.interval() * 1e6;
-    let warnings = [
-        (
-            asked.is_none() && extents.len() > 1,
-            "channel",
-            format!("the channel \"{}\" was written; --channel can choose from {names}", name(channel)),
-        ),
-        (
-            layout.resamples(),
-            "resampled",
-            format!("traces were resampled to one interval, of {interval:.3} microseconds"),
-        ),
-        (
-            !layout.is_whole(),
-            "fractional-interval",
-            format!(
-                "the interval of {interval:.4} microseconds is exact only in the field of revision 2, and older readers will take it as {interval:.0}; --whole-microseconds would resample for them"
-            ),
-        ),
-    ];
-    job.outcome
-        .warn(warnings.into_iter().filter(|w| w.0).map(|(_, code, message)| Warning::new(code, message)));
+    let was_chosen = asked.is_none() && extents.len() > 1;
+    job.outcome.warn(was_chosen.then(|| findings::channel_chosen(name(channel), &names)));
+    job.outcome.warn(layout.resamples().then(|| findings::resampled(interval)));
+    job.outcome.warn((!layout.is_whole()).then(|| findings::fractional_interval(interval)));
     Ok((channel, layout))
 }
 
@@ -182,24 +165,10 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
             .require_positions()
             .err()
             .map_or("there are none at their times".into(), |error| error.cause().to_owned());
-        let warnings = [
-            (
-                all.unplaced,
-                "unplaced-pings",
-                format!("wrote {} without coordinates: {why}", counted(all.unplaced, "trace")),
-            ),
-            (
-                all.unusable,
-                "skipped",
-                format!(
-                    "left out {} with no samples, or an impossible interval or delay",
-                    counted(all.unusable, "trace")
-                ),
-            ),
-        ];
-        let warnings = warnings.into_iter().filter(|warning| warning.0 > 0);
-        job.outcome
-            .warn(warnings.map(|(_, code, message)| Warning::new(code, message).in_file(&line.index.input)));
+        let unplaced =
+            (all.unplaced > 0).then(|| findings::unplaced_traces(counted(all.unplaced, "trace"), why));
+        let unusable = (all.unusable > 0).then(|| findings::unusable_traces(counted(all.unusable, "trace")));
+        job.outcome.warn(line.own(unplaced.into_iter().chain(unusable)));
         job.lost.extend(all.analytic.then_some("the phase of analytic traces, whose envelope was written"));
     }
     job.lost.insert("fractions of a second in the times of pings");

@@ -18,7 +18,8 @@ use super::{Job, advice};
 use crate::index::Content;
 use crate::parallel::in_order;
 use crate::survey::Line;
-use crate::{Result, Warning};
+use crate::work::Work;
+use crate::{Result, findings};
 
 /// Lines that are recorded at once share their navigation if they lie this near each other, m.
 const SAME_PLACE: f64 = 0.5;
@@ -182,22 +183,6 @@ pub(super) fn write(job: &mut Job<'_>, format: &'static dyn Format, out: &mut Ou
         writer.out.write_all(&patch.bytes)?;
     }
     job.lost.extend(writer.lost.iter());
-    // The vessel, the navigation, the profile and the tide go into the file. These act only on positioned data.
-    let options = &job.options.processing;
-    let unapplied = [
-        ("--ellipsoid", options.ellipsoid),
-        ("--layback", options.layback.is_some()),
-        ("--cable-out", options.cable_out.is_some()),
-        ("--heading-offset", options.heading_offset.is_some()),
-        ("--swap-sides", options.swap_sides),
-        ("--min-depth", options.min_depth.is_some()),
-        ("--max-depth", options.max_depth.is_some()),
-        ("--max-angle", options.max_angle.is_some()),
-    ];
-    for (name, _) in unapplied.into_iter().filter(|option| option.1) {
-        let message = format!("{name} does not change raw data: give it again when the output is processed");
-        job.outcome.warn([Warning::new("not-applied", message)]);
-    }
     if files.iter().any(|file| file.overview.summary.format == format.name()) {
         job.lost.insert("the vendor's own records and fields, which `swathe copy` keeps");
     }
@@ -256,9 +241,9 @@ fn weave(job: &mut Job<'_>, lines: &[Arc<Line>], next: Option<Time>, writer: &mu
             )));
         }
         job.outcome
-            .warn(line.navigation_warnings().into_iter().filter(|warning| warning.code != "no-heading"));
+            .warn(line.navigation_warnings().into_iter().filter(|warning| warning.matters_to(Work::RAW)));
         if let Err(error) = line.require_positions() {
-            job.outcome.warn([Warning::new("no-positions", error.cause()).in_file(&line.index.input)]);
+            job.outcome.warn([findings::written_without_positions(error.cause()).in_file(&line.index.input)]);
         }
         let end = own.span().map_or(Time(i64::MIN), |span| span.1.after(1e-9)).max(writer.navigated);
         let alone = place + 1 == lines.len() && next.is_none_or(|next| next > end);

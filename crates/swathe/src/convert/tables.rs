@@ -14,7 +14,7 @@ use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
 use crate::survey::SoundingCounts;
-use crate::{Error, Result, Warning};
+use crate::{Error, Result, findings};
 
 /// The columns that `options` ask for, with no rows.
 pub(super) fn layout(options: &ConvertOptions) -> Result<Table> {
@@ -66,13 +66,13 @@ fn each_part<T: Send>(
         } else if kind != TableKind::Attitude
             && let Err(error) = line.require_positions()
         {
-            job.outcome.warn([Warning::new("no-positions", error.cause()).in_file(&line.index.input)]);
+            job.outcome.warn([findings::written_without_positions(error.cause()).in_file(&line.index.input)]);
         }
         total.merge(&counts);
     }
     if rows == 0 && job.used > 0 {
         let name = format!("{kind:?}").to_lowercase();
-        job.outcome.warn([Warning::new("empty", format!("the table of {name} has no rows"))]);
+        job.outcome.warn([findings::empty_table(name)]);
     }
     Ok(total)
 }
@@ -116,19 +116,11 @@ pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Res
         Ok(())
     })?;
     if let Some(grid) = grid.filter(|_| options.crs.is_none() && job.used > 0) {
-        let message = format!(
-            "eastings and northings are on EPSG:{} ({}); --crs would choose another",
-            grid.epsg(),
-            grid.name()
-        );
-        job.outcome.warn([Warning::new("automatic-crs", message)]);
+        job.outcome.warn([findings::automatic_crs(grid.epsg(), grid.name())]);
     }
     if points && counts.soundings > counts.accepted {
         let flagged = counted(counts.soundings - counts.accepted, "flagged sounding");
-        job.outcome.warn([Warning::new(
-            "left-out",
-            format!("left out {flagged}; .csv, or --columns, would keep them"),
-        )]);
+        job.outcome.warn([findings::flagged_left_out(flagged)]);
     }
     Ok(())
 }

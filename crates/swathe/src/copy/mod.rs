@@ -21,7 +21,7 @@ use swathe_wire::{Frame, SourceReader};
 
 use crate::convert::refuse_input;
 use crate::monitor::counted;
-use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, Warning, formats, info, input};
+use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, Warning, findings, formats, info, input};
 
 /// Copies the records of `inputs`, which are of one format, byte for byte to `output`: in order of time,
 /// without what is damaged or not selected, and with what the rest needs to stand alone.
@@ -81,8 +81,7 @@ pub fn copy(
         }
         let size = std::io::Seek::seek(&mut out, std::io::SeekFrom::End(0))?;
         if selection.split.and_then(|split| split.bytes).is_some_and(|most| size > most) {
-            let message = "it is larger than --split-size, as its pings need that much setup and navigation";
-            outcome.warn([Warning::new("oversize", message).in_file(out.path().display())]);
+            outcome.warn([findings::oversize().in_file(out.path().display())]);
         }
         closed.push((out.path().to_owned(), out.close()?));
     }
@@ -91,13 +90,11 @@ pub fn copy(
         file.commit()?;
         outcome.outputs.push(path);
     }
-    let message = format!("wrote only once {} that several inputs hold", counted(repeated, "record"));
-    outcome.warn((repeated > 0).then(|| Warning::new("repeated-records", message)));
+    outcome.warn((repeated > 0).then(|| findings::repeated_records(counted(repeated, "record"))));
     let stale = name(outcome.outputs.len() + 1);
-    let message = "it was there before, and is no part of this split";
     outcome.warn(
         (selection.split.is_some() && stale.exists())
-            .then(|| Warning::new("stale-output", message).in_file(stale.display())),
+            .then(|| findings::stale_output().in_file(stale.display())),
     );
     Ok(outcome)
 }
@@ -152,13 +149,7 @@ fn damage_warning(choice: &Choice) -> Option<Warning> {
     let (first, bytes) =
         (damage.first()?, counted(damage.iter().map(|span| span.length).sum::<u64>(), "byte"));
     let spans = counted(damage.len(), "damaged span");
-    Some(Warning::new(
-        "damage",
-        format!(
-            "left out {spans} of {bytes} in all; the first is at byte {}: {}",
-            first.offset, first.reason
-        ),
-    ))
+    Some(findings::damage_left_out(spans, bytes, first.offset, &first.reason))
 }
 
 /// A warning for each type that is named in vain.
@@ -167,18 +158,18 @@ fn unmatched_types(choices: &[Choice], options: &CopyOptions, format: &dyn Forma
     for name in options.drop.iter().chain(&options.only) {
         let types = Types::new(std::slice::from_ref(name), format)?;
         let all = choices.iter().flat_map(|choice| &choice.inventory.series);
-        let message = match all
+        let warning = match all
             .filter(|series| types.has(series) || types.has_part_of(series))
             .map(|series| series.role)
             .next()
         {
-            None => format!("no input has any {name}"),
+            None => findings::absent_record_type(name),
             Some(Role::Header | Role::Catalogue) if options.drop.contains(name) => {
-                format!("{name} was not dropped, as a file needs it")
+                findings::needed_record_type(name)
             }
             Some(_) => continue,
         };
-        warnings.push(Warning::new("record-type", message));
+        warnings.push(warning);
     }
     Ok(warnings)
 }

@@ -46,6 +46,16 @@ impl Index {
         scan().map_err(|error: Error| error.in_file(input))
     }
 
+    /// As [`Self::scan`], for the first `bytes` of the file.
+    pub(crate) fn scan_beginning(
+        input: &Input,
+        bytes: u64,
+        options: &DecodeOptions,
+    ) -> Result<(Self, Streams)> {
+        let bytes = swathe_wire::SourceReader::new(input.open()?).take(bytes);
+        Self::scan_stream(input, bytes, options).map_err(|error| error.in_file(input))
+    }
+
     /// As [`Self::scan`], with the bytes from `bytes`.
     pub(crate) fn scan_stream(
         input: &Input,

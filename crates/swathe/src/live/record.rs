@@ -11,7 +11,7 @@ use swathe_wire::Frame;
 
 use super::{Options, Status, TICK, Watcher, locate, series::Series, supervise};
 use crate::monitor::counted;
-use crate::{Error, ErrorKind, Outcome, Result, Warning};
+use crate::{Error, ErrorKind, Outcome, Result, findings};
 
 /// How often the files are handed to the system.
 const FLUSH: Duration = Duration::from_millis(200);
@@ -212,11 +212,9 @@ impl Recorder<'_> {
         }
         let Recording { outcome, status } = &mut self.recording;
         outcome.failures.extend(result.err());
-        let lost = |(reason, count)| {
-            Warning::new("lost-records", format!("{} lost: {reason}", counted(count, "record")))
-        };
+        let lost = |(reason, count)| findings::lost_records(counted(count, "record"), reason);
         outcome.warn(self.losses.into_iter().map(lost));
-        outcome.warn(self.faults.into_iter().map(|text| Warning::new("sonar-fault", text)));
+        outcome.warn(self.faults.into_iter().map(findings::sonar_fault));
         status.rate = status.bytes as f64 / status.elapsed.as_secs_f64().max(1e-3);
         self.recording
     }

@@ -13,7 +13,7 @@ use super::partial::Bucket;
 use super::{FileSample, Layers, MapOptions, Plan, Products};
 use crate::parallel::on_threads;
 use crate::survey::{Overview, Survey};
-use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, input};
+use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result};
 
 /// What comes back from a [`Cluster`].
 pub enum Reply {
@@ -150,6 +150,7 @@ pub fn map_on(
     options: &MapOptions,
     monitor: &dyn Monitor,
 ) -> Result<Outcome> {
+    let options = &crate::project::resolve(options)?;
     options.validate()?;
     Products::check(output, options)?;
     // Threads of its own, so that waiting takes none from workers in this process.
@@ -162,12 +163,10 @@ pub fn map_on(
         let step = Step { packed, options: json, paths: Vec::new(), overviews: Vec::new(), plan: None };
         let mut leader = Leader { cluster, monitor, step, inputs: Vec::new() };
 
-        let (found, failures) = input::expand(inputs);
-        outcome.failures.extend(failures);
-        leader.set_inputs(found)?;
+        leader.set_inputs(survey.expand(inputs, &mut outcome))?;
         let read = leader.run("Reading", &Vec::from_iter(0..leader.inputs.len()), None)?;
         survey.add_overviews(leader.inputs.iter().zip(read), &mut outcome)?;
-        survey.require_files(inputs, &outcome)?;
+        survey.conclude(inputs, &mut outcome)?;
 
         leader.set_inputs(survey.files.iter().map(|file| file.input.clone()).collect())?;
         leader.step.overviews = survey.files.iter().map(|file| slim(&file.overview)).collect();

@@ -19,7 +19,7 @@ use super::overlap::{Probe, Probes};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::survey::{Line, Located, Request, SoundingCounts, Survey};
-use crate::{Error, Monitor, Result, Warning};
+use crate::{Error, Monitor, Result, Warning, findings};
 
 /// The pings that are sampled in a survey: at least this many, and one in this many.
 const SAMPLED: (u64, u64) = (256, 64);
@@ -225,16 +225,9 @@ impl DepthLayers {
         let mut mapped = parts.try_reduce(DepthsMapped::default, |a, b| Ok(a.merge(b)))?;
         Probe::combine(&mut mapped.probes);
         warnings.extend(line.sounding_warnings(&mapped.counts));
-        let mut warn =
-            |code, message: String| warnings.push(Warning::new(code, message).in_file(&line.index.input));
         if mapped.beyond > 0 {
-            warn(
-                "beyond-projection",
-                format!(
-                    "left out {} that EPSG:{} does not reach; --crs would choose another",
-                    counted(mapped.beyond, "ping"),
-                    projection.epsg()
-                ),
+            warnings.extend(
+                line.own([findings::beyond_projection(counted(mapped.beyond, "ping"), projection.epsg())]),
             );
         }
         Ok(mapped)

@@ -25,46 +25,36 @@ pub use packed::{PackedOptions, UnpackedOptions, pack, unpack};
 pub use partial::{Bucket, merge_buckets};
 pub use plan::{FileSample, Plan};
 pub use products::Products;
-use serde::{Deserialize, Serialize};
+pub(crate) use report::short_name;
 
-use crate::options::require;
+use crate::options::{Options, RESOURCES, option, options, switch};
 use crate::parallel::{each_file, on_threads};
 use crate::survey::Survey;
-use crate::{Crs, Input, Monitor, Outcome, Processing, Result};
+use crate::work::Work;
+use crate::{Crs, Input, Monitor, Outcome, Result};
 
-/// The options of [`map`]. The fields have the names and units of the program's flags.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
-#[serde(default)]
-#[non_exhaustive]
-pub struct MapOptions {
-    /// Size of a cell in metres; chosen to suit the data if not given
-    #[cfg_attr(feature = "clap", arg(long, short, value_name = "M"))]
-    pub resolution: Option<f64>,
-    /// Projection of the rasters; the UTM zone or polar grid of the data if not given
-    #[cfg_attr(feature = "clap", arg(long, value_name = "EPSG:N"))]
-    pub crs: Option<Crs>,
-    /// Fill holes in the bathymetry that are up to this many cells across
-    #[cfg_attr(feature = "clap", arg(long, value_name = "CELLS"))]
-    pub fill: Option<usize>,
-    /// Replace outputs that exist
-    #[cfg_attr(feature = "clap", arg(long))]
-    pub overwrite: bool,
+options! {
+    /// The options of [`map`]. The fields have the names and units of the program's flags.
+    pub struct MapOptions {
+        /// Size of a cell in metres; chosen to suit the data if not given
+        resolution: Option<f64> = option("M").short('r').within(0.001, 100_000.0),
+        /// Projection of the rasters; the UTM zone or polar grid of the data if not given
+        crs: Option<Crs> = option("EPSG:N"),
+        /// Fill holes in the bathymetry that are up to this many cells across
+        fill: Option<usize> = option("CELLS").within(0.0, 32.0).bears_on(&[Work::SOUNDINGS]),
+        /// Replace outputs that exist
+        overwrite: bool = switch().for_one_run(),
+        /// Megabytes of grid to hold in memory before the rest goes to disk; 96 if not given
+        memory: Option<usize> = option("MB").under(RESOURCES).within(1.0, 1e7).for_one_run(),
+    }
     /// How the data are positioned.
-    #[cfg_attr(feature = "clap", command(flatten))]
-    #[serde(flatten)]
-    pub processing: Processing,
-    /// Megabytes of grid to hold in memory before the rest goes to disk; 96 if not given
-    #[cfg_attr(feature = "clap", arg(long, value_name = "MB", help_heading = "Resources"))]
-    pub memory: Option<usize>,
+    processing
 }
 
 impl MapOptions {
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
-        require("resolution", self.resolution, 0.001..=100_000.0)?;
-        require("fill", self.fill.map(|cells| cells as f64), 0.0..=32.0)?;
-        require("memory", self.memory.map(|megabytes| megabytes as f64), 1.0..=1e7)
+        self.check_values()
     }
 }
 
@@ -82,6 +72,7 @@ impl MapOptions {
 /// # Ok::<(), swathe::Error>(())
 /// ```
 pub fn map(inputs: &[Input], output: &Path, options: &MapOptions, monitor: &dyn Monitor) -> Result<Outcome> {
+    let options = &crate::project::resolve(options)?;
     options.validate()?;
     Products::check(output, options)?;
     on_threads(options.processing.jobs, || {

@@ -1,12 +1,12 @@
 //! What travels between machines besides tiles: values, and the files that the options name.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
-use crate::{Error, ErrorKind, Processing, Result, Warning};
+use crate::{Error, ErrorKind, Processing, Result, Warning, project};
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
@@ -30,14 +30,11 @@ pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     postcard::from_bytes(rest).map_err(garbled)
 }
 
-fn paths(options: &mut Processing) -> impl Iterator<Item = &mut PathBuf> {
-    options.vessel.iter_mut().chain(&mut options.nav).chain(&mut options.tide).chain(&mut options.svp)
-}
-
-/// Options together with the vessel, navigation, tide and casts that they name.
+/// Options together with the files that they name.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct PackedOptions {
     options: Processing,
+    state: project::State,
     files: Vec<Vec<u8>>,
 }
 
@@ -53,23 +50,27 @@ pub struct UnpackedOptions {
 impl PackedOptions {
     /// Reads the files that `options` name.
     pub fn new(options: &Processing) -> Result<Self> {
-        let mut options = options.clone();
-        let read = |path: &Path| std::fs::read(path).map_err(|e| Error::from(e).in_file(path.display()));
-        let files = paths(&mut options).map(|path| read(path)).collect::<Result<_>>()?;
-        Ok(Self { options, files })
+        let mut options = project::resolve(options)?;
+        let read = |path: &PathBuf| std::fs::read(path).map_err(|e| Error::from(e).in_file(path.display()));
+        let files = options.named_files().iter().map(read).collect::<Result<_>>()?;
+        Ok(Self { state: options.state.clone(), options, files })
     }
 
     /// Writes them on this machine.
-    pub fn unpack(mut self) -> Result<UnpackedOptions> {
-        let (folder, mut names) = (tempfile::Builder::new().prefix("swathe-").tempdir()?, Vec::new());
-        for (number, (path, bytes)) in paths(&mut self.options).zip(self.files).enumerate() {
+    pub fn unpack(self) -> Result<UnpackedOptions> {
+        let folder = tempfile::Builder::new().prefix("swathe-").tempdir()?;
+        let mut options = Processing { state: self.state, ..self.options };
+        let mut names = Vec::new();
+        options.visit_files(&mut |path| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            let here = folder.path().join(format!("{number}-{name}"));
-            std::fs::write(&here, bytes)?;
+            let here = folder.path().join(format!("{}-{name}", names.len()));
             names.push([here.display().to_string(), path.display().to_string()]);
             *path = here;
+        });
+        for (path, bytes) in options.named_files().iter().zip(self.files) {
+            std::fs::write(path, bytes)?;
         }
-        Ok(UnpackedOptions { options: self.options, names, _folder: folder })
+        Ok(UnpackedOptions { options, names, _folder: folder })
     }
 }
 
@@ -89,7 +90,7 @@ impl UnpackedOptions {
 
     /// The same for warnings.
     pub fn warnings(&self, warnings: &mut [Warning]) {
-        let texts = warnings.iter_mut().flat_map(|w| w.files.iter_mut().chain([&mut w.message]));
+        let texts = warnings.iter_mut().flat_map(|w| w.files.iter_mut().chain([&mut w.message, &mut w.fact]));
         texts.for_each(|text| *text = self.restore(text));
     }
 }

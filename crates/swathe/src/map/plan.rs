@@ -10,7 +10,7 @@ use super::depths::{DepthPlan, DepthSample};
 use super::side_scan::{SideScanPlan, SideScanSample};
 use crate::index::Content;
 use crate::survey::Survey;
-use crate::{Error, Monitor, Outcome, Result, Warning};
+use crate::{Error, Monitor, Outcome, Result, findings};
 
 /// What a sample of one file shows.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -85,8 +85,7 @@ impl Plan {
                 // A folder of lines often has a sub-bottom or navigation file among them.
                 Err(error) if any_usable && !mappable && survey.files[number].input.is_incidental() => {
                     outcome
-                        .warn([Warning::new("nothing-to-map", error.cause())
-                            .in_file(&survey.files[number].input)]);
+                        .warn([findings::nothing_to_map(error.cause()).in_file(&survey.files[number].input)]);
                 }
                 look => {
                     let Some(mut look) = outcome.attempt(look)? else { continue };

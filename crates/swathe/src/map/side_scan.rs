@@ -19,7 +19,7 @@ use super::{MapOptions, Products};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::survey::{BandSample, Line, SideScanCounts, Survey};
-use crate::{Error, Monitor, Normalisation, Result, Warning};
+use crate::{Error, Monitor, Normalisation, Result, Warning, findings};
 
 /// The pings that are sampled in a survey: at least this many, and one in this many.
 const SAMPLED: (u64, u64) = (1024, 48);
@@ -218,16 +218,11 @@ impl SideScanLayers {
             Ok(Painted { beyond: a.beyond + b.beyond, wide: a.wide + b.wide, ..a })
         })?;
         let mut warnings = line.side_scan_warnings(&painted.counts);
-        let beyond = format!("that EPSG:{} does not reach; --crs would choose another", projection.epsg());
-        let wide = format!("with more than {WIDEST} times the usual range");
-        for (count, code, why) in
-            [(painted.beyond, "beyond-projection", beyond), (painted.wide, "wild-ranges", wide)]
-        {
-            if count > 0 {
-                let message = format!("left out {} {why}", counted(count, "side-scan ping"));
-                warnings.push(Warning::new(code, message).in_file(&line.index.input));
-            }
-        }
+        let pings = |count| counted(count, "side-scan ping");
+        let beyond = (painted.beyond > 0)
+            .then(|| findings::beyond_projection(pings(painted.beyond), projection.epsg()));
+        let wide = (painted.wide > 0).then(|| findings::too_wide(pings(painted.wide), WIDEST));
+        warnings.extend(line.own(beyond.into_iter().chain(wide)));
         Ok(warnings)
     }
 

@@ -1,6 +1,9 @@
 //! What the user supplies beside the sonar files: the vessel, casts, a tide and post-processed navigation.
 
+use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::atomic::AtomicU32;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use swathe_aux::Vessel;
 use swathe_model::{Anchor, Installation, Notice, Position, Time};
@@ -12,7 +15,7 @@ use swathe_process::vector::{Rotation, Vector};
 
 use super::Overview;
 use crate::index::{Content, Index};
-use crate::{Error, Processing, ProfileChoice, Result, Warning};
+use crate::{Error, Input, Processing, ProfileChoice, Result, Warning, findings, project};
 
 /// A pause in a tide that is longer than this, and than five of its usual intervals, is a gap, s.
 const TIDE_GAP: f64 = 3600.0;
@@ -34,6 +37,10 @@ pub(super) struct Corrections {
     datum: Option<String>,
     vessel: Vessel,
     casts: Vec<Cast>,
+    /// The bits of the [`Needs`](crate::work::Needs) that the survey's data have turned out to meet.
+    pub met: Arc<AtomicU32>,
+    /// Those of the lines that the project overrides, by the `[[line]]` tables that match them.
+    for_lines: Mutex<BTreeMap<Vec<usize>, Arc<Self>>>,
 }
 
 /// The errors of these files name them already.
@@ -42,7 +49,7 @@ fn unreadable(error: swathe_aux::Error) -> Error {
 }
 
 fn assumed<'a>(path: &'a Path, notices: &'a [Notice]) -> impl Iterator<Item = Warning> + 'a {
-    notices.iter().map(|notice| Warning::new("assumed", &*notice.text).in_file(path.display()))
+    notices.iter().map(|notice| findings::assumed(&notice.text).in_file(path.display()))
 }
 
 fn accuracies(vessel: &Vessel) -> Accuracies {
@@ -94,6 +101,7 @@ fn casts(options: &Processing, warnings: &mut Vec<Warning>) -> Result<Vec<Cast>>
 
 impl Corrections {
     pub fn load(options: &Processing) -> Result<Self> {
+        let options = &project::resolve(options)?;
         options.validate()?;
         let vessel =
             options.vessel.as_ref().map(Vessel::read).transpose().map_err(unreadable)?.unwrap_or_default();
@@ -106,7 +114,37 @@ impl Corrections {
             datum = read.datum;
         }
         let (accuracies, casts) = (accuracies(&vessel), casts(options, &mut warnings)?);
-        Ok(Self { options: options.clone(), accuracies, tide, warnings, datum, vessel, casts })
+        Ok(Self {
+            options: options.clone(),
+            accuracies,
+            tide,
+            warnings,
+            datum,
+            vessel,
+            casts,
+            met: Arc::default(),
+            for_lines: Mutex::default(),
+        })
+    }
+
+    /// Those for the file `input`, with the warnings about the files that only its own options name.
+    pub fn for_line(self: &Arc<Self>, input: &Input) -> Result<(Arc<Self>, Vec<Warning>)> {
+        let tables = self.options.tables_for(input.path());
+        if tables.is_empty() {
+            return Ok((Arc::clone(self), Vec::new()));
+        }
+        let mut loaded = self.for_lines.lock().unwrap_or_else(PoisonError::into_inner);
+        if !loaded.contains_key(&tables) {
+            let own = Self { met: Arc::clone(&self.met), ..Self::load(&self.options.under_tables(&tables))? };
+            loaded.insert(tables.clone(), Arc::new(own));
+        }
+        let own = &loaded[&tables];
+        let warnings = own.warnings.iter().filter(|warning| !self.warnings.contains(warning));
+        Ok((Arc::clone(own), warnings.cloned().collect()))
+    }
+
+    pub fn has_several_casts(&self) -> bool {
+        self.casts.len() > 1
     }
 
     /// Adds the post-processed navigation for the times of `index`, and gives the name of its stream.

@@ -1,18 +1,18 @@
 //! Lines that can be looked at before their first pass has ended.
 
-use std::io::Read;
-
 use swathe_process::navigation::Streams;
 use swathe_wire::SourceReader;
 
 use super::{Line, Overview, Survey};
 use crate::index::Index;
-use crate::{Error, Input, Result, formats, info, input};
+use crate::{Error, Input, Outcome, Result, formats, info};
 
 impl Survey {
     /// The sonar files that `inputs` stand for, told by their first bytes, and what is wrong with the rest.
-    pub fn find(inputs: &[Input]) -> (Vec<Input>, Vec<Error>) {
-        let (mut found, mut failures) = input::expand(inputs);
+    pub fn find(&self, inputs: &[Input]) -> (Vec<Input>, Vec<Error>) {
+        let mut outcome = Outcome::default();
+        let mut found = self.expand(inputs, &mut outcome);
+        let mut failures = outcome.failures;
         found.retain(|input| {
             let format = input.open().and_then(|source| formats::detect(SourceReader::new(source)));
             let Err(error) = format else { return true };
@@ -27,9 +27,7 @@ impl Survey {
 
     /// The line in the first `bytes` of a file. Its pings have the places that they have in the whole.
     pub fn beginning(&self, input: &Input, bytes: u64) -> Result<(Line, Overview)> {
-        let bytes = SourceReader::new(input.open()?).take(bytes);
-        let scanned = Index::scan_stream(input, bytes, &self.options().decoding());
-        self.line_from(scanned.map_err(|error| error.in_file(input))?)
+        self.line_from(Index::scan_beginning(input, bytes, &self.decoding(input))?)
     }
 
     pub(crate) fn line_from(&self, (index, streams): (Index, Streams)) -> Result<(Line, Overview)> {

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use swathe_model::{Anchor, Installation, Ping, Pose, Quantity, Time, make};
+use swathe_model::{Anchor, Installation, Ping, Pose, Position, Quantity, Time, make};
 use swathe_process::navigation::{Choice, Measure, Navigation, Streams};
 use swathe_process::platform::Platform;
 use swathe_process::ray::{Layers, Tracer};
 
 use super::{Corrections, sample_times};
 use crate::index::{Index, Timeline};
-use crate::{Error, Processing, Result, Warning};
+use crate::{Error, Processing, Result, Warning, findings};
 
 /// One file with everything that is needed to position its pings.
 pub struct Line {
@@ -22,6 +22,8 @@ pub struct Line {
     pub(super) tracers: Timeline<Tracer>,
     /// The names of the streams that hold positions.
     pub(super) position_sources: Vec<&'static str>,
+    /// Some of its positions are not longitudes and latitudes.
+    pub(super) has_foreign_positions: bool,
     /// The file whose navigation stands in for its own.
     pub(super) lender: Option<String>,
     /// What was assumed in reading the post-processed navigation.
@@ -43,14 +45,16 @@ pub(super) fn current<'a, T: 'a>(
 
 impl Line {
     pub(super) fn new(index: Index, mut streams: Streams, corrections: &Arc<Corrections>) -> Result<Self> {
+        let (corrections, mut supplied_warnings) = corrections.for_line(&index.input)?;
         let options = &corrections.options;
         let mut position_sources: Vec<_> =
             streams.origins().into_iter().filter(|&o| !streams.fixes(o).0.is_empty()).collect();
         position_sources.sort_unstable();
         let mut position_sources: Vec<_> = position_sources.into_iter().map(|origin| origin.name).collect();
         position_sources.dedup();
-        let mut supplied_warnings = Vec::new();
         let supplied = corrections.add_navigation(&index, &mut streams, &mut supplied_warnings)?;
+        let on_grid = |origin| matches!(streams.fixes(origin).0.first(), Some((_, Position::Grid { .. })));
+        let has_foreign_positions = streams.origins().into_iter().any(on_grid);
         let choice = Choice {
             needed: &sample_times(&index),
             prefer: supplied.or(options.nav_source.as_deref()),
@@ -66,33 +70,32 @@ impl Line {
             .profiles
             .iter()
             .filter_map(|(from, profile)| Some((*from, Tracer::new(Layers::new(profile)?))));
-        let (tracers, corrections) = (tracers.collect(), Arc::clone(corrections));
+        let tracers = tracers.collect();
         Ok(Self {
             index,
             navigation,
             corrections,
             tracers,
             position_sources,
+            has_foreign_positions,
             lender: None,
             supplied_warnings,
         })
     }
 
-    /// The options of its survey.
+    /// Its options: those of its survey, under those that the project gives it.
     pub fn options(&self) -> &Processing {
         &self.corrections.options
     }
 
     /// Fails, saying what would help, unless it has positions.
     pub fn require_positions(&self) -> Result<()> {
-        let cause = match &self.navigation {
+        let finding = match &self.navigation {
             Navigation { track: Some(_), .. } => return Ok(()),
-            Navigation { needs_crs: true, .. } => {
-                "its positions are in metres on a grid that it does not name: give --source-crs EPSG:N"
-            }
-            _ => "it holds no positions: supply them with --nav",
+            Navigation { needs_crs: true, .. } => findings::unnamed_grid(),
+            _ => findings::no_positions(),
         };
-        Err(Error::unusable(&self.index.input, cause))
+        Err(finding.refusal(&self.index.input))
     }
 
     /// The installation for the ping at `index`: the file's own, under the vessel file and `--draft`.

@@ -4,9 +4,12 @@ mod corrections;
 mod early;
 mod line;
 mod overview;
+mod plausibility;
 mod side_scan;
 mod side_scan_counts;
 mod soundings;
+mod timing;
+mod usage;
 mod warnings;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -20,18 +23,22 @@ pub(crate) use side_scan::BandSample;
 pub use side_scan::SideScanBand;
 pub use side_scan_counts::SideScanCounts;
 pub use soundings::{Located, Request, SoundingCounts};
+use swathe_format::DecodeOptions;
 use swathe_model::Time;
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::Streams;
 
 pub(crate) use warnings::projection_warnings;
 
-use crate::index::Index;
+use crate::index::{Content, Index};
 use crate::monitor::Unmetered;
-use crate::{Input, Monitor, Outcome, Processing, Result, info, input};
+use crate::{Input, Monitor, Outcome, Processing, Result, Warning, findings, info, input};
 
 /// Lines are kept from one pass to the next until they take this much memory. The rest are read again.
 const KEPT_BYTES: usize = 48 << 20;
+
+/// A file this far from the middle of its survey probably belongs to another, m.
+const STRAY: f64 = 500e3;
 
 /// The times of up to 200 pings spread over a file.
 pub(crate) fn sample_times(index: &Index) -> Vec<Time> {
@@ -64,15 +71,14 @@ impl Survey {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let mut survey = Self::begin(options, outcome)?;
-        let (found, failures) = input::expand(inputs);
-        outcome.failures.extend(failures);
+        let found = survey.expand(inputs, outcome);
         monitor.begin("Reading", found.iter().map(Input::size).sum());
         let read: Vec<_> =
             found.par_iter().with_max_len(1).map(|input| survey.read(input, monitor)).collect();
         for (input, file) in found.iter().zip(read) {
             survey.add(input, file, outcome)?;
         }
-        survey.require_files(inputs, outcome)?;
+        survey.conclude(inputs, outcome)?;
         Ok(survey)
     }
 
@@ -105,10 +111,46 @@ impl Survey {
         })
     }
 
-    /// Fails if `inputs` turned out to stand for no file.
-    pub(crate) fn require_files(&self, inputs: &[Input], outcome: &Outcome) -> Result<()> {
-        let nothing = self.files.is_empty() && outcome.failures.is_empty();
-        if nothing { Err(info::nothing_found(inputs)) } else { Ok(()) }
+    /// The files that `inputs` stand for, or the project's inputs if there are none, less those that it leaves out.
+    pub(crate) fn expand(&self, inputs: &[Input], outcome: &mut Outcome) -> Vec<Input> {
+        let options = self.options();
+        let (found, failures) = input::expand(&options.inputs_or_own(inputs));
+        outcome.failures.extend(failures);
+        // With a few of the project's inputs, the tables for the others are no fault.
+        if inputs.is_empty() || options.state.inputs.is_empty() {
+            let matched: Vec<_> = found.iter().flat_map(|input| options.tables_for(input.path())).collect();
+            let unmatched =
+                options.state.lines.iter().enumerate().filter(|(table, _)| !matched.contains(table));
+            outcome.warn(unmatched.map(|(_, table)| findings::unmatched_line(&table.files.text)));
+        }
+        let (left_out, kept): (Vec<_>, Vec<_>) =
+            found.into_iter().partition(|input| options.leaves_out(input.path()));
+        outcome.warn(left_out.iter().map(|input| findings::left_out_by_project().in_file(input)));
+        kept
+    }
+
+    /// Ends the first pass. It fails if `inputs` turned out to stand for no file.
+    pub(crate) fn conclude(&mut self, inputs: &[Input], outcome: &mut Outcome) -> Result<()> {
+        if self.files.is_empty() && outcome.failures.is_empty() {
+            return Err(info::nothing_found(&self.options().inputs_or_own(inputs)));
+        }
+        outcome.warn(self.strays());
+        Ok(())
+    }
+
+    /// A warning for each file that lies far from the others.
+    fn strays(&self) -> Vec<Warning> {
+        let centre = self.centre();
+        let stray = |file: &File| {
+            let distance = file.overview.middle()?.rough_distance(centre?);
+            (distance > STRAY).then(|| findings::stray_file(distance / 1e3).in_file(&file.input))
+        };
+        self.files.iter().filter_map(stray).collect()
+    }
+
+    /// How the file `input` is to be decoded.
+    fn decoding(&self, input: &Input) -> DecodeOptions {
+        self.options().under_tables(&self.options().tables_for(input.path())).decoding()
     }
 
     /// A survey whose first pass was made elsewhere.
@@ -122,7 +164,7 @@ impl Survey {
     /// Makes the first pass over one file.
     pub fn read(&self, input: &Input, monitor: &dyn Monitor) -> Result<File> {
         monitor.step(0)?;
-        let (index, streams) = Index::scan(input, &self.options().decoding(), monitor)?;
+        let (index, streams) = Index::scan(input, &self.decoding(input), monitor)?;
         let line = Arc::new(Line::new(index, streams, &self.corrections)?);
         let file = File { input: input.clone(), overview: Overview::of(&line), kept: OnceLock::new() };
         if line.navigation.track.is_some() {
@@ -155,9 +197,31 @@ impl Survey {
         overview::centre(self.files.iter().map(|file| &file.overview))
     }
 
-    /// What depths are referred to, in words, where every file agrees with the options.
+    /// What depths are referred to, in words that say what was applied.
     pub fn vertical_reference(&self) -> String {
-        self.corrections.vertical_reference(self.files.iter().map(|file| &file.overview))
+        let mut groups = Vec::<(Arc<Corrections>, Vec<&Overview>)>::new();
+        for file in self.files.iter().filter(|file| file.overview.content.has(Content::SOUNDINGS)) {
+            let Ok((own, _)) = self.corrections.for_line(&file.input) else { continue };
+            match groups.iter_mut().find(|(corrections, _)| Arc::ptr_eq(corrections, &own)) {
+                Some((_, files)) => files.push(&file.overview),
+                None => groups.push((own, vec![&file.overview])),
+            }
+        }
+        let mut references: Vec<_> =
+            groups.iter().map(|(own, files)| own.vertical_reference(files.iter().copied())).collect();
+        references.sort();
+        references.dedup();
+        let reference = match references.len() {
+            0 => self.corrections.vertical_reference(std::iter::empty()),
+            1 => references.remove(0),
+            _ => format!("a reference that differs between lines: {}", references.join("; ")),
+        };
+        let files = || groups.iter().flat_map(|(_, files)| files);
+        match files().filter(|file| file.lacks_draft).count() {
+            0 => reference,
+            lacking if lacking == files().count() => format!("{reference}, but with no draft applied"),
+            _ => format!("{reference}, but with no draft applied in some files"),
+        }
     }
 
     /// Whether the uncertainties of its soundings rest on accuracies that the user stated.
@@ -174,7 +238,7 @@ impl Survey {
         if let Some(line) = file.kept.get() {
             return Ok(Arc::clone(line));
         }
-        let scan = |file: &File| Index::scan(&file.input, &self.options().decoding(), &Unmetered(monitor));
+        let scan = |file: &File| Index::scan(&file.input, &self.decoding(&file.input), &Unmetered(monitor));
         let (index, mut streams) = scan(file)?;
         let mut lenders: Vec<_> =
             self.files.iter().filter(|other| file.overview.borrows_from(&other.overview)).collect();

@@ -10,6 +10,7 @@ use swathe_process::vector::Vector;
 use super::Line;
 use crate::Summary;
 use crate::index::Content;
+use crate::work::{Needs, Work};
 
 /// A track keeps about this many points at the most.
 const TRACK_POINTS: usize = 400;
@@ -29,6 +30,12 @@ pub struct Overview {
     pub track: Vec<Vec<[f64; 2]>>,
     /// It holds a tide of its own.
     pub has_tide: bool,
+    /// Its depths count from the transducer.
+    pub(crate) lacks_draft: bool,
+    /// The kinds of work that its data allow.
+    pub(crate) work: Work,
+    /// What its data have that an option may need.
+    pub(crate) needs: Needs,
     /// It has positions, but on a grid that nothing names.
     needs_crs: bool,
 }
@@ -43,7 +50,11 @@ impl Overview {
                 fixes.enumerate().filter(|(i, _)| i % every == 0 || *i == last).map(|(_, (_, place))| place);
             straightened(kept).into_iter().map(Place::degrees).collect()
         });
+        let (work, needs) = line.possible_work();
         Self {
+            work,
+            needs,
+            lacks_draft: work.contains(Work::DEPTHS) && line.lacks_draft(),
             summary: Summary::new(&line.index, &line.navigation),
             content: line.index.content,
             span: line.index.span().map(|(start, end)| (start.0, end.0)),

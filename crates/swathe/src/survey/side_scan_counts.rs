@@ -9,7 +9,8 @@ use swathe_process::sidescan::{AltitudeSource, Layback, Row};
 use super::Line;
 use crate::index::Content;
 use crate::monitor::counted;
-use crate::{AltitudeChoice, Warning};
+use crate::work::Needs;
+use crate::{AltitudeChoice, Warning, findings};
 
 /// A recorded altitude that is further than this share from the one that is used is wrong.
 const WRONG_ALTITUDE: f64 = 0.1;
@@ -108,63 +109,37 @@ impl Line {
         let given = options.layback.or(options.cable_out).is_some_and(|metres| metres > 0.0);
         let at_sonar =
             self.navigation.track.as_ref().is_some_and(|track| track.origin.anchor == Anchor::Sonar);
-        #[rustfmt::skip]
-        let words = [
-            (NoPosition, true, "unplaced-pings",
-                "left out {}, for lack of a position at the time; --nav would supply it"),
-            (NoHeading, true, "unplaced-pings",
-                "left out {}, for lack of a heading or a course; --nav would supply it"),
-            (WildTime, true, "wild-times", "left out {} with a time that does not fit those around it"),
-            (WildRange, true, "wild-ranges", "left out {} with a range that does not fit those around it"),
-            (WildReading, true, "wild-readings",
-                "a wild heading, pitch, depth, cable out or layback was passed over in {}"),
-            (BeyondRange, true, "no-seabed",
-                "left out {} with an altitude beyond the range; --altitude tracked would ignore a recorded one"),
-            (ByCourse, has_heading, "heading-gaps",
-                "the course stood in for the heading of {}; --nav would supply it"),
-            (Trim, true, "steady-pitch",
-                "the steady part of the pitch was not applied, which moves {} more than 0.5 m along the track; \
-                 --steady-pitch would apply it"),
-            (NoAltitude, auto, "tracked-altitude",
-                "the altitude is missing from {}, so the first return was tracked; --altitude recorded with \
-                 --default-altitude would set one"),
-            (WrongAltitude, auto, "wrong-altitude",
-                "the recorded altitude of {} is more than 10% from the first return or from those around it, and \
-                 was replaced; --altitude recorded would not track the seabed"),
-            (WrongAltitude, !auto, "wrong-altitude",
-                "the recorded altitude of {} does not fit those around it, and was replaced by theirs"),
-            (NoBottom, options.default_altitude.is_none(), "no-altitude",
-                "the altitude of {} could not be found, so slant range was taken as ground range; \
-                 --default-altitude would supply one"),
-            (NoLayback, !on_hull, "no-layback",
-                "layback and cable out are missing from {}, so the sonar was taken not to be towed; --layback or \
-                 --cable-out would put it astern"),
-            (RecordedLayback, true, "recorded-layback",
-                "the recorded layback was applied to {}; --layback would replace it"),
-            (Cable, true, "cable-layback",
-                "the layback of {} is that of a straight cable down to the towfish; --layback would replace it"),
-            (LevelCable, true, "cable-layback",
-                "the depth of the towfish was not recorded, so the layback of {} is the whole length of the \
-                 cable; --layback would replace it"),
-            (Seen, (towed || given) && self.installation(0).tow_point.is_none(), "no-tow-point",
-                "no tow point, so layback counts from the vessel's reference point; --vessel would supply it"),
-            (Seen, given && at_sonar, "layback-twice",
-                "the file says that its positions are already the sonar's, and layback was applied all the same; \
-                 leave out --layback and --cable-out if that is so"),
-            (NominalSpeed, options.sound_speed.is_none(), "no-sound-speed",
-                "the speed of sound is missing from {}, so ranges stand for 1500 m/s; --sound-speed would supply it"),
-            (Compressed, options.db_per_count.is_none(), "compressed-samples",
-                "the samples of {} are compressed by a law that is not known, and were taken as amplitudes; \
-                 --db-per-count would expand them"),
-        ];
-        let said = words.into_iter().filter_map(|(remark, matters, code, message)| {
+        let mut out = Vec::new();
+        let mut say = |remark: Remark, matters: bool, finding: fn(String) -> Warning| {
             let count = counts.pings[remark as usize];
             // Where it holds for every ping the words have no number, and so are shared by all such files.
             let all = count == counts.pings[Seen as usize];
             let pings = if all { "every side-scan ping".into() } else { counted(count, "side-scan ping") };
-            (matters && count > 0)
-                .then(|| Warning::new(code, message.replace("{}", &pings)).in_file(&self.index.input))
-        });
-        said.collect()
+            out.extend((matters && count > 0).then(|| finding(pings)));
+        };
+        say(NoPosition, true, findings::side_scan_without_position);
+        say(NoHeading, true, findings::side_scan_without_heading);
+        say(WildTime, true, findings::wild_times);
+        say(WildRange, true, findings::wild_side_scan_ranges);
+        say(WildReading, true, findings::wild_readings);
+        say(BeyondRange, true, findings::no_seabed);
+        say(ByCourse, has_heading, findings::heading_gaps);
+        say(Trim, true, findings::steady_pitch);
+        say(NoAltitude, auto, findings::tracked_altitude);
+        say(WrongAltitude, auto, findings::wrong_altitude);
+        say(WrongAltitude, !auto, findings::wild_altitude);
+        say(NoBottom, options.default_altitude.is_none(), findings::no_altitude);
+        say(NoLayback, !on_hull, findings::no_layback);
+        say(RecordedLayback, true, findings::recorded_layback);
+        say(Cable, true, findings::cable_layback);
+        say(LevelCable, true, findings::level_cable_layback);
+        say(Seen, (towed || given) && self.installation(0).tow_point.is_none(), |_| findings::no_tow_point());
+        say(Seen, given && at_sonar, |_| findings::layback_twice());
+        say(NominalSpeed, options.sound_speed.is_none(), findings::side_scan_without_sound_speed);
+        say(Compressed, options.db_per_count.is_none(), findings::compressed_samples);
+        if counts.pings[NoBottom as usize] > 0 {
+            self.meets(Needs::NO_ALTITUDE);
+        }
+        self.own(out)
     }
 }

@@ -13,7 +13,8 @@ use swathe_process::platform::{Missing, Platform};
 
 use super::Line;
 use crate::index::{Content, MARGIN};
-use crate::{Error, Result};
+use crate::work::Needs;
+use crate::{Error, Result, findings};
 
 /// What is wanted with the soundings.
 #[derive(Clone, Copy, Debug, Default)]
@@ -101,13 +102,9 @@ impl Line {
     /// Fails, saying what would help, if its soundings cannot be put in their right places.
     pub fn require_soundings(&self) -> Result<()> {
         self.require_positions()?;
-        let fail = |cause: String| Err(Error::unusable(&self.index.input, cause));
         if let Some((measure, largest)) = self.navigation.refused.first() {
             let name = format!("{measure:?}").to_lowercase();
-            return fail(format!(
-                "its {name} reaches {:.0} degrees, so it is probably stored in degrees where radians belong: supply the motion with --nav",
-                largest.to_degrees()
-            ));
+            return Err(findings::motion_in_degrees(name, largest.to_degrees()).refusal(&self.index.input));
         }
         self.require_water_level()
     }
@@ -116,7 +113,7 @@ impl Line {
     pub(crate) fn require_water_level(&self) -> Result<()> {
         let fail = |cause: String| Err(Error::unusable(&self.index.input, cause));
         if self.options().ellipsoid && self.navigation.series(Measure::Height).is_none() {
-            return fail("it holds no GNSS heights, which --ellipsoid needs: supply them with --nav".into());
+            return Err(findings::no_heights().refusal(&self.index.input));
         }
         if let (Some(tide), Some((start, end))) = (&self.corrections.tide, self.index.span()) {
             let (first, last) = (tide.samples()[0].0, tide.samples()[tide.samples().len() - 1].0);
@@ -170,7 +167,10 @@ impl Line {
                         continue;
                     }
                 };
-                if options.all_detections {
+                if options.all_detections
+                    && georeferenced.soundings.iter().any(|s| s.flags.has(Flags::SECONDARY))
+                {
+                    self.meets(Needs::MULTI_DETECT);
                     georeferenced
                         .soundings
                         .iter_mut()

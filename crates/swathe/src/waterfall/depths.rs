@@ -11,7 +11,7 @@ use super::figure::{Figure, Overlay, Ruler};
 use super::sheet::{Sheet, Strip};
 use super::{Contrast, GainLaw, Job, LeftOut, PictureKind, Section, SectionGain, SectionSource};
 use crate::monitor::counted;
-use crate::{Error, Result, Warning};
+use crate::{Error, Result, Warning, findings};
 
 /// The pixels across and down a section, where the user names none. It is as wide as it has pings, within bounds.
 const WIDTHS: [usize; 2] = [1200, 3000];
@@ -20,7 +20,7 @@ const HEIGHT: usize = 700;
 impl Job<'_> {
     /// The user's depths, or else those of the data.
     fn window(&self, [top, bottom]: [f64; 2]) -> Result<[f64; 2]> {
-        let options = &self.options.processing;
+        let options = self.line.options();
         let (from, to) = (options.min_depth.unwrap_or(top), options.max_depth.unwrap_or(bottom));
         if from < to {
             return Ok([from, to]);
@@ -45,36 +45,19 @@ impl Job<'_> {
         let (submerged, water) = (line.is_submerged(), self.choice.source() == Some(SectionSource::Stack));
         let installation = line.installation(self.pings[0]);
         let afloat = installation.water_line.is_some() && !submerged;
-        let tide = options.processing.tide.is_some() || has(Measure::Reading(Quantity::Tide));
-        let lacking = [
-            (
-                !submerged && !afloat,
-                "no-draft",
-                "neither a draft nor the depth of a vehicle is recorded, so depths do not count from the surface; --draft or --vessel would supply it",
-            ),
-            (
-                !submerged && !has(Measure::Heave),
-                "no-heave",
-                "no heave is recorded, so none was taken out; --nav would supply it",
-            ),
-            (
-                water && !has(Measure::Roll),
-                "no-attitude",
-                "no usable roll is recorded, so the vessel was taken as level; --nav would supply it",
-            ),
-        ];
-        warnings.extend(
-            lacking.iter().filter(|lack| lack.0).map(|(_, code, message)| Warning::new(code, *message)),
-        );
+        let tide = line.options().tide.is_some() || has(Measure::Reading(Quantity::Tide));
+        warnings.extend((!submerged && !afloat).then(findings::section_without_draft));
+        warnings.extend((!submerged && !has(Measure::Heave)).then(findings::section_without_heave));
+        warnings.extend((water && !has(Measure::Roll)).then(findings::section_without_roll));
         let applied = [
             (water && has(Measure::Roll), "roll"),
             (water && has(Measure::Pitch), "pitch"),
             (has(Measure::Heave) && !submerged, "heave"),
             (submerged, "the depth of the sonar"),
             (afloat, "draft"),
-            (tide && !options.processing.ellipsoid, "tide"),
-            (options.processing.ellipsoid, "GNSS height"),
-            (water && !(options.processing.svp.is_empty() && line.index.profiles.is_empty()), "refraction"),
+            (tide && !line.options().ellipsoid, "tide"),
+            (line.options().ellipsoid, "GNSS height"),
+            (water && !(line.options().svp.is_empty() && line.index.profiles.is_empty()), "refraction"),
         ];
         let note = match &applied.iter().filter(|one| one.0).map(|one| one.1).collect::<Vec<_>>()[..] {
             [] => "No heave, draft or tide is recorded.".into(),
@@ -82,7 +65,7 @@ impl Job<'_> {
             [most @ .., last] => format!("Corrected for {} and {last}.", most.join(", ")),
         };
         let reference = match () {
-            () if options.processing.ellipsoid => "the ellipsoid",
+            () if line.options().ellipsoid => "the ellipsoid",
             () if tide => "datum",
             () if submerged || afloat => "the surface",
             () if installation.transmitter.offset[2] == 0.0 => "the sonar",
@@ -139,17 +122,9 @@ impl Job<'_> {
                     LeftOut { unplaced: left_out.unplaced + part.unplaced, wild: left_out.wild + part.wild };
                 picked |= any;
             })?;
-        let said = [
-            (
-                left_out.unplaced,
-                "unplaced-pings",
-                "in a gap of the motion, the depth or the tide; --uncorrected would draw them",
-            ),
-            (left_out.wild, "wild-ranges", "with no samples or an impossible range"),
-        ];
-        for (count, code, why) in said.into_iter().filter(|said| said.0 > 0) {
-            warnings.push(Warning::new(code, format!("left out {} {why}", counted(count, "ping"))));
-        }
+        let LeftOut { unplaced, wild } = left_out;
+        warnings.extend((unplaced > 0).then(|| findings::unplaced_section_pings(counted(unplaced, "ping"))));
+        warnings.extend((wild > 0).then(|| findings::wild_section_pings(counted(wild, "ping"))));
 
         let at = |x: usize, bin: usize| sheet.at(x, width, bin);
         let amplitudes: Vec<_> = (0..height).flat_map(|bin| (0..width).map(move |x| at(x, bin))).collect();
@@ -176,10 +151,7 @@ impl Job<'_> {
         }
         if look.sound_speed.is_none() {
             let remedy = if source == SectionSource::Stack { "--svp" } else { "--sound-speed" };
-            let message = format!(
-                "no speed of sound is recorded, so depths stand for {speed} m/s; {remedy} would supply it"
-            );
-            warnings.push(Warning::new("no-sound-speed", message));
+            warnings.push(findings::section_without_sound_speed(speed, remedy));
         }
         notes.extend(along.length().map(|length| exaggeration(length / width as f64 / axis.step())));
         let contrast = Some(Contrast::of(&amplitudes, source.quiet()));

@@ -25,7 +25,7 @@ pub use wedge::Wedge;
 use crate::convert::refuse_input;
 use crate::parallel::on_threads;
 use crate::survey::{Line, Survey};
-use crate::{Error, Input, Monitor, Outcome, Result, Warning, printable};
+use crate::{Error, Input, Monitor, Outcome, Result, Warning, findings, printable, project};
 
 /// Draws the side-scan, sub-bottom, echograms or water column of one file as a PNG, with its scales and legend.
 ///
@@ -45,6 +45,7 @@ pub fn waterfall(
     monitor: &dyn Monitor,
 ) -> Result<Outcome> {
     let (inputs, path) = (std::slice::from_ref(input), output.as_ref());
+    let options = &project::resolve(options)?;
     options.validate()?;
     crate::copy::ping_ranges(&options.pings)?;
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
@@ -79,6 +80,8 @@ pub fn waterfall(
         out.commit()?;
         outcome.warn(line.reading_warnings());
         outcome.warn(warnings);
+        let picture = format!("--show {}", job.choice.kind.names()[0]);
+        outcome.warn(line.own(survey.unused(&picture, options, options.work(job.choice.kind))));
         outcome.outputs.push(path.into());
         Ok(outcome)
     })
@@ -137,14 +140,11 @@ impl<'a> Job<'a> {
         figure.title =
             format!("{}: {}", printable(title).chars().take(400).collect::<String>(), self.choice.name());
 
-        let idle = self.options.idle(kind);
-        if !idle.is_empty() {
-            let message = format!("--show {} makes no use of {}", kind.names()[0], idle.join(" or "));
-            warnings.push(Warning::new("unused-options", message));
+        if kind == PictureKind::SideScan && self.options.gain_law == Some(GainLaw::Seabed) {
+            warnings.push(findings::unused_options("--show side-scan", "--gain-law seabed"));
         }
         if !self.others.is_empty() && self.options.show.is_none() && self.options.band.is_none() {
-            let message = format!("drew \"{}\"; it also has {}", self.choice.name(), self.others);
-            warnings.push(Warning::new("other-pictures", message));
+            warnings.push(findings::other_pictures(self.choice.name(), &self.others));
         }
         warnings.iter_mut().for_each(|warning| warning.files = vec![input.to_string()]);
         Ok((figure, warnings))

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::options::require;
+use crate::options::{Options, choices, option, options, switch};
+use crate::work::Work;
 use crate::{Error, Processing, Result};
 
 /// A kind of picture.
@@ -66,82 +67,57 @@ pub enum PaletteChoice {
     Ocean,
 }
 
-/// The options of [`waterfall`](crate::waterfall()). The fields have the names and units of the program's flags.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
-#[serde(default)]
-#[non_exhaustive]
-pub struct WaterfallOptions {
-    /// Replace the picture if it exists
-    #[cfg_attr(feature = "clap", arg(long))]
-    pub overwrite: bool,
-    /// Which picture to draw; the first that the file has if not given
-    #[cfg_attr(feature = "clap", arg(long, value_name = "KIND", value_enum, help_heading = "Selecting"))]
-    pub show: Option<PictureKind>,
-    /// Which channel to draw, by its number from 0 or its frequency in kilohertz
-    #[cfg_attr(feature = "clap", arg(long, value_name = "N", help_heading = "Selecting"))]
-    pub band: Option<u32>,
-    /// Draw the pings with these numbers, such as 100-200,350,900-; a wedge is of the middle one
-    #[cfg_attr(
-        feature = "clap",
-        arg(long, value_name = "RANGES", allow_hyphen_values = true, help_heading = "Selecting")
-    )]
-    pub pings: Option<String>,
-    /// Draw this far to each side of a side-scan or a wedge, in metres
-    #[cfg_attr(feature = "clap", arg(long, value_name = "M", help_heading = "Selecting"))]
-    pub range: Option<f64>,
+choices!(PictureKind, GainLaw, PaletteChoice);
 
-    /// Correct side-scan for slant range, which takes the water column out
-    #[cfg_attr(feature = "clap", arg(long, help_heading = "Picture"))]
-    pub ground_range: bool,
-    /// Show depths below the sonar, with no correction for motion, draft, a vehicle's depth, tide or refraction
-    #[cfg_attr(feature = "clap", arg(long, help_heading = "Picture"))]
-    pub uncorrected: bool,
-    /// How the gain changes with range; auto for side-scan, seabed for sub-bottom and off for the rest if not given
-    #[cfg_attr(feature = "clap", arg(long, value_name = "LAW", value_enum, help_heading = "Picture"))]
-    pub gain_law: Option<GainLaw>,
-    /// Decibels to add for each metre below the seabed; measured from the data if not given
-    #[cfg_attr(feature = "clap", arg(long, value_name = "DB/M", help_heading = "Picture"))]
-    pub tvg: Option<f64>,
-    /// Decibels by which to strengthen the whole picture, or to weaken it
-    #[cfg_attr(
-        feature = "clap",
-        arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = "Picture")
-    )]
-    pub gain: Option<f64>,
-    /// The colours; bronze for side-scan, ink for sub-bottom and ocean for the rest if not given
-    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME", value_enum, help_heading = "Picture"))]
-    pub palette: Option<PaletteChoice>,
-    /// Mark the seabed, as echograms and wedges do anyway
-    #[cfg_attr(feature = "clap", arg(long, help_heading = "Picture"))]
-    pub bottom: bool,
-    /// Do not mark the seabed
-    #[cfg_attr(feature = "clap", arg(long, help_heading = "Picture"))]
-    pub no_bottom: bool,
-    /// Pixels across the plot, without its margins
-    #[cfg_attr(feature = "clap", arg(long, value_name = "PIXELS", help_heading = "Picture"))]
-    pub width: Option<usize>,
-    /// Pixels down the plot
-    #[cfg_attr(feature = "clap", arg(long, value_name = "PIXELS", help_heading = "Picture"))]
-    pub height: Option<usize>,
-    /// A title in place of the file's name
-    #[cfg_attr(feature = "clap", arg(long, value_name = "TEXT", help_heading = "Picture"))]
-    pub title: Option<String>,
+const SELECTING: &str = "Selecting";
+const PICTURE: &str = "Picture";
 
+options! {
+    /// The options of [`waterfall`](crate::waterfall()). The fields have the names and units of the program's flags.
+    pub struct WaterfallOptions {
+        /// Replace the picture if it exists
+        overwrite: bool = switch().for_one_run(),
+        /// Which picture to draw; the first that the file has if not given
+        show: Option<PictureKind> = option("KIND").under(SELECTING),
+        /// Which channel to draw, by its number from 0 or its frequency in kilohertz
+        band: Option<u32> = option("N").under(SELECTING),
+        /// Draw the pings with these numbers, such as 100-200,350,900-; a wedge is of the middle one
+        pings: Option<String> = option("RANGES").under(SELECTING).with_hyphens(),
+        /// Draw this far to each side of a side-scan or a wedge, in metres
+        range: Option<f64> =
+            option("M").under(SELECTING).within(0.1, 30_000.0).bears_on(&[Work::SIDE_SCAN, Work::WEDGE]),
+
+        /// Correct side-scan for slant range, which takes the water column out
+        ground_range: bool = switch().under(PICTURE).bears_on(&[Work::SIDE_SCAN]),
+        /// Show depths below the sonar, with no correction for motion, draft, a vehicle's depth, tide or refraction
+        uncorrected: bool = switch().under(PICTURE).bears_on(&[Work::SECTION, Work::WATER_COLUMN]),
+        /// How the gain changes with range; auto for side-scan, seabed for sub-bottom and off for the rest if not given
+        gain_law: Option<GainLaw> = option("LAW").under(PICTURE).bears_on(&[Work::SIDE_SCAN, Work::SECTION]),
+        /// Decibels to add for each metre below the seabed; measured from the data if not given
+        tvg: Option<f64> = option("DB/M").under(PICTURE).within(0.0, 40.0).bears_on(&[Work::SECTION]),
+        /// Decibels by which to strengthen the whole picture, or to weaken it
+        gain: Option<f64> = option("DB").under(PICTURE).within(-100.0, 100.0),
+        /// The colours; bronze for side-scan, ink for sub-bottom and ocean for the rest if not given
+        palette: Option<PaletteChoice> = option("NAME").under(PICTURE),
+        /// Mark the seabed, as echograms and wedges do anyway
+        bottom: bool = switch().under(PICTURE),
+        /// Do not mark the seabed
+        no_bottom: bool = switch().under(PICTURE).bears_on(&[Work::SECTION, Work::WEDGE]),
+        /// Pixels across the plot, without its margins
+        width: Option<usize> = option("PIXELS").under(PICTURE).within(200.0, 8000.0),
+        /// Pixels down the plot
+        height: Option<usize> = option("PIXELS").under(PICTURE).within(100.0, 8000.0),
+        /// A title in place of the file's name
+        title: Option<String> = option("TEXT").under(PICTURE),
+    }
     /// The corrections. Its `min_depth` and `max_depth` are the ends of the depth axis, and its `max_angle` limits
     /// the beams of the water column.
-    #[cfg_attr(feature = "clap", command(flatten))]
-    #[serde(flatten)]
-    pub processing: Processing,
+    processing
 }
 
 impl WaterfallOptions {
     pub(super) fn validate(&self) -> Result<()> {
-        require("range", self.range, 0.1..=30_000.0)?;
-        require("tvg", self.tvg, 0.0..=40.0)?;
-        require("gain", self.gain, -100.0..=100.0)?;
-        require("width", self.width.map(|pixels| pixels as f64), 200.0..=8000.0)?;
-        require("height", self.height.map(|pixels| pixels as f64), 100.0..=8000.0)?;
+        self.check_values()?;
         let Processing { tide, ellipsoid, draft, min_depth, max_depth, .. } = &self.processing;
         let clashes = [
             (self.bottom && self.no_bottom, "--bottom and --no-bottom are opposites"),
@@ -165,24 +141,21 @@ impl WaterfallOptions {
         clashes.iter().find(|clash| clash.0).map_or(Ok(()), |(_, cause)| Err(Error::usage(cause)))
     }
 
-    /// The options that are given but do nothing to a picture of this `kind`.
-    pub(super) fn idle(&self, kind: PictureKind) -> Vec<&'static str> {
-        let (side, processing) = (kind == PictureKind::SideScan, &self.processing);
-        let water = matches!(kind, PictureKind::Stack | PictureKind::Wedge);
-        let options = [
-            ("--range", self.range.is_some() && !side && kind != PictureKind::Wedge),
-            ("--ground-range", self.ground_range && !side),
-            ("--uncorrected", self.uncorrected && side),
-            ("--tvg", self.tvg.is_some() && (side || water)),
-            ("--gain-law seabed", self.gain_law == Some(GainLaw::Seabed) && (side || water)),
-            ("--gain-law auto", self.gain_law == Some(GainLaw::Auto) && water),
-            ("--min-depth", processing.min_depth.is_some() && side),
-            ("--max-depth", processing.max_depth.is_some() && side),
-            ("--tide", processing.tide.is_some() && side),
-            ("--max-angle", processing.max_angle.is_some() && !water),
-            ("--svp", !processing.svp.is_empty() && !water),
-            ("--sound-speed", processing.sound_speed.is_some() && water),
-        ];
-        options.into_iter().filter_map(|(name, idle)| idle.then_some(name)).collect()
+    /// What a picture of this `kind` depends on.
+    pub(super) fn work(&self, kind: PictureKind) -> Work {
+        let mut work = Work::TRACK;
+        match kind {
+            PictureKind::SideScan => {
+                let is_normalised = self.gain_law != Some(GainLaw::Off);
+                work |= Work::SIDE_SCAN | Work::TRACE_RANGES | Work::ECHO_LEVELS;
+                work.set(Work::GAIN, is_normalised);
+                work.set(Work::ALTITUDE, is_normalised || self.ground_range || self.bottom);
+                return work;
+            }
+            PictureKind::SubBottom | PictureKind::Echogram => work |= Work::SECTION | Work::TRACE_RANGES,
+            PictureKind::Stack => work |= Work::WATER_COLUMN | Work::REFRACTION,
+            PictureKind::Wedge => work |= Work::WATER_COLUMN | Work::REFRACTION | Work::WEDGE,
+        }
+        if self.uncorrected { work - Work::REFRACTION } else { work | Work::SECTION_DEPTHS }
     }
 }

@@ -10,7 +10,7 @@ use super::along::Along;
 use super::figure::{Figure, Overlay, Ruler};
 use super::section::runs;
 use super::sheet::{Sheet, Strip};
-use super::{Contrast, GainLaw, Job};
+use super::{Contrast, GainLaw, Job, PictureKind};
 use crate::survey::SideScanCounts;
 use crate::{Result, Warning};
 
@@ -103,11 +103,9 @@ impl Job<'_> {
             Sheet::fill((line, pings), [lines.min(height), 2 * half + 1], self.monitor, draw, |part| {
                 counts.merge(&part)
             })?;
-        let of_altitude = ["tracked-altitude", "wrong-altitude", "no-altitude"];
-        warnings.extend(line.side_scan_warnings(&counts).into_iter().filter(|warning| {
-            ["wild-ranges", "no-sound-speed", "compressed-samples"].contains(&&*warning.code)
-                || (options.ground_range || options.bottom) && of_altitude.contains(&&*warning.code)
-        }));
+        let work = options.work(PictureKind::SideScan);
+        warnings
+            .extend(line.side_scan_warnings(&counts).into_iter().filter(|warning| warning.matters_to(work)));
 
         let at = |row: usize, bin: usize| sheet.at(height - 1 - row, height, bin);
         let amplitudes: Vec<_> =

@@ -1,0 +1,58 @@
+//! Findings about positions, heading, motion and coordinate systems.
+
+super::findings! {
+    no_positions() = "cannot-position", Error, "it holds no positions", remedy "supply them with --nav";
+    unnamed_grid() = "cannot-position", Error, "its positions are in metres on a grid that it does not name",
+        remedy "give --source-crs EPSG:N";
+    motion_in_degrees(measure, degrees) = "cannot-position", Error,
+        "its {measure} reaches {degrees:.0} degrees, so it is probably stored in degrees where radians belong",
+        remedy "supply the motion with --nav";
+    cannot_position(cause) = "cannot-position", Error, "{cause}", advice "give a file that covers the whole survey";
+    written_without_positions(cause) = "no-positions", Warning, "{cause}",
+        advice "give its positions with --nav, or their grid with --source-crs";
+
+    borrowed_navigation(file) = "borrowed-navigation", Note,
+        "it holds no positions, so those of {file} were used", remedy "--nav would replace them";
+    navigation_source_absent(asked, used) = "navigation-source", Note,
+        "it has no positions from \"{asked}\", so those from \"{used}\" were used",
+        advice "choose another with --nav-source if it is the better one";
+    navigation_source(used, others) = "navigation-source", Note, "the navigation from \"{used}\" was used",
+        remedy "--nav-source can choose \"{others}\"";
+    wild_fixes(fixes, time) = "wild-fixes", Note, "left out {fixes}, the first at {time:.1}",
+        advice "nothing: they are left out";
+    position_jumps(times, metres, time) = "position-jumps", Warning,
+        "the position jumps {times}, first by {metres:.0} m at {time:.1}", remedy "--nav would replace it";
+    navigation_gaps(gaps, seconds, time) = "navigation-gaps", Warning,
+        "the positions have {gaps}, the first of {seconds:.0} s from {time:.1}", remedy "--nav would fill them";
+    clock_set_back() = "clock-set-back", Warning,
+        "the clock was set back, and the navigation for the times that it passed twice was left out",
+        remedy "cut the file there with `swathe copy --pings`";
+    stationary() = "stationary", Warning, "the position never changes, so the sonar was taken to stand still",
+        remedy "--nav would replace it";
+    no_heading() = "no-heading", Warning, "no heading was recorded, so the course over the ground was used",
+        remedy "--nav would supply one", concerns MOTION | MOUNTING;
+    pings_without_position(count, pings, time) = "unplaced-pings", Warning,
+        "there is no position for {count} of {pings}, first at {time:.1}",
+        advice "give post-processed navigation with --nav, or run that part of the line again";
+    motion_gaps(count, pings, time) = "motion-gaps", Warning,
+        "there is no heading or motion for {count} of {pings}, first at {time:.1}",
+        advice "give post-processed navigation with --nav, or run that part of the line again";
+    implausible_speed(speed) = "implausible-speed", Warning, "the positions give a speed of {speed:.0} m/s",
+        remedy "check the unit and the grid of the positions (--source-crs), and the clock";
+    implausible_heading(degrees) = "implausible-heading", Warning,
+        "the heading is {degrees:.0} degrees from the course over the ground",
+        remedy "check the compass, and correct it with the motion sensor's yaw in --vessel",
+        concerns MOTION | MOUNTING;
+
+    stray_file(distance) = "stray-file", Warning, "it lies {distance:.0} km from the middle of the survey",
+        remedy "map it separately, or check its grid (--source-crs)";
+    distortion(crs, scale, survey) = "distortion", Warning, "{crs} has a scale of {scale:.3} at {survey}",
+        remedy "--crs would choose another";
+    datum_shift(crs, operation, accuracy) = "datum-shift", Warning,
+        "positions were taken to be on WGS 84, and moved to {crs} by \"{operation}\", {accuracy}",
+        advice "use a CRS on WGS 84 where that is not close enough";
+    beyond_projection(pings, code) = "beyond-projection", Warning,
+        "left out {pings} that EPSG:{code} does not reach", remedy "--crs would choose another";
+    automatic_crs(code, name) = "automatic-crs", Note, "eastings and northings are on EPSG:{code} ({name})",
+        remedy "--crs would choose another";
+}

@@ -1,0 +1,60 @@
+//! Findings about soundings, the speed of sound and the vertical datum.
+
+super::findings! {
+    no_heights() = "cannot-position", Error, "it holds no GNSS heights, which --ellipsoid needs",
+        remedy "supply them with --nav";
+    unplaced_soundings(pings, lack) = "unplaced-pings", Warning,
+        "left out the soundings of {pings}, for lack of {lack} at their times",
+        advice "give post-processed navigation with --nav, or run that part of the line again";
+    lost_detections(detections) = "lost-detections", Warning,
+        "left out {detections} whose travel time or angles give no point",
+        advice "look at the sonar's gates, and at the speed of sound";
+    wild_swaths(pings) = "wild-ranges", Note,
+        "flagged the soundings of {pings} whose ranges are far from those of the pings around",
+        advice "nothing: they are left out";
+    many_flagged(share) = "many-flagged", Warning, "{share}% of its detections are flagged or give no sounding",
+        remedy "look at the flags with `swathe convert`, and at the gates and the sonar's power";
+    corrected_soundings() = "corrected-soundings", Note,
+        "the soundings are as the recording software corrected them; no draft, profile or tide was applied",
+        advice "nothing, if the recording software's corrections were right";
+    no_motion(motion) = "no-motion", Warning, "no {motion} was recorded, so it was taken as zero",
+        remedy "--nav would supply it";
+
+    no_profile() = "no-profile", Warning, "no sound-speed profile, so rays were taken as straight",
+        remedy "--svp would supply one";
+    no_sound_speed() = "no-sound-speed", Warning, "no speed of sound was recorded, so 1500 m/s was assumed",
+        remedy "--svp would supply it";
+    shallow_profile() = "shallow-profile", Warning,
+        "the seabed is deeper than the sound-speed profile, which was extended with its last speed",
+        remedy "give a deeper cast with --svp";
+    old_profile(days) = "old-profile", Warning, "the cast in use was taken {days:.0} days from the survey",
+        remedy "give a nearer one with --svp";
+    implausible_profile(speed, depth) = "implausible-profile", Warning,
+        "a cast has speeds that water cannot, such as {speed:.1} m/s at {depth:.1} m, which are left out",
+        remedy "check the unit of the cast, and give a good one with --svp", concerns RAYS | REFRACTION | RAW;
+
+    vehicle_depth() = "vehicle-depth", Note, "depths include the recorded depth of the vehicle, and no heave",
+        remedy "--draft would treat it as afloat";
+    no_draft() = "no-draft", Warning, "no draft, so depths are below the transducer",
+        remedy "--draft or --vessel would supply it", concerns DEPTHS;
+    negative_draft(metres) = "negative-draft", Warning, "the transducer was put {metres:.2} m above the water",
+        remedy "--draft is its depth below the water line, so give it as a positive number", concerns DEPTHS;
+    recorded_tide() = "recorded-tide", Note, "the tide that was recorded in the file was applied",
+        remedy "--tide would replace it", concerns DEPTHS;
+    no_tide() = "no-tide", Warning, "no tide, so depths are below the water surface at the time",
+        remedy "--tide or --ellipsoid would refer them to a datum", concerns DEPTHS;
+
+    section_without_draft() = "no-draft", Warning,
+        "neither a draft nor the depth of a vehicle is recorded, so depths do not count from the surface",
+        remedy "--draft or --vessel would supply it";
+    section_without_heave() = "no-heave", Warning, "no heave is recorded, so none was taken out",
+        remedy "--nav would supply it";
+    section_without_roll() = "no-attitude", Warning, "no usable roll is recorded, so the vessel was taken as level",
+        remedy "--nav would supply it";
+    section_without_sound_speed(speed, option) = "no-sound-speed", Warning,
+        "no speed of sound is recorded, so depths stand for {speed} m/s", remedy "{option} would supply it";
+    unplaced_section_pings(pings) = "unplaced-pings", Warning,
+        "left out {pings} in a gap of the motion, the depth or the tide", remedy "--uncorrected would draw them";
+    wild_section_pings(pings) = "wild-ranges", Note, "left out {pings} with no samples or an impossible range",
+        advice "nothing: they are left out";
+}

@@ -1,0 +1,131 @@
+//! The options of every job that positions data.
+
+use std::path::PathBuf;
+
+use swathe_format::DecodeOptions;
+use swathe_model::make;
+
+use super::{
+    AltitudeChoice, Crs, NAVIGATION, Normalisation, Options, ProfileChoice, RESOURCES, SIDE_SCAN, SOUNDINGS,
+    option, options, switch,
+};
+use crate::work::{Needs, Work};
+use crate::{Error, Result};
+
+options! {
+    /// How raw data become positioned data. The fields have the names and units of the program's flags.
+    pub struct Processing {
+        /// Project file with inputs, options and their overrides for each line; flags win over it
+        project: Option<PathBuf> = option("FILE").for_one_run(),
+
+        /// Vessel file with lever arms, mounting angles, latencies and accuracies; `swathe vessel` prints one
+        vessel: Option<PathBuf> =
+            option("FILE").under(NAVIGATION).bears_on(&[Work::MOUNTING, Work::SECTION_DEPTHS, Work::RAW]),
+        /// Post-processed navigation (SBET or CSV), in place of what the files hold
+        nav: Option<PathBuf> = option("FILE").under(NAVIGATION).bears_on(&[Work::TRACK, Work::MOTION]),
+        /// Which of a file's streams of navigation to use, where it has several
+        nav_source: Option<String> = option("NAME").under(NAVIGATION).bears_on(&[Work::TRACK, Work::MOTION]),
+        /// The grid of files whose positions are in metres
+        source_crs: Option<Crs> =
+            option("EPSG:N").under(NAVIGATION).bears_on(&[Work::TRACK]).needs(Needs::FOREIGN_POSITIONS),
+
+        /// Depth of the transducer below the water line, in metres
+        draft: Option<f64> = option("M")
+            .under(SOUNDINGS)
+            .within(-100.0, 11_000.0)
+            .bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS, Work::RAW]),
+        /// Sound-speed casts (CARIS .svp, Kongsberg .asvp, HYPACK .vel or CSV); may be given several times
+        svp: Vec<PathBuf> = option("FILE").under(SOUNDINGS).bears_on(&[Work::RAYS, Work::REFRACTION, Work::RAW]),
+        /// How to choose among several casts
+        svp_by: ProfileChoice = option("RULE")
+            .under(SOUNDINGS)
+            .bears_on(&[Work::RAYS, Work::REFRACTION, Work::RAW])
+            .needs(Needs::SEVERAL_CASTS),
+        /// Tide (CARIS .tid, NOAA CO-OPS CSV or a table of time and height)
+        tide: Option<PathBuf> = option("FILE")
+            .under(SOUNDINGS)
+            .bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS, Work::RAW])
+            .excludes(&["ellipsoid"]),
+        /// Refer depths to the WGS 84 ellipsoid, through the GNSS height
+        ellipsoid: bool = switch().under(SOUNDINGS).bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS]),
+        /// Flag soundings shallower than this, in metres
+        min_depth: Option<f64> = option("M")
+            .under(SOUNDINGS)
+            .within(-9000.0, 12_000.0)
+            .bears_on(&[Work::SOUNDINGS, Work::SECTION, Work::WATER_COLUMN]),
+        /// Flag soundings deeper than this, in metres
+        max_depth: Option<f64> = option("M")
+            .under(SOUNDINGS)
+            .within(-9000.0, 12_000.0)
+            .bears_on(&[Work::SOUNDINGS, Work::SECTION, Work::WATER_COLUMN]),
+        /// Flag soundings further than this from straight down, in degrees
+        max_angle: Option<f64> =
+            option("DEGREES").under(SOUNDINGS).within(0.0, 180.0).bears_on(&[Work::SOUNDINGS, Work::WATER_COLUMN]),
+        /// Do not flag outliers
+        keep_outliers: bool = switch().under(SOUNDINGS).bears_on(&[Work::SOUNDINGS]),
+        /// Use every detection of a multi-detect beam, not only the first
+        all_detections: bool = switch().under(SOUNDINGS).bears_on(&[Work::SOUNDINGS]).needs(Needs::MULTI_DETECT),
+        /// Use the soundings as the recording software corrected them, where a file has those
+        corrected_soundings: bool =
+            switch().under(SOUNDINGS).bears_on(&[Work::SOUNDINGS, Work::RAW]).needs(Needs::STORED_SOUNDINGS),
+
+        /// Where the altitude of the sonar comes from
+        altitude: AltitudeChoice = option("SOURCE").under(SIDE_SCAN).bears_on(&[Work::ALTITUDE]),
+        /// Altitude in metres where none is recorded and no seabed is found; 0 if not given
+        default_altitude: Option<f64> =
+            option("M").under(SIDE_SCAN).within(0.0, 11_000.0).bears_on(&[Work::ALTITUDE]).needs(Needs::NO_ALTITUDE),
+        /// Distance of the towfish behind the tow point in metres, in place of what the files say
+        layback: Option<f64> =
+            option("M").under(SIDE_SCAN).within(0.0, 20_000.0).bears_on(&[Work::TOWING]).excludes(&["cable_out"]),
+        /// Length of the tow cable in metres, in place of what the files say
+        cable_out: Option<f64> = option("M").under(SIDE_SCAN).within(0.0, 20_000.0).bears_on(&[Work::TOWING]),
+        /// Degrees to add to the heading of the sonar
+        heading_offset: Option<f64> =
+            option("DEGREES").under(SIDE_SCAN).within(-360.0, 360.0).bears_on(&[Work::SONAR_HEADING]),
+        /// Seconds over which positions are averaged, and a quarter of it for headings; 4 if not given
+        smooth: Option<f64> = option("S").under(SIDE_SCAN).within(0.0, 120.0).bears_on(&[Work::TOWING]),
+        /// Apply the steady part of the recorded pitch too, and not only its changes
+        steady_pitch: bool = switch().under(SIDE_SCAN).bears_on(&[Work::MOSAIC]).needs(Needs::PITCH),
+        /// Speed of sound in metres a second, in place of the one that the side-scan assumed
+        sound_speed: Option<f64> =
+            option("M/S").under(SIDE_SCAN).within(1300.0, 1800.0).bears_on(&[Work::TRACE_RANGES]),
+        /// Decibels in one count of samples that the sonar compressed
+        db_per_count: Option<f64> = option("DB")
+            .under(SIDE_SCAN)
+            .within(0.0001, 10.0)
+            .bears_on(&[Work::ECHO_LEVELS])
+            .needs(Needs::COMPRESSED),
+        /// Take port for starboard, and starboard for port
+        swap_sides: bool = switch().under(SIDE_SCAN).bears_on(&[Work::ECHO_LEVELS, Work::UNEVEN_SIDES]),
+        /// How far the gain is evened out
+        normalise: Normalisation = option("WHAT").under(SIDE_SCAN).for_whole_survey().bears_on(&[Work::GAIN]),
+        /// Do not even out single pings that are too strong or too weak
+        keep_stripes: bool = switch().under(SIDE_SCAN).bears_on(&[Work::GAIN]),
+        /// Unpack 12-bit samples in the other of the two possible orders
+        alternate_packing: bool =
+            switch().under(SIDE_SCAN).bears_on(&[Work::ECHO_LEVELS, Work::RAW]).needs(Needs::PACKED),
+
+        /// How many threads to use; one for each core if not given
+        jobs: Option<usize> = option("N").short('j').under(RESOURCES).within(1.0, 1024.0).for_one_run(),
+    }
+    state: crate::project::State
+}
+
+impl Processing {
+    pub(crate) fn validate(&self) -> Result<()> {
+        self.check_values()?;
+        match self.min_depth.zip(self.max_depth) {
+            Some((least, most)) if least > most => {
+                Err(Error::usage(format!("--min-depth {least} is deeper than --max-depth {most}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn decoding(&self) -> DecodeOptions {
+        make!(DecodeOptions {
+            corrected_soundings: self.corrected_soundings,
+            alternate_packing: self.alternate_packing
+        })
+    }
+}
