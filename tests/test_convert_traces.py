@@ -45,9 +45,9 @@ def test_xtf_from_each_vendor_is_the_original_in_pyxtf(swathe, shared, tmp_path,
 
 def test_xtf_keeps_samples_beyond_16_bits(swathe, shared, tmp_path):
     swathe("convert", shared / "data/synthetic/negative_weight.jsf", "-o", tmp_path / "a.xtf")
-    _, packets = pyxtf.xtf_read(str(tmp_path / "a.xtf"))
+    header, packets = pyxtf.xtf_read(str(tmp_path / "a.xtf"))
     for ping in packets[pyxtf.XTFHeaderType.sonar]:
-        assert set(ping.data[0] * 2.0 ** -ping.ping_chan_headers[0].Weight) == {80_000}
+        assert set(ping.data[0] * (header.ChanInfo[0].VoltScale / 5)) == {80_000}
 
 
 def test_jsf_in_pyjsf(swathe, shared, tmp_path):
@@ -154,7 +154,8 @@ def test_segy_in_segyio(swathe, tmp_path, interval_ns):
         assert file.bin[segyio.BinField.SEGYRevision] == 2 and segyio.dt(file) == round(interval)
         assert b"EPSG:32631" in file.text[0] and b"C39 SEG-Y_REV2.0" in file.text[0]
         for ping, (header, trace) in enumerate(zip(file.header, file.trace, strict=True)):
-            delay = header[Field.DelayRecordingTime] / -header[Field.ScalarTraceHeader] * 1000
+            assert header[Field.ScalarTraceHeader] == 1
+            delay = header[Field.DelayRecordingTime] * 1000
             assert abs(delay + (trace.argmax() - 100 - delays[ping]) * interval) <= interval / 2
             assert (trace.max(), trace.sum()) == (30_000, 33_990)
             place = Transformer.from_crs(4326, 32631, always_xy=True).transform(3, 55 + ping / 60_000)

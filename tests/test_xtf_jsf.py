@@ -73,7 +73,7 @@ def test_pyxtf_reads_side_scan_from_each_format(swathe, shared, tmp_path, source
     pings, recorded = packets[pyxtf.XTFHeaderType.sonar], xtf_pings(shared / SCOTSMAN)[1:]
     assert (header.NavUnits, [info.TypeOfChannel for info in header.sonar_info]) == (3, [1, 2])
     # The JSF file holds the recording's samples under a weight of 3.
-    scale = 8 if source == "jsf" else 1
+    scale = (8 if source == "jsf" else 1) * header.ChanInfo[0].VoltScale / 5
     for ping, original in zip(pings, recorded, strict=True):
         for side in 0, 1:
             assert np.array_equal(ping.data[side] * scale, original.data[side])
@@ -88,11 +88,12 @@ def test_pyxtf_reads_side_scan_from_each_format(swathe, shared, tmp_path, source
 def test_pyjsf_and_pyxtf_agree_on_a_simulated_survey(swathe, tmp_path, data):
     swathe("simulate", "-f", "jsf", "-o", tmp_path, "--data", data, "--lines", 1, "--length", 10)
     swathe("convert", tmp_path / "line-001.jsf", "-o", tmp_path / "line-001.xtf")
-    packets = xtf(tmp_path / "line-001.xtf")[1]
+    file_header, packets = xtf(tmp_path / "line-001.xtf")
     channels = {}
     for ping in packets[pyxtf.XTFHeaderType.sonar]:
         for header, samples in zip(ping.ping_chan_headers, ping.data, strict=True):
-            channels.setdefault(header.ChannelNumber, []).append((ping, header, samples))
+            step = file_header.ChanInfo[header.ChannelNumber].VoltScale / 5
+            channels.setdefault(header.ChannelNumber, []).append((ping, header, samples * step))
     sources = [(20, 0), (20, 1), (21, 0), (21, 1)] * ("side-scan" in data) + [(0, 0)]
     assert sorted(channels) == list(range(len(sources)))
     for number, (subsystem, side) in enumerate(sources):

@@ -56,6 +56,9 @@ fn describe(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
         }
         None => writeln!(out, "  area     unknown: no geographic positions")?,
     }
+    if !summary.position_sources.is_empty() {
+        writeln!(out, "  position {}", summary.position_sources.join(", "))?;
+    }
     writeln!(out, "  records  {:>10} {:>10}  name", "count", "type")?;
     for record in &summary.records {
         write!(

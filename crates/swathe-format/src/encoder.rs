@@ -1,6 +1,6 @@
 //! From the model to a file's bytes.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use swathe_model::{Channel, Item, Time};
 
@@ -14,6 +14,35 @@ pub struct Outline {
     pub channels: Vec<(Channel, Option<f32>)>,
     /// Its positions are on a grid.
     pub grid_positions: bool,
+    /// What a reading of every trace has shown, for a format that [needs it](crate::Format::needs_levels).
+    pub levels: BTreeMap<Channel, Levels>,
+}
+
+/// The samples of one channel over a whole file, as [`amplitudes`](crate::adapt::amplitudes) gives them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Levels {
+    /// The largest size that a sample needs room for.
+    pub peak: f32,
+    /// Some are not whole numbers.
+    pub fractional: bool,
+    /// Some are negative.
+    pub signed: bool,
+    /// The usual time from one of its pings to the next, s; zero if it has only one.
+    pub ping_interval: f64,
+}
+
+impl Levels {
+    /// Those of both.
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            peak: self.peak.max(other.peak),
+            fractional: self.fractional || other.fractional,
+            signed: self.signed || other.signed,
+            ping_interval: if self.ping_interval > 0.0 { self.ping_interval } else { other.ping_interval },
+        }
+    }
 }
 
 /// Bytes to write over some that were written earlier. A file must be readable without them.

@@ -16,7 +16,7 @@ use std::borrow::Cow;
 
 pub use copying::{Binder, Traits};
 pub use decoder::{Batch, DecodeOptions, Decoder, Description, Want};
-pub use encoder::{Encoder, Losses, NoEncoder, Outline, Patch};
+pub use encoder::{Encoder, Levels, Losses, NoEncoder, Outline, Patch};
 pub use streaming::{Protocol, Streaming};
 use swathe_wire::{DecodeError, Frame, RecordInfo, Syntax};
 
@@ -102,6 +102,11 @@ pub trait Format: Sync {
     /// Whether it can be written from the model.
     fn is_writable(&self) -> bool {
         true
+    }
+
+    /// Whether its encoder gives a whole file one scale, and so does better with [`Outline::levels`].
+    fn needs_levels(&self) -> bool {
+        false
     }
 
     /// An encoder at the start of a file. That of a format which is not writable loses every item.

@@ -52,6 +52,8 @@ pub struct Pose {
     pub layback: Option<f64>,
     /// Where the format has room for several positions, all of them; `position` is then the likeliest.
     pub tow: TowPositions,
+    /// When the receiver measured the position, by its own clock. It may be cut to whole seconds.
+    pub fix_time: Option<Time>,
 }
 
 /// How the sonar was set, as far as the file says.

@@ -101,6 +101,13 @@ impl Time {
         today.after((self.since(today) / DAY as f64).round() * DAY as f64)
     }
 
+    /// As [`Self::nearest_time_of_day`], from the fields of a header; `None` if they are blank or name no time.
+    pub fn nearest_clock_time(self, hour: i64, minute: i64, second: f64) -> Option<Self> {
+        let valid = (0..24).contains(&hour) && (0..60).contains(&minute) && (0.0..61.0).contains(&second);
+        let seconds = valid.then(|| (hour * 3600 + minute * 60) as f64 + second)?;
+        (seconds > 0.0).then(|| self.nearest_time_of_day(seconds))
+    }
+
     /// The instant `seconds` later.
     #[inline]
     #[must_use]

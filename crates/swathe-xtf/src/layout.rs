@@ -7,6 +7,9 @@ use crate::records::{
     CHANNEL_HEADER_SIZE, ChannelInfo, ChannelType, Correction, FileHeader, PING_HEADER_SIZE, SampleFormat,
 };
 
+/// The full scale of a channel whose samples are as the sonar gave them, V.
+pub(crate) const USUAL_VOLT_SCALE: f32 = 5.0;
+
 /// Packets may be padded to a multiple of 64 bytes, and some writers pad one that already is.
 pub(crate) const MOST_PADDING: usize = 64;
 
@@ -29,7 +32,11 @@ pub struct ChannelLayout {
     pub(crate) ground_range: bool,
     pub(crate) frequency: f32,
     pub(crate) beam_width: f32,
+    /// What a stored sample is multiplied by, before its weight.
+    pub(crate) gain: f32,
     count: u32,
+    /// The place of its block in the file header.
+    block: usize,
 }
 
 impl ChannelLayout {
@@ -58,7 +65,9 @@ impl ChannelLayout {
             ground_range: info.correction == Correction::GROUND_RANGE,
             frequency: info.frequency,
             beam_width: info.horizontal_beam_width,
+            gain: 1.0,
             count: info.samples,
+            block: 0,
         }
     }
 
@@ -83,6 +92,8 @@ fn unsigned(width: usize) -> Option<SampleType> {
 pub(crate) enum Basis {
     /// Each names its block of the file header.
     Number,
+    /// Each names its block among those that are filled in.
+    UsedBlock,
     /// Their numbers name no blocks, but they are as many as the blocks.
     Order,
     /// The header is missing or does not fit.
@@ -93,11 +104,16 @@ pub(crate) enum Basis {
 pub(crate) struct Plan {
     pub(crate) channels: Vec<ChannelLayout>,
     pub(crate) basis: Basis,
+    /// Behind these channels is one that the packet's end cuts short.
+    pub(crate) cut_short: bool,
 }
 
 /// Steps over the channels of a packet and gives the bytes behind them. `size` is given a channel's place,
 /// number, count of samples and the bytes from its samples on, and tells how many of those are its own.
-fn walk(frame: &[u8], mut size: impl FnMut(usize, u16, u32, &[u8]) -> Option<u64>) -> Option<&[u8]> {
+fn walk<'a>(
+    frame: &'a [u8],
+    mut size: impl FnMut(usize, u16, u32, &'a [u8]) -> Option<u64>,
+) -> Option<&'a [u8]> {
     let mut rest = frame.get(PING_HEADER_SIZE..)?;
     for place in 0..u16::at(frame, 4)?.into() {
         let (header, samples) = rest.split_at_checked(CHANNEL_HEADER_SIZE)?;
@@ -122,27 +138,56 @@ fn holds_floats(bytes: &[u8]) -> bool {
 impl Layout {
     /// The layout that `header` describes.
     pub fn new(header: &FileHeader<'_>) -> Self {
-        let blocks = &header.channels[..header.channels.len().min(header.sonar_channels.into())];
-        let channel = |(index, info): (usize, &ChannelInfo)| {
-            let band = blocks[..index].iter().filter(|earlier| earlier.kind == info.kind).count();
-            ChannelLayout::new(info, band.min(255) as u8)
+        let blocks: Vec<_> = header.sonar_blocks().collect();
+        let channel = |(index, &(block, info)): (usize, &(usize, &ChannelInfo))| {
+            let band = blocks[..index].iter().filter(|(_, earlier)| earlier.kind == info.kind).count();
+            // Other programs leave the full scale at whatever they began with.
+            let scaled =
+                header.is_written_by("swathe") && info.volt_scale.is_normal() && info.volt_scale > 0.0;
+            let gain = if scaled { info.volt_scale / USUAL_VOLT_SCALE } else { 1.0 };
+            ChannelLayout { block, gain, ..ChannelLayout::new(info, band.min(255) as u8) }
         };
         Self { channels: blocks.iter().enumerate().map(channel).collect() }
     }
 
-    /// The channels as the header describes them, and the bytes behind them.
-    fn declared<'a>(&self, frame: &'a [u8], basis: Basis) -> Option<(Plan, &'a [u8])> {
-        let (mut channels, mut previous) = (Vec::new(), None);
-        let rest = walk(frame, |place, number, count, _| {
-            let index = if basis == Basis::Number { number.into() } else { place };
-            let mut layout = *self.channels.get(index).filter(|_| previous.replace(index) != Some(index))?;
+    /// The channels as the header describes them, as far as the packet holds them, and the bytes behind them.
+    fn described<'a>(&self, frame: &'a [u8], basis: Basis) -> (Vec<ChannelLayout>, &'a [u8]) {
+        let mut channels = Vec::<ChannelLayout>::new();
+        let mut rest = frame.get(PING_HEADER_SIZE..).unwrap_or_default();
+        walk(frame, |place, number, count, samples| {
+            let mut layout = *match basis {
+                Basis::Number => self.channels.iter().find(|layout| layout.block == usize::from(number)),
+                Basis::UsedBlock => self.channels.get(usize::from(number)),
+                _ => self.channels.get(place),
+            }?;
+            if channels.last().is_some_and(|previous| previous.block == layout.block) {
+                return None;
+            }
             // The oldest files give the count in the file header alone.
             layout.count = if count > 0 || frame.len() <= empty_size(frame) { count } else { layout.count };
+            let size = u64::from(layout.count) * layout.sample_type?.size() as u64;
+            rest = samples.get(usize::try_from(size).ok()?..)?;
             channels.push(layout);
-            Some(u64::from(layout.count) * layout.sample_type?.size() as u64)
-        })?;
-        let whole = basis == Basis::Number || channels.len() == self.channels.len();
-        whole.then_some((Plan { channels, basis }, rest))
+            Some(size)
+        });
+        (channels, rest)
+    }
+
+    /// The channels as the header describes them, if all that the packet announces are there.
+    fn declared<'a>(&self, frame: &'a [u8], basis: Basis) -> Option<(Plan, &'a [u8])> {
+        let (channels, rest) = self.described(frame, basis);
+        let whole = channels.len() == usize::from(u16::at(frame, 4)?)
+            && (basis != Basis::Order || channels.len() == self.channels.len());
+        whole.then_some((Plan { channels, basis, cut_short: false }, rest))
+    }
+
+    /// The first channels of a packet that announces more than it holds.
+    fn partial(&self, frame: &[u8]) -> Option<Plan> {
+        [Basis::Number, Basis::UsedBlock].into_iter().find_map(|basis| {
+            let (channels, rest) = self.described(frame, basis);
+            let cut_short = rest.len() > MOST_PADDING && rest.iter().any(|&byte| byte != 0);
+            (!channels.is_empty()).then_some(Plan { channels, basis, cut_short })
+        })
     }
 
     fn inferred(&self, frame: &[u8]) -> Option<Plan> {
@@ -162,22 +207,32 @@ impl Layout {
             channels.push(ChannelLayout { count, ..layout });
             Some(samples.len() as u64)
         })?;
-        Some(Plan { channels, basis: Basis::Length })
+        Some(Plan { channels, basis: Basis::Length, cut_short: false })
     }
 
     /// Works out the channels of a sonar packet: by the header if that accounts for its length, otherwise by
-    /// the length alone, and failing that by the header with bytes left over.
+    /// the length alone, and failing that by the header, with bytes left over or channels missing.
     pub(crate) fn plan(&self, frame: &[u8]) -> Result<Plan, DecodeError> {
-        let declared = self.declared(frame, Basis::Number).or_else(|| self.declared(frame, Basis::Order));
+        let declared = [Basis::Number, Basis::UsedBlock, Basis::Order]
+            .into_iter()
+            .find_map(|basis| self.declared(frame, basis));
         match declared {
             Some((plan, rest)) if rest.len() <= MOST_PADDING || rest.iter().all(|&byte| byte == 0) => {
                 Ok(plan)
             }
-            _ => self.inferred(frame).or(declared.map(|(plan, _)| plan)).ok_or_else(|| {
-                let found = format!("counts of samples that do not fit its {} bytes", frame.len());
-                DecodeError::new(frame.len().min(PING_HEADER_SIZE), "channels that fill the packet", found)
+            _ => self
+                .inferred(frame)
+                .or(declared.map(|(plan, _)| plan))
+                .or_else(|| self.partial(frame))
+                .ok_or_else(|| {
+                    let found = format!("counts of samples that do not fit its {} bytes", frame.len());
+                    DecodeError::new(
+                        frame.len().min(PING_HEADER_SIZE),
+                        "channels that fill the packet",
+                        found,
+                    )
                     .within("Sonar", "channels")
-            }),
+                }),
         }
     }
 }

@@ -58,7 +58,7 @@ impl Format for Xtf {
     fn role(&self, kind: u32) -> Role {
         match kind {
             256 => Role::Header,
-            0 | 2 | 61 | 62 | 65 | 68 | 78 => Role::Ping,
+            0 | 2 | 17 | 26..=28 | 61 | 62 | 65 | 68 | 78 => Role::Ping,
             3 | 6 | 42 | 84 | 107 => Role::Navigation,
             _ => records::undeclared(kind).map_or(Role::Other, |(_, role)| role),
         }
@@ -70,6 +70,10 @@ impl Format for Xtf {
 
     fn decoder(&self, options: &DecodeOptions) -> Box<dyn Decoder> {
         Box::new(to_model::XtfDecoder::new(options))
+    }
+
+    fn needs_levels(&self) -> bool {
+        true
     }
 
     fn encoder(&self, outline: &Outline) -> Box<dyn Encoder> {

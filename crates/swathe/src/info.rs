@@ -58,6 +58,9 @@ pub struct Summary {
     pub bounds: Option<[f64; 4]>,
     /// The kinds of data in its pings, such as `soundings` and `side-scan`.
     pub data: Vec<String>,
+    /// Its streams of positions in order of preference, by the names that `--nav-source` takes.
+    #[serde(default)]
+    pub position_sources: Vec<String>,
     /// Its records by type.
     pub records: Vec<RecordCount>,
     /// What could not be read.
@@ -77,6 +80,7 @@ impl Summary {
         };
         let damage = index.damage().into_iter();
         let span = index.span();
+        let notices = index.notices.keys().map(|notice| notice.text.to_string());
         Self {
             path: index.input.to_string(),
             format: index.format.name().into(),
@@ -86,11 +90,12 @@ impl Summary {
             end: span.map(|(_, end)| end.to_string()),
             bounds: bounds(places.map(|(_, place)| place)),
             data: index.content.names().into_iter().map(String::from).collect(),
+            position_sources: navigation.position_origins.iter().map(ToString::to_string).collect(),
             records: index.records.iter().map(record).collect(),
             damage: damage
                 .map(|d| DamagedSpan { offset: d.offset, length: d.length, reason: d.reason.clone() })
                 .collect(),
-            notices: index.notices.keys().map(|notice| notice.text.to_string()).collect(),
+            notices: notices.chain(navigation.doubts.iter().map(ToString::to_string)).collect(),
         }
     }
 

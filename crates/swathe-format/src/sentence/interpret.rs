@@ -1,6 +1,6 @@
 //! From logged text to model items.
 
-use swathe_model::{Anchor, Attitude, Fix, Origin, Quantity, Reading, Severity, Time, make};
+use swathe_model::{Anchor, Attitude, Fix, Origin, Quantity, Reading, Severity, Stamps, Time, make};
 
 use super::parse::trim;
 use super::{Kind, Sentence};
@@ -16,7 +16,7 @@ const TRACK_LIFE: f64 = 2.5;
 ///
 /// A sentence that has a time of its own is placed at that time, on the date that puts it nearest to its
 /// stamp. If the two are over 10 s apart, the recorder's clock is not UTC; since the pings are on that clock
-/// too, the stamp is used and a notice says so.
+/// too, the stamp is used. Items keep both times, so that processing can decide over a whole file.
 ///
 /// Types that measure the same thing become separate streams under the one name, so a source takes up four
 /// ranks from that of its [`Origin`]: GGA, GGK, RMC, GLL for position; HDT and TSS1, PASHR, HDG for attitude.
@@ -60,8 +60,11 @@ impl Interpreter {
         if kind == Kind::Vtg {
             self.track = Some((received, sentence.speed, sentence.course));
         }
+        let measured = sentence.time_of_day.map(|seconds| received.nearest_time_of_day(seconds));
+        let stamps = measured.map(|measured| Stamps { measured, logged: received });
         if let Some(position) = sentence.position {
-            let mut fix = Fix::new(time_of(sentence, received, out), origin, position);
+            let mut fix = Fix::new(time_of(stamps, received), origin, position);
+            fix.stamps = stamps;
             let track = self.track.filter(|(stamp, ..)| received.since(*stamp).abs() <= TRACK_LIFE);
             fix.height = sentence.height;
             fix.speed = sentence.speed.or(track.and_then(|(_, speed, _)| speed));
@@ -69,8 +72,8 @@ impl Interpreter {
             out.push(fix);
         }
         if roll.or(pitch).or(heave).or(heading).is_some() {
-            let time = time_of(sentence, received, out);
-            out.push(make!(Attitude { time, origin, roll, pitch, heave, heading }));
+            let time = time_of(stamps, received);
+            out.push(make!(Attitude { time, origin, roll, pitch, heave, heading, stamps }));
         }
         if let Some(depth) = sentence.depth {
             out.push(match origin.anchor {
@@ -104,15 +107,7 @@ impl Interpreter {
     }
 }
 
-fn time_of(sentence: &Sentence, received: Time, out: &mut Batch) -> Time {
-    let own = sentence.time_of_day.map_or(received, |seconds| received.nearest_time_of_day(seconds));
-    if own.since(received).abs() <= LONGEST_DELAY {
-        return own;
-    }
-    out.notice(
-        Severity::Assumed,
-        "the recorder's clock is over 10 s from the time in the NMEA sentences, which are placed by their \
-         arrival instead: times are not UTC, and positions may lag",
-    );
-    received
+fn time_of(stamps: Option<Stamps>, received: Time) -> Time {
+    let own = stamps.map(|stamps| stamps.measured);
+    own.filter(|own| own.since(received).abs() <= LONGEST_DELAY).unwrap_or(received)
 }

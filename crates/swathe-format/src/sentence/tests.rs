@@ -120,7 +120,7 @@ fn a_fix_has_its_own_time_unless_the_recorders_clock_is_another() {
     };
     assert_eq!(placed("235959.80", midnight.after(0.1)), (midnight.after(-0.2), 0));
     assert_eq!(placed("000000.10", midnight.after(-0.1)), (midnight.after(0.1), 0));
-    assert_eq!(placed("170000.00", noon(0.3)), (noon(0.3), 1));
+    assert_eq!(placed("170000.00", noon(0.3)), (noon(0.3), 0));
 }
 
 #[test]

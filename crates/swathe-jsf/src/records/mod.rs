@@ -80,6 +80,7 @@ records! {
         182 => SystemInformation "System information",
         426 => FileTimestamp "File timestamp",
         428 => Padding "Padding",
+        1260 => Target "Target",
         2000 => RawSerial "Raw serial data",
         2002 => Nmea "NMEA sentence",
         2020 => PitchRoll "Pitch and roll",
@@ -108,7 +109,6 @@ records! {
 pub(crate) fn undeclared(kind: u32) -> Option<&'static str> {
     Some(match kind {
         86 => "Synthetic-aperture image",
-        1260 => "Target",
         2040 => "Analog sensors",
         2043 => "Analog input and output",
         4000 => "Beamformed volume",

@@ -1,8 +1,8 @@
 //! Messages about the sonar and the file.
 
-use swathe_wire::{Reserved, codes, flags, record};
+use swathe_wire::{Reserved, Text, codes, flags, record};
 
-use super::Stamp;
+use super::{CoordinateUnits, Stamp};
 
 flags! {
     /// The self-tests that failed.
@@ -166,6 +166,52 @@ record! {
     pub struct FileTimestamp<'a> {
         /// The time.
         stamp: Stamp,
+    }
+}
+
+record! {
+    /// A target that the operator saved. Its picture, a JPEG file, is in the tail.
+    pub struct Target<'a> {
+        /// Its time.
+        stamp: Stamp,
+        /// The ping at its middle.
+        ping: u32,
+        /// The subsystem that saw it.
+        subsystem: u8,
+        /// 0 port, 1 starboard.
+        channel: u8,
+        /// The unit of its position.
+        units: CoordinateUnits,
+        /// Longitude or easting.
+        x: f32,
+        /// Latitude or northing.
+        y: f32,
+        /// The sonar above the seabed, m.
+        altitude: f32,
+        /// Course over the ground.
+        course: f32,
+        /// Heading.
+        heading: f32,
+        /// Its slant range, m.
+        slant_range: f32,
+        /// Its length, width and height, m.
+        size: [f32; 3],
+        /// The version of the target file.
+        version: u16,
+        reserved_54: Reserved<2>,
+        /// The navigation offsets: x, y, latitude, longitude, depth, heading, pitch, roll, aft and starboard.
+        offsets: [f32; 10],
+        /// Its name.
+        name: Text<40>,
+        /// Its tag.
+        tag: Text<40>,
+        /// What the operator wrote about it.
+        description: Text<128>,
+        /// The path of its file.
+        path: Text<512>,
+        /// Size of its picture, bytes.
+        picture_size: Option<u32>,
+        reserved_820: Option<Reserved<4>>,
     }
 }
 

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use swathe_format::Batch;
-use swathe_model::{Channel, Severity, Signal, Trace};
+use swathe_model::{Channel, Severity, Signal, Time, Trace};
 use swathe_wire::Number;
 
 /// The most bytes of samples that are held for one trace.
@@ -73,8 +73,9 @@ fn emit<'a>(mut trace: Trace, parts: impl IntoIterator<Item = Part<&'a [u8]>>, o
 }
 
 impl Line {
-    fn held_ping(&self) -> Option<u32> {
-        self.held.as_ref().map(|held| held.trace.ping.id.number)
+    /// The number and the time of the ping that waits. Subsystems can count their pings apart.
+    fn held_ping(&self) -> Option<(u32, Time)> {
+        self.held.as_ref().map(|held| (held.trace.ping.id.number, held.trace.ping.time))
     }
 
     fn release(&mut self, out: &mut Batch) {
@@ -109,7 +110,7 @@ impl Assembler {
         let (number, channel, packet) = (trace.ping.id.number, trace.channel, packet.max(1));
         // A new ping ends the one before, on this subsystem and on those that pinged with it.
         let mut own = self.lines.iter().filter(|line| line.subsystem == subsystem);
-        if let Some(ended) = own.find_map(|line| line.held_ping().filter(|&held| held != number)) {
+        if let Some(ended) = own.find_map(|line| line.held_ping().filter(|&(held, _)| held != number)) {
             self.lines
                 .iter_mut()
                 .filter(|line| line.held_ping() == Some(ended))

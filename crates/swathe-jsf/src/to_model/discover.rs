@@ -38,7 +38,7 @@ impl JsfDecoder {
         let turn = |subject| angle(true, number(subject)?);
         let towed = message.platform == Platform::TOWFISH;
         let origin = if towed { streams::TOWFISH } else { streams::BOAT };
-        let mut sink = Sink { time, origin, sound_speed: &mut self.sound_speed, out };
+        let mut sink = Sink { time, origin, stamps: None, sound_speed: &mut self.sound_speed, out };
         if let Some(position) =
             find(Subject::POSITION).or_else(|| find(Subject::GRID_POSITION)).and_then(position)
         {

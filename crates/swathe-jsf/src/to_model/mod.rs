@@ -5,6 +5,7 @@ mod discover;
 mod pings;
 mod sensors;
 mod soundings;
+mod status;
 mod streams;
 
 use assembly::Assembler;
@@ -14,7 +15,7 @@ use swathe_wire::{DecodeError, Frame};
 
 use crate::{
     Packet, Payload,
-    records::{Body, Header, NavigationOffsets, Nmea, Stage, Status, Storage, TimeSync},
+    records::{Body, Header, NavigationOffsets, Nmea, Stage},
 };
 
 #[derive(Clone, Default)]
@@ -31,6 +32,10 @@ pub(crate) struct JsfDecoder {
     tow_point: [i16; 2],
     /// The time of the latest ping whose position became a fix, which is done only to outrank sentences.
     interpolated: Option<Time>,
+    /// Some ping has had a validity flag set.
+    flagged: bool,
+    /// The subsystems that have given soundings.
+    sounders: Vec<u8>,
     assembler: Assembler,
     /// The ping that the latest acoustic prefix announced, and the stage of its samples.
     announced: Option<(u32, Stage)>,
@@ -40,22 +45,6 @@ pub(crate) struct JsfDecoder {
     platforms: [Option<u16>; 2],
     /// The subsystem and the channel of each source of sentences.
     ports: Vec<([u8; 2], Interpreter)>,
-}
-
-fn status(status: &Status<'_>, out: &mut Batch) {
-    let storage = status.storage.has(Storage::DRIVE_ERROR) || status.storage.has(Storage::WRITE_ERROR);
-    let faults = [
-        (status.self_test.0 != 0, "the sonar failed a self-test"),
-        (storage, "the sonar could not write to its disk"),
-        (
-            status.time_sync.has(TimeSync::PULSE_FAULT),
-            "the sonar's pulse per second failed, so its clock may drift",
-        ),
-        (status.overflows != 0, "the sonar's buffers overflowed, so pings may be missing"),
-    ];
-    for (_, text) in faults.into_iter().filter(|(raised, _)| *raised) {
-        out.notice(Severity::SonarFault, text);
-    }
 }
 
 fn offsets(offsets: &NavigationOffsets<'_>, out: &mut Batch) {
@@ -72,7 +61,7 @@ impl JsfDecoder {
     fn sentence(&mut self, header: &Header, nmea: &Nmea<'_>, out: &mut Batch) -> Time {
         let (port, time) = ([header.subsystem, header.channel], nmea.receipt.stamp.time());
         let index = self.ports.iter().position(|(known, _)| *known == port).unwrap_or(self.ports.len());
-        match streams::nmea(index) {
+        match streams::nmea(index, header) {
             Some(origin) => {
                 if index == self.ports.len() {
                     self.ports.push((port, Interpreter::default()));
@@ -94,7 +83,7 @@ impl JsfDecoder {
         Ok(Some(match body {
             Body::SonarData(data) => self.sonar_data(header, data, out)?,
             Body::SideScanData(data) => self.side_scan_data(header, data, out)?,
-            Body::Soundings(data) => self.soundings(data, out)?,
+            Body::Soundings(data) => self.soundings(header, data, out)?,
             Body::Nmea(nmea) => self.sentence(header, nmea, out),
             Body::PlatformSituation(situation) => return Ok(self.platform(situation, out)),
             Body::AcousticPrefix(prefix) => {
@@ -103,20 +92,21 @@ impl JsfDecoder {
             }
             Body::GeneralPrefix(prefix) => return Ok(prefix.prefix.time()),
             Body::Status(report) => {
-                status(report, out);
+                status::report(report, out);
                 return Ok(None);
             }
             Body::NavigationOffsets(entered) => {
                 offsets(entered, out);
                 return Ok(None);
             }
+            Body::Target(target) => pings::target(target, out),
             Body::FileTimestamp(message) => message.stamp.time(),
             Body::ContainerTimestamp(message) => message.stamp.time(),
             Body::RawSerial(message) => message.receipt.stamp.time(),
             Body::Reflection(message) => message.receipt.stamp.time(),
             Body::KilometrePoint(message) => message.receipt.stamp.time(),
             Body::GnssStatus(message) => message.stamp.time(),
-            _ => return Ok(sensors::emit(body, &mut self.sound_speed, out)),
+            _ => return Ok(sensors::emit(header, body, &mut self.sound_speed, out)),
         }))
     }
 }

@@ -15,7 +15,7 @@ use super::{
 use crate::{
     records::{
         CoordinateUnits, DataFormat, Fractions, HEADER_SIZE, Header, HighBits, PingValid, SideScanData,
-        SonarData,
+        SonarData, Target,
     },
     units::{ARC, TILT},
 };
@@ -52,26 +52,58 @@ fn calendar_time(
         })
 }
 
-fn position(data: &SonarData<'_>, out: &mut Batch) -> Option<Position> {
-    let (x, y) = (f64::from(data.x), f64::from(data.y));
-    let per_metre = match data.units {
+fn position(x: f64, y: f64, units: CoordinateUnits, out: &mut Batch) -> Option<Position> {
+    let per_metre = match units {
         CoordinateUnits::ARC => return Position::from_radians(x * ARC, y * ARC),
         CoordinateUnits::MILLIMETRES => 1000.0,
         CoordinateUnits::CENTIMETRES => 100.0,
         CoordinateUnits::DECIMETRES => 10.0,
         _ => {
-            out.notice(Severity::Skipped, "positions in pings have a unit that is not known");
+            out.notice(Severity::Skipped, "positions in pings or targets have a unit that is not known");
             return None;
         }
     };
     Position::from_grid(x / per_metre, y / per_metre, None)
 }
 
-fn pose(data: &SonarData<'_>, out: &mut Batch) -> Pose {
-    let has = |field| data.valid.has(field);
+/// Adds the mark of a target, and gives its time.
+pub(super) fn target(target: &Target<'_>, out: &mut Batch) -> Time {
+    let [x, y] = [target.x, target.y].map(f64::from);
+    // As minutes of arc, such small numbers would lie within 40 m of 0 N, 0 E.
+    let in_degrees = Position::from_degrees(x, y).filter(|_| target.units == CoordinateUnits::ARC);
+    let position = in_degrees.or_else(|| position(x, y, target.units, out));
+    let words = [target.name.text(), target.tag.text(), target.description.text()];
+    let words: Vec<_> = words.iter().map(|text| text.trim()).filter(|text| !text.is_empty()).collect();
+    let text = if words.is_empty() { "Target".into() } else { words.join(": ") };
+    let time = target.stamp.time();
+    out.push(make!(Mark { time, position, text }));
+    time
+}
+
+/// The flags of the fields that are not zero, for a writer that sets none.
+fn filled_fields(data: &SonarData<'_>) -> PingValid {
+    let fields = [
+        (PingValid::POSITION, data.x != 0 || data.y != 0),
+        (PingValid::HEADING, data.heading != 0),
+        (PingValid::PITCH_ROLL, data.pitch != 0 || data.roll != 0),
+        (PingValid::HEAVE, data.heave != 0.0),
+        (PingValid::DEPTH, data.depth != 0),
+        (PingValid::ALTITUDE, data.altitude != 0),
+        (PingValid::SPEED, data.speed != 0),
+        (PingValid::COURSE, data.course != 0),
+    ];
+    PingValid(fields.into_iter().filter(|(_, filled)| *filled).map(|(flag, _)| flag.0).sum())
+}
+
+fn pose(data: &SonarData<'_>, valid: PingValid, out: &mut Batch) -> Pose {
+    let has = |field| valid.has(field);
     let knots = f64::from(data.speed) / 10.0 + f64::from(data.fractions.get(Fractions::SPEED)) / 100.0;
     make!(Pose {
-        position: if has(PingValid::POSITION) { position(data, out) } else { None },
+        position: if has(PingValid::POSITION) {
+            position(data.x.into(), data.y.into(), data.units, out)
+        } else {
+            None
+        },
         anchor: if has(PingValid::INTERPOLATED) { Anchor::Sonar } else { Anchor::Sensor },
         heading: angle(has(PingValid::HEADING), f64::from(data.heading) / 100.0),
         roll: when(has(PingValid::PITCH_ROLL), f64::from(data.roll) * TILT),
@@ -209,7 +241,17 @@ impl JsfDecoder {
         let mut ping = self.ping(data.ping, time);
         let time = ping.time;
         ping.sound_speed = sound_speed(data.sound_speed).or(ping.sound_speed);
-        (ping.pose, ping.settings) = (pose(data, out), settings(data));
+        self.flagged |= data.valid.0 != 0;
+        let valid = if self.flagged { data.valid } else { filled_fields(data) };
+        if !self.flagged && valid.has(PingValid::POSITION) {
+            let text = "pings have no validity flags set, as MB-System writes them: the positions and other values \
+                        that are not zero were used";
+            out.notice(Severity::Assumed, text);
+        }
+        ping.pose = pose(data, valid, out);
+        let [hour, minute, second] = data.fix_clock;
+        ping.pose.fix_time = time.nearest_clock_time(hour.into(), minute.into(), second.into());
+        ping.settings = settings(data);
 
         let tow_point = [data.tow_point_aft, data.tow_point_starboard];
         if tow_point != [0; 2] && std::mem::replace(&mut self.tow_point, tow_point) != tow_point {

@@ -3,14 +3,15 @@
 use std::f64::consts::TAU;
 
 use swathe_format::Batch;
-use swathe_model::{Fix, KNOT, Position, Quantity, Severity, Time};
+use swathe_model::{Fix, KNOT, Position, Quantity, Severity, Stamps, Time};
 
 use super::streams::{self, Sink, angle, gauge, when};
 use crate::{
     records::{
-        AltitudeValid, AttitudeValid, BathymetryAttitude, BathymetryPosition, BathymetryPressure, Body,
-        CableCounter, CompactSituation, CompactValid, Doppler, DopplerValid, MotionValid, PitchRoll,
-        PositionValid, Pressure, Situation, SituationValid, VelocityAxes, WaterValid,
+        AltitudeValid, AttitudeValid, BathymetryAltitude, BathymetryAttitude, BathymetryPosition,
+        BathymetryPressure, Body, CableCounter, CompactSituation, CompactValid, Doppler, DopplerValid,
+        Header, MotionValid, PitchRoll, PositionValid, Pressure, Situation, SituationValid, VelocityAxes,
+        WaterValid,
     },
     units::TILT,
 };
@@ -34,7 +35,7 @@ fn pressure(message: &Pressure<'_>, sink: &mut Sink<'_>) {
     sink.reading(Quantity::Temperature, thousandths(WaterValid::TEMPERATURE, message.temperature));
     sink.reading(Quantity::Salinity, thousandths(WaterValid::SALINITY, message.salinity));
     sink.reading(Quantity::SoundSpeed, thousandths(WaterValid::SOUND_SPEED, message.sound_speed));
-    sink.origin = streams::COARSE;
+    sink.switch_to(streams::COARSE);
     sink.reading(
         Quantity::SensorDepth,
         message.depth.and_then(|depth| when(message.valid.has(WaterValid::DEPTH), depth)),
@@ -69,6 +70,7 @@ fn doppler(message: &Doppler<'_>, sink: &mut Sink<'_>) {
 /// A fix from degrees, with the speed and the course of a velocity north and east.
 fn moving_fix(sink: &Sink<'_>, longitude: f64, latitude: f64, velocity: Option<[f64; 2]>) -> Option<Fix> {
     let mut fix = Fix::new(sink.time, sink.origin, Position::from_degrees(longitude, latitude)?);
+    fix.stamps = sink.stamps;
     if let Some([north, east]) = velocity {
         fix.speed = when(true, north.hypot(east));
         fix.course = fix.speed.filter(|speed| *speed > 0.0).map(|_| east.atan2(north).rem_euclid(TAU));
@@ -79,11 +81,10 @@ fn moving_fix(sink: &Sink<'_>, longitude: f64, latitude: f64, velocity: Option<[
 fn situation(message: &Situation<'_>, sink: &mut Sink<'_>) {
     let has = |field| message.valid.has(field);
     let own = Time(i64::try_from(message.microseconds).unwrap_or(0).saturating_mul(1000));
+    sink.reading(Quantity::SensorDepth, when(has(SituationValid::DEPTH), message.depth));
+    sink.stamps = has(SituationValid::TIME).then_some(Stamps { measured: own, logged: sink.time });
     if has(SituationValid::TIME) && own.since(sink.time).abs() <= LONGEST_DELAY {
         sink.time = own;
-    } else if has(SituationValid::TIME) {
-        let text = "situation messages are on another clock than the sonar: their times of arrival were used";
-        sink.out.notice(Severity::Assumed, text);
     }
     let ([north, east, _], [across, along, _]) = (message.ground_velocity, message.position_deviation);
     let velocity = has(SituationValid::GROUND_VELOCITY).then_some([north, east]);
@@ -98,7 +99,6 @@ fn situation(message: &Situation<'_>, sink: &mut Sink<'_>) {
         when(has(SituationValid::HEAVE), message.displacement[2]),
         angle(has(SituationValid::HEADING), message.heading),
     );
-    sink.reading(Quantity::SensorDepth, when(has(SituationValid::DEPTH), message.depth));
 }
 
 fn compact_situation(message: &CompactSituation<'_>, sink: &mut Sink<'_>) {
@@ -154,6 +154,12 @@ fn bathymetry_pressure(message: &BathymetryPressure<'_>, sink: &mut Sink<'_>) {
     sink.reading(Quantity::SensorDepth, field(WaterValid::DEPTH, message.depth));
 }
 
+fn bathymetry_altitude(message: &BathymetryAltitude<'_>, sink: &mut Sink<'_>) {
+    sink.reading(Quantity::Altitude, when(message.valid.has(AltitudeValid::ALTITUDE), message.altitude));
+    sink.switch_to(streams::WITH_ALTITUDE);
+    sink.attitude(None, None, None, angle(message.valid.has(AltitudeValid::HEADING), message.heading));
+}
+
 fn bathymetry_position(message: &BathymetryPosition<'_>, sink: &mut Sink<'_>) {
     let has = |field| message.valid.has(field);
     let position = if has(PositionValid::GEOGRAPHIC) {
@@ -167,16 +173,22 @@ fn bathymetry_position(message: &BathymetryPosition<'_>, sink: &mut Sink<'_>) {
         fix.height = when(has(PositionValid::HEIGHT), message.height);
         sink.out.push(fix);
     }
-    sink.origin = streams::WITH_POSITION;
+    sink.switch_to(streams::WITH_POSITION);
     sink.attitude(None, None, None, angle(has(PositionValid::HEADING), message.heading));
 }
 
 /// Adds the items of a sensor message and gives its time; `None` for any other message.
-pub(super) fn emit(body: &Body<'_>, sound_speed: &mut Option<f64>, out: &mut Batch) -> Option<Time> {
-    let mut sink = Sink { time: Time::default(), origin: streams::SENSORS, sound_speed, out };
+pub(super) fn emit(
+    header: &Header,
+    body: &Body<'_>,
+    sound_speed: &mut Option<f64>,
+    out: &mut Batch,
+) -> Option<Time> {
+    let mut sink = Sink { time: Time::default(), origin: streams::SENSORS, stamps: None, sound_speed, out };
     macro_rules! read {
         ($read:ident, $message:ident, $stamp:expr, $origin:ident) => {{
-            (sink.time, sink.origin) = ($stamp.time(), streams::$origin);
+            sink.time = $stamp.time();
+            sink.origin = streams::from_port(streams::$origin, header);
             $read($message, &mut sink);
         }};
     }
@@ -192,13 +204,7 @@ pub(super) fn emit(body: &Body<'_>, sound_speed: &mut Option<f64>, out: &mut Bat
         Body::BathymetryAttitude(message) => read!(bathymetry_attitude, message, message.stamp, BATHYMETRY),
         Body::BathymetryPressure(message) => read!(bathymetry_pressure, message, message.stamp, BATHYMETRY),
         Body::BathymetryPosition(message) => read!(bathymetry_position, message, message.stamp, BATHYMETRY),
-        Body::BathymetryAltitude(message) => {
-            (sink.time, sink.origin) = (message.stamp.time(), streams::BATHYMETRY);
-            sink.reading(
-                Quantity::Altitude,
-                when(message.valid.has(AltitudeValid::ALTITUDE), message.altitude),
-            );
-        }
+        Body::BathymetryAltitude(message) => read!(bathymetry_altitude, message, message.stamp, BATHYMETRY),
         _ => return None,
     }
     Some(sink.time)

@@ -5,7 +5,7 @@ use swathe_model::{Detection, Settings, Severity, Swath, Time, make};
 use swathe_wire::DecodeError;
 
 use super::JsfDecoder;
-use crate::records::{HEADER_SIZE, Rejected, Soundings};
+use crate::records::{HEADER_SIZE, Header, Rejected, Soundings};
 
 fn append(message: &Soundings<'_>, out: &mut Vec<Detection>) {
     let first = f64::from(message.first_sample) / 1e9;
@@ -49,6 +49,7 @@ impl JsfDecoder {
     /// Adds a swath for one side. The two sides of a ping share its identity and number their beams in turn.
     pub(super) fn soundings(
         &mut self,
+        header: &Header,
         message: &Soundings<'_>,
         out: &mut Batch,
     ) -> Result<Time, DecodeError> {
@@ -61,6 +62,12 @@ impl JsfDecoder {
         }
         check(message)?;
         let mut ping = self.ping(message.ping, message.stamp.time());
+        // Each subsystem is a frequency, or one frequency processed in another way.
+        let band = self.sounders.iter().position(|&known| known == header.subsystem).unwrap_or_else(|| {
+            self.sounders.push(header.subsystem);
+            self.sounders.len() - 1
+        });
+        ping.id.band = band as u8;
         let set = |value: f32| Some(value).filter(|value| value.is_finite() && *value > 0.0);
         ping.settings = make!(Settings {
             frequency: set((message.start_frequency + message.end_frequency) / 2.0),

@@ -3,9 +3,10 @@
 use swathe_format::Batch;
 use swathe_model::{
     Anchor::{Sensor, Sonar},
-    Attitude, Origin, Quantity, Reading, Time, make, sound_speed,
+    Attitude, Origin, Quantity, Reading, Stamps, Time, make, sound_speed,
 };
 
+use crate::records::Header;
 use crate::units::{ATMOSPHERE, PSI};
 
 /// Message 2091.
@@ -24,15 +25,22 @@ pub(super) const INTERPOLATED: Origin = Origin::new("interpolated", 35, Sonar);
 pub(super) const BOAT: Origin = Origin::new("boat", 90, Sensor);
 /// Message 2080, whose compass and depth are coarser than those in ping headers.
 pub(super) const DOPPLER: Origin = Origin::new("doppler", 210, Sonar);
+/// The heading in message 3003, which can be a course.
+pub(super) const WITH_ALTITUDE: Origin = Origin::new("bathymetry", 214, Sensor);
 /// The heading in message 3004, which can be a course.
 pub(super) const WITH_POSITION: Origin = Origin::new("bathymetry", 215, Sensor);
 /// The depth in message 2060, which is in whole metres.
 pub(super) const COARSE: Origin = Origin::new("pressure", 220, Sonar);
 
+/// The stream of one kind that comes from the subsystem and the port of a message.
+pub(super) fn from_port(kind: Origin, header: &Header) -> Origin {
+    kind.from_device(header.subsystem.into(), header.channel.into())
+}
+
 /// Message 2002 from the port that was the `index`th to send one.
-pub(super) fn nmea(index: usize) -> Option<Origin> {
+pub(super) fn nmea(index: usize, header: &Header) -> Option<Origin> {
     let name = ["nmea", "nmea2", "nmea3", "nmea4", "nmea5", "nmea6", "nmea7", "nmea8"].get(index)?;
-    Some(Origin::new(name, 40 + 4 * index as u8, Sensor))
+    Some(from_port(Origin::new(name, 40, Sensor), header))
 }
 
 /// `value`, if it is flagged as `valid` and is a number.
@@ -54,12 +62,19 @@ pub(super) fn gauge(psi: f64) -> f64 {
 pub(super) struct Sink<'a> {
     pub(super) time: Time,
     pub(super) origin: Origin,
+    /// Both times of a message whose sensor has its own clock.
+    pub(super) stamps: Option<Stamps>,
     /// Where the latest speed of sound is kept, for pings that state none.
     pub(super) sound_speed: &'a mut Option<f64>,
     pub(super) out: &'a mut Batch,
 }
 
 impl Sink<'_> {
+    /// Goes on with another kind of stream from the same port.
+    pub(super) fn switch_to(&mut self, kind: Origin) {
+        self.origin = kind.from_device(self.origin.device, self.origin.port);
+    }
+
     /// Adds motion, with heave as JSF has it: positive down.
     pub(super) fn attitude(
         &mut self,
@@ -73,6 +88,7 @@ impl Sink<'_> {
             self.out.push(make!(Attitude {
                 time: self.time,
                 origin: self.origin,
+                stamps: self.stamps,
                 roll,
                 pitch,
                 heave,

@@ -48,7 +48,8 @@ fn the_header_gives_time_pose_and_settings() {
 
 #[test]
 fn a_clear_flag_hides_its_value_except_for_the_cable() {
-    let pose = one(everything(0), &[1]).0.ping.pose;
+    const TEMPERATURE_ALONE: u16 = 1 << 8;
+    let pose = one(everything(TEMPERATURE_ALONE), &[1]).0.ping.pose;
     assert_eq!((pose.position, pose.cable_out), (None, Some(120.5)));
     assert_eq!(
         [pose.heading, pose.roll, pose.pitch, pose.heave, pose.depth, pose.altitude, pose.speed, pose.course],

@@ -140,3 +140,24 @@ fn faults_and_offsets_are_reported_only_when_there_are_some() {
     let items = read(&[message(40, [0, 0], status), message(181, [0, 0], laid_out![64; 16 => 2f32])]);
     assert!(["self-test", "disk", "pulse per second", "offsets"].iter().all(|words| says(&items, words)));
 }
+
+#[test]
+fn a_target_is_a_mark_at_its_own_position() {
+    let mut body = laid_out![830; 0 => [NOON, 250], 14 => 2i16, 16 => [-2_520_000f32, 30_180_000.0]];
+    body[96..101].copy_from_slice(b"Wreck");
+    body[176..185].copy_from_slice(b"12 m long");
+    let items = read(&[message(1260, [20, 0], body)]);
+    let mark = items_of!(items, Mark)[0];
+    assert_eq!((mark.time, &*mark.text), (after_noon(0.25), "Wreck: 12 m long"));
+    let (longitude, latitude) = mark.position.and_then(Position::degrees).unwrap();
+    assert_close([Some(longitude), Some(latitude)], [-4.2, 50.3]);
+}
+
+#[test]
+fn the_status_tells_of_a_bad_clock_but_not_of_a_usual_one() {
+    let status = |body| read(&[message(40, [0, 0], body)]);
+    assert_eq!(status(laid_out![100; 41 => 0x11u8, 68 => 0x01u8]), []);
+    assert!(says(&status(laid_out![100; 41 => 0x31u8]), "1 s or more out"));
+    assert!(says(&status(laid_out![100; 76 => 1i32 << 5]), "not synchronised"));
+    assert!(says(&status(laid_out![100; 69 => 0x50u8]), "could not parse"));
+}

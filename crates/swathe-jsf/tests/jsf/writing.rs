@@ -47,7 +47,10 @@ fn a_survey_comes_back_the_same() {
             (&again.samples, again.interval, again.channel),
             (&trace.samples, trace.interval, trace.channel)
         );
-        assert_eq!(again.ping, trace.ping);
+        let mut ping = again.ping.clone();
+        // A written position is that at the ping, whenever its fix was.
+        ping.pose.fix_time = trace.ping.pose.fix_time;
+        assert_eq!(ping, trace.ping);
     }
 }
 

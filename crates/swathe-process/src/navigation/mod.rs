@@ -1,9 +1,16 @@
 //! From the measurements in a file to position and motion at any instant.
 
+mod choice;
+mod clock;
+mod doubt;
 mod series;
 mod streams;
+mod tow;
 mod track;
 
+pub use choice::Choice;
+use choice::precedence;
+pub use doubt::Doubt;
 pub use series::Series;
 pub(crate) use series::count_until;
 pub use streams::{Measure, Streams};
@@ -22,49 +29,6 @@ pub struct Chosen<T> {
     pub values: T,
 }
 
-/// How to choose among the streams of a file.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Choice<'a> {
-    /// Instants at which values will be needed. A stream that covers few of them gives way to the next.
-    pub needed: &'a [Time],
-    /// The streams to prefer, between commas: each by its name, or by its full name with device and port.
-    pub prefer: Option<&'a str>,
-    /// The grid of positions that are not geographic, in place of the one that the file names.
-    pub source_crs: Option<u32>,
-}
-
-impl Choice<'_> {
-    /// Where `origin` stands among the streams that the user prefers; a full name goes before a shared one.
-    fn preference(&self, origin: Origin) -> Option<(usize, bool)> {
-        let mut names = self.prefer?.split(',').map(str::trim).enumerate();
-        let full_name = origin.to_string();
-        let (place, name) = names.find(|&(_, name)| name == origin.name || name == full_name)?;
-        Some((place, name != full_name))
-    }
-
-    /// The first candidate, by name and then rank, that covers nearly as much as any.
-    fn pick<T>(
-        &self,
-        mut origins: Vec<Origin>,
-        mut build: impl FnMut(Origin) -> Option<T>,
-        covers: impl Fn(&T, Time) -> bool,
-    ) -> Option<Chosen<T>> {
-        origins.sort_by_key(|origin| (self.preference(*origin).unwrap_or((usize::MAX, true)), *origin));
-        let mut best: Option<(usize, Chosen<T>)> = None;
-        for origin in origins {
-            let Some(values) = build(origin) else { continue };
-            let covered = self.needed.iter().filter(|&&time| covers(&values, time)).count();
-            if best.as_ref().is_none_or(|(most, _)| covered * 4 > most * 5) {
-                best = Some((covered, Chosen { origin, values }));
-            }
-            if covered * 5 >= self.needed.len() * 4 || self.preference(origin).is_some() {
-                break;
-            }
-        }
-        best.map(|(_, chosen)| chosen)
-    }
-}
-
 /// One series for each quantity.
 #[derive(Clone, Debug, Default)]
 pub struct Navigation {
@@ -74,6 +38,16 @@ pub struct Navigation {
     pub needs_crs: bool,
     /// Series that were refused because too many of their values cannot be right, with the largest value.
     pub refused: Vec<(Measure, f64)>,
+    /// What is in doubt about the positions in use.
+    pub doubts: Vec<Doubt>,
+    /// The other streams of positions that are more than copies of those in use.
+    pub alternatives: Vec<Origin>,
+    /// Each stream in use for heading or motion, with those of its kind from other devices or ports.
+    pub second_sensors: Vec<(Origin, Vec<Origin>)>,
+    /// The names that the user prefers, and that no stream has.
+    pub unmatched: Vec<String>,
+    /// Every stream that holds positions, in order of preference.
+    pub position_origins: Vec<Origin>,
     series: Vec<(Measure, Chosen<Series<f64>>)>,
 }
 
@@ -82,7 +56,7 @@ impl Navigation {
     pub fn of_positions(streams: &Streams, choice: Choice<'_>) -> Result<Self, CrsError> {
         let (mut navigation, mut failure) = (Self::default(), None);
         navigation.track = choice.pick(
-            streams.origins(),
+            choice.position_order(streams),
             |origin| {
                 let (fixes, held_until) = streams.fixes(origin);
                 match geographic(fixes, choice.source_crs) {
@@ -94,7 +68,46 @@ impl Navigation {
             },
             |track, time| track.covers(time),
         );
+        navigation.review(streams, choice);
         failure.filter(|_| navigation.track.is_none()).map_or(Ok(navigation), Err)
+    }
+
+    /// Lets the user say whose position the pings hold, and keeps the doubts that bear on the positions in use.
+    fn review(&mut self, streams: &Streams, choice: Choice<'_>) {
+        let origins = streams.position_origins();
+        let used = self.track.as_ref().map(|track| track.origin).or(origins.first().copied());
+        let Some(used) = used else { return };
+        self.position_origins.clone_from(&origins);
+        let undecided = choice::is_in_pings(used) && !choice.names_positions(streams);
+        let bears = |doubt: &&Doubt| match doubt {
+            Doubt::Clock { .. } => true,
+            Doubt::WhosePosition { .. } => undecided && !choice.layback_given,
+            _ => undecided && used == tow::TOWFISH,
+        };
+        self.doubts = streams.doubts().iter().filter(bears).copied().collect();
+        // Ping headers hold copies of the last fix, or positions that have been compared already.
+        let is_choice = |origin: &Origin| *origin != used && !choice::is_in_pings(*origin);
+        self.alternatives = origins.into_iter().filter(is_choice).collect();
+        if let Some(track) = &mut self.track {
+            track.origin = choice.stated_owner(track.origin);
+            let mut known = streams.origins();
+            known.push(track.origin);
+            self.unmatched = choice.unmatched(&known).into_iter().map(String::from).collect();
+        }
+    }
+
+    fn find_second_sensors(&mut self, streams: &Streams) {
+        for measure in [Measure::Heading, Measure::Roll] {
+            let Some(used) = self.series(measure).map(|series| series.origin) else { continue };
+            let mut others = streams.origins();
+            others.retain(|&other| {
+                other != used && other.rank == used.rank && !streams.values(other, measure).is_empty()
+            });
+            others.sort_by_key(|&other| precedence(other));
+            if !others.is_empty() && self.second_sensors.iter().all(|(known, _)| *known != used) {
+                self.second_sensors.push((used, others));
+            }
+        }
     }
 
     /// Chooses and cleans the streams.
@@ -116,11 +129,14 @@ impl Navigation {
                 Ok(values) => Series::new(values, measure.gap()),
                 Err(largest) => refused.replace(largest).and(None),
             };
-            match choice.pick(streams.origins(), build, |series, time| series.at(time).is_some()) {
+            match choice
+                .pick(choice.order(streams.origins()), build, |series, time| series.at(time).is_some())
+            {
                 Some(chosen) => navigation.series.push((measure, chosen)),
                 None => navigation.refused.extend(refused.map(|largest| (measure, largest))),
             }
         }
+        navigation.find_second_sensors(streams);
         Ok(navigation)
     }
 

@@ -1,6 +1,9 @@
 //! The measurements of a file, gathered as they come.
 
-use swathe_model::{Item, Origin, Ping, Position, Quantity, Time};
+use swathe_model::{Item, Origin, Ping, Position, Quantity, Time, TowPositions};
+
+use super::clock::{Arrivals, HeaderFixes};
+use super::{Doubt, tow};
 
 /// A number that changes with time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,6 +52,8 @@ struct Stream {
     /// When the last fix was last repeated.
     held_until: Time,
     values: Vec<(Measure, Vec<(Time, f64)>)>,
+    fix_arrivals: Arrivals,
+    motion_arrivals: Arrivals,
 }
 
 impl Stream {
@@ -57,6 +62,27 @@ impl Stream {
             self.fixes.push((time, position));
         }
         self.held_until = time;
+    }
+
+    /// Moves what has a time of its own onto the clock of the pings. It gives the usual and the largest
+    /// correction of the fixes, s.
+    fn settle_clock(&mut self) -> Option<(f64, f64)> {
+        let of_fixes = std::mem::take(&mut self.fix_arrivals).retiming();
+        let of_motion = std::mem::take(&mut self.motion_arrivals).retiming();
+        for (measure, values) in &mut self.values {
+            let retiming = match measure {
+                Measure::Height => &of_fixes,
+                Measure::Reading(_) => &None,
+                _ => &of_motion,
+            };
+            if let Some(retiming) = retiming {
+                values.iter_mut().for_each(|(time, _)| retiming.apply(time));
+            }
+        }
+        let retiming = of_fixes?;
+        self.fixes.iter_mut().for_each(|(time, _)| retiming.apply(time));
+        retiming.apply(&mut self.held_until);
+        Some((retiming.offset, retiming.largest))
     }
 
     #[inline(always)]
@@ -72,7 +98,14 @@ impl Stream {
 
 /// Every stream of a file. A fix that only repeats the one before is dropped on the way in.
 #[derive(Clone, Debug, Default)]
-pub struct Streams(Vec<(Origin, Stream)>);
+pub struct Streams {
+    streams: Vec<(Origin, Stream)>,
+    /// Some ping's position for the towfish may be the ship's.
+    unverified: bool,
+    header_fixes: HeaderFixes,
+    clock_offset: f64,
+    doubts: Vec<Doubt>,
+}
 
 impl Streams {
     fn stream(&mut self, origin: Origin) -> &mut Stream {
@@ -82,15 +115,15 @@ impl Streams {
                 == (origin.rank, origin.anchor, origin.device, origin.port)
                 && (std::ptr::eq(held.name, origin.name) || held.name == origin.name)
         };
-        let index = self.0.iter().position(|(held, _)| same(held)).unwrap_or_else(|| {
-            self.0.push((origin, Stream::default()));
-            self.0.len() - 1
+        let index = self.streams.iter().position(|(held, _)| same(held)).unwrap_or_else(|| {
+            self.streams.push((origin, Stream::default()));
+            self.streams.len() - 1
         });
-        &mut self.0[index].1
+        &mut self.streams[index].1
     }
 
     fn find(&self, origin: Origin) -> Option<&Stream> {
-        self.0.iter().find(|(held, _)| *held == origin).map(|(_, stream)| stream)
+        self.streams.iter().find(|(held, _)| *held == origin).map(|(_, stream)| stream)
     }
 
     /// Takes what `item` says about position, motion or another sensor.
@@ -99,10 +132,12 @@ impl Streams {
             Item::Fix(fix) => {
                 let stream = self.stream(fix.origin);
                 stream.fix(fix.time, fix.position);
+                stream.fix_arrivals.add(fix.time, fix.stamps);
                 stream.value(Measure::Height, fix.time, fix.height);
             }
             Item::Attitude(attitude) => {
                 let stream = self.stream(attitude.origin);
+                stream.motion_arrivals.add(attitude.time, attitude.stamps);
                 stream.value(Measure::Heading, attitude.time, attitude.heading);
                 stream.value(Measure::Roll, attitude.time, attitude.roll);
                 stream.value(Measure::Pitch, attitude.time, attitude.pitch);
@@ -116,9 +151,20 @@ impl Streams {
         }
     }
 
-    fn add_pose(&mut self, Ping { time, pose, .. }: &Ping) {
+    /// Takes the navigation that is stored with a ping.
+    pub fn add_pose(&mut self, Ping { time, pose, .. }: &Ping) {
+        let TowPositions { ship, towfish, layback, unverified, .. } = pose.tow;
+        self.unverified |= unverified;
+        if let Some(fix_time) = pose.fix_time {
+            self.header_fixes.add(*time, fix_time);
+        }
+        for (origin, position) in [(tow::SHIP, ship), (tow::TOWFISH, towfish), (tow::LAYBACK, layback)] {
+            if let Some(position) = position {
+                self.stream(origin).fix(*time, position);
+            }
+        }
         let stream = self.stream(Origin::ping_headers(pose.anchor));
-        if let Some(position) = pose.position {
+        if let Some(position) = pose.position.filter(|_| ship.or(towfish).or(layback).is_none()) {
             stream.fix(*time, position);
         }
         for (measure, value) in [
@@ -135,9 +181,58 @@ impl Streams {
         }
     }
 
+    /// Compares the streams once the whole file has been added, and decides what that can decide: the clock of
+    /// the fixes, and whose position the pings hold.
+    pub fn settle(&mut self) {
+        let streams = self.streams.iter_mut();
+        let clocks = streams.filter_map(|(origin, stream)| Some((*origin, stream.settle_clock()?)));
+        let of_sensors = clocks.min_by_key(|(origin, _)| super::precedence(*origin)).map(|(_, clock)| clock);
+        let of_headers = std::mem::take(&mut self.header_fixes).clock_error().map(|error| (error, error));
+        if let Some((usual, largest)) = of_sensors.or(of_headers) {
+            self.clock_offset = usual;
+            self.doubts.extend((largest != 0.0).then_some(Doubt::Clock { seconds: largest }));
+        }
+        let unverified = std::mem::take(&mut self.unverified);
+        let doubts = self.settle_tow(unverified);
+        self.doubts.extend(doubts);
+    }
+
+    /// How far the clock of the pings is ahead of UTC by the evidence of the fixes, s; zero where latency
+    /// explains the difference. Navigation from another source must be moved later by this much.
+    pub fn clock_offset(&self) -> f64 {
+        self.clock_offset
+    }
+
+    /// What [`Self::settle`] found.
+    pub fn doubts(&self) -> &[Doubt] {
+        &self.doubts
+    }
+
+    pub(super) fn drop_fixes(&mut self, origin: Origin) {
+        self.stream(origin).fixes = Vec::new();
+    }
+
+    /// Puts the fixes of one stream in place of those of another.
+    pub(super) fn move_fixes(&mut self, from: Origin, to: Origin) {
+        let source = self.stream(from);
+        let fixes = std::mem::take(&mut source.fixes);
+        let held_until = source.held_until;
+        let target = self.stream(to);
+        target.fixes = fixes;
+        target.held_until = held_until;
+    }
+
+    /// The streams that hold positions, in order of preference.
+    pub fn position_origins(&self) -> Vec<Origin> {
+        let mut origins = self.origins();
+        origins.retain(|&origin| !self.fixes(origin).0.is_empty());
+        origins.sort_by_key(|&origin| super::precedence(origin));
+        origins
+    }
+
     /// Adds the streams of another file, which must not be earlier than those already here.
     pub fn extend(&mut self, other: &Self) {
-        for (origin, theirs) in &other.0 {
+        for (origin, theirs) in &other.streams {
             let ours = self.stream(*origin);
             theirs.fixes.iter().for_each(|&(time, position)| ours.fix(time, position));
             ours.held_until = ours.held_until.max(theirs.held_until);
@@ -149,13 +244,15 @@ impl Streams {
 
     /// The streams that hold anything.
     pub fn origins(&self) -> Vec<Origin> {
-        let held = self.0.iter().filter(|(_, stream)| !stream.fixes.is_empty() || !stream.values.is_empty());
+        let held =
+            self.streams.iter().filter(|(_, stream)| !stream.fixes.is_empty() || !stream.values.is_empty());
         held.map(|(origin, _)| *origin).collect()
     }
 
     /// What is measured in any stream.
     pub fn measures(&self) -> Vec<Measure> {
-        let mut all: Vec<_> = self.0.iter().flat_map(|(_, stream)| &stream.values).map(|(m, _)| *m).collect();
+        let mut all: Vec<_> =
+            self.streams.iter().flat_map(|(_, stream)| &stream.values).map(|(m, _)| *m).collect();
         all.sort_unstable();
         all.dedup();
         all
@@ -175,7 +272,7 @@ impl Streams {
 
     /// Takes from `other` the positions and the series that are lacking here.
     pub fn complete_from(&mut self, other: &Self) {
-        for (origin, theirs) in &other.0 {
+        for (origin, theirs) in &other.streams {
             let ours = self.stream(*origin);
             if ours.fixes.is_empty() {
                 (ours.fixes, ours.held_until) = (theirs.fixes.clone(), theirs.held_until);

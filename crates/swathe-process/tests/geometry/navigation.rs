@@ -107,7 +107,7 @@ fn one_stream_is_used_by_name_then_rank_unless_it_covers_too_little() {
         east(
             &navigate(
                 steady(0..50).chain(other(seconds)),
-                Choice { needed: &needed, prefer, source_crs: None },
+                Choice { needed: &needed, prefer, source_crs: None, ..Choice::default() },
             ),
             2.0,
         )

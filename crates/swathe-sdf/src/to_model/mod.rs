@@ -48,7 +48,7 @@ fn ping(header: &Header<'_>, time: Time, out: &mut Batch) -> Ping {
         id: make!(PingId { number: header.ping_number, sequence }),
         time,
         sound_speed: sound_speed(f64::from(header.speed_sound) / 100.0),
-        pose: pose::pose(header, out),
+        pose: pose::pose(header, time, out),
     })
 }
 

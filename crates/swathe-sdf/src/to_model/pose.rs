@@ -1,7 +1,7 @@
 //! The navigation in a page's header.
 
 use swathe_format::Batch;
-use swathe_model::{Anchor, Pose, Position, Severity, make};
+use swathe_model::{Anchor, Pose, Position, Severity, Time, TowPositions, make};
 
 use crate::records::Header;
 
@@ -26,11 +26,16 @@ fn bearing(degrees: f64) -> f64 {
     degrees.rem_euclid(360.0).to_radians()
 }
 
-pub(super) fn pose(header: &Header<'_>, out: &mut Batch) -> Pose {
+pub(super) fn pose(header: &Header<'_>, time: Time, out: &mut Batch) -> Pose {
     let (v3, v4) = (header.version3.as_ref(), header.version4.as_ref());
-    let sonar = v4
-        .and_then(|v| Position::from_radians(v.layback_fish_lon, v.layback_fish_lat))
-        .or_else(|| Position::from_radians(header.fish_lon, header.fish_lat));
+    let ship_position = Position::from_radians(header.ship_lon, header.ship_lat);
+    let layback = v4.and_then(|v| Position::from_radians(v.layback_fish_lon, v.layback_fish_lat));
+    // A towfish that is where the ship is, or where the layback puts it, has not been measured.
+    let is_copy =
+        |towfish: &Position| layback.is_some() && [layback, ship_position].contains(&Some(*towfish));
+    let towfish =
+        Position::from_radians(header.fish_lon, header.fish_lat).filter(|towfish| !is_copy(towfish));
+    let sonar = towfish.or(layback);
     let cable_out = v3.and_then(|v| length(v.cable_out));
 
     // The 3500 series is built into vehicles, which put their own navigation in the ship and auxiliary fields.
@@ -56,7 +61,13 @@ pub(super) fn pose(header: &Header<'_>, out: &mut Batch) -> Pose {
 
     let typed_in = header.manual_speed_switch != 0;
     make!(Pose {
-        position: sonar.or_else(|| Position::from_radians(header.ship_lon, header.ship_lat)),
+        position: sonar.or(ship_position),
+        tow: make!(TowPositions { ship: ship_position.filter(|_| !vehicle), towfish, layback }),
+        fix_time: time.nearest_clock_time(
+            header.fix_time_hour.into(),
+            header.fix_time_minute.into(),
+            header.fix_time_second.into()
+        ),
         anchor: if sonar.is_some() || vehicle { Anchor::Sonar } else { Anchor::Sensor },
         heading: heading.map(bearing),
         course: ship.filter(|_| ship != heading).map(bearing),

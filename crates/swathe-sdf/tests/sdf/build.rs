@@ -77,3 +77,13 @@ impl Page {
 pub fn says(items: &[Item], words: &str) -> bool {
     items_of!(items, Notice).iter().any(|notice| notice.text.contains(words))
 }
+
+/// The traces among `items` with their one position, which is all that a page is written from.
+pub fn plain_traces(items: &[Item]) -> Vec<Trace> {
+    let mut traces: Vec<_> = items_of!(items, Trace).into_iter().cloned().collect();
+    for trace in &mut traces {
+        trace.ping.pose.tow = Default::default();
+        trace.ping.pose.fix_time = None;
+    }
+    traces
+}

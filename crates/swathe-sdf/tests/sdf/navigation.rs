@@ -19,14 +19,16 @@ fn times(pages: impl IntoIterator<Item = Page>) -> Vec<String> {
 }
 
 #[test]
-fn layback_comes_before_fish_and_fish_before_ship() {
+fn the_measured_fish_comes_before_layback_and_layback_before_ship() {
     let ship = Page::towfish().set(144, 0.1).set(152, 0.2).set(212, 40f32);
     let fish = ship.clone().set(160, 0.3).set(168, 0.4);
-    let layback = fish.clone().set(296, 0.5).set(304, 0.6);
+    let layback = ship.clone().set(296, 0.5).set(304, 0.6);
+    let both = layback.clone().set(160, 0.3).set(168, 0.4);
     let expected = [
         (ship, 0.1, 0.2, Anchor::Sensor),
         (fish, 0.3, 0.4, Anchor::Sonar),
         (layback, 0.5, 0.6, Anchor::Sonar),
+        (both, 0.3, 0.4, Anchor::Sonar),
     ];
     for (page, latitude, longitude, anchor) in expected {
         let pose = pose(page);

@@ -37,7 +37,9 @@ fn reframed_pings_agree_with_their_recording() {
     assert!(again == file);
     let (written, lost) = encode(&Sdf, &read.items);
     assert_eq!(lost.iter().count(), 0);
-    assert!(decode(&Sdf, &written).items == read.items);
+    let [again, first] =
+        [&decode(&Sdf, &written).items, &read.items].map(|items| crate::build::plain_traces(items));
+    assert!(again == first);
 }
 
 #[test]

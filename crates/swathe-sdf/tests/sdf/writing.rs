@@ -2,7 +2,7 @@
 
 use swathe_model::{ChannelKind::*, *};
 use swathe_sdf::Sdf;
-use swathe_testkit::{assert_near, check_decoder, decode, encode, items_of};
+use swathe_testkit::{assert_near, check_decoder, decode, encode};
 
 fn trace(kind: ChannelKind, band: u8, number: u32, samples: &[f32]) -> Trace {
     let pose = make!(Pose {
@@ -28,7 +28,7 @@ fn through(traces: &[Trace]) -> (Vec<Trace>, Vec<u32>, String) {
     let (file, lost) = encode(&Sdf, &traces.iter().cloned().map(Item::from).collect::<Vec<_>>());
     check_decoder(&Sdf, &file);
     let read = decode(&Sdf, &file);
-    let traces = items_of!(read.items, Trace).into_iter().cloned().collect();
+    let traces = crate::build::plain_traces(&read.items);
     (traces, read.frames.iter().map(|frame| frame.2).collect(), lost.iter().collect::<Vec<_>>().join("; "))
 }
 

@@ -4,6 +4,8 @@ use swathe_model::Time;
 
 pub(crate) const DAY_MS: i64 = 86_400_000;
 pub(crate) const MILLISECOND: i64 = 1_000_000;
+/// Stamps that have run further ahead of a reference than this show a clock that was set, s.
+const MOST_DRIFT: f64 = 0.5;
 
 /// A stamp whose time is known.
 #[derive(Clone, Copy, Default)]
@@ -16,11 +18,13 @@ impl Clock {
     /// The clock from a SYNC packet on.
     ///
     /// Its reference is cut to whole seconds. If the `previous` clock already puts the packet within that
-    /// second, it is the more exact of the two, and following the reference would make time step back.
+    /// second, it is the more exact of the two, and following the reference would make time step back. If it has
+    /// drifted just outside that second, it is moved by no more than it takes to bring it back.
     pub(super) fn synchronised(previous: Option<Self>, stamp: u32, reference: u32) -> Self {
-        let running = previous.map(|clock| clock.time(stamp));
-        let agreed = running.filter(|time| time.unix_seconds() == i64::from(reference));
-        Self { stamp, time: agreed.unwrap_or(Time::from_unix(reference.into(), 0)) }
+        let start = Time::from_unix(reference.into(), 0);
+        let end = Time(start.0 + 999 * MILLISECOND);
+        let running = previous.map(|clock| clock.time(stamp)).filter(|time| time.since(end) < MOST_DRIFT);
+        Self { stamp, time: running.map_or(start, |time| time.clamp(start, end)) }
     }
 
     /// The time of a stamp, which may lie on either side of the clock's, across midnight or across 2³² ms.

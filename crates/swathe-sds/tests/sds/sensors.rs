@@ -53,6 +53,19 @@ fn a_reference_in_whole_seconds_does_not_step_time_back() {
 }
 
 #[test]
+fn a_counter_that_drifts_past_the_second_does_not_step_time_back() {
+    // The counter runs 0.1% fast, so each SYNC finds the running time just beyond the end of its second.
+    let mut packets = vec![sync(0, MIDNIGHT)];
+    for second in 1..20 {
+        let stamp = second * 1001 + 990;
+        packets.extend([cable(stamp - 5), sync(stamp, MIDNIGHT + second), cable(stamp + 5)]);
+    }
+    let times = times(&packets);
+    assert!(times.is_sorted(), "{times:?}");
+    assert_eq!(times.last().unwrap(), "2024-01-01T00:00:20.004Z");
+}
+
+#[test]
 fn packets_before_the_first_sync_are_dated_by_it() {
     assert_eq!(times(&[cable(4750), sync(5000, MIDNIGHT)]), ["2023-12-31T23:59:59.750Z"]);
     assert_eq!(

@@ -47,6 +47,12 @@ fn real_measurements_are_written_back() {
     items.sort_by_key(Item::time);
     let (again, lost) = through(&items);
     assert_eq!(lost, Losses::default());
+    // A fix is written as if it had come with no delay.
+    for item in &mut items {
+        if let Item::Fix(swathe_model::Fix { stamps: Some(stamps), .. }) = item {
+            stamps.logged = stamps.measured;
+        }
+    }
     assert!(
         items_of!(again, Attitude) == items_of!(items, Attitude)
             && items_of!(again, Fix) == items_of!(items, Fix)

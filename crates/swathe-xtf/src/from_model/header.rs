@@ -1,15 +1,19 @@
 //! The channels of a file that is being written, and its header.
 
-use swathe_format::Outline;
+use swathe_format::{Levels, Outline};
 use swathe_model::{Channel, ChannelKind, Installation, Signal, Trace};
 
 use super::samples::Storage;
 use crate::{
     frame::{MOST_CHANNELS, header_size},
+    layout::USUAL_VOLT_SCALE,
     records::{
         CHANNEL_INFO_SIZE, ChannelInfo, ChannelType, Correction, FileHeader, NavigationUnits, SampleFormat,
     },
 };
+
+/// The blocks in the first kilobyte of the header, which are all that pyxtf reads.
+const FIRST_BLOCKS: usize = 6;
 
 /// One channel, as the file header describes it.
 #[derive(Default)]
@@ -19,10 +23,13 @@ pub(super) struct Block {
     pub(super) frequency: Option<f32>,
     pub(super) ground_range: bool,
     /// Its samples are never negative.
-    unipolar: bool,
+    pub(super) unipolar: bool,
     /// Along the track, rad.
     beam_width: Option<f32>,
-    samples: usize,
+    /// Its samples over the whole file, where they are known.
+    pub(super) levels: Option<Levels>,
+    /// What one count of its samples stands for, where the whole file has one scale.
+    pub(super) step: Option<f32>,
 }
 
 /// The channels in the order of the header: port and starboard for each frequency, then those that look down.
@@ -47,7 +54,23 @@ impl Channels {
         }
         blocks.sort_by_key(|block| (!block.channel.kind.is_side_scan(), block.channel));
         blocks.truncate(MOST_CHANNELS);
+        for block in &mut blocks {
+            block.levels = outline.levels.get(&block.channel).copied();
+        }
         Self(blocks)
+    }
+
+    /// How many channels are side-scan. They come first.
+    pub(super) fn side_scan(&self) -> usize {
+        self.0.iter().filter(|block| block.channel.kind.is_side_scan()).count()
+    }
+
+    /// How many channels, from the first, are in every packet that has any of them. Readers go by the place of a
+    /// channel in its packet, so they would take a sub-bottom trace that came alone for the port side.
+    pub(super) fn shared(&self) -> usize {
+        let side_scan = self.side_scan();
+        let has_room = side_scan + 2 * (self.0.len() - side_scan) <= FIRST_BLOCKS;
+        if side_scan > 0 && has_room { self.0.len() } else { side_scan }
     }
 
     pub(super) fn index(&self, channel: Channel) -> Option<usize> {
@@ -60,10 +83,10 @@ impl Channels {
             let side_scan = block.channel.kind.is_side_scan();
             let own = traces.iter().find(|trace| trace.channel == block.channel);
             let alike = || traces.iter().find(|trace| side_scan && trace.channel.kind.is_side_scan());
-            block.unipolar = side_scan || own.is_some_and(|trace| trace.signal != Signal::Bipolar);
+            let envelope = || own.is_some_and(|trace| trace.signal != Signal::Bipolar);
+            block.unipolar = side_scan || block.levels.map_or_else(envelope, |levels| !levels.signed);
             block.ground_range = own.or_else(alike).is_some_and(|trace| trace.ground_range);
             block.beam_width = own.and_then(|trace| trace.ping.settings.transmit_width);
-            block.samples = own.map_or(0, |trace| trace.samples.len());
         }
     }
 
@@ -95,9 +118,8 @@ impl Channels {
                     Correction::SLANT_RANGE
                 },
                 unipolar: block.unipolar.into(),
-                samples: block.samples as u32,
                 name: format!("{name} {}", u32::from(block.channel.band) + 1).as_str().into(),
-                volt_scale: 5.0,
+                volt_scale: USUAL_VOLT_SCALE * block.step.unwrap_or(1.0),
                 frequency: block.frequency.unwrap_or(0.0) / 1e3,
                 horizontal_beam_width: block.beam_width.unwrap_or(0.0).to_degrees(),
                 forward,
@@ -107,10 +129,11 @@ impl Channels {
             }
         };
         let mut channels: Vec<_> = self.0.iter().enumerate().map(info).collect();
-        // pyxtf looks for the type of every channel's samples in the side-scan blocks, used or not. Where there
-        // is no side-scan, an unused block tells it.
-        if self.0.first().is_some_and(|block| !block.channel.kind.is_side_scan()) && channels.len() < 6 {
-            channels.push(ChannelInfo { kind: ChannelType::PORT, ..blank });
+        // pyxtf looks for the type of every channel's samples in the side-scan blocks, used or not. Unused blocks
+        // tell it that of the others.
+        let unused = self.shared().max(1) - self.side_scan();
+        if !channels.is_empty() && channels.len() + unused <= FIRST_BLOCKS {
+            channels.resize(channels.len() + unused, ChannelInfo { kind: ChannelType::PORT, ..blank });
         }
         channels.resize(header_size(self.0.len()) / CHANNEL_INFO_SIZE - 2, ChannelInfo::default());
         FileHeader {

@@ -6,8 +6,9 @@ mod sonar;
 
 use header::Channels;
 use samples::Storage;
+use sonar::PingRates;
 use swathe_format::{Encoder, Losses, Outline, Patch};
-use swathe_model::{Anchor, Attitude, Fix, Installation, Item, Mark, Position, Time, Trace};
+use swathe_model::{Anchor, Attitude, Channel, Fix, Installation, Item, Mark, Position, Time, Trace};
 
 use crate::{
     Packet,
@@ -17,6 +18,9 @@ use crate::{
 /// How many bytes of sensor packets may wait for the first ping, whose samples decide the file header.
 const MOST_WAITING: usize = 4 << 20;
 
+/// Frequencies that count their pings apart share a packet if they were sent this close together, s.
+const SAME_TRANSMISSION: f64 = 0.02;
+
 pub(crate) struct XtfEncoder {
     channels: Channels,
     grid: bool,
@@ -25,8 +29,9 @@ pub(crate) struct XtfEncoder {
     storage: Option<Storage>,
     /// The packets that came before the file header could be written.
     waiting: Vec<u8>,
-    /// The time of the latest ping, and how long after the one before it came.
-    latest: Option<(Time, f64)>,
+    rates: PingRates,
+    /// Traces that wait for those of other frequencies from the same transmission.
+    held: Vec<Trace>,
 }
 
 /// Milliseconds since midnight, for the timer that relates packets to each other.
@@ -130,14 +135,15 @@ impl XtfEncoder {
             installation: Installation::default(),
             storage: None,
             waiting: Vec::new(),
-            latest: None,
+            rates: PingRates::default(),
+            held: Vec::new(),
         }
     }
 
     /// Writes the file header, if that is still to do, to suit the traces of the first ping.
     fn begin(&mut self, traces: &[&Trace], out: &mut Vec<u8>) -> Storage {
         *self.storage.get_or_insert_with(|| {
-            let storage = Storage::choose(&self.channels, traces);
+            let storage = Storage::choose(&mut self.channels, traces);
             self.channels.learn(traces);
             let mut vessel = self.installation.clone();
             // XTF cannot say that the sensors' own lever arms have been applied, so they are left out.
@@ -148,6 +154,35 @@ impl XtfEncoder {
             out.extend(std::mem::take(&mut self.waiting));
             storage
         })
+    }
+
+    fn write_traces(&mut self, traces: Vec<&Trace>, out: &mut Vec<u8>, lost: &mut Losses) {
+        let storage = self.begin(&traces, out);
+        traces.iter().for_each(|trace| self.rates.add(trace));
+        let writer = sonar::Writer { channels: &self.channels, storage, grid: self.grid, rates: &self.rates };
+        writer.write(traces, out, lost);
+    }
+
+    fn release(&mut self, out: &mut Vec<u8>, lost: &mut Losses) {
+        let held = std::mem::take(&mut self.held);
+        if !held.is_empty() {
+            self.write_traces(held.iter().collect(), out, lost);
+        }
+    }
+
+    /// Whether `item` shows that the traces which are held will get no more company.
+    fn ends_held(&self, item: &Item) -> bool {
+        let Some(first) = self.held.first() else { return false };
+        let is_late = item.time().is_some_and(|time| time.since(first.ping.time).abs() > SAME_TRANSMISSION);
+        let repeats = |trace: &Trace| self.held.iter().any(|held| held.channel == trace.channel);
+        is_late || matches!(item, Item::Trace(trace) if repeats(trace))
+    }
+
+    /// Whether `traces` leave out a frequency that shares their packet.
+    fn lacks_band(&self, traces: &[&Trace]) -> bool {
+        let blocks = &self.channels.0[..self.channels.shared()];
+        let band = |channel: Channel| (channel.band, (!channel.kind.is_side_scan()).then_some(channel.kind));
+        blocks.iter().any(|block| traces.iter().all(|trace| band(trace.channel) != band(block.channel)))
     }
 
     fn install(&mut self, installation: &Installation, lost: &mut Losses) {
@@ -188,6 +223,9 @@ impl XtfEncoder {
 
 impl Encoder for XtfEncoder {
     fn write(&mut self, items: &[Item], out: &mut Vec<u8>, lost: &mut Losses) {
+        if items.iter().any(|item| self.ends_held(item)) {
+            self.release(out, lost);
+        }
         let mut traces = Vec::new();
         for item in items {
             if let Item::Trace(trace) = item {
@@ -199,18 +237,23 @@ impl Encoder for XtfEncoder {
         if traces.is_empty() && self.waiting.len() < MOST_WAITING {
             return;
         }
-        let storage = self.begin(&traces, out);
-        let Some(time) = traces.first().map(|trace| trace.ping.time) else { return };
-        let interval = match self.latest {
-            Some((latest, interval)) if latest >= time => interval,
-            latest => latest.map_or(0.0, |(latest, _)| time.since(latest)),
-        };
-        self.latest = Some((time, interval));
-        let writer = sonar::Writer { channels: &self.channels, storage, grid: self.grid, interval };
-        writer.write(traces, out, lost);
+        self.begin(&traces, out);
+        let shares =
+            |trace: &&Trace| self.channels.index(trace.channel).is_some_and(|at| at < self.channels.shared());
+        let (sharing, others): (Vec<_>, Vec<_>) = traces.into_iter().partition(shares);
+        if self.held.is_empty() && !self.lacks_band(&sharing) {
+            self.write_traces(sharing, out, lost);
+        } else {
+            self.held.extend(sharing.into_iter().cloned());
+            if !self.lacks_band(&self.held.iter().collect::<Vec<_>>()) {
+                self.release(out, lost);
+            }
+        }
+        self.write_traces(others, out, lost);
     }
 
     fn finish(&mut self, out: &mut Vec<u8>) -> Vec<Patch> {
+        self.release(out, &mut Losses::default());
         self.begin(&[], out);
         Vec::new()
     }

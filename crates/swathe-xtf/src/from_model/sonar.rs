@@ -1,10 +1,18 @@
 //! The sonar packets of one ping.
 
-use swathe_format::{Losses, adapt::single_beam_ping};
-use swathe_model::{Anchor, ChannelKind, KNOT, NOMINAL_SOUND_SPEED, Ping, Time, Trace};
-use swathe_wire::Field;
+use std::collections::BTreeMap;
 
-use super::{compass, coordinates, header::Channels, motion, samples::Storage, time_tag};
+use swathe_format::{Losses, adapt::single_beam_ping};
+use swathe_model::{Anchor, Channel, ChannelKind, KNOT, NOMINAL_SOUND_SPEED, Ping, Time, Trace};
+use swathe_wire::{Field, Samples};
+
+use super::{
+    compass, coordinates,
+    header::{Block, Channels},
+    motion,
+    samples::Storage,
+    time_tag,
+};
 use crate::records::{
     CHANNEL_HEADER_SIZE, Calendar, ChannelData, ChannelHeader, MAGIC, PING_HEADER_SIZE, PacketStart,
     PingHeader, Sonar,
@@ -14,8 +22,31 @@ pub(super) struct Writer<'a> {
     pub(super) channels: &'a Channels,
     pub(super) storage: Storage,
     pub(super) grid: bool,
-    /// Time since the ping before, s.
-    pub(super) interval: f64,
+    pub(super) rates: &'a PingRates,
+}
+
+/// For each channel, the time of its latest ping and how long after the one before that came, s.
+#[derive(Default)]
+pub(super) struct PingRates(BTreeMap<Channel, (Time, Option<f64>)>);
+
+impl PingRates {
+    pub(super) fn add(&mut self, trace: &Trace) {
+        let time = trace.ping.time;
+        let (latest, interval) = self.0.entry(trace.channel).or_insert((time, None));
+        if time > *latest {
+            *interval = Some(time.since(*latest));
+        }
+        *latest = time;
+    }
+
+    fn interval(&self, block: &Block) -> f32 {
+        let latest = self.0.get(&block.channel).and_then(|(_, interval)| *interval);
+        latest.or(block.levels.map(|levels| levels.ping_interval)).unwrap_or(0.0) as f32
+    }
+}
+
+fn kilohertz(hertz: Option<f32>) -> u16 {
+    (hertz.unwrap_or(0.0) / 1e3).round() as u16
 }
 
 impl Writer<'_> {
@@ -40,16 +71,18 @@ impl Writer<'_> {
         let cable = (pose.cable_out.unwrap_or(0.0) * 100.0).round().clamp(0.0, 6_553_599.0) as u32;
         let [roll, pitch, heave] = motion(pose.roll, pose.pitch, pose.heave);
         let knots = single(pose.speed.map(|speed| speed / KNOT));
+        let sound_speed = ping.sound_speed.unwrap_or(NOMINAL_SOUND_SPEED) as f32;
         PingHeader {
             calendar: Calendar::of(time),
             hundredths,
             day_of_year: civil.day_of_year,
             number: ping.id.number,
-            sound_speed: ping.sound_speed.unwrap_or(NOMINAL_SOUND_SPEED) as f32,
+            // As Isis does, this field has half the speed, which turns a two-way time into a range.
+            sound_speed: sound_speed / 2.0,
+            computed_sound_speed: sound_speed,
             ship_speed: if towed_to { 0.0 } else { knots },
             ship_x: if towed_to { 0.0 } else { x },
             ship_y: if towed_to { 0.0 } else { y },
-            fix_time: [civil.hour, civil.minute, civil.second, hundredths],
             sensor_speed: knots,
             sensor_x: x,
             sensor_y: y,
@@ -90,7 +123,7 @@ impl Writer<'_> {
         if start < 0.0 {
             lost.add("samples' times before the transmission");
         }
-        let (samples, weight) = self.storage.store(trace, zeros, lost);
+        let (samples, weight) = self.storage.store(trace, block, zeros, lost);
         let duration = trace.interval * samples.len() as f64;
         let range = trace.ping.range(start + duration) as f32;
         let to_packet = trace.ping.range(1.0) / ping.range(1.0);
@@ -100,8 +133,8 @@ impl Writer<'_> {
             ground_range: if trace.ground_range { range } else { 0.0 },
             delay: (start * to_packet) as f32,
             duration: (duration * to_packet) as f32,
-            ping_interval: self.interval as f32,
-            frequency: (frequency.unwrap_or(0.0) / 1e3).round() as u16,
+            ping_interval: self.rates.interval(block),
+            frequency: kilohertz(frequency),
             count: samples.len() as u32,
             weight,
             ..ChannelHeader::default()
@@ -109,7 +142,25 @@ impl Writer<'_> {
         ChannelData { header, samples }
     }
 
-    /// Writes a packet for each beam of the side-scan, and one for each channel that looks down.
+    /// Gives each shared channel that did not ping its place, with no samples.
+    fn add_silent_channels(&self, channels: &mut Vec<ChannelData<'static>>) {
+        for (index, block) in self.channels.0[..self.channels.shared()].iter().enumerate() {
+            if channels.get(index).is_none_or(|data| usize::from(data.header.number) != index) {
+                let ChannelHeader { slant_range, duration, .. } = channels[0].header;
+                let header = ChannelHeader {
+                    number: index as u16,
+                    slant_range,
+                    duration,
+                    ping_interval: self.rates.interval(block),
+                    frequency: kilohertz(block.frequency),
+                    ..ChannelHeader::default()
+                };
+                channels.insert(index, ChannelData { header, samples: Samples::default() });
+            }
+        }
+    }
+
+    /// Writes a packet for each beam of the shared channels, and one for each other channel.
     pub(super) fn write(&self, traces: Vec<&Trace>, out: &mut Vec<u8>, lost: &mut Losses) {
         let mut known = Vec::new();
         for trace in traces {
@@ -118,14 +169,20 @@ impl Writer<'_> {
                 None => lost.add("channels that the file header has no room for"),
             }
         }
-        let side_scan = |trace: &Trace| trace.channel.kind.is_side_scan();
-        known.sort_by_key(|&(index, trace)| (!side_scan(trace), trace.beam, index));
+        let is_shared = |index: usize| index < self.channels.shared();
+        known.sort_by_key(|&(index, trace)| (!is_shared(index), trace.beam, index));
         let together =
-            |a: &(usize, &Trace), b: &(usize, &Trace)| side_scan(b.1) && a.1.beam == b.1.beam && a.0 != b.0;
+            |a: &(usize, &Trace), b: &(usize, &Trace)| is_shared(b.0) && a.1.beam == b.1.beam && a.0 != b.0;
         for group in known.chunk_by(together) {
             let (first, ping) = (group[0].1, single_beam_ping(group[0].1, lost));
-            let channels: Vec<_> =
+            if group.iter().any(|(_, trace)| trace.ping.id.number != first.ping.id.number) {
+                lost.add("the ping numbers of frequencies after the first");
+            }
+            let mut channels: Vec<_> =
                 group.iter().map(|&(index, trace)| self.channel(index, trace, &ping, lost)).collect();
+            if is_shared(group[0].0) {
+                self.add_silent_channels(&mut channels);
+            }
             let sizes = channels.iter().map(|data| CHANNEL_HEADER_SIZE + data.samples.as_bytes().len());
             let length = (PING_HEADER_SIZE + sizes.sum::<usize>()).next_multiple_of(64);
             let start = PacketStart {

@@ -150,3 +150,36 @@ record! {
         channels: Vec<ChannelInfo> = Rest,
     }
 }
+
+impl FileHeader<'_> {
+    /// The blocks that are filled in, each with its place. Some writers leave blank ones before them.
+    fn used_blocks(&self) -> impl Iterator<Item = (usize, &ChannelInfo)> {
+        let is_blank =
+            |info: &ChannelInfo| info.kind == ChannelType::SUB_BOTTOM && info.bytes_per_sample == 0;
+        self.channels.iter().enumerate().filter(move |(_, info)| !is_blank(info))
+    }
+
+    /// The blocks of side-scan and sub-bottom channels, each with its place.
+    pub(crate) fn sonar_blocks(&self) -> impl Iterator<Item = (usize, &ChannelInfo)> {
+        let has_heads = self.bathymetry_channels > 0;
+        let blocks =
+            self.used_blocks().filter(move |(_, info)| !has_heads || info.kind != ChannelType::BATHYMETRY);
+        blocks.take(self.sonar_channels.into())
+    }
+
+    /// The blocks of bathymetry channels: those that say so, or else those behind the sonar channels.
+    pub(crate) fn bathymetry_blocks(&self) -> Vec<&ChannelInfo> {
+        let count = self.bathymetry_channels.into();
+        let typed = self.channels.iter().filter(|info| info.kind == ChannelType::BATHYMETRY);
+        let typed: Vec<_> = typed.take(count).collect();
+        if typed.len() == count {
+            return typed;
+        }
+        self.channels.iter().skip(self.sonar_channels.into()).take(count).collect()
+    }
+
+    /// Whether the name of the program that wrote the file starts with `name`, in either case.
+    pub(crate) fn is_written_by(&self, name: &str) -> bool {
+        self.program.0.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name.as_bytes()))
+    }
+}

@@ -6,10 +6,12 @@ mod file;
 mod ping;
 pub mod r2sonic;
 mod sensors;
+mod soundings;
 
 pub use file::*;
 pub use ping::*;
 pub use sensors::*;
+pub use soundings::*;
 use swathe_format::Role;
 use swathe_model::Time;
 use swathe_wire::{Reserved, group, record, records};
@@ -102,6 +104,10 @@ records! {
         2 => Bathymetry "Raw bathymetry",
         3 => Attitude "Attitude",
         6 => Serial "Serial text",
+        17 => Xyza "Processed bathymetry",
+        26 => SingleBeam "Single-beam sounding",
+        27 => MultiTransducer "Multi-transducer soundings",
+        28 => Multibeam "Generic multibeam",
         42 => Navigation "Navigation",
         61 => ResonBathymetry "RESON 7k bathymetry",
         62 => ResonSnippets "RESON 7k snippets",
@@ -122,6 +128,10 @@ impl Body<'_> {
             | Self::Bathymetry(Bathymetry { start, .. })
             | Self::Attitude(Attitude { start, .. })
             | Self::Serial(Serial { start, .. })
+            | Self::Xyza(Xyza { start, .. })
+            | Self::SingleBeam(SingleBeam { start, .. })
+            | Self::MultiTransducer(MultiTransducer { start, .. })
+            | Self::Multibeam(Multibeam { start, .. })
             | Self::Navigation(Navigation { start, .. })
             | Self::ResonBathymetry(ResonBathymetry { start, .. })
             | Self::ResonSnippets(ResonSnippets { start, .. })
@@ -147,13 +157,13 @@ pub(crate) fn undeclared(kind: u32) -> Option<(&'static str, Role)> {
         11 | 15 => ("Klein high-speed sensor", Navigation),
         13 => ("Mosaic parameters", Other),
         14 | 18 | 75 => ("Klein bathymetry", Ping),
-        17 | 102 => ("Processed bathymetry", Ping),
+        102 => ("Processed bathymetry", Ping),
         19 => ("RESON 8k snippets", Ping),
         20 | 21 => ("GPS", Navigation),
-        22 | 26 | 27 | 104 => ("Single-beam soundings", Ping),
+        22 | 104 => ("Single-beam soundings", Ping),
         23 => ("Heading and speed", Navigation),
         24 => ("Trackpoint", Navigation),
-        25 | 28 => ("Generic multibeam", Ping),
+        25 => ("Generic multibeam", Ping),
         43 => ("Extended navigation", Navigation),
         50 => ("Time", Other),
         60 => ("Benthos bathymetry", Ping),

@@ -40,8 +40,9 @@ pub(super) fn installations(header: &FileHeader<'_>, heads: &[&ChannelInfo]) -> 
     }
     if heads.is_empty() {
         // The two sides of a side-scan mirror each other, so their middle is the sonar.
-        let sides = &header.channels[..header.channels.len().min(header.sonar_channels.min(2).into())];
-        let middle = |part: fn(&ChannelInfo) -> f32| sides.iter().map(part).sum::<f32>() / sides.len() as f32;
+        let sides: Vec<_> = header.sonar_blocks().take(2).map(|(_, info)| info).collect();
+        let middle =
+            |part: fn(&ChannelInfo) -> f32| sides.iter().copied().map(part).sum::<f32>() / sides.len() as f32;
         let metres = [middle(|side| side.forward), middle(|side| side.starboard), middle(|side| side.down)];
         add(None, mount(metres, [0.0; 3]));
     }

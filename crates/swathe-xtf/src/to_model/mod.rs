@@ -1,17 +1,21 @@
 //! From packets to the survey model.
 
+mod beams;
 mod embedded;
 mod installation;
 mod lever_unit;
 mod navigation;
 mod r2sonic;
+mod soundings;
 mod traces;
 
 use std::sync::Arc;
 
+use beams::Beams;
 use embedded::Embedded;
 use lever_unit::LeverUnit;
 use navigation::Navigator;
+use soundings::Preference;
 use swathe_format::{Batch, DecodeOptions, Decoder, Description, Role};
 use swathe_model::{Anchor, Mark, Ping, PingId, Severity, Time, make, sound_speed};
 use swathe_wire::{Decode, DecodeError, Frame, Reader, Record};
@@ -20,7 +24,7 @@ use crate::{
     Layout, Packet,
     records::{
         self, Bathymetry, Body, Calendar, FileHeader, Note, PING_HEADER_SIZE, PacketStart, PingHeader,
-        QinsyR2Sonic, ResonBathymetry, ResonSnippets, ResonWaterColumn, Sonar, TritonR2Sonic,
+        QinsyR2Sonic, ResonBathymetry, ResonSnippets, ResonWaterColumn, Sonar, TritonR2Sonic, Xyza,
     },
 };
 
@@ -34,8 +38,12 @@ const OTHER_CLOCK: &str =
 #[derive(Clone)]
 pub(crate) struct XtfDecoder {
     layout: Arc<Layout>,
-    /// The sub-channel of each bathymetry block of the file header.
-    heads: Arc<[u8]>,
+    /// The sub-channel and the frequency of each bathymetry block of the file header.
+    heads: Arc<[(u8, f32)]>,
+    beams: Beams,
+    preference: Preference,
+    /// How many packets of single-beam soundings there have been.
+    single_beams: u32,
     navigator: Navigator,
     embedded: Embedded,
     lever_unit: Option<LeverUnit>,
@@ -71,19 +79,28 @@ fn ping_time(header: &PingHeader) -> Result<Time, DecodeError> {
 
 impl XtfDecoder {
     pub(crate) fn new(options: &DecodeOptions) -> Self {
-        let (layout, heads, navigator) = Default::default();
-        Self { layout, heads, navigator, embedded: Embedded::new(options), lever_unit: None, time: None }
+        Self {
+            layout: Arc::default(),
+            heads: Arc::default(),
+            beams: Beams::default(),
+            preference: Preference::new(options.corrected_soundings),
+            single_beams: 0,
+            navigator: Navigator::default(),
+            embedded: Embedded::new(options),
+            lever_unit: None,
+            time: None,
+        }
     }
 
     fn file_header(&mut self, header: &FileHeader<'_>, out: &mut Batch) {
-        let heads = header.channels.iter().skip(header.sonar_channels.into());
-        let heads: Vec<_> = heads.take(header.bathymetry_channels.into()).collect();
+        let heads = header.bathymetry_blocks();
+        self.beams = Beams::new(header);
         self.layout = Arc::new(Layout::new(header));
-        self.heads = heads.iter().map(|head| head.sub_channel).collect();
+        self.heads = heads.iter().map(|head| (head.sub_channel, head.frequency)).collect();
         self.navigator = Navigator::new(header);
         self.release_installations(out);
         let installations = installation::installations(header, &heads);
-        if header.program.0.starts_with(b"QINSy")
+        if header.is_written_by("QINSy")
             && installations.iter().any(|vessel| vessel.receiver.offset != [0.0; 3])
         {
             self.lever_unit = Some(LeverUnit::new(installations));
@@ -98,16 +115,35 @@ impl XtfDecoder {
         }
     }
 
+    fn release_settled_installations(&mut self, out: &mut Batch) {
+        if self.lever_unit.as_ref().is_some_and(LeverUnit::is_settled) {
+            self.release_installations(out);
+        }
+    }
+
+    /// Gives `ping` the head that a packet names by its block's number or by its place, and its frequency.
+    fn name_head(&self, sub_channel: u8, ping: &mut Ping) {
+        let place = match self.heads.iter().position(|&(number, _)| number == sub_channel) {
+            None if self.heads.len() == 1 => 0,
+            place => place.unwrap_or(sub_channel.into()),
+        };
+        ping.id.head = place as u32;
+        let stated = self.heads.get(place).and_then(|&(_, frequency)| positive(frequency));
+        ping.settings.frequency =
+            stated.map(|value| if value < 10_000.0 { value * 1e3 } else { value } as f32);
+    }
+
     /// What every kind of ping takes from its header, which is all but its pose.
     fn ping(&mut self, header: &PingHeader) -> Result<Ping, DecodeError> {
         let time = ping_time(header)?;
         self.time = Some(time);
         self.navigator.set_clock(time, header.attitude_time_tag);
         let speed = sound_speed(header.sound_speed).or(sound_speed(2.0 * header.sound_speed));
+        let speed = speed.or(sound_speed(header.computed_sound_speed));
         Ok(make!(Ping { id: make!(PingId { number: header.number }), time, sound_speed: speed }))
     }
 
-    /// A ping of a sonar on the hull, whose head the packet names by its block's number or by its place.
+    /// A ping of a sonar on the hull.
     fn multibeam_ping(
         &mut self,
         start: &PacketStart,
@@ -115,11 +151,7 @@ impl XtfDecoder {
         out: &mut Batch,
     ) -> Result<Ping, DecodeError> {
         let mut ping = self.ping(header)?;
-        let place = self.heads.iter().position(|&head| head == start.sub_channel);
-        ping.id.head = match place {
-            None if self.heads.len() == 1 => 0,
-            _ => place.map_or(start.sub_channel.into(), |place| place as u32),
-        };
+        self.name_head(start.sub_channel, &mut ping);
         ping.pose = self.navigator.pose(header, Some(Anchor::Sensor), out);
         Ok(ping)
     }
@@ -129,8 +161,11 @@ impl XtfDecoder {
         let sonar = Sonar::read(&mut Reader::new(frame), &plan.channels)?;
         let mut ping = self.ping(&sonar.ping)?;
         ping.pose = self.navigator.pose(&sonar.ping, None, out);
+        let [hour, minute, second, hundredths] = sonar.ping.fix_time;
+        let second = f64::from(second) + f64::from(hundredths) / 100.0;
+        ping.pose.fix_time = ping.time.nearest_clock_time(hour.into(), minute.into(), second);
         navigation::readings(&sonar.ping, &ping, out);
-        traces::emit(&sonar, &plan, &ping, out);
+        traces::emit(&sonar, &plan, &ping, self.beams.place(&sonar, ping.time), out);
         Ok(())
     }
 
@@ -167,10 +202,16 @@ impl Decoder for XtfDecoder {
         if frame.kind == Sonar::KIND {
             return self.sonar(frame.bytes, out);
         }
+        if frame.kind == Xyza::KIND {
+            return self.finished(frame.bytes, out);
+        }
         match Body::decode(frame.kind, frame.bytes, &[])? {
             Some(Body::FileHeader(header)) => self.file_header(&header, out),
             Some(Body::Note(note)) => self.note(&note, out),
             Some(Body::Serial(line)) => self.time = line.calendar.time(f64::from(line.hundredths) / 100.0),
+            Some(Body::SingleBeam(packet)) => self.single_beam(&packet, out)?,
+            Some(Body::MultiTransducer(packet)) => self.sweep(&packet, out)?,
+            Some(Body::Multibeam(packet)) => self.multibeam(&packet, out)?,
             Some(Body::Attitude(packet)) => self.time = self.navigator.attitude(&packet, out),
             Some(Body::Navigation(packet)) => self.time = self.navigator.navigation(&packet, out),
             Some(Body::Gyro(packet)) => self.time = self.navigator.gyro(&packet, out),
@@ -180,9 +221,9 @@ impl Decoder for XtfDecoder {
                 | Body::TritonR2Sonic(TritonR2Sonic { start, ping, data, .. }),
             ) => {
                 let ping = self.multibeam_ping(&start, &ping, out)?;
-                self.time = Some(r2sonic::emit(&data, ping, self.lever_unit.as_mut(), out)?);
-                if self.lever_unit.as_ref().is_some_and(LeverUnit::is_settled) {
-                    self.release_installations(out);
+                if self.preference.takes_raw() {
+                    self.time = Some(r2sonic::emit(&data, ping, self.lever_unit.as_mut(), out)?);
+                    self.release_settled_installations(out);
                 }
             }
             Some(
@@ -192,11 +233,11 @@ impl Decoder for XtfDecoder {
                 | Body::ResonWaterColumn(ResonWaterColumn { start, ping, data, .. }),
             ) => {
                 let ping = self.multibeam_ping(&start, &ping, out)?;
-                if !self
-                    .embedded
-                    .feed(&data, Some(ping), out)
-                    .map_err(|e| e.shifted(PING_HEADER_SIZE as u64))?
-                {
+                let before = out.items.len();
+                let holds_7k = self.embedded.feed(&data, Some(ping), out);
+                if holds_7k.map_err(|e| e.shifted(PING_HEADER_SIZE as u64))? {
+                    self.preference.filter_raw(before, out);
+                } else {
                     out.notice(
                         Severity::Skipped,
                         "raw multibeam packets that hold no 7k records are kept, but not decoded",
@@ -212,6 +253,7 @@ impl Decoder for XtfDecoder {
     }
 
     fn finish(&mut self, out: &mut Batch) {
+        self.release_first_finished(out);
         self.embedded.finish(out);
         self.release_installations(out);
     }

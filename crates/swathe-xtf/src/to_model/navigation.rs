@@ -2,13 +2,14 @@
 
 use swathe_format::Batch;
 use swathe_model::{
-    Anchor, Attitude, Fix, KNOT, Origin, Ping, Pose, Position, Quantity, Reading, Severity, Time, make,
+    Anchor, Attitude, Fix, KNOT, Origin, Ping, Pose, Position, Quantity, Reading, Severity, Stamps, Time,
+    TowPositions, make,
 };
 use swathe_wire::DecodeError;
 
 use super::{given, no_date, positive};
 use crate::records::{
-    self, FileHeader, Gyro, Navigation, NavigationUnits, PingHeader, RawPosition, SourceTime,
+    self, FileHeader, Gyro, Navigation, NavigationUnits, PacketStart, PingHeader, RawPosition, SourceTime,
 };
 
 /// What is known so far about a file's positions and clocks.
@@ -20,10 +21,22 @@ pub(super) struct Navigator {
     degrees: Option<bool>,
     /// The file has side-scan or sub-bottom and no multibeam.
     imagery_alone: bool,
-    /// What the positions of sonar packets describe. It is settled once, so that they make one stream.
+    writer: Writer,
+    /// What the position of the first sonar packet seems to describe. Processing decides over the whole file.
     anchor: Option<Anchor>,
     /// The time of the latest ping, and the millisecond timer then.
     clock: Option<(Time, u32)>,
+}
+
+/// What is known of the program that wrote the positions of sonar packets.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Writer {
+    #[default]
+    Other,
+    /// EdgeTech's Discover applies the layback, and writes the result for the ship as well as for the sensor.
+    Discover,
+    /// swathe writes the towfish's position alone, and the ship's twice.
+    Swathe,
 }
 
 /// An angle of at most `limit` degrees, in radians.
@@ -63,7 +76,9 @@ impl Navigator {
             _ => None,
         };
         let imagery_alone = header.sonar_channels > 0 && header.bathymetry_channels == 0;
-        Self { stated_degrees, imagery_alone, ..Self::default() }
+        let known = [("DISCOVER", Writer::Discover), ("swathe", Writer::Swathe)];
+        let writer = known.into_iter().find(|(name, _)| header.is_written_by(name)).unwrap_or_default().1;
+        Self { stated_degrees, imagery_alone, writer, ..Self::default() }
     }
 
     pub(super) fn set_clock(&mut self, time: Time, tag: u32) {
@@ -82,8 +97,9 @@ impl Navigator {
     }
 
     /// Sensor packets describe the vessel. That suits a multibeam, but a towfish is better known from its pings.
-    fn origin(&self, name: &'static str, rank: u8) -> Origin {
-        Origin::new(name, if self.imagery_alone { 210 + rank } else { 100 + rank }, Anchor::Sensor)
+    fn origin(&self, name: &'static str, rank: u8, start: &PacketStart) -> Origin {
+        let rank = if self.imagery_alone { 210 + rank } else { 100 + rank };
+        Origin::new(name, rank, Anchor::Sensor).from_device(start.sub_channel.into(), 0)
     }
 
     fn position(&mut self, x: f64, y: f64, out: &mut Batch) -> Option<Position> {
@@ -105,23 +121,26 @@ impl Navigator {
         if degrees { on_globe } else { Some(on_grid) }
     }
 
-    /// Decides whether the sensor position of a sonar packet is that of the towfish or only the ship's again.
-    fn settle_anchor(
-        ship: Option<Position>,
-        sensor: Option<Position>,
-        layback: f64,
-        out: &mut Batch,
-    ) -> Anchor {
-        match (ship, sensor) {
-            (Some(ship), Some(sensor)) if distance(ship, sensor) > layback / 2.0 => Anchor::Sonar,
-            (Some(_), _) => Anchor::Sensor,
-            (None, _) if layback > 0.0 => {
-                let text = "pings hold a layback and one position, which was taken as the ship's";
-                out.notice(Severity::Assumed, text);
-                Anchor::Sensor
+    /// The positions of a sonar packet. `astern` is the layback or, failing that, the cable out.
+    fn tow(&mut self, ship: Option<Position>, sensor: Option<Position>, astern: f64) -> TowPositions {
+        let mut tow = make!(TowPositions { ship, towfish: sensor, unverified: true });
+        let apart = ship.zip(sensor).map(|(ship, sensor)| distance(ship, sensor));
+        match self.writer {
+            Writer::Discover if apart.is_none_or(|metres| metres == 0.0) => {
+                tow = make!(TowPositions { towfish: sensor.or(ship) });
             }
-            (None, _) => Anchor::Sonar,
+            Writer::Swathe => tow.unverified = ship.is_some(),
+            _ => {}
         }
+        if self.anchor.is_none() && sensor.or(ship).is_some() {
+            let is_towfish = match apart {
+                _ if !tow.unverified => true,
+                Some(metres) => metres > astern / 2.0,
+                None => ship.is_none() && astern == 0.0,
+            };
+            self.anchor = Some(if is_towfish { Anchor::Sonar } else { Anchor::Sensor });
+        }
+        tow
     }
 
     /// The navigation in a ping header. `anchor` is given for a sonar that cannot be towed.
@@ -129,14 +148,20 @@ impl Navigator {
         let sensor = self.position(header.sensor_x, header.sensor_y, out);
         let ship = self.position(header.ship_x, header.ship_y, out);
         let layback = positive(header.layback);
-        if anchor.or(self.anchor).is_none() && sensor.or(ship).is_some() {
-            self.anchor = Some(Self::settle_anchor(ship, sensor, layback.unwrap_or(0.0), out));
-        }
+        let cable_out =
+            positive(f32::from(header.cable_out) + f32::from(header.cable_out_hundredths) / 100.0);
+        let tow = match anchor {
+            None => self.tow(ship, sensor, layback.or(cable_out).unwrap_or(0.0)),
+            Some(_) => TowPositions::default(),
+        };
         let anchor = anchor.or(self.anchor).unwrap_or_default();
-        let cable = f32::from(header.cable_out) + f32::from(header.cable_out_hundredths) / 100.0;
         let [roll, pitch, heave] = motion(header.roll, header.pitch, header.heave);
         make!(Pose {
-            position: if anchor == Anchor::Sonar { sensor } else { ship.or(sensor) },
+            position: if anchor == Anchor::Sonar {
+                sensor.or(ship.filter(|_| tow.ship.is_none()))
+            } else {
+                ship.or(sensor)
+            },
             anchor,
             heading: heading(header.heading).or(heading(header.ship_heading)),
             roll,
@@ -145,8 +170,9 @@ impl Navigator {
             depth: given(header.depth),
             altitude: positive(header.altitude),
             speed: positive(header.sensor_speed).or(positive(header.ship_speed)).map(|knots| knots * KNOT),
-            cable_out: positive(cable),
+            cable_out,
             layback,
+            tow,
         })
     }
 
@@ -157,7 +183,7 @@ impl Navigator {
         let source = source.filter(|source| logged.is_none_or(|logged| source.since(logged).abs() < 1.0));
         let time = dated(source.or(logged).or_else(|| self.tagged(packet.time_tag)), out)?;
         let [roll, pitch, heave] = motion(packet.roll, packet.pitch, packet.heave);
-        let origin = self.origin("sensors", 0);
+        let origin = self.origin("sensors", 0, &packet.start);
         out.push(make!(Attitude { time, origin, roll, pitch, heave, heading: heading(packet.heading) }));
         Some(time)
     }
@@ -167,10 +193,20 @@ impl Navigator {
         dated(stated.or(epoch(time.epoch, time.microseconds)).or_else(|| self.tagged(time.time_tag)), out)
     }
 
+    /// The source's time and that of arrival, where the packet's `flag` says that both hold.
+    fn stamps(&self, measured: Time, tag: u32, flag: u8) -> Option<Stamps> {
+        const BOTH_TIMES: u8 = 3;
+        let logged = self.tagged(tag).filter(|_| flag == BOTH_TIMES && tag != 0)?;
+        // Some timers start again at midnight.
+        (logged.since(self.latest()?).abs() < 3600.0).then_some(Stamps { measured, logged })
+    }
+
     pub(super) fn navigation(&mut self, packet: &Navigation<'_>, out: &mut Batch) -> Option<Time> {
         let time = self.source_time(&packet.time, out)?;
         if let Some(position) = self.position(packet.x, packet.y, out) {
-            out.push(Fix::new(time, self.origin("sensors", 0), position));
+            let mut fix = Fix::new(time, self.origin("sensors", 0, &packet.start), position);
+            fix.stamps = self.stamps(time, packet.time.time_tag, packet.time_flag);
+            out.push(fix);
         }
         Some(time)
     }
@@ -179,7 +215,8 @@ impl Navigator {
         let time = self.source_time(&packet.time, out)?;
         out.push(make!(Attitude {
             time,
-            origin: self.origin("gyro", 1),
+            origin: self.origin("gyro", 1, &packet.start),
+            stamps: self.stamps(time, packet.time.time_tag, packet.time_flag),
             heading: angle(packet.heading, 720.0)
         }));
         Some(time)
@@ -192,7 +229,7 @@ impl Navigator {
     ) -> Result<Time, DecodeError> {
         let time = packet.calendar.time(f64::from(packet.fraction) / 1e4);
         let time = time.ok_or_else(|| no_date(14, &packet.calendar).within("RawPosition", "calendar"))?;
-        let origin = self.origin("raw", 2);
+        let origin = self.origin("raw", 2, &packet.start);
         if let Some(position) = self.position(packet.x, packet.y, out) {
             out.push(Fix::new(time, origin, position));
         }

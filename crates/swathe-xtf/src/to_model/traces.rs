@@ -4,7 +4,7 @@ use swathe_format::Batch;
 use swathe_model::{ChannelKind, Ping, Severity, Signal, Trace, make};
 use swathe_wire::Number;
 
-use super::positive;
+use super::{beams, positive};
 use crate::{
     layout::{Basis, ChannelLayout, Plan},
     records::{ChannelHeader, Sonar},
@@ -41,9 +41,16 @@ fn window(
     Some((delay.unwrap_or(0.0), if by_time { duration.or(by_range) } else { by_range.or(duration) }?))
 }
 
-pub(super) fn emit(sonar: &Sonar<'_>, plan: &Plan, ping: &Ping, out: &mut Batch) {
+/// Adds the traces of a packet. `beam` is as [`beams::Beams::place`] gives it.
+pub(super) fn emit(sonar: &Sonar<'_>, plan: &Plan, ping: &Ping, beam: Option<(u8, f64)>, out: &mut Batch) {
+    if plan.cut_short {
+        out.notice(
+            Severity::Skipped,
+            "the last channels of sonar packets do not fit in them, and were left out",
+        );
+    }
     match plan.basis {
-        Basis::Number => {}
+        Basis::Number | Basis::UsedBlock => {}
         Basis::Order => out.notice(
             Severity::Assumed,
             "the channel numbers of pings do not match the file header: channels were taken in its order",
@@ -74,7 +81,7 @@ pub(super) fn emit(sonar: &Sonar<'_>, plan: &Plan, ping: &Ping, out: &mut Batch)
         }
         let mut samples = Vec::new();
         if out.want.traces {
-            let scale = 2f32.powi(-i32::from(weight));
+            let scale = layout.gain * 2f32.powi(-i32::from(weight));
             samples = out.samples();
             if layout.ibm {
                 samples.extend(u32::all(data.samples.as_bytes()).map(|bits| ibm_float(bits) * scale));
@@ -85,12 +92,20 @@ pub(super) fn emit(sonar: &Sonar<'_>, plan: &Plan, ping: &Ping, out: &mut Batch)
                 samples.reverse();
             }
         }
+        let (beam, spacings) = beam.filter(|_| channel.kind.is_side_scan()).unwrap_or_default();
+        let stated_spacing = positive(data.header.along_track_size / 100.0).filter(|&metres| metres <= 1.0);
+        if spacings != 0.0 && stated_spacing.is_none() {
+            let text = "the five beams a side are centred on the sonar's position, 20 cm apart";
+            out.notice(Severity::Assumed, text);
+        }
         let mut ping = ping.clone();
         ping.settings.frequency = frequency(&data.header, layout, channel.kind);
         ping.settings.transmit_width = positive(layout.beam_width).map(|degrees| degrees.to_radians() as f32);
         out.push(make!(Trace {
             ping,
             channel,
+            beam,
+            forward: spacings * stated_spacing.unwrap_or(beams::SPACING),
             start,
             interval: duration / count as f64,
             ground_range: layout.ground_range,

@@ -16,6 +16,7 @@ fn sizes_are_those_of_the_specification() {
         let expected = match record.kind {
             3 | 42 | 84 | 107 => 64,
             6 => 30,
+            26 => 47,
             65 | 68 => 260,
             _ => 256,
         };

@@ -5,6 +5,7 @@ mod multibeam;
 mod recorded;
 mod sensors;
 mod sonar;
+mod soundings;
 mod writing;
 
 use swathe_model::{Item, Time};

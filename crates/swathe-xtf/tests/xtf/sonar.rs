@@ -132,7 +132,7 @@ fn the_ping_header_gives_a_pose_and_readings() {
         168 => -68.25f64, 182 => 120u16, 192 => 14f32, 196 => 6f32, 204 => 2f32, 208 => -3f32, 212 => 350f32,
         216 => 0.5f32, 224 => 43_200_374u32, 249 => 25u8];
     let (pose, items) = pose(sides(), fields);
-    assert_eq!((pose.position, pose.anchor), (Position::from_degrees(-68.25, 48.5), Anchor::Sonar));
+    assert_eq!((pose.position, pose.anchor), (Position::from_degrees(-68.25, 48.5), Anchor::Sensor));
     assert_eq!(
         [pose.pitch, pose.roll, pose.heading],
         [2f64, -3.0, 350.0].map(|angle| Some(angle.to_radians()))
@@ -149,15 +149,15 @@ fn the_ping_header_gives_a_pose_and_readings() {
 #[test]
 fn a_layback_is_left_to_apply_only_to_the_ships_position() {
     let (ship, fish) = ([48.5f64, -68.25], [48.4995f64, -68.25]);
-    for (at_ship, at_sensor, anchor, [latitude, longitude], assumed) in [
-        (ship, fish, Anchor::Sonar, fish, false),
-        (ship, ship, Anchor::Sensor, ship, false),
-        (ship, [0.0; 2], Anchor::Sensor, ship, false),
-        ([0.0; 2], ship, Anchor::Sensor, ship, true),
+    for (at_ship, at_sensor, anchor, [latitude, longitude]) in [
+        (ship, fish, Anchor::Sonar, fish),
+        (ship, ship, Anchor::Sensor, ship),
+        (ship, [0.0; 2], Anchor::Sensor, ship),
+        ([0.0; 2], ship, Anchor::Sensor, ship),
     ] {
-        let (pose, items) = pose(sides(), laid_out![256; 128 => at_ship, 160 => at_sensor, 184 => 55f32]);
+        let (pose, _) = pose(sides(), laid_out![256; 128 => at_ship, 160 => at_sensor, 184 => 55f32]);
         assert_eq!((pose.anchor, pose.position), (anchor, Position::from_degrees(longitude, latitude)));
-        assert_eq!((pose.layback, says(&items, "layback")), (Some(55.0), assumed));
+        assert_eq!((pose.layback, pose.tow.unverified), (Some(55.0), true));
     }
 }
 

@@ -3,6 +3,7 @@
 mod advice;
 mod features;
 mod gsf;
+mod levels;
 mod rows;
 mod segy;
 mod sensors;
@@ -40,6 +41,8 @@ options! {
         channel: Option<String> = option("NAME"),
         /// Resample .sgy to a whole number of microseconds, for readers of revision 1
         whole_microseconds: bool = switch(),
+        /// Write the waveform of analytic traces to .sgy, which is their real part, in place of their envelope
+        waveform: bool = switch(),
     }
     /// How the data are positioned.
     processing
@@ -117,6 +120,7 @@ impl Target {
             ("--crs", options.crs.is_some() && !gridded, "tables of soundings, .las, .laz and .sgy"),
             ("--channel", options.channel.is_some() && !segy, ".sgy"),
             ("--whole-microseconds", options.whole_microseconds && !segy, ".sgy"),
+            ("--waveform", options.waveform && !segy, ".sgy"),
         ];
         let broken = rules.into_iter().find(|rule| rule.1);
         broken.map_or(Ok(()), |(name, _, targets)| Err(Error::usage(format!("{name} is only for {targets}"))))

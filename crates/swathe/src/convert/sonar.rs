@@ -8,18 +8,18 @@ use std::sync::Arc;
 use swathe_export::Output;
 use swathe_format::{Encoder, Format, Losses, Outline, Want};
 use swathe_model::{
-    Anchor, Attitude, Fix, Geometry, Installation, Item, Origin, Profile, Quantity, Reading, Swath, Time,
-    make,
+    Anchor, Attitude, Channel, Fix, Geometry, Installation, Item, Origin, Profile, Quantity, Reading, Swath,
+    Time, make,
 };
 use swathe_process::geodesy::Tangent;
 
 use super::sensors::{Sensors, windows};
-use super::{Job, advice};
+use super::{Job, advice, levels};
 use crate::index::Content;
 use crate::parallel::in_order;
 use crate::survey::Line;
 use crate::work::Work;
-use crate::{Result, findings};
+use crate::{Result, Warning, findings};
 
 /// Lines that are recorded at once share their navigation if they lie this near each other, m.
 const SAME_PLACE: f64 = 0.5;
@@ -147,6 +147,7 @@ pub(super) fn write(job: &mut Job<'_>, format: &'static dyn Format, out: &mut Ou
     let mut order: Vec<_> = (0..files.len()).collect();
     order.sort_by_key(|&number| files[number].overview.span);
     let outline = survey_outline(job, &order, format)?;
+    job.outcome.warn(several_channels(&outline, format));
     let mut writer = Writer {
         out,
         encoder: format.encoder(&outline),
@@ -189,6 +190,14 @@ pub(super) fn write(job: &mut Job<'_>, format: &'static dyn Format, out: &mut Ou
     Ok(())
 }
 
+/// The warning for an XTF file with more than one pair of channels.
+fn several_channels(outline: &Outline, format: &dyn Format) -> Option<Warning> {
+    let sonar = |(channel, _): &(Channel, _)| (channel.kind.is_side_scan(), channel.band);
+    let first = sonar(outline.channels.first()?);
+    let several = format.name() == "xtf" && outline.channels.iter().any(|channel| sonar(channel) != first);
+    several.then(findings::several_frequencies)
+}
+
 /// The outline of all the files. It fails if they cannot share one file of `format`, or it holds none of their pings.
 fn survey_outline(job: &mut Job<'_>, order: &[usize], format: &dyn Format) -> Result<Outline> {
     let (mut whole, mut anchor, mut held) = (None::<Outline>, None::<Anchor>, Content::default());
@@ -218,6 +227,9 @@ fn survey_outline(job: &mut Job<'_>, order: &[usize], format: &dyn Format) -> Re
             || own_anchor.is_some_and(|own| *anchor.get_or_insert(own) != own)
         {
             return Err(apart("its positions are of another kind"));
+        }
+        if format.needs_levels() {
+            levels::add(&line, &mut whole.levels, job.monitor)?;
         }
         held = held.and(advice::held(&line, format)?);
     }

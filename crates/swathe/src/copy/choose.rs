@@ -116,6 +116,7 @@ fn navigate(
         needed: &needed,
         prefer: None,
         source_crs: options.source_crs.map(|crs| crs.epsg()),
+        ..Default::default()
     };
     match Navigation::new(streams, choice).map_err(|error| Error::unusable(input, error))? {
         navigation if navigation.track.is_some() => Ok(navigation),

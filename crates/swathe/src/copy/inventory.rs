@@ -43,6 +43,8 @@ pub(super) struct Inventory {
     /// The time and the number of each ping, in order.
     pub pings: Vec<(Time, u32)>,
     pub damage: Vec<Damage>,
+    /// The records that are framed soundly but cannot be decoded. They are among the entries.
+    pub undecodable: Vec<Damage>,
 }
 
 /// The time of a record that has none, until it gets a neighbour's.
@@ -88,8 +90,7 @@ impl Inventory {
             let read = decoder.feed(&frame, &mut batch);
             inventory.note(&batch.items, streams.as_deref_mut());
             if let Err(error) = read {
-                inventory.damage.push(undecodable(&frame, error));
-                continue;
+                inventory.undecodable.push(undecodable(&frame, error));
             }
             let (mut role, mut time) = (format.role(frame.kind), decoder.time(&frame));
             let mut measures = 0;
@@ -122,7 +123,8 @@ impl Inventory {
         monitor.step(reader.offset() - reported)?;
         batch.clear();
         decoder.finish(&mut batch);
-        inventory.note(&batch.items, streams);
+        inventory.note(&batch.items, streams.as_deref_mut());
+        streams.into_iter().for_each(Streams::settle);
         inventory.settle_times();
         Ok(inventory)
     }

@@ -56,7 +56,8 @@ pub fn copy(
     let (mut used, mut choices) = (Vec::new(), Vec::new());
     for (file, choice) in files.into_iter().zip(read) {
         if let Some(choice) = outcome.attempt(choice)? {
-            outcome.warn(damage_warning(&choice).map(|warning| warning.in_file(&file)));
+            let warnings = damage_warning(&choice).into_iter().chain(undecodable_warning(&choice));
+            outcome.warn(warnings.map(|warning| warning.in_file(&file)));
             used.push(file);
             choices.push(choice);
         }
@@ -150,6 +151,12 @@ fn damage_warning(choice: &Choice) -> Option<Warning> {
         (damage.first()?, counted(damage.iter().map(|span| span.length).sum::<u64>(), "byte"));
     let spans = counted(damage.len(), "damaged span");
     Some(findings::damage_left_out(spans, bytes, first.offset, &first.reason))
+}
+
+fn undecodable_warning(choice: &Choice) -> Option<Warning> {
+    let records = &choice.inventory.undecodable;
+    let first = records.first()?;
+    Some(findings::undecodable_kept(counted(records.len(), "record"), first.offset, &first.reason))
 }
 
 /// A warning for each type that is named in vain.

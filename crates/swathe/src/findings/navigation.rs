@@ -18,6 +18,16 @@ super::findings! {
         advice "choose another with --nav-source if it is the better one";
     navigation_source(used, others) = "navigation-source", Note, "the navigation from \"{used}\" was used",
         remedy "--nav-source can choose \"{others}\"";
+    motion_source(used, others) = "navigation-source", Note, "the heading or motion from \"{used}\" was used",
+        remedy "--nav-source can choose \"{others}\"";
+    clock_offset(comparison) = "clock-offset", Warning, "{comparison}",
+        advice "set the recorder's clock; a tide and casts are matched by its times";
+    whose_position(comparison) = "whose-position", Warning, "{comparison}",
+        remedy "--nav-source towfish would take it as the towfish's";
+    towfish_not_astern(comparison) = "towfish-position", Warning, "{comparison}",
+        remedy "--nav-source ship would use the ship's, with --layback for a towed sonar";
+    towfish_off_layback(comparison) = "towfish-position", Warning, "{comparison}",
+        remedy "--nav-source can choose \"layback\" or \"ship\"";
     wild_fixes(fixes, time) = "wild-fixes", Note, "left out {fixes}, the first at {time:.1}",
         advice "nothing: they are left out";
     position_jumps(times, metres, time) = "position-jumps", Warning,

@@ -28,6 +28,9 @@ super::findings! {
         advice "see what the files hold with `swathe info`";
     channel_chosen(channel, channels) = "channel", Note, "the channel \"{channel}\" was written",
         remedy "--channel can choose from {channels}";
+    several_frequencies() = "channel", Note,
+        "the output holds several frequencies, and some readers, such as MB-System, take only the first two channels",
+        remedy "--channels would write one frequency";
     resampled(interval) = "resampled", Note, "traces were resampled to one interval, of {interval:.3} microseconds",
         advice "convert the files one by one to keep their own intervals";
     fractional_interval(interval) = "fractional-interval", Note,
@@ -42,6 +45,9 @@ super::findings! {
 
     damage_left_out(spans, bytes, offset, reason) = "damage", Warning,
         "left out {spans} of {bytes} in all; the first is at byte {offset}: {reason}",
+        advice "copy it again from the recorder if you can";
+    undecodable_kept(records, offset, reason) = "damage", Warning,
+        "kept {records} that cannot be decoded; the first is at byte {offset}: {reason}",
         advice "copy it again from the recorder if you can";
     oversize() = "oversize", Note, "it is larger than --split-size, as its pings need that much setup and navigation",
         advice "give a larger --split-size";

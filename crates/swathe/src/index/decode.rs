@@ -111,10 +111,13 @@ impl Index {
         let mut step = |offset: u64, feed: &mut dyn FnMut(&mut dyn Decoder, &mut Batch)| {
             batch.want = if offset < first.first { Want::HEADERS } else { want };
             feed(&mut *decoder, &mut batch);
-            for item in batch.items.drain(..) {
+            for mut item in batch.items.drain(..) {
                 if let Some(place) = counter.place(&item).filter(|place| (next..pings.end).contains(place)) {
                     if open.len() <= place - next {
                         open.resize_with(place - next + 1, || std::mem::take(&mut data.items));
+                    }
+                    if let Some(ping) = item.ping_mut().filter(|_| self.spread) {
+                        ping.time = self.pings[place].time;
                     }
                     open[place - next].push(item);
                 }

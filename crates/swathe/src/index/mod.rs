@@ -4,6 +4,7 @@ mod decode;
 mod pings;
 mod relay;
 mod scan;
+mod whole_seconds;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -81,6 +82,8 @@ pub struct Index {
     pub marks: Vec<Mark>,
     /// The first and last times of anything but pings.
     sensor_span: Option<(Time, Time)>,
+    /// The file stamps its pings in whole seconds, and those in [`Self::pings`] have been spread over them.
+    spread: bool,
     checkpoints: Vec<Checkpoint>,
 }
 

@@ -7,6 +7,8 @@ use swathe_model::{ChannelKind, Item, PingId, Time};
 
 /// Items with one identifier belong to one ping if their times are this close, s.
 const SAME_PING: f64 = 1.0;
+/// Subsystems can count their pings apart, so traces of two bands must be this close to be one ping, s.
+const SAME_TRANSMISSION: f64 = 0.02;
 /// How many later pings can come between the items of one.
 const REMEMBERED: usize = 16;
 
@@ -80,6 +82,8 @@ struct Recent {
     time: Time,
     /// Which kinds of item and which channels it has had.
     seen: [u64; 8],
+    /// The band of its first trace, and whether that is side-scan.
+    band: Option<(u8, bool)>,
 }
 
 /// Numbers the pings of a file from 0.
@@ -107,21 +111,27 @@ impl Counter {
             other => Content::of(other).0.trailing_zeros() as usize % 8,
         };
         let (word, bit) = (slot / 64, 1 << (slot % 64));
-        let joins = |recent: &Recent| {
-            let fresh = recent.seen[word] & bit == 0 && ping.time.since(recent.time).abs() < SAME_PING;
-            fresh || recent.time == ping.time
+        let trace = if let Item::Trace(trace) = item { Some(trace) } else { None };
+        let band = trace.map(|trace| (trace.channel.band, trace.channel.kind.is_side_scan()));
+        // With whole seconds for times, a channel that starts again is all that shows a new ping.
+        let starts_again = ping.time.nanosecond() == 0 && trace.is_some_and(|trace| trace.start == 0.0);
+        let is_new = |recent: &Recent| recent.seen[word] & bit == 0;
+        let is_near = |recent: &Recent| {
+            let other_band = band.zip(recent.band).is_some_and(|(own, first)| own != first);
+            ping.time.since(recent.time).abs() < if other_band { SAME_TRANSMISSION } else { SAME_PING }
         };
-        let age = self
-            .recent
-            .iter()
-            .position(|recent| recent.id == ping.id)
-            .filter(|&age| joins(&self.recent[age]));
-        let age = age.unwrap_or_else(|| {
+        let namesakes = || self.recent.iter().enumerate().filter(|(_, recent)| recent.id == ping.id);
+        let age = match namesakes().find(|(_, recent)| recent.time == ping.time) {
+            Some(found) => Some(found).filter(|(_, recent)| is_new(recent) || !starts_again),
+            None => namesakes().next().filter(|(_, recent)| is_new(recent) && is_near(recent)),
+        };
+        let age = age.map(|(age, _)| age).unwrap_or_else(|| {
             self.recent.truncate(REMEMBERED - 1);
-            self.recent.push_front(Recent { id: ping.id, time: ping.time, seen: [0; 8] });
+            self.recent.push_front(Recent { id: ping.id, time: ping.time, seen: [0; 8], band: None });
             self.count += 1;
             0
         });
+        self.recent[age].band = self.recent[age].band.or(band);
         self.recent[age].seen[word] |= bit;
         Some(self.count - 1 - age)
     }

@@ -4,12 +4,13 @@ use std::io::Read;
 use std::sync::Arc;
 
 use swathe_format::{Batch, DecodeOptions, Decoder, Format, Want};
-use swathe_model::Item;
+use swathe_model::{Item, Notice, Severity};
 use swathe_process::navigation::Streams;
 use swathe_wire::{Event, FrameReader, Framer, SourceReader};
 
 use super::pings::Counter;
 use super::relay::relay;
+use super::whole_seconds::WholeSeconds;
 use super::{Checkpoint, Content, Index, PingEntry};
 use crate::reader::undecodable;
 use crate::{Error, Input, Monitor, Result, formats};
@@ -72,6 +73,17 @@ impl Index {
     }
 }
 
+/// Decides what only the whole file can.
+fn settle(mut index: Index, mut streams: Streams, whole_seconds: WholeSeconds) -> (Index, Streams) {
+    index.spread = whole_seconds.finish(&mut index.pings, &mut streams);
+    if index.spread {
+        let text = "pings are stamped in whole seconds: those of each second were spread evenly over it";
+        index.notices.insert(Notice::new(Severity::Assumed, text), (1, 0));
+    }
+    streams.settle();
+    (index, streams)
+}
+
 /// A first pass that is under way.
 pub(crate) struct Scan {
     index: Index,
@@ -79,6 +91,7 @@ pub(crate) struct Scan {
     /// Whether the streams get attitude and readings too.
     motion: bool,
     counter: Counter,
+    whole_seconds: WholeSeconds,
     decoder: Box<dyn Decoder>,
     batch: Batch,
     /// The number of pings before the last checkpoint, and its offset.
@@ -103,15 +116,24 @@ impl Scan {
             profiles: Vec::new(),
             marks: Vec::new(),
             sensor_span: None,
+            spread: false,
             checkpoints: vec![Checkpoint { offset: 0, decoder: decoder.fork(), counter: Counter::default() }],
         };
-        let (streams, counter, batch) = (Streams::default(), Counter::default(), Batch::new(Want::HEADERS));
-        Self { index, streams, motion: true, counter, decoder, batch, checkpoint: (0, 0) }
+        Self {
+            index,
+            streams: Streams::default(),
+            motion: true,
+            counter: Counter::default(),
+            whole_seconds: WholeSeconds::default(),
+            decoder,
+            batch: Batch::new(Want::HEADERS),
+            checkpoint: (0, 0),
+        }
     }
 
     /// What has been found up to the last frame.
     pub(crate) fn so_far(&self) -> (Index, Streams) {
-        (self.index.clone(), self.streams.clone())
+        settle(self.index.clone(), self.streams.clone(), self.whole_seconds.clone())
     }
 
     pub(crate) fn event(&mut self, event: Event<'_>) {
@@ -138,17 +160,19 @@ impl Scan {
         self.index.bytes = bytes;
         self.decoder.finish(&mut self.batch);
         self.take(bytes);
-        (self.index, self.streams)
+        settle(self.index, self.streams, self.whole_seconds)
     }
 
     /// Takes the items that the frame at `offset` gave.
     fn take(&mut self, offset: u64) {
         let (index, batch) = (&mut self.index, &mut self.batch);
         for item in &batch.items {
-            if self.motion || !matches!(item, Item::Attitude(_) | Item::Reading(_)) {
+            let place = self.counter.place(item);
+            if let Some(place) = place {
+                self.whole_seconds.add(item, place, &mut self.streams);
+            } else if self.motion || !matches!(item, Item::Attitude(_) | Item::Reading(_)) {
                 self.streams.add(item);
             }
-            let place = self.counter.place(item);
             if let (Some(place), Some(ping)) = (place, item.ping()) {
                 let content = Content::of(item);
                 index.content = index.content.and(content);

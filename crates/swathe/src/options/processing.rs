@@ -23,7 +23,7 @@ options! {
             option("FILE").under(NAVIGATION).bears_on(&[Work::MOUNTING, Work::SECTION_DEPTHS, Work::RAW]),
         /// Post-processed navigation (SBET or CSV), in place of what the files hold
         nav: Option<PathBuf> = option("FILE").under(NAVIGATION).bears_on(&[Work::TRACK, Work::MOTION]),
-        /// Which of a file's streams of navigation to use, where it has several
+        /// Which of a file's streams of navigation to use, such as ship or towfish; `swathe info` lists them
         nav_source: Option<String> = option("NAME").under(NAVIGATION).bears_on(&[Work::TRACK, Work::MOTION]),
         /// The grid of files whose positions are in metres
         source_crs: Option<Crs> =

@@ -155,6 +155,9 @@ impl Corrections {
         warnings: &mut Vec<Warning>,
     ) -> Result<Option<&'static str>> {
         let (Some(path), Some((start, end))) = (&self.options.nav, index.span()) else { return Ok(None) };
+        // The navigation is in UTC, and goes onto the clock of the pings.
+        let ahead = streams.clock_offset();
+        let [start, end] = [start, end].map(|time| time.after(-ahead));
         let read = swathe_aux::read_navigation(path, (start, end)).map_err(unreadable)?;
         let times = || {
             read.fixes.iter().map(|fix| fix.time).chain(read.attitudes.iter().map(|attitude| attitude.time))
@@ -171,10 +174,12 @@ impl Corrections {
         // Its positions are treated as an antenna's, at the point that the vessel file names.
         let point = self.vessel.navigation_point().map(Vector::from);
         for mut fix in read.fixes {
+            fix.time = fix.time.after(ahead);
             fix.origin.anchor = if point.is_some() { Anchor::Sensor } else { Anchor::Reference };
             streams.add(&fix.into());
         }
         for mut attitude in read.attitudes {
+            attitude.time = attitude.time.after(ahead);
             let tilt = Rotation::new(attitude.roll.unwrap_or(0.0), attitude.pitch.unwrap_or(0.0), 0.0);
             attitude.heave =
                 attitude.heave.map(|heave| heave + point.map_or(0.0, |point| (tilt * point).z - point.z));

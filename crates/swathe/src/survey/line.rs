@@ -20,8 +20,6 @@ pub struct Line {
     pub(super) corrections: Arc<Corrections>,
     /// The usable profiles in the file.
     pub(super) tracers: Timeline<Tracer>,
-    /// The names of the streams that hold positions.
-    pub(super) position_sources: Vec<&'static str>,
     /// Some of its positions are not longitudes and latitudes.
     pub(super) has_foreign_positions: bool,
     /// The file whose navigation stands in for its own.
@@ -47,11 +45,6 @@ impl Line {
     pub(super) fn new(index: Index, mut streams: Streams, corrections: &Arc<Corrections>) -> Result<Self> {
         let (corrections, mut supplied_warnings) = corrections.for_line(&index.input)?;
         let options = &corrections.options;
-        let mut position_sources: Vec<_> =
-            streams.origins().into_iter().filter(|&o| !streams.fixes(o).0.is_empty()).collect();
-        position_sources.sort_unstable();
-        let mut position_sources: Vec<_> = position_sources.into_iter().map(|origin| origin.name).collect();
-        position_sources.dedup();
         let supplied = corrections.add_navigation(&index, &mut streams, &mut supplied_warnings)?;
         let on_grid = |origin| matches!(streams.fixes(origin).0.first(), Some((_, Position::Grid { .. })));
         let has_foreign_positions = streams.origins().into_iter().any(on_grid);
@@ -59,6 +52,7 @@ impl Line {
             needed: &sample_times(&index),
             prefer: supplied.or(options.nav_source.as_deref()),
             source_crs: options.source_crs.map(|crs| crs.epsg()),
+            layback_given: options.layback.or(options.cable_out).is_some_and(|metres| metres > 0.0),
         };
         let navigation = Navigation::new(&streams, choice).map_err(|error| {
             Error::unusable(
@@ -76,7 +70,6 @@ impl Line {
             navigation,
             corrections,
             tracers,
-            position_sources,
             has_foreign_positions,
             lender: None,
             supplied_warnings,

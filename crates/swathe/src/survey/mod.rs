@@ -8,6 +8,7 @@ mod plausibility;
 mod side_scan;
 mod side_scan_counts;
 mod soundings;
+mod stream_warnings;
 mod timing;
 mod usage;
 mod warnings;

@@ -65,7 +65,7 @@ impl Line {
         let mut out = Vec::new();
         if let Some(track) = &self.navigation.track {
             out.extend(self.lender.as_ref().map(findings::borrowed_navigation));
-            out.extend(self.source_warning(track.origin.name));
+            out.extend(self.stream_warnings(track.origin));
             let faults = track.values.faults();
             if let Some(first) = faults.wild.first() {
                 out.push(findings::wild_fixes(counted(faults.wild.len(), "wild fix"), first));
@@ -85,20 +85,6 @@ impl Line {
         out.extend(timing::clock_findings(self));
         out.extend(plausibility::navigation_findings(self));
         [self.supplied_warnings.clone(), self.own(out)].concat()
-    }
-
-    /// Says that the positions `used` are not those that were asked for, or are one choice of several.
-    fn source_warning(&self, used: &str) -> Option<Warning> {
-        let options = self.options();
-        let others: Vec<_> = self.position_sources.iter().copied().filter(|&name| name != used).collect();
-        match &options.nav_source {
-            Some(asked) if asked != used => Some(findings::navigation_source_absent(asked, used)),
-            // Positions in ping headers are only held copies of the others, so they are no real choice.
-            None if options.nav.is_none() && others.iter().any(|&name| name != "pings") => {
-                Some(findings::navigation_source(used, others.join("\" or \"")))
-            }
-            _ => None,
-        }
     }
 
     /// The warnings about soundings that were counted in `counts`.

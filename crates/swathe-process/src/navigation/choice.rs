@@ -1,0 +1,117 @@
+//! Which of a file's streams gives each quantity.
+
+use swathe_model::{Anchor, Origin, Time};
+
+use super::tow::{LAYBACK, SHIP, TOWFISH};
+use super::{Chosen, Streams};
+
+/// How to choose among the streams of a file.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Choice<'a> {
+    /// Instants at which values will be needed. A stream that covers few of them gives way to the next.
+    pub needed: &'a [Time],
+    /// The streams to prefer, between commas: each by its name, or by its full name with device and port.
+    pub prefer: Option<&'a str>,
+    /// The grid of positions that are not geographic, in place of the one that the file names.
+    pub source_crs: Option<u32>,
+    /// The user gives a layback or a length of cable, which count from the ship.
+    pub layback_given: bool,
+}
+
+/// Orders streams from the most preferred. The name comes last, since some are numbered as they appear.
+pub(super) fn precedence(origin: Origin) -> impl Ord {
+    (origin.rank, origin.device, origin.port, origin)
+}
+
+/// Whether the stream comes from the headers of pings.
+pub(super) fn is_in_pings(origin: Origin) -> bool {
+    origin == Origin::ping_headers(origin.anchor) || [TOWFISH, LAYBACK, SHIP].contains(&origin)
+}
+
+impl Choice<'_> {
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.prefer.into_iter().flat_map(|names| names.split(',')).map(str::trim)
+    }
+
+    /// The names that the user gives, and that choose none of `origins`.
+    pub(super) fn unmatched(&self, origins: &[Origin]) -> Vec<&str> {
+        let chooses = |name: &str| {
+            let alone = Choice { prefer: Some(name), ..Choice::default() };
+            origins.iter().any(|&origin| alone.preference(origin).is_some())
+        };
+        self.names().filter(|name| !chooses(name)).collect()
+    }
+
+    /// Where `origin` stands among the streams that the user prefers; a full name goes before a shared one.
+    fn preference(&self, origin: Origin) -> Option<(usize, bool)> {
+        self.prefer?;
+        let full_name = origin.to_string();
+        let shared = |name: &str| name == origin.name || name == "pings" && is_in_pings(origin);
+        let (place, name) = self.names().enumerate().find(|&(_, name)| name == full_name || shared(name))?;
+        Some((place, name != full_name))
+    }
+
+    /// Whether the user has said which positions to use, or whose they are.
+    pub(super) fn names_positions(&self, streams: &Streams) -> bool {
+        let named = |origin| self.preference(origin).is_some() || self.stated_owner(origin) != origin;
+        streams.position_origins().into_iter().any(named)
+    }
+
+    /// Where pings hold one position, the user can say that it is the ship's or the towfish's.
+    pub(super) fn stated_owner(&self, origin: Origin) -> Origin {
+        if origin != Origin::ping_headers(origin.anchor) || origin.anchor == Anchor::Reference {
+            return origin;
+        }
+        let stated = [SHIP, TOWFISH].into_iter().find(|owner| self.names().any(|name| name == owner.name));
+        stated.unwrap_or(origin)
+    }
+
+    /// `origins` in the order in which they are tried.
+    pub(super) fn order(&self, mut origins: Vec<Origin>) -> Vec<Origin> {
+        origins.sort_by_key(|&origin| {
+            let preference = self.preference(origin);
+            (preference.is_none(), preference, precedence(origin))
+        });
+        origins
+    }
+
+    /// The streams of positions in the order in which they are tried.
+    pub(super) fn position_order(&self, streams: &Streams) -> Vec<Origin> {
+        let mut origins = self.order(streams.position_origins());
+        if self.layback_given {
+            origins.sort_by_key(|&origin| match self.preference(origin) {
+                Some(_) => 0,
+                None if origin.anchor != Anchor::Sonar => 1,
+                None => 2,
+            });
+        }
+        origins
+    }
+
+    /// The first of `origins` that the user names, or that covers nearly as much as any.
+    pub(super) fn pick<T>(
+        &self,
+        origins: Vec<Origin>,
+        mut build: impl FnMut(Origin) -> Option<T>,
+        covers: impl Fn(&T, Time) -> bool,
+    ) -> Option<Chosen<T>> {
+        let mut best: Option<(usize, Chosen<T>)> = None;
+        let mut only_named = false;
+        for origin in origins {
+            let named = self.preference(origin).is_some();
+            if only_named && !named {
+                break;
+            }
+            let Some(values) = build(origin) else { continue };
+            only_named |= named;
+            let covered = self.needed.iter().filter(|&&time| covers(&values, time)).count();
+            if best.as_ref().is_none_or(|(most, _)| covered * 4 > most * 5) {
+                best = Some((covered, Chosen { origin, values }));
+            }
+            if covered * 5 >= self.needed.len() * 4 {
+                break;
+            }
+        }
+        best.map(|(_, chosen)| chosen)
+    }
+}
