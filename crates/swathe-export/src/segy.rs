@@ -16,9 +16,7 @@ const MAX_SAMPLES: f64 = 4e6;
 pub struct Extent {
     /// The least and the greatest sample interval, s.
     intervals: [f64; 2],
-    /// The greatest delay, either way, s.
-    delay: f64,
-    /// The longest trace, s.
+    /// The longest trace, with the zeros that lead it, s.
     duration: f64,
 }
 
@@ -27,7 +25,7 @@ impl Extent {
     pub fn of(trace: &Trace) -> Option<Self> {
         let duration = trace.interval * trace.count as f64;
         let usable = trace.interval >= 1e-9 && trace.count > 0 && duration < 1e3 && trace.start.abs() < 32.0;
-        usable.then_some(Self { intervals: [trace.interval; 2], delay: trace.start.abs(), duration })
+        usable.then(|| Self { intervals: [trace.interval; 2], duration: delay(trace).1 + duration })
     }
 
     /// That of both.
@@ -35,7 +33,7 @@ impl Extent {
     pub fn union(self, other: Self) -> Self {
         let intervals =
             [self.intervals[0].min(other.intervals[0]), self.intervals[1].max(other.intervals[1])];
-        Self { intervals, delay: self.delay.max(other.delay), duration: self.duration.max(other.duration) }
+        Self { intervals, duration: self.duration.max(other.duration) }
     }
 }
 
@@ -45,8 +43,19 @@ pub struct Layout {
     extent: Extent,
     interval: f64,
     samples: usize,
-    /// Delays count in milliseconds divided by this.
-    divisor: i16,
+}
+
+/// The delay of a trace in whole milliseconds, and the time from then to its first sample, s.
+///
+/// Many readers ignore the scalar of times, and would take 19999 thousandths for 20 s. So where the nearest
+/// millisecond is over half a sample out, the trace starts at the one before, with zeros.
+fn delay(trace: &Trace) -> (i16, f64) {
+    let nearest = (trace.start * 1e3).round();
+    if (trace.start - nearest / 1e3).abs() <= trace.interval / 2.0 {
+        return (nearest as i16, 0.0);
+    }
+    let before = (trace.start * 1e3).floor();
+    (before as i16, trace.start - before / 1e3)
 }
 
 fn same(a: f64, b: f64) -> bool {
@@ -63,11 +72,7 @@ impl Layout {
             (false, true) => micros.floor().max(1.0) / 1e6,
             (false, false) => extent.intervals[0],
         };
-        let fits = |&divisor: &i16| extent.delay * 1e3 * f64::from(divisor) < 32_766.0;
-        let divisor = [10_000, 1000, 100, 10].into_iter().find(fits).unwrap_or(1);
-        let step = 1e-3 / f64::from(divisor);
-        let lead = if step > interval { (step / interval).ceil() } else { 0.0 };
-        let samples = (extent.duration / interval * (1.0 - 2e-6)).ceil() + lead;
+        let samples = (extent.duration / interval * (1.0 - 2e-6)).ceil();
         if samples > MAX_SAMPLES {
             return Err(unfit(format!(
                 "traces of up to {} s would need {samples} samples at the finest interval, {micros} microseconds: \
@@ -75,7 +80,7 @@ impl Layout {
                 extent.duration
             )));
         }
-        Ok(Self { extent, interval, samples: samples as usize, divisor })
+        Ok(Self { extent, interval, samples: samples as usize })
     }
 
     /// The sample interval, s.
@@ -108,7 +113,7 @@ impl Layout {
                 self.samples,
                 self.interval * 1e6
             ),
-            "Two-way time from the sonar; delay in ms at 109-110, scaled by 215-216".into(),
+            "Two-way time from the sonar; delay in whole ms at 109-110".into(),
             "Ping number at 9-12; UTC at 157-166; coordinates in cm at 73-88, 181-188".into(),
             "Depth of the sonar at 49-52 and of the water at 61-68, in cm".into(),
         ];
@@ -154,14 +159,8 @@ impl Layout {
     /// Appends a trace within the layout's extent, at an easting and a northing in metres if those are known.
     /// An analytic signal gives its envelope. [`Self::number`] must follow.
     pub fn trace(&self, trace: &Trace, place: Option<[f64; 2]>, out: &mut Vec<u8>) {
-        // Where a delay cannot be told to half a sample, the trace starts earlier, with zeros.
-        let step = 1e-3 / f64::from(self.divisor);
-        let delay = if step > self.interval {
-            (trace.start / step + 1e-6).floor()
-        } else {
-            (trace.start / step).round()
-        };
-        let lead = ((trace.start - delay * step) / self.interval).round().max(0.0) as usize;
+        let (delay, lead) = delay(trace);
+        let lead = (lead / self.interval).round() as usize;
 
         let mut header = [0; TRACE_HEADER];
         let (pose, civil) = (&trace.ping.pose, trace.ping.time.civil());
@@ -192,14 +191,14 @@ impl Layout {
             (71, -100),
             (89, i16::from(place.is_some())), // coordinates are lengths
             (91, trace.ping.sound_speed.map_or(0, |speed| speed.round() as i16)),
-            (109, delay as i16),
+            (109, delay),
             (157, civil.year as i16),
             (159, civil.day_of_year as i16),
             (161, civil.hour.into()),
             (163, civil.minute.into()),
             (165, civil.second.into()),
             (167, 4), // UTC
-            (215, if self.divisor == 1 || self.extent.delay == 0.0 { 1 } else { -self.divisor }),
+            (215, 1), // times are not scaled
         ];
         shorts.into_iter().for_each(|(byte, value)| put(&mut header, byte, &value.to_be_bytes()));
         let [interval, samples] = self.legacy();
@@ -295,7 +294,8 @@ mod tests {
         layout.trace(trace, None, &mut out);
         let short = |byte: usize| f64::from(i16::from_be_bytes([out[byte - 1], out[byte]]));
         let samples = out[240..].as_chunks().0.iter().map(|&bytes| f32::from_be_bytes(bytes)).collect();
-        (layout, short(109) / short(215).abs() / 1e3, samples)
+        assert_eq!(short(215), 1.0);
+        (layout, short(109) / 1e3, samples)
     }
 
     #[test]
@@ -308,6 +308,14 @@ mod tests {
             assert!((delay + lead as f64 * layout.interval() - start).abs() <= 10.24e-6, "{start}");
             assert_eq!(layout.header(&[], 1)[3272..3280], (20.48e-6f64 * 1e6).to_be_bytes());
         }
+    }
+
+    #[test]
+    fn a_delay_within_half_a_sample_of_a_millisecond_adds_no_zeros() {
+        let trace =
+            make!(Trace { start: 434.0 * 46.08e-6, interval: 46.08e-6, count: 1, samples: vec![7.0] });
+        let (_, delay, samples) = written(&trace, false);
+        assert_eq!((delay, samples), (0.02, vec![7.0]));
     }
 
     #[test]

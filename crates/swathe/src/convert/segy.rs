@@ -7,7 +7,7 @@ use std::ops::Range;
 use swathe_export::Output;
 use swathe_export::segy::{Extent, Layout};
 use swathe_format::Want;
-use swathe_model::{Channel, ChannelKind, Item, Signal};
+use swathe_model::{Channel, ChannelKind, Item, Signal, Trace};
 use swathe_process::crs::Projection;
 
 use super::sensors::Sonar;
@@ -85,6 +85,17 @@ struct Part {
     unplaced: u64,
     unusable: u64,
     analytic: bool,
+    /// Some trace holds an envelope alone.
+    envelope: bool,
+    /// Some waveform has frequencies above half its sample rate.
+    aliased: bool,
+}
+
+/// Whether the pulse of `trace` reaches frequencies that its real part alone cannot hold.
+fn is_aliased(trace: &Trace) -> bool {
+    let settings = &trace.ping.settings;
+    let highest = settings.frequency.unwrap_or(0.0) + settings.bandwidth.unwrap_or(0.0) / 2.0;
+    f64::from(highest) * trace.interval > 0.5
 }
 
 fn encode(
@@ -93,6 +104,7 @@ fn encode(
     channel: Channel,
     layout: &Layout,
     grid: Option<&Projection>,
+    waveform: bool,
 ) -> Result<Part> {
     let mut part = Part::default();
     line.index.decode(pings, Want::TRACES, |ping| {
@@ -111,6 +123,11 @@ fn encode(
                 (sonar.and_then(|sonar| sonar.depth).or(recorded.depth), pose.altitude.or(recorded.altitude));
             part.unplaced += u64::from(place.is_none());
             part.analytic |= trace.signal == Signal::Analytic;
+            part.envelope |= trace.signal == Signal::Envelope;
+            if waveform && trace.signal == Signal::Analytic {
+                part.aliased |= is_aliased(trace);
+                trace.signal = Signal::Bipolar;
+            }
             layout.trace(trace, place, &mut part.bytes);
         }
         Ok(())
@@ -131,6 +148,11 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     let named = |grid: &Projection| format!("Coordinates: EPSG:{}, {}", grid.epsg(), grid.name());
     let mut text =
         vec![grid.as_ref().map_or("No coordinates".into(), named), format!("Channel: {}", name(channel))];
+    let waveform = job.options.waveform;
+    text.push(format!(
+        "Analytic traces are given as their {}",
+        if waveform { "real part" } else { "envelope" }
+    ));
     out.write_all(&layout.header(&text, 0))?;
     let mut traces = 0;
     for number in files {
@@ -145,7 +167,10 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
         in_order(
             &parts,
             |pings| {
-                Ok((encode(&line, pings.clone(), channel, &layout, grid.as_ref())?, line.index.weight(pings)))
+                Ok((
+                    encode(&line, pings.clone(), channel, &layout, grid.as_ref(), waveform)?,
+                    line.index.weight(pings),
+                ))
             },
             |(mut part, weight)| {
                 layout.number(&mut part.bytes, traces);
@@ -154,12 +179,18 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
                     unplaced: all.unplaced + part.unplaced,
                     unusable: all.unusable + part.unusable,
                     analytic: all.analytic | part.analytic,
+                    envelope: all.envelope | part.envelope,
+                    aliased: all.aliased | part.aliased,
                     bytes: Vec::new(),
                 };
                 out.write_all(&part.bytes)?;
                 monitor.step(weight)
             },
         )?;
+        if waveform && all.envelope {
+            let cause = "it holds envelopes, from which no waveform can be made: leave out --waveform";
+            return Err(Error::unusable(&line.index.input, cause));
+        }
         job.outcome.warn(line.navigation_warnings());
         let why = line
             .require_positions()
@@ -169,7 +200,13 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
             (all.unplaced > 0).then(|| findings::unplaced_traces(counted(all.unplaced, "trace"), why));
         let unusable = (all.unusable > 0).then(|| findings::unusable_traces(counted(all.unusable, "trace")));
         job.outcome.warn(line.own(unplaced.into_iter().chain(unusable)));
-        job.lost.extend(all.analytic.then_some("the phase of analytic traces, whose envelope was written"));
+        let phase = match waveform {
+            true => "the imaginary part of analytic traces",
+            false => "the phase of analytic traces, whose envelope was written (--waveform would keep it)",
+        };
+        job.lost.extend(all.analytic.then_some(phase));
+        job.lost
+            .extend(all.aliased.then_some("the frequencies above half the sample rate, which are aliased"));
     }
     job.lost.insert("fractions of a second in the times of pings");
     out.rewind()?;
