@@ -43,6 +43,9 @@ impl Arguments {
 fn describe(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "{}", printable(&summary.path))?;
     writeln!(out, "  format   {}, {} bytes", summary.format, summary.bytes)?;
+    if let Some(fingerprint) = &summary.fingerprint {
+        writeln!(out, "  line     {fingerprint} (its fingerprint, for edits)")?;
+    }
     match summary.data.join(", ") {
         data if data.is_empty() => writeln!(out, "  pings    none")?,
         data => writeln!(out, "  pings    {} ({data})", summary.pings)?,

@@ -1,5 +1,6 @@
 //! The `swathe` command: a thin front to the `swathe` library, with one module for each subcommand.
 
+mod calibrate;
 mod check;
 mod completions;
 mod console;
@@ -46,6 +47,7 @@ enum Command {
     View(view::Arguments),
     Info(info::Arguments),
     Check(check::Arguments),
+    Calibrate(calibrate::Arguments),
     Dump(dump::Arguments),
     Vessel(vessel::Arguments),
     Record(record::Arguments),
@@ -77,6 +79,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Convert(arguments) => arguments.run(console),
         Command::Copy(arguments) => arguments.run(console),
         Command::Check(arguments) => arguments.run(console),
+        Command::Calibrate(arguments) => arguments.run(console),
         Command::Dump(arguments) => arguments.run(console),
         Command::Vessel(arguments) => arguments.run(),
         Command::Record(arguments) => arguments.run(console),

@@ -3,6 +3,7 @@
 
 pub mod bathymetry;
 pub mod bins;
+pub mod calibration;
 pub mod crs;
 pub mod geodesy;
 pub mod lanes;

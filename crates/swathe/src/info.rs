@@ -4,6 +4,7 @@ use std::io::Read;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use swathe_aux::Fingerprint;
 use swathe_format::DecodeOptions;
 use swathe_process::geodesy::bounds;
 use swathe_process::navigation::{Choice, Navigation, Streams};
@@ -67,6 +68,9 @@ pub struct Summary {
     pub damage: Vec<DamagedSpan>,
     /// What was assumed or skipped in reading it, and the faults that the sonar reported.
     pub notices: Vec<String>,
+    /// What names it in an edits file: a hash of its first bytes. It is `None` for a live stream.
+    #[serde(default)]
+    pub fingerprint: Option<String>,
 }
 
 impl Summary {
@@ -96,12 +100,14 @@ impl Summary {
                 .map(|d| DamagedSpan { offset: d.offset, length: d.length, reason: d.reason.clone() })
                 .collect(),
             notices: notices.chain(navigation.doubts.iter().map(ToString::to_string)).collect(),
+            fingerprint: None,
         }
     }
 
-    fn of_scan((index, streams): (Index, Streams)) -> Self {
+    fn of_scan((index, streams): (Index, Streams), fingerprint: Fingerprint) -> Self {
         let choice = Choice { needed: &crate::survey::sample_times(&index), ..Choice::default() };
-        Self::new(&index, &Navigation::of_positions(&streams, choice).unwrap_or_default())
+        let navigation = Navigation::of_positions(&streams, choice).unwrap_or_default();
+        Self { fingerprint: Some(fingerprint.to_string()), ..Self::new(&index, &navigation) }
     }
 }
 
@@ -110,7 +116,8 @@ pub fn info(inputs: &[Input], monitor: &dyn Monitor) -> Vec<Result<Summary>> {
     let (files, failures) = input::expand(inputs);
     monitor.begin("Reading", files.iter().map(Input::size).sum());
     let summarise = |file: &Input| {
-        let summary = Index::scan_positions(file, monitor).map(Summary::of_scan);
+        let summary = Index::scan_positions(file, monitor)
+            .and_then(|scan| Ok(Summary::of_scan(scan, file.fingerprint()?)));
         (!summary.as_ref().is_err_and(|error| file.excuses(error))).then_some(summary)
     };
     let mut all: Vec<_> = files.par_iter().filter_map(summarise).collect();
@@ -119,9 +126,12 @@ pub fn info(inputs: &[Input], monitor: &dyn Monitor) -> Vec<Result<Summary>> {
 }
 
 /// As [`info`], for a pipe or anything else that cannot seek. `name` stands for it in the summary.
-pub fn info_of_stream(name: &str, bytes: impl Read) -> Result<Summary> {
-    let scan = Index::scan_stream(&name.into(), bytes, &DecodeOptions::default());
-    scan.map(Summary::of_scan).map_err(|error| error.in_file(name))
+pub fn info_of_stream(name: &str, mut bytes: impl Read) -> Result<Summary> {
+    let mut start = Vec::new();
+    let read = bytes.by_ref().take(Fingerprint::BYTES as u64).read_to_end(&mut start);
+    read.map_err(|error| Error::from(error).in_file(name))?;
+    let scan = Index::scan_stream(&name.into(), start.chain(bytes), &DecodeOptions::default());
+    scan.map(|scan| Summary::of_scan(scan, Fingerprint::of(&start))).map_err(|error| error.in_file(name))
 }
 
 /// The error for inputs that turn out to stand for no file.

@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use swathe_aux::Fingerprint;
 use swathe_wire::{FileSource, Source};
 
 use crate::{Error, ErrorKind, Result, formats};
@@ -50,6 +51,14 @@ impl Input {
                 Ok(Arc::new(FileSource::open(&self.path).map_err(|error| Error::from(error).in_file(self))?))
             }
         }
+    }
+
+    /// What names it in an edits file.
+    pub(crate) fn fingerprint(&self) -> Result<Fingerprint> {
+        let source = self.open()?;
+        let mut start = vec![0; source.size().min(Fingerprint::BYTES as u64) as usize];
+        source.read_exact_at(0, &mut start).map_err(|error| Error::from(error).in_file(self))?;
+        Ok(Fingerprint::of(&start))
     }
 
     /// Its size in bytes; 0 if that cannot be told.

@@ -17,6 +17,7 @@
 //!
 //! Each command of the program is one function here, with a struct of options that has the names of its flags.
 
+mod calibrate;
 mod check;
 mod convert;
 mod copy;
@@ -40,6 +41,7 @@ mod survey;
 mod waterfall;
 mod work;
 
+pub use calibrate::{CalibrateOptions, Calibration, Estimate, Parameter, calibrate};
 pub use check::{Check, FileCheck, Finding, Product, check};
 pub use convert::{ConvertOptions, TableKind, convert};
 pub use copy::{CopyOptions, copy};
@@ -51,7 +53,7 @@ pub use info::{DamagedSpan, RecordCount, Summary, info, info_of_stream};
 pub use input::Input;
 pub use map::{MapOptions, map};
 pub use monitor::{Monitor, Outcome};
-pub use options::{AltitudeChoice, Crs, Normalisation, Processing, ProfileChoice};
+pub use options::{AltitudeChoice, Crs, Normalisation, Processing, ProfileChoice, Separation};
 pub use reader::{Reader, Record, Records, open};
 pub use simulate::{ByteSize, SimulateOptions, SimulatedData, simulate};
 pub use swathe_model as model;

@@ -32,13 +32,16 @@ impl Flags {
     pub const OUTLIER: Self = Self(8);
     /// It is not the sonar's first choice among several detections in its beam.
     pub const SECONDARY: Self = Self(16);
+    /// A person rejected it, in the edits file.
+    pub const REJECTED: Self = Self(32);
     /// Each flag with its name.
-    pub const NAMES: [(Self, &'static str); 5] = [
+    pub const NAMES: [(Self, &'static str); 6] = [
         (Self::SONAR, "sonar quality"),
         (Self::DEPTH, "depth gate"),
         (Self::ANGLE, "angle gate"),
         (Self::OUTLIER, "outlier"),
         (Self::SECONDARY, "secondary detection"),
+        (Self::REJECTED, "rejected by an edit"),
     ];
 
     /// Whether none is set.
@@ -58,6 +61,18 @@ impl Flags {
     pub fn set(&mut self, flag: Self, condition: bool) {
         self.0 |= flag.0 * u8::from(condition);
     }
+}
+
+/// How a person vouched for a sounding, in the edits file. No filter may flag one that was vouched for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Review {
+    /// Nobody did.
+    #[default]
+    None,
+    /// It is true.
+    Restored,
+    /// It is true, and a surface must honour it.
+    Designated,
 }
 
 /// A point on the seabed.
@@ -88,6 +103,8 @@ pub struct Sounding {
     pub vertical_uncertainty: f32,
     /// What cleaning found.
     pub flags: Flags,
+    /// What a person found.
+    pub review: Review,
 }
 
 impl Sounding {

@@ -27,7 +27,9 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
         let (index, mut bytes, mut counts) = (&line.index, Vec::new(), SoundingCounts::default());
         let start = index.span().map_or(Time(0), |span| span.0);
         let options = line.options();
-        let tide = options.tide.is_some() || options.ellipsoid || job.survey.files[number].overview.has_tide;
+        let tide = options.tide.is_some()
+            || options.uses_gnss_height()
+            || job.survey.files[number].overview.has_tide;
         gsf::parameters(start, tide, !options.svp.is_empty() || !index.profiles.is_empty(), &mut bytes);
         let origin =
             format!("From {}, with depths below {}", file_name(&line), job.survey.vertical_reference());

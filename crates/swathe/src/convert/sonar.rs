@@ -288,6 +288,7 @@ fn weave(job: &mut Job<'_>, lines: &[Arc<Line>], next: Option<Time>, writer: &mu
         let line = &lines[*place];
         line.index.decode(pings.clone(), Want::ALL, |ping| {
             fill_poses(line, &mut ping.items);
+            line.flag_edited_detections(ping.index, &mut ping.items);
             groups.push(Group { items: std::mem::take(&mut ping.items), ping: Some((*place, ping.index)) });
             Ok(())
         })?;

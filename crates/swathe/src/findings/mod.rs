@@ -6,6 +6,7 @@ mod outputs;
 mod reading;
 mod side_scan;
 mod soundings;
+mod survey;
 mod warning;
 
 use std::fmt::Write;
@@ -15,6 +16,7 @@ pub(crate) use outputs::*;
 pub(crate) use reading::*;
 pub(crate) use side_scan::*;
 pub(crate) use soundings::*;
+pub(crate) use survey::*;
 pub use warning::{Level, Warning};
 
 /// What is said of a finding, with `{name}` for each value that goes into it.
@@ -70,6 +72,7 @@ pub fn findings_page() -> String {
         ("Files and pings", reading::DECLARED),
         ("Navigation and coordinates", navigation::DECLARED),
         ("Soundings and depths", soundings::DECLARED),
+        ("Vertical datum, edits and calibration", survey::DECLARED),
         ("Side-scan", side_scan::DECLARED),
         ("Options and outputs", outputs::DECLARED),
     ];

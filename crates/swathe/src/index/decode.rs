@@ -127,7 +127,9 @@ impl Index {
                     .pop_front()
                     .filter(|items| items.first().and_then(Item::time) == Some(self.pings[next].time));
                 data = PingData { index: next, items: items.ok_or_else(|| self.changed(offset))? };
-                visit(&mut data)?;
+                if !self.pings[next].is_left_out() {
+                    visit(&mut data)?;
+                }
                 batch.items.append(&mut data.items);
                 batch.clear();
                 next += 1;

@@ -134,6 +134,17 @@ impl Index {
         at(pings.end) - at(pings.start)
     }
 
+    /// Empties the pings in `ranges`. They keep their places, so that those of the others do not change.
+    pub(crate) fn leave_out(&mut self, ranges: &[Range<usize>]) {
+        for range in ranges {
+            self.pings[range.clone()].iter_mut().for_each(|ping| ping.content = Content::default());
+        }
+        for channel in self.channels.values_mut() {
+            channel.pings.retain(|&place| !self.pings[place as usize].is_left_out());
+            channel.traces = channel.pings.len() as u64;
+        }
+    }
+
     /// All damage in order of offset.
     pub fn damage(&self) -> Vec<&Damage> {
         let mut all: Vec<_> = self.unframed.iter().chain(&self.malformed).collect();

@@ -72,8 +72,15 @@ pub struct PingEntry {
     pub first: u64,
     /// The offset of the frame that gave its last item; the file's length, if its end did.
     pub last: u64,
-    /// What it holds.
+    /// What it holds; nothing, if an edit leaves it out.
     pub content: Content,
+}
+
+impl PingEntry {
+    /// Whether an edit leaves it out, so that it is never decoded.
+    pub fn is_left_out(&self) -> bool {
+        self.content == Content::default()
+    }
 }
 
 #[derive(Clone)]

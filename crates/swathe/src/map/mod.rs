@@ -13,7 +13,7 @@ mod partial;
 mod plan;
 mod products;
 mod raster;
-mod report;
+pub(crate) mod report;
 mod side_scan;
 mod track;
 

@@ -30,12 +30,36 @@ pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     postcard::from_bytes(rest).map_err(garbled)
 }
 
+/// The tide files of the gauges in the zone files of `options`, each with the name by which it is found beside them.
+fn gauge_files(options: &Processing) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+    let tides = options.state.lines.iter().flat_map(|table| &table.values.tide).chain(&options.tide);
+    // A fault of a zone file is reported when the options are loaded.
+    let zones = tides.filter_map(|path| swathe_aux::read_tide_zones(path).ok().flatten());
+    let mut files: Vec<(PathBuf, Vec<u8>)> = Vec::new();
+    for station in zones.flat_map(|zones| zones.stations).filter(|station| station.path.exists()) {
+        let name = PathBuf::from(station.path.file_name().unwrap_or_default());
+        let bytes = read(&station.path)?;
+        if files.iter().any(|(other, own)| *other == name && *own != bytes) {
+            let cause =
+                "another gauge has a file of this name, and on a cluster they share a folder: rename one";
+            return Err(Error::unusable(station.path.display(), cause));
+        }
+        files.push((name, bytes));
+    }
+    Ok(files)
+}
+
+fn read(path: &PathBuf) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|error| Error::from(error).in_file(path.display()))
+}
+
 /// Options together with the files that they name.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct PackedOptions {
     options: Processing,
     state: project::State,
     files: Vec<Vec<u8>>,
+    gauges: Vec<(PathBuf, Vec<u8>)>,
 }
 
 /// A [`PackedOptions`] whose files are in a temporary folder for as long as this lasts.
@@ -51,9 +75,9 @@ impl PackedOptions {
     /// Reads the files that `options` name.
     pub fn new(options: &Processing) -> Result<Self> {
         let mut options = project::resolve(options)?;
-        let read = |path: &PathBuf| std::fs::read(path).map_err(|e| Error::from(e).in_file(path.display()));
+        let gauges = gauge_files(&options)?;
         let files = options.named_files().iter().map(read).collect::<Result<_>>()?;
-        Ok(Self { state: options.state.clone(), options, files })
+        Ok(Self { state: options.state.clone(), options, files, gauges })
     }
 
     /// Writes them on this machine.
@@ -69,6 +93,9 @@ impl PackedOptions {
         });
         for (path, bytes) in options.named_files().iter().zip(self.files) {
             std::fs::write(path, bytes)?;
+        }
+        for (name, bytes) in self.gauges {
+            std::fs::write(folder.path().join(name.file_name().unwrap_or_default()), bytes)?;
         }
         Ok(UnpackedOptions { options, names, _folder: folder })
     }

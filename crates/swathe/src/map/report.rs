@@ -15,8 +15,11 @@ use crate::{Outcome, printable};
 /// The pairs of lines that are listed, the worst first.
 const PAIRS_SHOWN: usize = 50;
 
+/// The style sheet of every page.
+pub(crate) const STYLE: &str = include_str!("report.css");
+
 /// Text that stays text in a page.
-pub(super) struct Escaped<T>(pub T);
+pub(crate) struct Escaped<T>(pub T);
 
 impl<T: Display> Display for Escaped<T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -98,7 +101,12 @@ impl Report<'_> {
             facts.push(("Vertical reference", self.survey.vertical_reference()));
         }
         let options = self.survey.options();
-        let supplied = [("Vessel", &options.vessel), ("Navigation", &options.nav), ("Tide", &options.tide)];
+        let supplied = [
+            ("Vessel", &options.vessel),
+            ("Navigation", &options.nav),
+            ("Tide", &options.tide),
+            ("Edits", &options.edits),
+        ];
         let supplied = supplied.into_iter().filter_map(|(label, path)| Some((label, path.as_ref()?)));
         for (label, path) in supplied.chain(options.svp.iter().map(|path| ("Sound speed", path))) {
             facts.push((label, short_name(&path.to_string_lossy()).into()));
@@ -230,7 +238,7 @@ impl Display for Report<'_> {
             "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\n\
             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
             <title>Survey report</title><style>\n{}</style>\n<h1>Survey report</h1>",
-            include_str!("report.css")
+            STYLE
         )?;
         self.facts(f)?;
         for Figure { title, caption, png } in self.figures {

@@ -8,6 +8,7 @@ mod field;
 mod processing;
 #[cfg(feature = "clap")]
 mod reference;
+mod separation;
 mod values;
 
 pub(crate) use declaration::{
@@ -17,6 +18,7 @@ pub(crate) use field::{Field, Kind, Scalar, choices};
 pub use processing::Processing;
 #[cfg(feature = "clap")]
 pub use reference::{options_page, python_keywords};
+pub use separation::Separation;
 pub use values::{AltitudeChoice, Crs, Normalisation, ProfileChoice};
 
 use crate::{Error, Result};

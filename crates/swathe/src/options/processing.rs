@@ -7,8 +7,9 @@ use swathe_model::make;
 
 use super::{
     AltitudeChoice, Crs, NAVIGATION, Normalisation, Options, ProfileChoice, RESOURCES, SIDE_SCAN, SOUNDINGS,
-    option, options, switch,
+    Separation, option, options, switch,
 };
+use crate::survey::LARGEST_SEPARATION;
 use crate::work::{Needs, Work};
 use crate::{Error, Result};
 
@@ -41,13 +42,28 @@ options! {
             .under(SOUNDINGS)
             .bears_on(&[Work::RAYS, Work::REFRACTION, Work::RAW])
             .needs(Needs::SEVERAL_CASTS),
-        /// Tide (CARIS .tid, NOAA CO-OPS CSV or a table of time and height)
+        /// Tide (CARIS .tid, NOAA CO-OPS CSV or a table of time and height), or tide zones (CARIS .zdf)
         tide: Option<PathBuf> = option("FILE")
             .under(SOUNDINGS)
             .bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS, Work::RAW])
             .excludes(&["ellipsoid"]),
         /// Refer depths to the WGS 84 ellipsoid, through the GNSS height
         ellipsoid: bool = switch().under(SOUNDINGS).bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS]),
+        /// Height of the datum above the ellipsoid: metres, or a GTX or GeoTIFF grid; implies --ellipsoid
+        separation: Option<Separation> = option("GRID|METRES")
+            .under(SOUNDINGS)
+            .within(-LARGEST_SEPARATION, LARGEST_SEPARATION)
+            .bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS])
+            .excludes(&["tide", "corrected_soundings"]),
+        /// Edits file: soundings rejected, restored or designated, pings left out, and the bottom track
+        edits: Option<PathBuf> = option("FILE").under(SOUNDINGS).for_whole_survey().bears_on(&[
+            Work::SOUNDINGS,
+            Work::MOUNTING,
+            Work::SIDE_SCAN,
+            Work::SECTION,
+            Work::WATER_COLUMN,
+            Work::RAW,
+        ]),
         /// Flag soundings shallower than this, in metres
         min_depth: Option<f64> = option("M")
             .under(SOUNDINGS)
@@ -120,6 +136,11 @@ impl Processing {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether the water level comes from the GNSS height, as a separation implies.
+    pub(crate) fn uses_gnss_height(&self) -> bool {
+        self.ellipsoid || self.separation.is_some()
     }
 
     pub(crate) fn decoding(&self) -> DecodeOptions {

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use swathe_aux::Vessel;
+use swathe_aux::{Edits, Vessel};
 use swathe_model::{Anchor, Installation, Notice, Position, Time};
 use swathe_process::bathymetry::Accuracies;
 use swathe_process::geodesy::Place;
@@ -14,11 +14,13 @@ use swathe_process::ray::{Layers, Tracer};
 use swathe_process::vector::{Rotation, Vector};
 
 use super::Overview;
+use super::datum::SeparationModel;
+use super::zones::ZonedTide;
 use crate::index::{Content, Index};
 use crate::{Error, Input, Processing, ProfileChoice, Result, Warning, findings, project};
 
 /// A pause in a tide that is longer than this, and than five of its usual intervals, is a gap, s.
-const TIDE_GAP: f64 = 3600.0;
+pub(super) const TIDE_GAP: f64 = 3600.0;
 
 /// One of the user's sound-speed casts.
 pub(super) struct Cast {
@@ -32,10 +34,13 @@ pub(super) struct Corrections {
     /// The accuracies that the vessel file states, with typical ones for the rest.
     pub accuracies: Accuracies,
     pub tide: Option<Series<f64>>,
+    pub zones: Option<ZonedTide>,
+    pub separation: Option<SeparationModel>,
+    pub edits: Option<Edits>,
     /// What was assumed in reading these files.
     pub warnings: Vec<Warning>,
     datum: Option<String>,
-    vessel: Vessel,
+    pub vessel: Vessel,
     casts: Vec<Cast>,
     /// The bits of the [`Needs`](crate::work::Needs) that the survey's data have turned out to meet.
     pub met: Arc<AtomicU32>,
@@ -48,7 +53,7 @@ fn unreadable(error: swathe_aux::Error) -> Error {
     Error::new(crate::ErrorKind::Unusable, error)
 }
 
-fn assumed<'a>(path: &'a Path, notices: &'a [Notice]) -> impl Iterator<Item = Warning> + 'a {
+pub(super) fn assumed<'a>(path: &'a Path, notices: &'a [Notice]) -> impl Iterator<Item = Warning> + 'a {
     notices.iter().map(|notice| findings::assumed(&notice.text).in_file(path.display()))
 }
 
@@ -106,7 +111,13 @@ impl Corrections {
         let vessel =
             options.vessel.as_ref().map(Vessel::read).transpose().map_err(unreadable)?.unwrap_or_default();
         let (mut tide, mut datum, mut warnings) = (None, None, Vec::new());
-        if let Some(path) = &options.tide {
+        let mut zones = None;
+        if let Some(path) = &options.tide
+            && let Some(file) = swathe_aux::read_tide_zones(path).map_err(unreadable)?
+        {
+            let read_tide = |path: &Path| swathe_aux::read_tide(path).map_err(unreadable);
+            datum = zones.insert(ZonedTide::new(path, file, read_tide, &mut warnings)?).datum.clone();
+        } else if let Some(path) = &options.tide {
             let read = swathe_aux::read_tide(path).map_err(unreadable)?;
             warnings.extend(assumed(path, &read.notices));
             tide =
@@ -114,10 +125,15 @@ impl Corrections {
             datum = read.datum;
         }
         let (accuracies, casts) = (accuracies(&vessel), casts(options, &mut warnings)?);
+        let separation = options.separation.as_ref().map(SeparationModel::open).transpose()?;
+        let edits = options.edits.as_ref().map(Edits::read).transpose().map_err(unreadable)?;
         Ok(Self {
             options: options.clone(),
             accuracies,
             tide,
+            zones,
+            separation,
+            edits,
             warnings,
             datum,
             vessel,
@@ -226,12 +242,16 @@ impl Corrections {
     }
 
     pub fn vertical_reference<'a>(&self, files: impl Iterator<Item = &'a Overview>) -> String {
+        if let Some(separation) = &self.separation {
+            return separation.datum();
+        }
         let tides: Vec<_> =
             files.filter(|file| file.content.has(Content::SOUNDINGS)).map(|file| file.has_tide).collect();
         match &self.datum {
             _ if self.options.corrected_soundings => "the datum that the recording software used",
             _ if self.options.ellipsoid => "the WGS 84 ellipsoid",
             Some(datum) => datum,
+            None if self.zones.is_some() => "the datum of the tide gauges",
             None if self.tide.is_some() => "the datum of the tide file",
             None if !tides.contains(&true) => "the water surface at the time of each ping",
             None if !tides.contains(&false) => "the datum of the recorded tide",

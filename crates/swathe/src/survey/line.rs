@@ -7,6 +7,7 @@ use swathe_process::navigation::{Choice, Measure, Navigation, Streams};
 use swathe_process::platform::Platform;
 use swathe_process::ray::{Layers, Tracer};
 
+use super::edits::LineEdits;
 use super::{Corrections, sample_times};
 use crate::index::{Index, Timeline};
 use crate::{Error, Processing, Result, Warning, findings};
@@ -18,6 +19,7 @@ pub struct Line {
     /// Its navigation, chosen and cleaned.
     pub navigation: Navigation,
     pub(super) corrections: Arc<Corrections>,
+    pub(super) edits: LineEdits,
     /// The usable profiles in the file.
     pub(super) tracers: Timeline<Tracer>,
     /// Some of its positions are not longitudes and latitudes.
@@ -42,7 +44,11 @@ pub(super) fn current<'a, T: 'a>(
 }
 
 impl Line {
-    pub(super) fn new(index: Index, mut streams: Streams, corrections: &Arc<Corrections>) -> Result<Self> {
+    pub(super) fn new(
+        mut index: Index,
+        mut streams: Streams,
+        corrections: &Arc<Corrections>,
+    ) -> Result<Self> {
         let (corrections, mut supplied_warnings) = corrections.for_line(&index.input)?;
         let options = &corrections.options;
         let supplied = corrections.add_navigation(&index, &mut streams, &mut supplied_warnings)?;
@@ -65,8 +71,10 @@ impl Line {
             .iter()
             .filter_map(|(from, profile)| Some((*from, Tracer::new(Layers::new(profile)?))));
         let tracers = tracers.collect();
+        let edits = LineEdits::new(corrections.edits.as_ref(), &mut index)?;
         Ok(Self {
             index,
+            edits,
             navigation,
             corrections,
             tracers,

@@ -1,7 +1,9 @@
 //! The files of one job, each with its navigation and its corrections.
 
 mod corrections;
+mod datum;
 mod early;
+mod edits;
 mod line;
 mod overview;
 mod plausibility;
@@ -12,11 +14,13 @@ mod stream_warnings;
 mod timing;
 mod usage;
 mod warnings;
+mod zones;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use corrections::Corrections;
+pub(crate) use datum::LARGEST_SEPARATION;
 pub use line::Line;
 pub use overview::Overview;
 use rayon::prelude::*;
@@ -136,6 +140,8 @@ impl Survey {
             return Err(info::nothing_found(&self.options().inputs_or_own(inputs)));
         }
         outcome.warn(self.strays());
+        outcome
+            .warn(self.corrections.edits.as_ref().and_then(|all| edits::foreign_warning(all, &self.files)));
         Ok(())
     }
 
@@ -167,7 +173,8 @@ impl Survey {
         monitor.step(0)?;
         let (index, streams) = Index::scan(input, &self.decoding(input), monitor)?;
         let line = Arc::new(Line::new(index, streams, &self.corrections)?);
-        let file = File { input: input.clone(), overview: Overview::of(&line), kept: OnceLock::new() };
+        let mut file = File { input: input.clone(), overview: Overview::of(&line), kept: OnceLock::new() };
+        file.overview.summary.fingerprint = Some(input.fingerprint()?.to_string());
         if line.navigation.track.is_some() {
             self.keep(&file, &line);
         }
@@ -186,6 +193,11 @@ impl Survey {
     /// The options that it was opened with.
     pub fn options(&self) -> &Processing {
         &self.corrections.options
+    }
+
+    /// What the vessel file states.
+    pub(crate) fn vessel(&self) -> &swathe_aux::Vessel {
+        &self.corrections.vessel
     }
 
     /// The size of each file.

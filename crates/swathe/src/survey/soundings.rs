@@ -4,17 +4,16 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 use swathe_format::Want;
-use swathe_model::{Geometry, Quantity, Swath, Time, make};
+use swathe_model::{Geometry, Installation, Quantity, Swath, make};
 use swathe_process::bathymetry::{
     Conditions, Flags, Gates, GeoreferencedSwath, Locator, flag_outliers, levels, within_orders,
 };
-use swathe_process::navigation::Measure;
-use swathe_process::platform::{Missing, Platform};
+use swathe_process::platform::Missing;
 
 use super::Line;
 use crate::index::{Content, MARGIN};
 use crate::work::Needs;
-use crate::{Error, Result, findings};
+use crate::{Result, findings};
 
 /// What is wanted with the soundings.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,13 +44,15 @@ pub struct SoundingCounts {
     /// Soundings with no flag.
     pub accepted: u64,
     /// Soundings with each of [`Flags::NAMES`].
-    pub flagged: [u64; 5],
+    pub flagged: [u64; Flags::NAMES.len()],
     /// Accepted soundings within each of the IHO orders.
     pub orders: [u64; 4],
     /// Pings that could not be placed, for each kind of [`Missing`].
     pub unplaced: [u64; 5],
     /// Detections that gave no sounding.
     pub lost: u64,
+    /// Soundings that were left out because the separation model does not reach them.
+    pub outside_separation: u64,
     /// Swaths that are outliers as a whole, since their ranges are far from those around them.
     pub wild: u64,
     /// Swaths that needed the nominal speed of sound.
@@ -74,6 +75,7 @@ impl SoundingCounts {
         self.soundings += other.soundings;
         self.accepted += other.accepted;
         self.lost += other.lost;
+        self.outside_separation += other.outside_separation;
         self.wild += other.wild;
         self.nominal_speed += other.nominal_speed;
         self.straight += other.straight;
@@ -109,36 +111,6 @@ impl Line {
         self.require_water_level()
     }
 
-    /// Fails if the tide or the heights that the user asks for do not cover its pings.
-    pub(crate) fn require_water_level(&self) -> Result<()> {
-        let fail = |cause: String| Err(Error::unusable(&self.index.input, cause));
-        if self.options().ellipsoid && self.navigation.series(Measure::Height).is_none() {
-            return Err(findings::no_heights().refusal(&self.index.input));
-        }
-        if let (Some(tide), Some((start, end))) = (&self.corrections.tide, self.index.span()) {
-            let (first, last) = (tide.samples()[0].0, tide.samples()[tide.samples().len() - 1].0);
-            let cause = match tide.gaps().find(|&(from, to)| from < end && start < to) {
-                _ if start < first || last < end => format!("runs from {first:.0} to {last:.0}"),
-                Some((from, to)) => format!("has a gap from {from:.0} to {to:.0}"),
-                None => return Ok(()),
-            };
-            return fail(format!(
-                "the tide does not cover its pings, from {start:.0} to {end:.0}: it {cause}"
-            ));
-        }
-        Ok(())
-    }
-
-    /// How far the water surface is above the vertical reference at `time`, m.
-    pub fn water_level(&self, platform: &Platform<'_>, time: Time) -> Result<f64, Missing> {
-        let recorded = self.navigation.series(Measure::Reading(Quantity::Tide)).map(|tide| &tide.values);
-        match self.corrections.tide.as_ref().or(recorded) {
-            _ if self.options().ellipsoid => platform.water_level(time),
-            Some(tide) => tide.at(time).ok_or(Missing::WaterLevel),
-            None => Ok(0.0),
-        }
-    }
-
     /// Gives `visit` the soundings of each swath in `pings`, in order. They are the same however the pings
     /// are cut into ranges, since the neighbours that cleaning looks at are decoded too.
     pub fn soundings(
@@ -160,13 +132,16 @@ impl Line {
             let mut ignored = SoundingCounts::default();
             let counts = if pings.contains(&data.index) { &mut counts } else { &mut ignored };
             for swath in data.swaths() {
-                let mut georeferenced = match self.locate(&mut locator, data.index, swath, counts) {
-                    Ok(georeferenced) => georeferenced,
-                    Err(missing) => {
-                        counts.unplaced[missing as usize] += 1;
-                        continue;
-                    }
-                };
+                let installation = self.installation(data.index);
+                let mut georeferenced =
+                    match self.locate(&mut locator, data.index, swath, &installation, counts) {
+                        Ok(georeferenced) => georeferenced,
+                        Err(missing) => {
+                            counts.unplaced[missing as usize] += 1;
+                            continue;
+                        }
+                    };
+                self.apply_separation(&mut georeferenced, swath, counts)?;
                 if options.all_detections
                     && georeferenced.soundings.iter().any(|s| s.flags.has(Flags::SECONDARY))
                 {
@@ -180,7 +155,7 @@ impl Line {
                 self.corrections.accuracies.propagate(
                     &mut georeferenced,
                     &swath.detections,
-                    options.ellipsoid,
+                    options.uses_gnss_height(),
                 );
                 let mut located = Located {
                     index: data.index,
@@ -204,27 +179,31 @@ impl Line {
             by_head.sort_by_key(|georeferenced| head(georeferenced));
             by_head.chunk_by_mut(|a, b| head(a) == head(b)).for_each(flag_outliers);
         }
-        for located in all.iter().filter(|located| pings.contains(&located.index)) {
+        for located in all.iter_mut().filter(|located| pings.contains(&located.index)) {
+            self.edits.review(located.index, &mut located.georeferenced.soundings);
             counts.count(&located.georeferenced);
             visit(located)?;
         }
         Ok(counts)
     }
 
-    fn locate(
+    /// The soundings of a swath of the ping at `index`, with `installation`, before any separation or cleaning.
+    pub(crate) fn locate(
         &self,
         locator: &mut Locator,
         index: usize,
         swath: &Swath,
+        installation: &Installation,
         counts: &mut SoundingCounts,
     ) -> Result<GeoreferencedSwath, Missing> {
-        let (ping, installation) = (&swath.ping, &self.installation(index));
+        let ping = &swath.ping;
         let (platform, tracer) = (self.platform(installation), self.tracer(index, ping));
         let sound_speed =
             self.navigation.reading(Quantity::SoundSpeed, ping.time).and_then(swathe_model::sound_speed);
         let corrected = swath.geometry == Geometry::Corrected;
         let on_datum = corrected && !swath.below_water_line;
-        let water_level = if on_datum { 0.0 } else { self.water_level(&platform, ping.time)? };
+        let water_level =
+            if on_datum { 0.0 } else { self.water_level_before_separation(&platform, ping.time)? };
         let georeferenced = locator
             .locate(swath, &Conditions { platform, installation, tracer, sound_speed, water_level })?;
         counts.lost += (swath.detections.len() - georeferenced.soundings.len()) as u64;

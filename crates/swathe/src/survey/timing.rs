@@ -47,9 +47,13 @@ struct Breaks<'a> {
 fn breaks(line: &Line) -> Breaks<'_> {
     // Sonars in one file count and ping on their own.
     let mut sonars = BTreeMap::<_, Vec<&PingEntry>>::new();
-    for ping in &line.index.pings {
+    // Pings on the two sides of those that an edit leaves out are no neighbours.
+    let stretches = line.index.pings.split(PingEntry::is_left_out).enumerate();
+    for (stretch, ping) in
+        stretches.flat_map(|(stretch, pings)| pings.iter().map(move |ping| (stretch, ping)))
+    {
         let down = [Content::SUB_BOTTOM, Content::ECHOGRAM].map(|only| ping.content == only);
-        sonars.entry((ping.id.device, ping.id.head, down)).or_default().push(ping);
+        sonars.entry((ping.id.device, ping.id.head, down, stretch)).or_default().push(ping);
     }
     let mut breaks = Breaks::default();
     for pings in sonars.values() {

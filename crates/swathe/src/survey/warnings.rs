@@ -57,6 +57,7 @@ impl Line {
             Severity::Skipped => findings::skipped(&notice.text),
             _ => findings::assumed(&notice.text),
         }));
+        out.extend(self.edit_warning());
         self.own(out)
     }
 
@@ -89,7 +90,7 @@ impl Line {
 
     /// The warnings about soundings that were counted in `counts`.
     pub fn sounding_warnings(&self, counts: &SoundingCounts) -> Vec<Warning> {
-        let mut out = Vec::new();
+        let mut out = self.datum_warnings(counts);
         let lacks =
             ["position", "heading or course", "motion", "depth of the vehicle", "tide or GNSS height"];
         for (&count, lack) in counts.unplaced.iter().zip(lacks).filter(|(count, _)| **count > 0) {
@@ -139,7 +140,7 @@ impl Line {
             out.push(findings::no_draft());
         }
         out.extend(options.draft.filter(|draft| *draft < 0.0).map(|draft| findings::negative_draft(-draft)));
-        if options.tide.is_none() && !options.ellipsoid {
+        if options.tide.is_none() && !options.uses_gnss_height() {
             let is_recorded = self.navigation.series(Measure::Reading(Quantity::Tide)).is_some();
             out.push(if is_recorded { findings::recorded_tide() } else { findings::no_tide() });
         }
@@ -148,6 +149,8 @@ impl Line {
 
     /// Whether its depths count from the transducer, since nothing says how deep that is.
     pub(super) fn lacks_draft(&self) -> bool {
-        !self.is_submerged() && !self.options().ellipsoid && self.installation(0).water_line.is_none()
+        !self.is_submerged()
+            && !self.options().uses_gnss_height()
+            && self.installation(0).water_line.is_none()
     }
 }

@@ -55,8 +55,9 @@ impl Job<'_> {
             (has(Measure::Heave) && !submerged, "heave"),
             (submerged, "the depth of the sonar"),
             (afloat, "draft"),
-            (tide && !line.options().ellipsoid, "tide"),
-            (line.options().ellipsoid, "GNSS height"),
+            (tide && !line.options().uses_gnss_height(), "tide"),
+            (line.options().uses_gnss_height(), "GNSS height"),
+            (line.options().separation.is_some(), "the separation of the datum"),
             (water && !(line.options().svp.is_empty() && line.index.profiles.is_empty()), "refraction"),
         ];
         let note = match &applied.iter().filter(|one| one.0).map(|one| one.1).collect::<Vec<_>>()[..] {
@@ -65,6 +66,7 @@ impl Job<'_> {
             [most @ .., last] => format!("Corrected for {} and {last}.", most.join(", ")),
         };
         let reference = match () {
+            () if line.options().separation.is_some() => "datum",
             () if line.options().ellipsoid => "the ellipsoid",
             () if tide => "datum",
             () if submerged || afloat => "the surface",

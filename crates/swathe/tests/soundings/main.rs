@@ -1,9 +1,12 @@
 //! Soundings from simulated files, held against the simulator's truth.
 
 mod backscatter;
+mod calibrate;
 mod checking;
 mod cleaning;
 mod corrections;
+mod datum;
+mod edits;
 
 use std::path::{Path, PathBuf};
 
@@ -75,4 +78,11 @@ fn soundings(path: &Path, options: &Processing) -> Result<Vec<(Place, Sounding)>
         })?;
     }
     Ok(all)
+}
+
+/// The codes of what `check` finds in a file and its options.
+fn codes(path: &Path, options: &Processing) -> Vec<String> {
+    let check = swathe::check(&[path.into()], options, &()).unwrap();
+    let findings = check.files.into_iter().flat_map(|file| file.findings).map(|finding| finding.code);
+    findings.chain(check.warnings.into_iter().map(|warning| warning.code)).collect()
 }

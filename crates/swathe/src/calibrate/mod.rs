@@ -1,0 +1,145 @@
+//! Calibration from lines that overlap: the patch test of a multibeam.
+
+mod advice;
+mod page;
+mod patch_test;
+mod plot;
+mod sample;
+
+use std::fmt;
+use std::path::Path;
+
+use serde::Serialize;
+use swathe_export::Output;
+
+use crate::options::{options, switch};
+use crate::parallel::on_threads;
+use crate::survey::Survey;
+use crate::work::Work;
+use crate::{Error, Input, Monitor, Outcome, Result, project};
+
+options! {
+    /// The options of [`calibrate`]. The fields have the names and units of the program's flags.
+    pub struct CalibrateOptions {
+        /// Replace outputs that exist
+        overwrite: bool = switch().for_one_run(),
+    }
+    /// How the data are positioned.
+    processing
+}
+
+/// What a calibration looks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Parameter {
+    /// The roll of a head's mounting.
+    Roll,
+    /// The pitch of a head's mounting.
+    Pitch,
+    /// The yaw of a head's mounting.
+    Yaw,
+    /// How late positions are stamped.
+    Latency,
+}
+
+impl Parameter {
+    /// The unit of its values.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Roll | Self::Pitch | Self::Yaw => "degrees",
+            Self::Latency => "s",
+        }
+    }
+}
+
+impl fmt::Display for Parameter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// What a calibration found for one parameter, in [`Parameter::unit`].
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Which.
+    pub parameter: Parameter,
+    /// The head that it belongs to, from 1 as in a vessel file; `None` if it holds for all.
+    pub head: Option<u32>,
+    /// The file that it belongs to; `None` if it holds for all.
+    pub line: Option<String>,
+    /// Its value as the files and the options had it.
+    pub before: f64,
+    /// Its new value; `None` if the lines do not determine it, so that it is left alone.
+    pub value: Option<f64>,
+    /// The standard deviation of the new value.
+    pub deviation: Option<f64>,
+    /// Why it is left alone and which line would determine it, or what its value rests on.
+    pub note: Option<String>,
+}
+
+impl Estimate {
+    /// Its name, such as `roll of head 2`. The head is named only if `all` estimates have several.
+    pub fn label(&self, all: &[Self]) -> String {
+        let has_others = all.iter().any(|other| other.head.is_some() && other.head != self.head);
+        match (self.head.filter(|_| has_others), &self.line) {
+            (Some(head), _) => format!("{} of head {head}", self.parameter),
+            (None, Some(line)) => format!("{} of {line}", self.parameter),
+            (None, None) => self.parameter.to_string(),
+        }
+    }
+}
+
+/// What [`calibrate`] found.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// Each parameter, whether or not it was determined.
+    pub estimates: Vec<Estimate>,
+    /// The median disagreement between lines before the calibration, m.
+    pub misfit_before: Option<f64>,
+    /// The same with the new values.
+    pub misfit_after: Option<f64>,
+    /// How much faster than its profile the water seems to be, m/s; `None` if the lines do not show that.
+    pub sound_speed_error: Option<f64>,
+    /// The files that were written, and the warnings and failures.
+    #[serde(flatten)]
+    pub outcome: Outcome,
+}
+
+/// Runs a patch test on `inputs`, and writes the vessel file `output`, with a page of profiles beside it.
+///
+/// The vessel file has all that [`Processing::vessel`](crate::Processing::vessel) states, and the mounting angles and the position latency at
+/// which the lines agree best. What the lines cannot determine is left alone. If that is everything, nothing is
+/// written, and the outcome has a failure.
+///
+/// ```no_run
+/// let options = swathe::CalibrateOptions::default();
+/// let calibration = swathe::calibrate(&["patch".into()], "vessel.toml".as_ref(), &options, &())?;
+/// for estimate in &calibration.estimates {
+///     println!("{}: {:?} {}", estimate.parameter, estimate.value, estimate.parameter.unit());
+/// }
+/// # Ok::<(), swathe::Error>(())
+/// ```
+pub fn calibrate(
+    inputs: &[Input],
+    output: &Path,
+    options: &CalibrateOptions,
+    monitor: &dyn Monitor,
+) -> Result<Calibration> {
+    let options = &project::resolve(options)?;
+    Output::check(output, options.overwrite)?;
+    on_threads(options.processing.jobs, || {
+        let mut result = Calibration::default();
+        let survey = Survey::open(inputs, &options.processing, &mut result.outcome, monitor)?;
+        if survey.files.iter().any(|file| file.input.is(output)) {
+            return Err(Error::usage(format!("{} is one of the inputs", output.display())));
+        }
+        if !survey.files.is_empty() {
+            result.outcome.warn(survey.unused("a patch test", options, Work::BATHYMETRY));
+            patch_test::calibrate(&survey, output, options, &mut result, monitor)?;
+        }
+        Ok(result)
+    })
+}
