@@ -194,6 +194,12 @@ COMMANDS = [
         1037,
         struct.pack("<6Bxf20x", 2, 8, 1, 2, 1, 1, 0.01),
     ),
+    (
+        "multi-detect --on 1 --object-size 9 --sensitivity 60 --max-detections 3",
+        1045,
+        struct.pack("<4H4x", 1, 9, 60, 3),
+    ),
+    ("constant-spacing --spacing 0.5 --flags reduce-coverage", 1044, struct.pack("<fI", 0.5, 1)),
     ("multi-detect --on 1 --sensitivity 60 --max-detections 3", 1045, struct.pack("<H2xHH4x", 1, 60, 3)),
     (
         "add-feed --address 127.0.0.2 --port 7100 --transport tcp --records 7000,7027",
@@ -337,3 +343,27 @@ def test_info_and_dump_read_standard_input(program):
         [program, "info", "--json", "-"], input=raw * 3, check=True, capture_output=True, timeout=60
     ).stdout
     assert [(r["type"], r["count"]) for r in json.loads(shown)["files"][0]["records"]] == [(7500, 3)]
+
+
+def test_water_column_that_was_not_asked_for_by_name_is_announced_and_can_be_dropped(start, tmp_path):
+    def session(query, folder):
+        port = Port()
+        recorder = start("record", port.url + query, "-o", tmp_path / folder, "--once")
+        sonar = port.accept()
+        sonar.introduce((7125, 0))
+        asked = set()
+        while (order := sonar.order()).command == 1051:
+            asked.update(struct.unpack(f"<{len(order.data) // 4}I", order.data)[1:])
+            sonar.answer(order)
+        for request in order, sonar.order(), sonar.order():
+            sonar.answer(request, 0x7005)
+        for kind in {7042, 7048} & asked:
+            sonar.send(record(kind, bytes(5000)))
+        sonar.send(sample(1))
+        sonar.socket.close()
+        return asked, recorder.finish().errors
+
+    usual, said = session("", "usual")
+    assert {7042, 7048} <= usual and 7018 not in usual and said.count("?drop=water-column") == 1
+    fewer, said = session("?drop=water-column", "fewer")
+    assert usual - fewer == {7041, 7042, 7048} and "sends water column" not in said

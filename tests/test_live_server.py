@@ -127,3 +127,15 @@ def test_a_blueview_file_is_streamed_unasked_but_not_to_a_port_scan(start, tmp_p
     Client(int(port)).socket.close()
     time.sleep(0.5)
     assert scheme == "blueview" and [r.raw for r in Client(int(port)).rest()] == records
+
+
+def test_a_made_up_configuration_has_what_the_vendors_client_looks_for(start, tmp_path):
+    path = tmp_path / "line.s7k"
+    path.write_bytes(ping(0, 0))
+    server = start("replay", path, "--listen", 0)
+    client = Client(int(server.stdout.readline().split("?")[0].rsplit(":", 1)[1]))
+    assert client.command(1050, struct.pack("<I", 7001), (7000, 0)) == 0
+    body = client.receive().body
+    xml = body[92:]
+    assert struct.unpack_from("<I", body, 88) == (len(xml),) and xml.endswith(b"\0")
+    assert b'deviceid="7125" enumerator="0"' in xml and b'type="0"' in xml.split(b"<SonarType")[1]

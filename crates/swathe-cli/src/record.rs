@@ -9,7 +9,8 @@ use crate::console::{Console, Exit};
 
 const ADDRESSES: &str = "\
 Addresses:
-  s7k://HOST[:PORT]                a 7k sonar; add ?records=7000,7027 or ?device=7125:1 for less
+  s7k://HOST[:PORT]                a 7k sonar; for less, add ?drop=water-column, ?records=7000,7027
+                                   or ?device=7125:1
   s7k+udp://HOST[:PORT]            the same over UDP
   blueview://HOST:PORT             BlueView ProScan
   jsf://HOST:PORT                  a TCP stream; also sdf, sds and xtf

@@ -60,9 +60,9 @@ fn title(command: &Command<'_>, target: Target) -> String {
 impl Client {
     /// Connects. Of the options, the time-out and the stop apply.
     pub fn connect(url: &Url, options: &FeedOptions) -> Result<Self, Error> {
-        let link = match (url.format(), url.transport()) {
-            ("s7k", Transport::Udp) => Link::Udp(net::connect_udp(url, url.ports[0])?),
-            ("s7k", _) => Link::Tcp(net::connect(url, options.timeout)?),
+        let link = match (url.protocol, url.transport()) {
+            (swathe_format::Protocol::S7k, Transport::Udp) => Link::Udp(net::connect_udp(url, url.ports[0])?),
+            (swathe_format::Protocol::S7k, _) => Link::Tcp(net::connect(url, options.timeout)?),
             _ => {
                 return Err(Error::Invalid(format!(
                     "{url} is not a 7k sonar, whose address starts with s7k"

@@ -53,6 +53,8 @@ pub struct Inventory {
     kinds: BTreeSet<u32>,
     /// The devices that ping.
     sonars: BTreeSet<Target>,
+    /// Those of them that are single-beam sounders.
+    single_beam: BTreeSet<u32>,
     first: Shelf,
 }
 
@@ -65,6 +67,9 @@ impl Inventory {
         }
         if S7k.role(kind) == Role::Ping && self.sonars.len() < MOST_DEVICES {
             self.sonars.insert(target);
+            if matches!(kind, 10018 | 10027 | 10049) && target.device != records::Device::MULTIBEAM.0 {
+                self.single_beam.insert(target.device);
+            }
         }
         if fits(&self.first, (kind, target), record) {
             self.first.entry((kind, target)).or_insert_with(|| record.into());
@@ -95,11 +100,19 @@ impl Inventory {
             let sonars = self.sonars.iter().copied().chain(self.sonars.is_empty().then_some(Target::SOURCE));
             let describe = |Target { device, enumerator }| {
                 let name = records::Device(device).name().unwrap_or("Replayed sonar");
+                let is_single_beam = self.single_beam.contains(&device);
+                let (kind, title) = if is_single_beam { ("sbes", "Single-beam") } else { ("0", "Bathymetric") };
+                // The vendor's client passes over a device whose XML has no closing NUL or no type of sonar.
                 let xml = format!(
-                    "<?xml version=\"1.0\"?><Replay><Name deviceid=\"{device}\" enumerator=\"{enumerator}\">{name}</Name></Replay>"
+                    "<?xml version=\"1.0\"?><Replay><Name deviceid=\"{device}\" enumerator=\"{enumerator}\">{name}</Name>\
+                     <SonarType unit=\"nb\" type=\"{kind}\">{title} sonar</SonarType></Replay>\0"
                 );
-                let (device, description, info_length) = (records::Device(device), name.into(), xml.len() as u32);
-                make!(ConfiguredDevice { device, description, info_length, info: xml.into() })
+                make!(ConfiguredDevice {
+                    device: records::Device(device),
+                    description: name.into(),
+                    info_length: xml.len() as u32,
+                    info: xml.into(),
+                })
             };
             let devices: Vec<_> = sonars.map(describe).collect();
             let configuration = make!(Configuration { count: devices.len() as u32, devices });
@@ -188,12 +201,15 @@ impl Source {
     fn covers(&self, to: Target, from: Target) -> bool {
         let both_heads =
             || to.enumerator == 0 && self.devices.iter().any(|d| d.dual_head && d.target.device == to.device);
-        match () {
-            () if to == from || to == Target::SOURCE || from == Target::SOURCE => true,
-            () if to.device != from.device => !self.is_listed(from),
-            () if self.is_listed(to) => both_heads() || !self.is_listed(from),
+        if to == from || to == Target::SOURCE || from == Target::SOURCE {
+            true
+        } else if to.device != from.device {
+            !self.is_listed(from)
+        } else if self.is_listed(to) {
+            both_heads() || !self.is_listed(from)
+        } else {
             // One head of a pair also gets what concerns both.
-            () => from.enumerator == 0,
+            from.enumerator == 0
         }
     }
 

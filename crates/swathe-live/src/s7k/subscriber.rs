@@ -9,7 +9,7 @@ use swathe_s7k::{
 };
 
 use super::{Client, Target};
-use crate::{Arrival, Error, FeedOptions, Received, Transport, Url, feed::Connection};
+use crate::{Arrival, Error, FeedOptions, Received, Transport, Url, feed::Connection, url::WATER_COLUMN};
 
 /// Records that a sonar sends only when they change, so that a new client must ask for them once: its
 /// software's version, its installation and the sound-speed profile.
@@ -36,15 +36,23 @@ pub(crate) struct Subscriber {
     /// A sonar that is cut off goes on with its UDP feed, so a new socket would get a second one.
     keeps_socket: bool,
     unanswered: bool,
+    /// The user has not chosen the records, and has not yet been told that they include the water column.
+    warns_of_water_column: bool,
 }
 
 impl Subscriber {
     pub(crate) fn open(url: &Url, options: &FeedOptions) -> Result<Self, Error> {
         let client = Client::connect(url, options)?;
         let keeps_socket = options.reconnect && url.transport() == Transport::Udp;
-        let (first, granted) = Default::default();
-        let mut this =
-            Self { client, first, granted, timeout: options.timeout, keeps_socket, unanswered: false };
+        let mut this = Self {
+            client,
+            first: Vec::new(),
+            granted: Vec::new(),
+            timeout: options.timeout,
+            keeps_socket,
+            unanswered: false,
+            warns_of_water_column: url.takes_commands() && url.records.is_empty(),
+        };
         if url.takes_commands() {
             let targets = this.discover(url)?;
             this.subscribe(url, &targets)?;
@@ -80,19 +88,21 @@ impl Subscriber {
     }
 
     fn subscribe(&mut self, url: &Url, targets: &[Target]) -> Result<(), Error> {
-        let (singles, ranges): (Vec<_>, Vec<_>) =
-            url.records.iter().partition(|range| range.start() == range.end());
-        let mut kinds: Vec<u32> = singles.iter().map(|range| *range.start()).collect();
-        if url.records.is_empty() {
-            kinds.extend(default_records());
+        let wanted = url.subscriptions(default_records());
+        if wanted.is_empty() {
+            return Err(Error::Invalid(format!("{url} drops every type of record that it asks for")));
         }
+        let (singles, ranges): (Vec<_>, Vec<_>) =
+            wanted.iter().partition(|range| range.start() == range.end());
+        let kinds: Vec<u32> = singles.iter().map(|range| *range.start()).collect();
         // A sonar's list of subscriptions shows 64 types for each, so none is made longer.
         let ranged =
             ranges.iter().map(|r| make!(SubscribeRange { first: *r.start(), last: *r.end() }).into());
         let orders: Vec<Command<'_>> = kinds.chunks(64).map(subscribe).chain(ranged).collect();
         let mut asked: Vec<_> =
             targets.iter().flat_map(|&to| orders.iter().map(move |order| (to, order.clone()))).collect();
-        let (mut refusal, mut refused) = (None, std::collections::BTreeSet::new());
+        let mut refusal = None;
+        let mut refused = std::collections::BTreeSet::new();
         while !asked.is_empty() {
             let answers = self.client.commands(&asked)?;
             for ((target, command), answer) in std::mem::take(&mut asked).into_iter().zip(answers) {
@@ -122,8 +132,7 @@ impl Subscriber {
             }
             None => {}
         }
-        let wanted =
-            |kind: &u32| url.records.is_empty() || url.records.iter().any(|range| range.contains(kind));
+        let wanted = |kind: &u32| wanted.iter().any(|range| range.contains(kind));
         let request = |record| (targets[0], make!(Request { record }).into());
         // The records come among the others, and a sonar that has none of a type just refuses.
         match self.client.commands(&ASKED_FOR.into_iter().filter(wanted).map(request).collect::<Vec<_>>()) {
@@ -163,8 +172,21 @@ impl Connection for Subscriber {
     fn poll(&mut self, out: &mut dyn FnMut(Arrival)) -> Result<(), Error> {
         self.first.drain(..).for_each(&mut *out);
         let Some(arrival) = self.client.receive()? else { return self.check_silence(out) };
-        out(arrival);
-        std::iter::from_fn(|| self.client.take()).for_each(out);
+        for arrival in std::iter::once(arrival).chain(std::iter::from_fn(|| self.client.take())) {
+            if self.warns_of_water_column
+                && let Arrival::Record(record) = &arrival
+                && WATER_COLUMN.contains(&record.kind)
+            {
+                self.warns_of_water_column = false;
+                out(Arrival::Note(format!(
+                    "the sonar sends water column (record {}, {} kB a ping), which can fill a disk: \
+                     ?drop=water-column in the address leaves out 7041, 7042 and 7048",
+                    record.kind,
+                    record.bytes.len().div_ceil(1000)
+                )));
+            }
+            out(arrival);
+        }
         Ok(())
     }
 

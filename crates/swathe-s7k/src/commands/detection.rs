@@ -55,14 +55,16 @@ group! {
     pub struct MultiDetectSettings {
         /// 1 for on, 0 for off.
         on: u16,
-        /// Not used.
-        reserved: Reserved<2>,
+        /// 1 to 100; a higher figure finds smaller objects; 0 unless given.
+        object_size: u16,
         /// 1 to 100; a higher figure finds more objects.
         sensitivity: u16,
         /// Most detections in a beam, 1 to 5.
         max_detections: u16,
         /// Not used.
-        reserved_2: Reserved<4>,
+        reserved: Reserved<2>,
+        /// Not used.
+        reserved_2: Reserved<2>,
     }
 }
 

@@ -199,7 +199,7 @@ record! {
 flags! {
     /// What may give way to keep the spacing.
     pub struct SpacingFlags(u32) {
-        REDUCE_COVERAGE = 0x02 "reduce coverage",
+        REDUCE_COVERAGE = 0x01 "reduce coverage",
     }
 }
 

@@ -72,7 +72,8 @@ impl From<swathe_live::Error> for Error {
 
 /// An address, and the format that it names.
 fn locate(url: &str) -> Result<(Url, &'static dyn Format)> {
-    let url: Url = url.parse()?;
+    let known: Vec<_> = formats::FORMATS.iter().map(|format| (format.name(), format.streaming())).collect();
+    let url = Url::new(url, &known)?;
     let format =
         formats::by_name(url.format()).ok_or_else(|| Error::usage(format!("{url} names no format")))?;
     Ok((url, format))

@@ -85,7 +85,7 @@ impl Replay {
             }
         }
         let server = match &options.to {
-            Some(url) => Server::towards(file.format, &url.parse()?, serving)?,
+            Some(url) => Server::towards(file.format, &super::locate(url)?.0, serving)?,
             None => Server::listen(file.format, listening_address(&options.listen)?, serving)?,
         };
         let listening = server.address().map(|address| format!("{scheme}://{address}{query}"));

@@ -93,7 +93,7 @@ fn flatten(field: &FieldInfo, path: &[&'static str], parts: &mut Vec<Part>, argu
         }
         _ => {
             let scalar = Scalar { shape, doc: field.doc };
-            argument(scalar.help(), required, false);
+            argument(scalar.help(), required && scalar.default().is_none(), false);
             parts.push(Part::Value(scalar));
         }
     }
@@ -131,6 +131,9 @@ impl CommandInfo {
         let filled = self.parts.iter().filter(|part| matches!(part, Part::Value(_) | Part::List(_)));
         let mut lengths = Vec::new();
         for (part, texts) in filled.zip(&mut values) {
+            if let (Part::Value(scalar), true) = (part, texts.is_empty()) {
+                texts.extend(scalar.default().map(String::from));
+            }
             if let Part::List(entry) = part {
                 if entry.len() == 1 {
                     *texts = texts.iter().flat_map(|text| text.split(',')).map(String::from).collect();

@@ -32,7 +32,7 @@ pub struct Sonar {
 impl Sonar {
     /// Connects. Of the options, the time-out and the stop apply.
     pub fn connect(url: &str, options: &Options) -> Result<Self> {
-        let url = url.parse()?;
+        let url = super::locate(url)?.0;
         Ok(Self { client: Client::connect(&url, options)?, url })
     }
 
@@ -101,5 +101,5 @@ impl Sonar {
 /// Sends the wake-on-LAN packet for the network card `mac` to the host and port of `url`. A computer that is
 /// off hears it only if that host is its network's broadcast address.
 pub fn wake(url: &str, mac: &str) -> Result<()> {
-    Ok(swathe_live::wake(&url.parse()?, mac.parse()?)?)
+    Ok(swathe_live::wake(&super::locate(url)?.0, mac.parse()?)?)
 }

@@ -22,6 +22,11 @@ impl Scalar {
         self.doc.ends_with(", rad.")
     }
 
+    /// The value of a field whose doc comment ends as in "; 0 unless given."
+    pub(super) fn default(&self) -> Option<&'static str> {
+        Some(self.doc.strip_suffix(" unless given.")?.rsplit_once("; ")?.1)
+    }
+
     /// The doc comment, with what may be typed.
     pub(super) fn help(&self) -> String {
         let doc = if self.is_angle() { self.doc.replace(", rad.", ", degrees.") } else { self.doc.into() };
