@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use crate::console::{Console, Exit};
 
 /// The options of processing that place or clean data for a map, and change no picture.
-const FOR_MAPS: [&str; 9] = [
+const FOR_MAPS: [&str; 11] = [
     "keep_outliers",
     "all_detections",
+    "ignore_sonar_flags",
+    "frequency",
     "corrected_soundings",
     "layback",
     "cable_out",

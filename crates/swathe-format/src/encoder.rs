@@ -102,6 +102,11 @@ pub trait Encoder: Send {
     /// Calls come in order of time, with one stream for each quantity.
     fn write(&mut self, items: &[Item], out: &mut Vec<u8>, lost: &mut Losses);
 
+    /// Whether it stores a swath's [`Solution`](swathe_model::Solution), so that one is worth working out.
+    fn stores_solutions(&self) -> bool {
+        false
+    }
+
     /// Appends what ends the file, and gives what must change in its earlier bytes.
     fn finish(&mut self, _out: &mut Vec<u8>) -> Vec<Patch> {
         Vec::new()

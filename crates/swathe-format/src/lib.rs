@@ -86,6 +86,11 @@ pub trait Format: Sync {
         None
     }
 
+    /// For a file that is named as those of a second sonar head are, the name that the first head's would have.
+    fn first_head_name(&self, _name: &str) -> Option<String> {
+        None
+    }
+
     /// How it travels from a live sonar.
     fn streaming(&self) -> Streaming {
         Streaming::default()

@@ -45,6 +45,12 @@ pub struct BeamSeries {
 }
 
 impl BeamSeries {
+    /// The angle of one of its beams from the array, with the roll of the ping's pose in place of an assumed one.
+    pub fn angle_of(&self, beam: &BeamSpan) -> Option<f32> {
+        let rolls = self.ping.pose.roll.zip(self.assumed_roll);
+        Some(beam.across? + rolls.map_or(0.0, |(roll, assumed)| roll as f32 - assumed))
+    }
+
     /// The samples of one of its beams.
     pub fn samples_of(&self, beam: &BeamSpan) -> &[f32] {
         self.samples.get(beam.samples.clone()).unwrap_or_default()

@@ -75,11 +75,20 @@ impl Format for S7k {
     fn traits(&self, frame: &Frame<'_>) -> Traits {
         let device = |header: frame::Header| u64::from(header.device.0) << 16 | u64::from(header.enumerator);
         let device = frame::Header::of(frame.bytes).map_or(0, device);
-        make!(Traits { device, water_column: matches!(frame.kind, 7008 | 7018 | 7041 | 7042) })
+        let water_column = match frame.kind {
+            7008 => !holds_snippets(frame.bytes).unwrap_or(false),
+            kind => matches!(kind, 7018 | 7041 | 7042 | 7048),
+        };
+        make!(Traits { device, water_column })
     }
 
     fn binder(&self) -> Option<Box<dyn Binder>> {
         Some(Box::new(Catalogue::new()))
+    }
+
+    fn first_head_name(&self, name: &str) -> Option<String> {
+        // The slave's files start with S_, and the master's with M_.
+        name.strip_prefix("S_").map(|rest| format!("M_{rest}"))
     }
 
     fn streaming(&self) -> Streaming {
@@ -97,4 +106,10 @@ impl Format for S7k {
     fn encoder(&self, outline: &Outline) -> Box<dyn Encoder> {
         Box::new(from_model::Writer::new(outline))
     }
+}
+
+/// Whether a frame of generic water column (7008) is used for snippets.
+fn holds_snippets(frame: &[u8]) -> Result<bool, DecodeError> {
+    let record = frame::record_bytes(frame)?;
+    Ok(packet::Sections::of(&record)?.read::<records::GenericWaterColumn>()?.holds_snippets())
 }

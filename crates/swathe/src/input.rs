@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use swathe_aux::Fingerprint;
+use swathe_s7k::frame::Blocks;
 use swathe_wire::{FileSource, Source};
 
 use crate::{Error, ErrorKind, Result, formats};
@@ -17,12 +18,14 @@ pub struct Input {
     source: Option<Arc<dyn Source>>,
     /// It was found in a folder, so it need not be a sonar file.
     incidental: bool,
+    /// Where a recorder has cut it into blocks, once that has been found.
+    blocks: Arc<Mutex<Option<Arc<Blocks>>>>,
 }
 
 impl Input {
     /// Bytes that are not in a local file. `name` stands for them in messages.
     pub fn from_source(name: impl Into<PathBuf>, source: Arc<dyn Source>) -> Self {
-        Self { path: name.into(), source: Some(source), incidental: false }
+        Self { source: Some(source), ..Self::from(name.into()) }
     }
 
     /// Says whether it was found in a folder, so that it need not be a sonar file.
@@ -45,12 +48,19 @@ impl Input {
     }
 
     pub(crate) fn open(&self) -> Result<Arc<dyn Source>> {
-        match &self.source {
-            Some(source) => Ok(Arc::clone(source)),
-            None => {
-                Ok(Arc::new(FileSource::open(&self.path).map_err(|error| Error::from(error).in_file(self))?))
-            }
+        let named = |error| Error::from(error).in_file(self);
+        let file: Arc<dyn Source> = match &self.source {
+            Some(source) => Arc::clone(source),
+            None => Arc::new(FileSource::open(&self.path).map_err(named)?),
+        };
+        let mut blocks = self.blocks.lock().unwrap_or_else(PoisonError::into_inner);
+        if blocks.as_ref().is_none_or(|blocks| !blocks.fit(&*file)) {
+            *blocks = Blocks::of(&*file).map_err(named)?.map(Arc::new);
         }
+        Ok(match blocks.clone() {
+            Some(blocks) => blocks.stream(file),
+            None => file,
+        })
     }
 
     /// What names it in an edits file.
@@ -91,7 +101,7 @@ impl Input {
 
 impl<P: AsRef<Path>> From<P> for Input {
     fn from(path: P) -> Self {
-        Self { path: path.as_ref().into(), source: None, incidental: false }
+        Self { path: path.as_ref().into(), source: None, incidental: false, blocks: Arc::default() }
     }
 }
 
@@ -169,7 +179,7 @@ impl Search {
         }
         if !path.is_dir() {
             if !incidental || path.is_file() {
-                self.files.push(Input { path, source: None, incidental });
+                self.files.push(Input::from(path).found_in_folder(incidental));
             }
             return;
         }

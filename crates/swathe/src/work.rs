@@ -100,8 +100,12 @@ bitflags::bitflags! {
         const PACKED = 1 << 6;
         /// A recorded pitch.
         const PITCH = 1 << 7;
+        /// Detections that the sonar rejected.
+        const SONAR_FLAGS = 1 << 16;
+        /// Soundings at more than one frequency.
+        const SEVERAL_FREQUENCIES = 1 << 17;
 
         /// What shows only once every ping has been processed.
-        const SEEN_IN_PROCESSING = Self::MULTI_DETECT.bits() | Self::NO_ALTITUDE.bits();
+        const SEEN_IN_PROCESSING = Self::MULTI_DETECT.bits() | Self::NO_ALTITUDE.bits() | Self::SONAR_FLAGS.bits();
     }
 }

@@ -4,7 +4,7 @@ mod keys;
 mod parse;
 mod write;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Cursor;
 use std::path::Path;
 
@@ -110,6 +110,12 @@ impl Vessel {
             self.get("antenna", "latency").unwrap_or(installation.position_latency);
         let from_draft = self.get("", "draft").map(|draft| draft - installation.receiver.offset[2]);
         installation.water_line = self.get("", "water_line").or(from_draft).or(installation.water_line);
+    }
+
+    /// The heads that have tables of their own, from 0.
+    pub fn heads(&self) -> BTreeSet<u32> {
+        let number = |table: &String| table.strip_prefix("head.")?.split('.').next()?.parse::<u32>().ok();
+        self.tables.keys().filter_map(|table| number(table)?.checked_sub(1)).collect()
     }
 
     /// The point that post-processed navigation describes: forward of, to starboard of and below the

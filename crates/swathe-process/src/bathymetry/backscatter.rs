@@ -1,7 +1,7 @@
 //! The strength of the seabed's echo, freed from the sonar's settings and from the angle of view.
 
 use bytemuck::{Pod, Zeroable};
-use swathe_model::approximate::{coarse_atan2_degrees, log10};
+use swathe_model::approximate::{coarse_atan2_degrees, coarse_exp2, log10};
 use swathe_model::{BeamSeries, NOMINAL_SOUND_SPEED, Scale, Settings};
 
 use super::{GeoreferencedSwath, Sounding};
@@ -61,11 +61,19 @@ fn absorption(hertz: f32) -> f32 {
 
 /// The mean power of a snippet, dB.
 fn snippet_level(samples: &[f32], scale: Scale) -> f32 {
+    /// Doublings of power in one decibel.
+    const DOUBLINGS: f32 = std::f32::consts::LOG2_10 / 10.0;
     let mean = |sum: f32| sum / samples.len() as f32;
+    let decibels = |power: f32| if power.is_normal() { 10.0 * log10(power) } else { f32::NAN };
     match scale {
-        Scale::Linear => Some(mean(samples.iter().map(|v| v * v).sum()))
-            .filter(|p| p.is_normal())
-            .map_or(f32::NAN, |p| 10.0 * log10(p)),
+        Scale::Linear => decibels(mean(samples.iter().map(|amplitude| amplitude * amplitude).sum())),
+        Scale::Decibel => {
+            let peak = samples.iter().copied().fold(f32::NEG_INFINITY, f32::max);
+            let known = || samples.iter().filter(|level| !level.is_nan());
+            let sum: f32 = known().map(|level| coarse_exp2((level - peak) * DOUBLINGS)).sum();
+            peak + decibels(sum / known().count() as f32)
+        }
+        // The law of compressed samples is not known, so they have no power.
         _ => mean(samples.iter().sum()),
     }
 }
@@ -222,6 +230,14 @@ impl AngleVaryingGain {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn decibels_are_averaged_as_power() {
+        // (0.01 + 0.001 + 0.0001 + 0.000001) / 4 is -25.567 dB.
+        let level = snippet_level(&[-20.0, -30.0, f32::NAN, -40.0, -60.0], Scale::Decibel);
+        assert!((level + 25.567).abs() < 0.02, "{level}");
+        assert!(snippet_level(&[], Scale::Decibel).is_nan());
+    }
 
     #[test]
     fn absorption_has_its_published_size() {

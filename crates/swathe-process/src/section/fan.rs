@@ -42,6 +42,24 @@ pub struct Aim<'a> {
     pub max_angle: Option<f64>,
 }
 
+/// How the arrays lie at one instant of the echo.
+#[derive(Clone, Copy)]
+struct Knot {
+    centre: Vector,
+    /// The axis of the receiver.
+    axis: Vector,
+    /// The same without the vessel's roll.
+    steady_axis: Vector,
+}
+
+/// A receive angle, rad.
+#[derive(Clone, Copy)]
+struct Bearing {
+    angle: f32,
+    /// The sonar has taken the vessel's roll out of it.
+    is_steady: bool,
+}
+
 struct Beam {
     angle: f32,
     /// The intervals from the transmission to the beginning of its first sample.
@@ -85,25 +103,32 @@ impl Fan {
             None => Ok((Vector::default(), Rotation::new(0.0, 0.0, 0.0))),
         };
         let (tx_centre, turned) = array(0.0, transmitter.offset)?;
-        let (tx, roll, mut knots) = (turned * tx_mount.forward, turned.roll(), Vec::new());
+        let tx = turned * tx_mount.forward;
+        let mut knots = Vec::new();
         for knot in 0..=steps as usize {
             let Ok((centre, turned)) = array(duration * knot as f64 / steps, receiver.offset) else {
                 break;
             };
-            knots.push(((tx_centre + centre) * 0.5, turned * rx_mount.starboard));
+            knots.push(Knot {
+                centre: (tx_centre + centre) * 0.5,
+                axis: turned * rx_mount.starboard,
+                steady_axis: Rotation::new(0.0, turned.pitch(), turned.heading()) * rx_mount.starboard,
+            });
         }
-        let (centre, _) = *knots.get(1).and(knots.first()).ok_or(Missing::Motion)?;
+        let Knot { centre, .. } = *knots.get(1).and(knots.first()).ok_or(Missing::Motion)?;
         let sonar = [centre.y, centre.z - aim.water_level];
         let mut rays = aim.tracer.map(|tracer| tracer.fan(centre.z.clamp(-100.0, 12e3)));
         // The ray lies on the transmit cone and on the receive cone as it is when the echo comes in.
-        let mut reach = |along: f64, across: f32, sine: f64, knot: f64| {
+        let mut reach = |along: f64, across: Bearing, sine: f64, knot: f64| {
             let at = (knot as usize).min(knots.len() - 2);
             let ([a, b], share) = ([knots[at], knots[at + 1]], knot - at as f64);
-            let (start, rx) = (a.0 + (b.0 - a.0) * share, a.1 + (b.1 - a.1) * share);
+            let start = a.centre + (b.centre - a.centre) * share;
+            let [from, to] = if across.is_steady { [a.steady_axis, b.steady_axis] } else { [a.axis, b.axis] };
+            let rx = from + (to - from) * share;
             let (skew, time) = (tx.dot(rx), duration * knot / steps / 2.0);
             let scale = 1.0 / (1.0 - skew * skew);
             let (p, q) = ((along - skew * sine) * scale, (sine - skew * along) * scale);
-            let side = if f64::from(across.abs()) > FRAC_PI_2 { -side } else { side };
+            let side = if f64::from(across.angle.abs()) > FRAC_PI_2 { -side } else { side };
             let out = ((1.0 - p * along - q * sine) * scale).max(0.0).sqrt();
             let ray = tx * p + rx * q + tx.cross(rx) * (side * out);
             let (level, speed) = ((ray.x * ray.x + ray.y * ray.y).sqrt(), aim.sound_speed);
@@ -127,23 +152,27 @@ impl Fan {
         for span in series.beams.iter().filter(|span| sane && span.samples.end <= series.samples.len()) {
             let own =
                 found.get(found.partition_point(|d| d.beam < span.beam)).filter(|d| d.beam == span.beam);
-            let own_angle = match geometry {
-                Some(Geometry::Beams) => own.map(|own| own.across),
-                Some(Geometry::RollCompensated) if span.across.is_none() => {
-                    own.map(|own| own.across + roll as f32)
-                }
-                _ => None,
+            let is_steady = geometry == Some(Geometry::RollCompensated);
+            let own_bearing = own.filter(|_| angled).map(|own| Bearing { angle: own.across, is_steady });
+            let stated_bearing = span.across.map(|angle| Bearing {
+                angle: angle - series.assumed_roll.unwrap_or(0.0),
+                is_steady: series.assumed_roll.is_some(),
+            });
+            let Some(bearing) = stated_bearing.or(own_bearing).filter(|bearing| bearing.angle.is_finite())
+            else {
+                continue;
             };
-            let Some(angle) = span.across.or(own_angle).filter(|angle| angle.is_finite()) else { continue };
+            let angle = bearing.angle;
             let sine = f64::from(angle).sin();
             let path: Vec<_> =
-                (0..knots.len()).map_while(|at| reach(steering, angle, sine, at as f64)).collect();
+                (0..knots.len()).map_while(|at| reach(steering, bearing, sine, at as f64)).collect();
             let stated = span.detection.filter(|&at| at > 0 && swath.is_none()).map(f64::from);
             let detection = own.map(|own| f64::from(own.travel_time) / series.interval).or(stated);
             if path.len() >= 2 {
-                let across = own_angle.unwrap_or(angle);
+                let across = own_bearing.unwrap_or(bearing);
                 let knot = detection.map(|at| at / stride).filter(|&knot| knot <= (knots.len() - 1) as f64);
-                detections.extend(knot.and_then(|at| reach(steering, across, f64::from(across).sin(), at)));
+                detections
+                    .extend(knot.and_then(|at| reach(steering, across, f64::from(across.angle).sin(), at)));
                 let (first, samples) = (f64::from(span.first) - 0.5, span.samples.clone());
                 beams.push(Beam { angle, first, samples, detection, path });
             }

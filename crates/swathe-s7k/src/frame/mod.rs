@@ -1,9 +1,12 @@
 //! How records are framed: the data record frame, and the network frames and length prefixes around it.
 
+mod blocks;
 mod network;
 
 use std::{borrow::Cow, sync::LazyLock};
 
+#[doc(hidden)]
+pub use blocks::Blocks;
 use memchr::memmem::Finder;
 pub use network::NetworkFrame;
 use network::Wrapping;

@@ -44,6 +44,14 @@ impl NetworkFrame {
     /// Its size in bytes.
     pub const SIZE: usize = 36;
 
+    /// The size of the packet that `bytes` open, if they open one.
+    pub(super) fn packet_size(bytes: &[u8]) -> Option<u32> {
+        Self::decode(bytes)
+            .ok()
+            .filter(|frame| usize::from(frame.offset) == Self::SIZE)
+            .map(|frame| frame.packet_size)
+    }
+
     /// Cuts a record into packets of at most `packet_size` bytes, each with its frame. They take their
     /// transmission number and their addresses from this one.
     pub fn packets<'a>(

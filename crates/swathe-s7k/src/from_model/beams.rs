@@ -1,7 +1,7 @@
 //! Snippets and the water column.
 
 use swathe_format::Losses;
-use swathe_model::{BeamSeries, BeamSpan, Ping, Scale, make};
+use swathe_model::{BeamSeries, BeamSpan, Ping, Scale, Swath, make};
 use swathe_wire::{Array, List, SampleType, Samples};
 
 use super::{levels::Levels, pings::PingSink};
@@ -28,18 +28,35 @@ pub(super) fn geometry_record<'a>(
     })
 }
 
-/// Writes the angles of the beams, if they have any. A beam that no series has gets no number for its angle.
-pub(super) fn geometry<'a>(series: impl Iterator<Item = &'a BeamSeries>, out: &mut PingSink<'_, '_>) {
-    let mut angles = Vec::new();
-    for span in series.flat_map(|series| &series.beams) {
-        if let (Some(angle), Ok(beam)) = (span.across, u16::try_from(span.beam)) {
-            angles.resize(angles.len().max(usize::from(beam) + 1), f32::NAN);
-            angles[usize::from(beam)] = angle;
+/// Writes the angles of the beams unless they are those that were `written` last. MB-System lists no soundings
+/// without them. A beam that has never had an angle gets no number for it.
+pub(super) fn geometry<'a>(
+    swath: Option<&Swath>,
+    series: impl Iterator<Item = &'a BeamSeries>,
+    written: &mut Vec<f32>,
+    out: &mut PingSink<'_, '_>,
+) {
+    let mut angles = written.clone();
+    let mut set = |beam: u32, angle: f32| {
+        if let Ok(beam) = u16::try_from(beam).map(usize::from) {
+            angles.resize(angles.len().max(beam + 1), f32::NAN);
+            angles[beam] = angle;
+        }
+    };
+    for detection in swath.iter().flat_map(|swath| &swath.detections).filter(|found| found.priority == 0) {
+        set(detection.beam, detection.across);
+    }
+    for series in series {
+        for span in &series.beams {
+            if let Some(angle) = series.angle_of(span) {
+                set(span.beam, angle);
+            }
         }
     }
-    if !angles.is_empty() {
+    if !angles.iter().map(|angle| angle.to_bits()).eq(written.iter().map(|angle| angle.to_bits())) {
         let along = angles.iter().map(|_| 0.0).collect();
-        out.record(geometry_record(angles.into_iter().collect(), along, out.ping), None);
+        out.record(geometry_record(angles.iter().copied().collect(), along, out.ping), None);
+        *written = angles;
     }
 }
 

@@ -1,6 +1,7 @@
 //! From the survey model to records.
 
 mod beams;
+mod finished;
 mod levels;
 mod navigation;
 mod pings;
@@ -103,6 +104,10 @@ impl Encoder for Writer {
             self.sonars.ping(items, &self.vessel, sink);
         }
         self.catalogue = Some(catalogue);
+    }
+
+    fn stores_solutions(&self) -> bool {
+        true
     }
 
     fn finish(&mut self, out: &mut Vec<u8>) -> Vec<Patch> {

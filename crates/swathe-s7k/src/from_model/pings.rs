@@ -108,6 +108,7 @@ impl<'a, 'b> PingSink<'a, 'b> {
 #[derive(Default)]
 pub(super) struct Sonars {
     transmitter_offsets: BTreeMap<(u32, u16), [f64; 3]>,
+    beam_angles: BTreeMap<(u32, u16), Vec<f32>>,
     side_scan: BTreeMap<u8, Levels>,
     echograms: BTreeMap<u8, Levels>,
     snippets: Levels,
@@ -128,7 +129,7 @@ impl Sonars {
     pub fn ping(&mut self, items: &[Item], vessel: &Vessel, sink: &mut Sink<'_>) {
         let is_trace = |item: &&Item| matches!(item, Item::Trace(_));
         if let Some(ping) = items.iter().filter(|item| !is_trace(item)).find_map(Item::ping) {
-            let unit = Unit::new(device(ping, Device::MULTIBEAM), ping.id.head, 0);
+            let unit = Unit::new(device(ping, Device::MULTIBEAM), ping.id.head, ping.id.band);
             self.multibeam(items, vessel, &mut PingSink::new(sink, ping, unit));
         }
         let mut sides: BTreeMap<_, [Option<&Trace>; 2]> = BTreeMap::new();
@@ -172,8 +173,12 @@ impl Sonars {
             })
         };
         out.settings(series().find(|series| series.calibrated).map(|series| series.interval.recip() as f32));
-        if !stabilised {
-            beams::geometry(series(), out);
+        let angles = self.beam_angles.entry((out.unit.device.0, out.unit.enumerator)).or_default();
+        if stabilised {
+            // Such soundings come with a beam geometry of their own.
+            angles.clear();
+        } else {
+            beams::geometry(swath.as_deref(), series(), angles, out);
         }
         if let Some(swath) = &swath {
             let offset = swath.transmitter_offset.unwrap_or_default();

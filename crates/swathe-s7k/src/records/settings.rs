@@ -30,6 +30,10 @@ codes! {
         TWO = 0x20 "two pings",
         THREE = 0x30 "three pings",
         FOUR = 0x40 "four pings",
+        OLD_SINGLE = 1 "single ping, before version 3.14",
+        OLD_TWO = 2 "two pings, before version 3.14",
+        OLD_THREE = 3 "three pings, before version 3.14",
+        OLD_FOUR = 4 "four pings, before version 3.14",
     }
 }
 

@@ -128,8 +128,24 @@ record! {
         /// Why the samples are not calibrated.
         fault: BackscatterFault,
         reserved: Reserved<32>,
-        /// The samples, range by range.
+        /// The samples, range by range as the definition has them, or else beam by beam.
         samples: Array<'a, f32> = cells(count, beams),
+    }
+}
+
+impl CalibratedBeams<'_> {
+    /// The sonars that send the samples beam by beam also leave room for a window for each, as snippets have.
+    pub(crate) fn is_beam_by_beam(&self) -> bool {
+        const SPARE_BYTES_PER_BEAM: usize = 14;
+        self.tail.len() == SPARE_BYTES_PER_BEAM * usize::from(self.beams)
+    }
+}
+
+impl GenericWaterColumn<'_> {
+    /// The record holds snippets if its beams are cut to windows of their own.
+    pub(crate) fn holds_snippets(&self) -> bool {
+        let start = self.windows.get(0).map(|window| window.first);
+        self.subset.has(Subset::PART) && self.windows.iter().any(|window| Some(window.first) != start)
     }
 }
 

@@ -14,9 +14,12 @@ use crate::{
     records::{
         BackscatterFault, Beamformed, CalibratedBeams, CompressedIntensity, CompressedWaterColumn,
         GenericWaterColumn, PingKey, SampleContent, ScatteringStrength, SnippetFormat, SnippetWindow,
-        Snippets, Subset, samples::as_samples,
+        Snippets, samples::as_samples,
     },
 };
+
+/// A roll that is further than this from a ping says nothing of it, s.
+const STALE_ROLL: f64 = 1.0;
 
 /// A beam's number, first sample, detection and number of samples.
 type Window = (u32, u32, Option<u32>, usize);
@@ -31,8 +34,6 @@ enum Extent {
 struct Opened {
     series: BeamSeries,
     extent: Extent,
-    /// What turns the beam geometry's angles into angles from the array.
-    roll: f32,
 }
 
 fn snippet_windows<'a>(windows: &'a List<'_, SnippetWindow>) -> impl Iterator<Item = Window> + 'a {
@@ -69,25 +70,22 @@ impl Sonar {
         out: &mut Batch,
     ) -> Option<Opened> {
         let interval = self.interval(key, rate, out)?;
-        let mut roll = 0.0;
-        if self.setup(key).roll_compensated && self.angles.is_some() {
-            match self.context.roll.filter(|(then, _)| ping.time.since(*then).abs() < 1.0) {
-                Some((_, latest)) => roll = latest as f32,
-                None => out.notice(Severity::Assumed, "the angles of roll-stabilised beams were taken as from the array: no roll came with them"),
-            }
-        }
-        Some(Opened { series: make!(BeamSeries { ping, interval }), extent, roll })
+        let latest = self.context.roll.filter(|(then, _)| ping.time.since(*then).abs() < STALE_ROLL);
+        let is_stabilised = self.setup(key).roll_compensated && self.angles.is_some();
+        let assumed_roll = is_stabilised.then(|| latest.map_or(0.0, |(_, roll)| roll as f32));
+        Some(Opened { series: make!(BeamSeries { ping, interval, assumed_roll }), extent })
     }
 
     /// Adds the series, with its beams if they are wanted. `fill` appends the samples of the spans.
     fn push_series(
         &self,
-        Opened { mut series, extent, roll }: Opened,
+        Opened { mut series, extent }: Opened,
         windows: impl Iterator<Item = Window>,
         fill: impl FnOnce(&mut [BeamSpan], &mut Vec<f32>),
         out: &mut Batch,
     ) {
         if if extent == Extent::Snippets { out.want.snippets } else { out.want.water_column } {
+            let roll = series.assumed_roll.unwrap_or(0.0);
             let mut end = 0;
             series.beams.extend(windows.map(|(beam, first, detection, count)| {
                 let across = self
@@ -143,7 +141,6 @@ impl Sonar {
         Ok(())
     }
 
-    /// The record holds snippets if its beams are cut to windows of their own.
     pub fn generic_water_column(
         &mut self,
         time: Time,
@@ -158,13 +155,9 @@ impl Sonar {
             );
             return Ok(());
         }
-        let start = record.windows.get(0).map(|window| window.first);
-        let cut = record.subset.has(Subset::PART)
-            && record.windows.iter().any(|window| Some(window.first) != start);
+        let extent = if record.holds_snippets() { Extent::Snippets } else { Extent::WaterColumn };
         let ping = self.ping(&record.ping, time, sections.optional_data().as_ref());
-        if let Some(opened) =
-            self.open(&record.ping, ping, None, if cut { Extent::Snippets } else { Extent::WaterColumn }, out)
-        {
+        if let Some(opened) = self.open(&record.ping, ping, None, extent, out) {
             let windows = record.windows.iter().map(|w| (w.beam.into(), w.first, None, w.count() as usize));
             let fill = |beams: &mut [BeamSpan], samples: &mut Vec<f32>| {
                 record.samples.append_strength(samples);
@@ -206,7 +199,9 @@ impl Sonar {
         let beams = (u32::from(record.first_beam)..).take(record.beams.into());
         let fill = |beams: &mut [BeamSpan], samples: &mut Vec<f32>| {
             samples.extend(record.samples.iter());
-            sort_by_beam(beams, samples);
+            if !record.is_beam_by_beam() {
+                sort_by_beam(beams, samples);
+            }
         };
         self.push_series(opened, beams.map(|beam| (beam, 0, None, record.count as usize)), fill, out);
     }
@@ -217,7 +212,7 @@ impl Sonar {
             return;
         };
         opened.series.scale = Scale::Compressed;
-        let roll = opened.roll;
+        let roll = opened.series.assumed_roll.unwrap_or(0.0);
         let windows = record
             .beams
             .iter()

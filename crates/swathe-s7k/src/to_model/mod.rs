@@ -1,6 +1,7 @@
 //! From records to the survey model.
 
 mod beams;
+mod early_pings;
 mod marks;
 mod navigation;
 mod old_soundings;
@@ -21,6 +22,7 @@ use crate::{
     frame::{Header, Timestamp, record_bytes},
     heads::Unit,
     packet::Sections,
+    records::{CommonSettings, Device, HeadRole},
 };
 
 /// More heads and channels than any vessel has; it bounds the state that a damaged file can build up.
@@ -60,6 +62,14 @@ fn positive(value: f32) -> Option<f32> {
     Some(value).filter(|value| value.is_finite() && *value > 0.0)
 }
 
+/// Whether the XML of a configuration (7001) has `IDH="yes"`, in any letter case and with either quote.
+fn is_dual_head(configuration: &[u8]) -> bool {
+    let spellings = [b"IDH=\"yes\"", b"IDH='yes'"];
+    configuration
+        .windows(spellings[0].len())
+        .any(|text| spellings.iter().any(|word| text.eq_ignore_ascii_case(*word)))
+}
+
 impl Reader {
     pub fn new(options: &DecodeOptions) -> Self {
         let context = Context { corrected: options.corrected_soundings, ..Context::default() };
@@ -78,18 +88,34 @@ impl Reader {
         (0.0..61.0).contains(&stamp.seconds).then(|| start.after(stamp.seconds.into()))
     }
 
-    fn sonar(&mut self, header: &Header, out: &mut Batch) -> &mut sonar::Sonar {
-        let unit = Unit::of(header);
+    fn sonar(&mut self, unit: Unit, out: &mut Batch) -> &mut sonar::Sonar {
         let index = self.sonars.iter().position(|sonar| sonar.unit == unit).unwrap_or_else(|| {
             if self.sonars.len() == MOST_SONARS {
                 self.sonars.remove(0).release(out);
             }
-            self.sonars.push(sonar::Sonar::new(unit));
+            let mut sonar = sonar::Sonar::new(unit);
+            if let Some(system) = self.sonars.iter().find(|other| other.is_system_of(unit)) {
+                sonar.inherit(system);
+            }
+            self.sonars.push(sonar);
             self.sonars.len() - 1
         });
         let sonar = &mut self.sonars[index];
         sonar.context = Context { roll: self.streams.roll, ..self.context };
         sonar
+    }
+
+    /// Gives settings to the sonar that they name and, if that is a whole system, to each of its heads.
+    fn share(&mut self, record: &Sections<'_>, time: Time, out: &mut Batch) -> Result<(), DecodeError> {
+        let unit = Unit::of(&record.header);
+        self.sonar(unit, out).take(record, time, out)?;
+        if unit.is_whole_system(self.context.dual_head) {
+            let is_head = |sonar: &&mut sonar::Sonar| sonar.unit.device == unit.device && sonar.unit != unit;
+            for head in self.sonars.iter_mut().filter(is_head) {
+                head.take(record, time, out)?;
+            }
+        }
+        Ok(())
     }
 
     fn record(&mut self, record: &Sections<'_>, time: Time, out: &mut Batch) -> Result<(), DecodeError> {
@@ -107,39 +133,51 @@ impl Reader {
             1013 => self.streams.heading(header, time, &record.read()?, out),
             1015 => self.streams.navigation(header, time, &record.read()?, out),
             1016 => self.streams.attitude(header, time, &record.read()?, out),
+            3000 | 3001 if header.device.is_edgetech() => {
+                let text = "EdgeTech side-scan and sub-bottom records (3000, 3001) are not decoded";
+                out.notice(Severity::Skipped, text);
+            }
             3001 => marks::contact(time, &record.read()?, out),
-            5835 => self.sonar(header, out).scanner(&record.read()?),
-            5836 => self.sonar(header, out).pointing(time, &record.read()?, out),
-            7000 => self.sonar(header, out).settings(time, &record.read()?, out),
-            7001 => self.context.dual_head |= memchr::memmem::find(record.body, b"IDH=\"yes\"").is_some(),
-            7004 => self.sonar(header, out).geometry(time, &record.read()?),
-            7006 => self.sonar(header, out).bathymetry(time, record, out)?,
-            7007 => self.sonar(header, out).side_scan(time, record, out)?,
-            7008 => self.sonar(header, out).generic_water_column(time, record, out)?,
+            7000 | 7004 => self.share(record, time, out)?,
+            7001 => self.context.dual_head |= is_dual_head(record.body),
             7012 => self.streams.ping_motion(time, &record.read()?, out),
-            7018 => self.sonar(header, out).beamformed(time, &record.read()?, out),
-            7027 => self.sonar(header, out).raw_detections(time, record, out)?,
-            7028 => self.sonar(header, out).snippets(time, record, out)?,
             7030 => {
-                let head = (header.enumerator > 0).then(|| Unit::of(header).head(self.context.dual_head));
-                sensors::installation(head, &record.read()?, out);
-                self.context.installed = true;
+                let scope = Unit::of(header).installation(self.context.dual_head);
+                self.context.installed |= sensors::installation(&scope, &record.read()?, out);
             }
             7031 => marks::self_tests(&record.read()?, out),
-            7041 => self.sonar(header, out).compressed_intensity(time, &record.read()?, out),
-            7042 => self.sonar(header, out).compressed_water_column(time, &record.read()?, out),
-            7047 => self.sonar(header, out).segmented_detections(time, record, out)?,
-            7048 => self.sonar(header, out).calibrated_beams(time, &record.read()?, out),
-            7057 => self.sonar(header, out).calibrated_side_scan(time, record, out)?,
-            7058 => self.sonar(header, out).scattering_strength(time, record, out)?,
-            7503 => self.sonar(header, out).remote_settings(&record.read()?, out),
+            7503 => {
+                self.share(record, time, out)?;
+                self.sonar(Unit::of(header), out).head_tilt(&record.read()?, out);
+            }
+            7504 => {
+                let settings: CommonSettings = record.read()?;
+                if settings.role == Some(HeadRole::SLAVE) {
+                    let active =
+                        Unit { device: settings.active_device, enumerator: settings.active_enumerator };
+                    let names_sonar = header.device != Device::SONAR_SOURCE;
+                    self.sonar(if names_sonar { Unit::of(header) } else { active }, out).enslave();
+                }
+            }
             7610 => sensors::sound_velocity(time, &record.read()?, out),
-            10000 => self.sonar(header, out).channel_settings(&record.read()?),
-            10018 => self.sonar(header, out).echogram(time, &record.read()?, out),
             10025 => marks::annotation(time, &record.read()?, out),
-            10027 => self.sonar(header, out).channel_detections(time, &record.read()?, out),
-            10038 => self.sonar(header, out).channel_iq(time, &record.read()?, out),
-            10049 => self.sonar(header, out).depth_reading(time, &record.read()?, out),
+            5835
+            | 5836
+            | 7006..=7008
+            | 7018
+            | 7027
+            | 7028
+            | 7041
+            | 7042
+            | 7047
+            | 7048
+            | 7057
+            | 7058
+            | 10000
+            | 10018
+            | 10027
+            | 10038
+            | 10049 => self.sonar(Unit::of(header), out).take(record, time, out)?,
             _ => {}
         }
         Ok(())

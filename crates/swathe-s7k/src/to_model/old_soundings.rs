@@ -18,7 +18,8 @@ use super::{
 use crate::{
     packet::Sections,
     records::{
-        Bathymetry, Compensation, Device, OptionalData, PanTiltConfiguration, PanTiltPosition, PingKey,
+        Bathymetry, Compensation, Device, OlderBody, OptionalData, PanTiltConfiguration, PanTiltPosition,
+        PingKey,
     },
 };
 
@@ -82,8 +83,18 @@ impl OldSoundings {
 }
 
 impl Sonar {
-    pub fn scanner(&mut self, record: &PanTiltConfiguration<'_>) {
-        self.old.scanner = Some(Scanner::new(record));
+    pub fn scanner(&mut self, record: &Sections<'_>, out: &mut Batch) -> Result<(), DecodeError> {
+        let configuration = match OlderBody::of(record.header.kind, record.body) {
+            Some(OlderBody::FirstPanTiltConfiguration(first)) => {
+                let text = "version 1 of the pan and tilt configuration (5835) gives no head roll, pan arm or \
+                            height of the tilt axis: they were taken as zero";
+                out.notice(Severity::Assumed, text);
+                make!(PanTiltConfiguration { tilt_elbow: first.tilt_elbow })
+            }
+            _ => record.read()?,
+        };
+        self.old.scanner = Some(Scanner::new(&configuration));
+        Ok(())
     }
 
     pub fn pointing(&mut self, time: Time, record: &PanTiltPosition<'_>, out: &mut Batch) {
@@ -155,7 +166,8 @@ impl Sonar {
         let finished =
             self.finished(optional, count, || record.travel_time.iter().any(|time| time > 0.0), out);
         let angles = angles.filter(|angles| angles.count() == count);
-        if angles.is_none() && finished.is_none() {
+        let is_raw = !finished.is_some_and(|finished| finished.replace_raw);
+        if angles.is_none() && is_raw {
             let text =
                 "bathymetry (7006) was left out: no beam geometry (7004) with as many beams gives its angles";
             return out.notice(Severity::Skipped, text);
@@ -183,7 +195,7 @@ impl Sonar {
                 rejected,
             })
         });
-        let Some(scanner) = self.old.scanner.filter(|_| finished.is_none()) else {
+        let Some(scanner) = self.old.scanner.filter(|_| is_raw) else {
             return Self::push_swath(swath, |all| all.extend(raw), finished, out);
         };
         let Some((_, pan, tilt)) = self.old.pointing.filter(|pointing| pointing.0 == record.ping.number)

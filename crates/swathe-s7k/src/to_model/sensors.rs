@@ -117,25 +117,33 @@ fn mount(placement: &Placement) -> Option<Mount> {
     }))
 }
 
-pub(super) fn installation(head: Option<u32>, record: &records::InstallationParameters<'_>, out: &mut Batch) {
+/// Adds the installation of the sonar that `scope` names, and says whether the record states one.
+pub(super) fn installation(
+    scope: &Installation,
+    record: &records::InstallationParameters<'_>,
+    out: &mut Batch,
+) -> bool {
     let installation = || {
-        Some(make!(Installation {
-            head,
-            transmitter: mount(&record.transmitter)?,
-            receiver: mount(&record.receiver)?,
-            motion: mount(&record.motion_sensor)?,
-            antenna: record.position_sensor.to_model()?,
-            water_line: finite(record.water_line),
-        }))
+        let mut installation = scope.clone();
+        installation.transmitter = mount(&record.transmitter)?;
+        installation.receiver = mount(&record.receiver)?;
+        installation.motion = mount(&record.motion_sensor)?;
+        installation.antenna = record.position_sensor.to_model()?;
+        Some(installation)
     };
-    let Some(installation) = installation() else {
+    let Some(mut installation) = installation() else {
         let text =
             "the installation (7030) was refused: an offset is not a number, or an angle is not in radians";
-        return out.notice(Severity::Skipped, text);
+        out.notice(Severity::Skipped, text);
+        return false;
     };
+    // PDS writes the record whether or not it fills it in.
+    let is_blank = installation == *scope && record.water_line == 0.0;
+    installation.water_line = finite(record.water_line).filter(|_| !is_blank);
     if record.motion_delay != 0 || record.position_delay != 0 {
         let text = "time stamps were taken to allow already for the sensor delays in the installation (7030)";
         out.notice(Severity::Assumed, text);
     }
     out.push(installation);
+    !is_blank
 }

@@ -59,7 +59,7 @@ impl Sonar {
         }
         let forward = finite(record.forward).unwrap_or(0.0);
         let trace = make!(Trace { ping, beam: record.beam as u8, forward, interval });
-        push_sides(&trace, self.unit.band(), [&record.port, &record.starboard], out);
+        push_sides(&trace, self.unit.band(self.context.dual_head), [&record.port, &record.starboard], out);
         Ok(())
     }
 
@@ -80,7 +80,12 @@ impl Sonar {
         let ping = self.ping(&record.ping, time, sections.optional_data().as_ref());
         let forward = finite(record.forward).unwrap_or(0.0);
         let trace = make!(Trace { ping, beam: record.beam as u8, forward, interval, scale });
-        push_sides(&trace, self.unit.band().saturating_add(1), [&record.port, &record.starboard], out);
+        push_sides(
+            &trace,
+            self.unit.band(self.context.dual_head).saturating_add(1),
+            [&record.port, &record.starboard],
+            out,
+        );
         Ok(())
     }
 }

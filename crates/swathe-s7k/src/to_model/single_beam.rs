@@ -40,6 +40,9 @@ impl Sonar {
         let mut id = self.unit.ping_id(true, key.number, key.sequence as u16);
         if self.unit.device.is_generic_sonar() {
             id.head = 0;
+        } else {
+            // Each channel has its own transducer and its own frequency.
+            id.band = u8::try_from(id.head).unwrap_or(u8::MAX);
         }
         make!(Ping {
             id,
@@ -75,9 +78,9 @@ impl Sonar {
             && draft != std::mem::replace(&mut self.channel.draft, draft)
         {
             let mount = make!(Mount { offset: [0.0, 0.0, draft.unwrap_or(0.0)] });
-            let head = Some(ping.id.head);
             out.push(make!(Installation {
-                head,
+                head: Some(ping.id.head),
+                device: self.unit.installation(true).device,
                 transmitter: mount,
                 receiver: mount,
                 water_line: Some(0.0)

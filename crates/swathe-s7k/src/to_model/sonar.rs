@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use swathe_format::Batch;
 use swathe_model::{Anchor, Ping, Pose, Position, Settings, Severity, Time, make, sound_speed};
-use swathe_wire::Number;
+use swathe_wire::{DecodeError, Number};
 
-use super::{Context, finite, old_soundings::OldSoundings, positive, single_beam::SingleBeam};
+use super::{
+    Context, early_pings::EarlyPings, finite, old_soundings::OldSoundings, positive, single_beam::SingleBeam,
+};
 use crate::{
     heads::Unit,
+    packet::Sections,
     records::{
         Acquisition, BeamGeometry, ControlFlags, Device, OptionalData, PingKey, PingPosition, PulseType,
         ReceiveFlags, RemoteSettings, SonarSettings,
@@ -91,6 +94,11 @@ pub(super) struct Sonar {
     remote: Setup,
     pub angles: Option<Arc<BeamAngles>>,
     pub transmitter_offset: Option<[f64; 3]>,
+    /// The roll of the head that was last given as an installation, rad.
+    roll: f64,
+    /// It says that it is the slave of another sonar, which makes it the second head.
+    is_slave: bool,
+    pub early: EarlyPings,
     /// The number and the time of the latest ping.
     latest: Option<(u32, Time)>,
     /// Calibrated samples have been seen to be negative, so they are in decibels.
@@ -101,13 +109,75 @@ pub(super) struct Sonar {
 
 impl Sonar {
     pub fn new(unit: Unit) -> Self {
-        let (context, setups, remote, angles, transmitter_offset, latest, decibels, old, channel) =
-            Default::default();
-        Self { unit, context, setups, remote, angles, transmitter_offset, latest, decibels, old, channel }
+        Self {
+            unit,
+            context: Context::default(),
+            setups: Vec::new(),
+            remote: Setup::default(),
+            angles: None,
+            transmitter_offset: None,
+            roll: 0.0,
+            is_slave: false,
+            early: EarlyPings::default(),
+            latest: None,
+            decibels: false,
+            old: OldSoundings::default(),
+            channel: SingleBeam::default(),
+        }
+    }
+
+    /// Whether this stands for the whole of a system that has `unit` as a head.
+    pub fn is_system_of(&self, unit: Unit) -> bool {
+        self.unit.device == unit.device && self.unit.is_whole_system(self.context.dual_head)
+    }
+
+    /// Starts from the settings that were sent for its whole system.
+    pub fn inherit(&mut self, system: &Self) {
+        self.setups.clone_from(&system.setups);
+        self.remote.clone_from(&system.remote);
+        self.angles.clone_from(&system.angles);
+        self.transmitter_offset = system.transmitter_offset;
+        self.early.over = system.early.over;
+    }
+
+    /// Makes it the second head, unless that would change the head in the middle of its pings.
+    pub fn enslave(&mut self) {
+        self.is_slave |= self.latest.is_none();
+    }
+
+    /// Decodes one of its records.
+    pub fn decode(&mut self, record: &Sections<'_>, time: Time, out: &mut Batch) -> Result<(), DecodeError> {
+        match record.header.kind {
+            5835 => self.scanner(record, out)?,
+            5836 => self.pointing(time, &record.read()?, out),
+            7000 => self.settings(time, &record.read()?, out),
+            7004 => self.geometry(time, &record.read()?),
+            7006 => self.bathymetry(time, record, out)?,
+            7007 => self.side_scan(time, record, out)?,
+            7008 => self.generic_water_column(time, record, out)?,
+            7018 => self.beamformed(time, &record.read()?, out),
+            7027 => self.raw_detections(time, record, out)?,
+            7028 => self.snippets(time, record, out)?,
+            7041 => self.compressed_intensity(time, &record.read()?, out),
+            7042 => self.compressed_water_column(time, &record.read()?, out),
+            7047 => self.segmented_detections(time, record, out)?,
+            7048 => self.calibrated_beams(time, &record.read()?, out),
+            7057 => self.calibrated_side_scan(time, record, out)?,
+            7058 => self.scattering_strength(time, record, out)?,
+            7503 => self.remote_settings(&record.read()?, out),
+            10000 => self.channel_settings(&record.read()?),
+            10018 => self.echogram(time, &record.read()?, out),
+            10027 => self.channel_detections(time, &record.read()?, out),
+            10038 => self.channel_iq(time, &record.read()?, out),
+            10049 => self.depth_reading(time, &record.read()?, out),
+            _ => {}
+        }
+        Ok(())
     }
 
     /// Adds what was waiting for further records.
     pub fn release(&mut self, out: &mut Batch) {
+        self.release_early_pings(out);
         self.release_bathymetry(out);
         self.release_depth(out);
     }
@@ -127,8 +197,8 @@ impl Sonar {
     }
 
     pub fn settings(&mut self, time: Time, record: &SonarSettings<'_>, out: &mut Batch) {
-        let (set, sequence) = (&record.acquisition, record.ping.sequence);
-        self.reach(record.ping.number, time, positive(set.ping_period), out);
+        let set = &record.acquisition;
+        let sequence = record.ping.sequence;
         let mut setup =
             Setup { sequence, ..Setup::new(set, record.absorption, record.spreading, record.sound_velocity) };
         setup.settings.receive_width = positive(record.receive_width);
@@ -141,6 +211,11 @@ impl Sonar {
                 "the sonar marks its time stamps as invalid: its clock was not synchronised",
             );
         }
+        if !self.early.over {
+            self.setups.push(setup.clone());
+            self.release_early_pings(out);
+        }
+        self.reach(record.ping.number, time, positive(set.ping_period), out);
         self.setups.retain(|kept| kept.sequence != sequence);
         if self.setups.len() == MOST_SEQUENCES {
             self.setups.remove(0);
@@ -153,9 +228,25 @@ impl Sonar {
             Setup::new(&record.acquisition, record.absorption, record.spreading, record.sound_velocity);
         let offset = record.transmitter_offset.as_ref().and_then(|offset| offset.to_model());
         self.transmitter_offset = offset.filter(|offset| *offset != [0.0; 3]);
-        if !self.context.installed && record.head_tilt.is_some_and(|tilt| tilt != [0.0; 3]) {
-            let text = "the head tilt in the sonar's settings (7503) was not applied: give the mounting in a vessel file";
+        self.release_early_pings(out);
+    }
+
+    /// Gives the tilt that was set in the sonar as an installation, whenever it changes.
+    pub fn head_tilt(&mut self, record: &RemoteSettings<'_>, out: &mut Batch) {
+        let Some([about_starboard, about_forward, about_up]) = record.head_tilt else { return };
+        if about_starboard != 0.0 || about_up != 0.0 {
+            let text = "the head tilt about X and Z in the sonar's settings (7503) has no stated sign, and was not used";
             out.notice(Severity::Assumed, text);
+        }
+        // Here port up is negative, as in the angles of the beams.
+        let roll = -f64::from(about_forward);
+        if roll.abs() <= std::f64::consts::PI && roll != self.roll {
+            self.roll = roll;
+            let mut installation = self.unit.installation(self.context.dual_head);
+            installation.tilt_only = true;
+            installation.transmitter.roll = roll;
+            installation.receiver.roll = roll;
+            out.push(installation);
         }
     }
 
@@ -174,8 +265,10 @@ impl Sonar {
     /// The ping, with the navigation that PDS has stored behind one of its records.
     pub fn ping(&self, key: &PingKey, time: Time, optional: Option<&OptionalData<'_>>) -> Ping {
         let setup = self.setup(key);
+        let mut id = self.unit.ping_id(self.context.dual_head, key.number, key.sequence);
+        id.head = id.head.max(self.is_slave.into());
         make!(Ping {
-            id: self.unit.ping_id(self.context.dual_head, key.number, key.sequence),
+            id,
             time,
             sound_speed: setup.sound_speed,
             pose: optional.and_then(pose).unwrap_or_default(),

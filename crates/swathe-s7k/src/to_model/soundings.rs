@@ -2,11 +2,11 @@
 
 use swathe_format::Batch;
 use swathe_model::approximate::decibels;
-use swathe_model::{Detection, Geometry, Severity, Swath, Time, make, sound_speed};
+use swathe_model::{Detection, Geometry, Severity, Solution, Swath, Time, make, sound_speed};
 use swathe_wire::{DecodeError, Field, Number};
 
 use super::segments::{Pulse, Segments};
-use super::{positive, sonar::Sonar};
+use super::{finite, positive, sonar::Sonar};
 use crate::{
     packet::Sections,
     records::{
@@ -43,16 +43,36 @@ pub(super) fn is_echo(detection: &Detection) -> bool {
     detection.travel_time > 0.0 && (detection.travel_time + detection.across + detection.along).is_finite()
 }
 
+/// The soundings that the recording software has stored behind a record.
+#[derive(Clone, Copy)]
+pub(super) struct Finished<'a> {
+    data: &'a CorrectedSoundings<'a>,
+    /// They take the place of the raw detections, and are not just there to be compared with.
+    pub replace_raw: bool,
+}
+
+impl Finished<'_> {
+    fn solution(self) -> Solution {
+        let water_level = match self.data.height_source {
+            HeightSource::NONE => Some(0.0),
+            HeightSource::TIDE => finite(self.data.tide),
+            // MB-System calls its depths RTK, but counts them from the surface through the depth of the vehicle.
+            _ => (self.data.vehicle_depth > 0.0).then_some(0.0),
+        };
+        make!(Solution { water_level })
+    }
+}
+
 impl Sonar {
-    /// PDS's soundings, if they are to be used for a record of `count` detections. They are all that there is
-    /// where the record has no travel times.
+    /// PDS's soundings for a record of `count` detections. They are used if the user asks for them, and where the
+    /// record has no travel times.
     pub fn finished<'a>(
         &self,
         optional: &'a Option<OptionalData<'a>>,
         count: usize,
         has_times: impl FnOnce() -> bool,
         out: &mut Batch,
-    ) -> Option<&'a CorrectedSoundings<'a>> {
+    ) -> Option<Finished<'a>> {
         let data = match optional {
             Some(OptionalData::Soundings(data)) if count > 0 && data.soundings.len() == count => Some(data),
             _ => None,
@@ -63,38 +83,49 @@ impl Sonar {
                 "pings that hold no corrected soundings were worked out from their raw ones",
             );
         }
-        let data = data.filter(|_| self.context.corrected || !has_times())?;
-        if data.height_source == HeightSource::NONE {
+        let data = data?;
+        let replace_raw = self.context.corrected || !has_times();
+        if replace_raw && data.height_source == HeightSource::NONE {
             out.notice(
                 Severity::Assumed,
                 "the file's corrected soundings are below the water line, with no tide applied",
             );
         }
-        Some(data)
+        Some(Finished { data, replace_raw })
     }
 
     /// Adds a swath. `fill` appends one detection for each of the record's, and those that are no echo are dropped.
     pub fn push_swath(
         mut swath: Swath,
         fill: impl FnOnce(&mut Vec<Detection>),
-        finished: Option<&CorrectedSoundings<'_>>,
+        finished: Option<Finished<'_>>,
         out: &mut Batch,
     ) {
-        if finished.is_some() {
-            (swath.geometry, swath.transmitter_offset) = (Geometry::Corrected, None);
+        let replace_raw = finished.is_some_and(|finished| finished.replace_raw);
+        if replace_raw {
+            swath.geometry = Geometry::Corrected;
+            swath.transmitter_offset = None;
+        } else {
+            swath.solution = finished.map(Finished::solution);
         }
         if out.want.soundings {
             swath.detections = out.detections();
             fill(&mut swath.detections);
-            match finished.map(|data| data.soundings.iter()) {
-                None => swath.detections.retain(is_echo),
-                Some(mut soundings) => swath.detections.retain_mut(|raw| {
-                    if !is_echo(raw) {
-                        (raw.travel_time, raw.across, raw.along) = (0.0, 0.0, 0.0);
-                    }
-                    raw.offset = soundings.next().map_or([0.0; 3], |at| [at.along, at.across, at.depth]);
-                    raw.offset != [0.0; 3] && raw.offset.iter().all(|axis| axis.is_finite())
-                }),
+            if let Some(finished) = finished {
+                for (raw, at) in swath.detections.iter_mut().zip(finished.data.soundings.iter()) {
+                    let offset = [at.along, at.across, at.depth];
+                    raw.offset = if offset.iter().all(|axis| axis.is_finite()) { offset } else { [0.0; 3] };
+                }
+            }
+            if replace_raw {
+                swath.detections.retain(|raw| raw.offset != [0.0; 3]);
+                for raw in swath.detections.iter_mut().filter(|raw| !is_echo(raw)) {
+                    raw.travel_time = 0.0;
+                    raw.across = 0.0;
+                    raw.along = 0.0;
+                }
+            } else {
+                swath.detections.retain(is_echo);
             }
         }
         out.push(swath);

@@ -5,6 +5,7 @@ mod bytes;
 
 mod commands;
 mod framing;
+mod habits;
 mod imagery;
 mod layouts;
 mod navigation;

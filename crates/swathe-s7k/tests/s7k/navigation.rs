@@ -212,7 +212,8 @@ fn the_installation_turns_to_the_models_axes_and_a_reversed_array_keeps_its_half
         installation().of(52, 2),
     ]);
     let all = items_of!(items, Installation);
-    assert_eq!(all.iter().map(|i| i.head).collect::<Vec<_>>(), [None, Some(1), Some(0), Some(1)]);
+    assert_eq!(all.iter().map(|i| i.head).collect::<Vec<_>>(), [None, Some(0), Some(0), Some(1)]);
+    assert_eq!(all.iter().map(|i| i.band).collect::<Vec<_>>(), [None, Some(1), None, None]);
     let (tx, rx, motion) = (all[0].transmitter, all[0].receiver, all[0].motion);
     assert_eq!((tx.offset, tx.roll, tx.pitch, tx.yaw), ([2.0, 1.0, 3.0], 0.25, 0.125, 0.5));
     assert_eq!((rx.offset, motion.offset, motion.roll), ([0.0, 4.0, 0.0], [0.0, 5.0, 0.0], 0.0625));

@@ -39,8 +39,16 @@ fn real_soundings_survive_being_written_again() {
             assert_near!(is.travel_time, was.travel_time, 1e-8);
         }
     }
-    let others =
-        |items: &[Item]| items.iter().filter(|item| item.ping().is_none()).cloned().collect::<Vec<_>>();
+    let others = |items: &[Item]| {
+        let mut others: Vec<_> = items.iter().filter(|item| item.ping().is_none()).cloned().collect();
+        for item in &mut others {
+            // An installation is written under the recorder's name.
+            if let Item::Installation(installation) = item {
+                installation.device = None;
+            }
+        }
+        others
+    };
     assert!(others(&items) == others(&again));
     assert_near!(
         items_of!(items, Installation)[0].water_line.unwrap()

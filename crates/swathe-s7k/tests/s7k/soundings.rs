@@ -120,7 +120,7 @@ fn heads_count_from_zero_however_the_enumerators_do() {
     let xml = br#"<SystemInfo IDH="yes"/>"#;
     let configuration = raw(7001, 0.0, &[lay!(12 + 80; 8 => 1u32, 88 => xml.len() as u32), xml.to_vec()]);
     assert_eq!(
-        [heads(&[], 7125, [0, 1]), heads(&[], 22, [1, 2]), heads(&[configuration], 50, [1, 2])],
+        [heads(&[], 7101, [0, 1]), heads(&[], 22, [1, 2]), heads(&[configuration], 50, [1, 2])],
         [[0, 1]; 3]
     );
 }

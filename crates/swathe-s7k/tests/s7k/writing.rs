@@ -63,16 +63,16 @@ fn series(firsts: [u32; 2], samples: [f32; 3]) -> BeamSeries {
 fn a_file_has_a_header_checksums_and_a_catalogue() {
     let (bytes, _) = encode(&S7k, &[swath(ping(0, 1), Geometry::Beams, [0.0; 2]).into()]);
     let frames = decode(&S7k, &bytes).frames;
-    assert_eq!(frames.iter().map(|frame| frame.2).collect::<Vec<_>>(), [7200, 7000, 7027, 7300]);
+    assert_eq!(frames.iter().map(|frame| frame.2).collect::<Vec<_>>(), [7200, 7000, 7004, 7027, 7300]);
     for &(start, length, _) in &frames {
         let record = &bytes[start..][..length];
         assert_eq!((record[48] & 1, record), (1, &bytes::summed(record.to_vec())[..]));
     }
-    let (start, length, _) = frames[3];
+    let (start, length, _) = frames[4];
     assert_eq!(bytes[12..20], numbers![64 + 316u32, 7300u32]);
     assert_eq!(bytes[380..392], numbers![length as u32, start as u64]);
-    assert_eq!(bytes[start + 64..][..10], numbers![14u32, 1u16, 3u32]);
-    for (index, &(offset, size, kind)) in frames[..3].iter().enumerate() {
+    assert_eq!(bytes[start + 64..][..10], numbers![14u32, 1u16, 4u32]);
+    for (index, &(offset, size, kind)) in frames[..4].iter().enumerate() {
         let entry = &bytes[start + 78 + 48 * index..];
         assert_eq!(entry[..14], numbers![size as u32, offset as u64, kind as u16]);
         assert_eq!(entry[18..28], bytes[offset + 20..offset + 30]);

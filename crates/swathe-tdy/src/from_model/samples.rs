@@ -202,7 +202,7 @@ fn pack(series: &BeamSeries, sounded: &[f32], rate: f64, lost: &mut Losses) -> P
         amplitudes.extend(series.samples_of(span).iter().map(|&sample| linear(sample, series.scale)));
         let first = resample(&amplitudes, f64::from(span.first) * step, step, &mut samples, lost);
         (firsts[place], lengths[place]) = (first + 1, (samples.len() - before) as u32);
-        angles[place] = span.across.unwrap_or(angles[place]);
+        angles[place] = series.angle_of(span).unwrap_or(angles[place]);
         last = last.max(first + lengths[place]);
     }
     Packed {

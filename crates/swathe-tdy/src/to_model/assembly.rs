@@ -106,6 +106,7 @@ impl Context {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Head {
     pub(super) number: u8,
+    pub(super) serial_number: u16,
     current: Context,
     /// For packets that the first of the next ping overtook.
     previous: Context,
@@ -115,10 +116,13 @@ pub(super) struct Head {
 }
 
 impl Head {
-    pub(super) fn new(number: u8, prefer_corrected: bool) -> Self {
-        let mut head = Self { number, ..Self::default() };
+    /// The head that sent `packet`. If one of the `others` has its place already, it is of a further sonar.
+    pub(super) fn new(packet: &Sonar<'_>, others: &[Self], prefer_corrected: bool) -> Self {
+        let mut head = Self { number: packet.head, serial_number: packet.serial_number, ..Self::default() };
         head.current.prefer_corrected = prefer_corrected;
-        head.current.ping.id.head = number.saturating_sub(1).into();
+        let id = &mut head.current.ping.id;
+        id.head = packet.head.saturating_sub(1).into();
+        id.device = others.iter().filter(|other| other.current.ping.id.head == id.head).count() as u32;
         head
     }
 
@@ -183,6 +187,7 @@ fn give(context: &mut Context, sections: &[Section<'_>], tilt: &mut Option<f32>,
         let mount = make!(Mount { roll: 0.0 - f64::from(context.tilt).to_radians() });
         out.push(make!(Installation {
             head: Some(context.ping.id.head),
+            device: Some(context.ping.id.device).filter(|&device| device > 0),
             transmitter: mount,
             receiver: mount
         }));

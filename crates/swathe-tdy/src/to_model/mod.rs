@@ -12,6 +12,8 @@ use swathe_wire::{DecodeError, Frame, Record};
 use crate::records::{Clock, Date, Packet, Sensor, Sonar, TICKS};
 
 const SENSORS: Origin = Origin::new("sensors", 10, Anchor::Sensor);
+/// Past this many heads the serial numbers are taken to be damaged, and only head numbers tell heads apart.
+const MOST_HEADS: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ToModel {
@@ -65,8 +67,12 @@ impl ToModel {
     }
 
     fn sonar(&mut self, packet: &Sonar<'_>, bytes: &[u8], out: &mut Batch) {
-        let index = self.heads.iter().position(|head| head.number == packet.head).unwrap_or_else(|| {
-            self.heads.push(Head::new(packet.head, self.prefer_corrected));
+        let is_full = self.heads.len() >= MOST_HEADS;
+        let is_own = |head: &Head| {
+            head.number == packet.head && (is_full || head.serial_number == packet.serial_number)
+        };
+        let index = self.heads.iter().position(is_own).unwrap_or_else(|| {
+            self.heads.push(Head::new(packet, &self.heads, self.prefer_corrected));
             self.heads.len() - 1
         });
         self.time = self.heads[index].add(packet, bytes, &mut self.calendar, out);

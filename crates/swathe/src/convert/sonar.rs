@@ -36,7 +36,11 @@ pub(super) fn outline(line: &Line) -> Outline {
 pub(super) fn fill_poses(line: &Line, items: &mut [Item]) {
     for item in items {
         // Finished soundings count from the pose that came with them.
-        let own = matches!(item, Item::Swath(Swath { geometry: Geometry::Corrected, .. }));
+        let mut own = matches!(item, Item::Swath(Swath { geometry: Geometry::Corrected, .. }));
+        if let Item::Swath(swath) = item {
+            swath.solution = swath.solution.filter(|_| line.keeps_solution(swath));
+            own |= swath.solution.is_some();
+        }
         let Some(ping) = item.ping_mut().filter(|ping| !own || ping.pose.position.is_none()) else {
             continue;
         };
@@ -277,6 +281,7 @@ fn weave(job: &mut Job<'_>, lines: &[Arc<Line>], next: Option<Time>, writer: &mu
         parts.push((Time(0), 0, 0..0));
     }
     let steps: Vec<_> = parts.iter().zip(windows(parts.iter().map(|part| part.0))).collect();
+    let stores_solutions = writer.encoder.stores_solutions();
     let read = |((_, place, pings), window): &(&(Time, usize, Range<usize>), Range<Time>)| {
         let mut groups = Vec::new();
         for ((line, sensors), duty) in lines.iter().zip(&sensors).zip(&duties) {
@@ -286,9 +291,13 @@ fn weave(job: &mut Job<'_>, lines: &[Arc<Line>], next: Option<Time>, writer: &mu
             groups.extend(items.into_iter().chain(marks).map(|item| Group { items: vec![item], ping: None }));
         }
         let line = &lines[*place];
+        let mut locator = swathe_process::bathymetry::Locator::default();
         line.index.decode(pings.clone(), Want::ALL, |ping| {
             fill_poses(line, &mut ping.items);
             line.flag_edited_detections(ping.index, &mut ping.items);
+            if stores_solutions {
+                line.add_solutions(ping.index, &mut ping.items, &mut locator);
+            }
             groups.push(Group { items: std::mem::take(&mut ping.items), ping: Some((*place, ping.index)) });
             Ok(())
         })?;

@@ -14,6 +14,34 @@ super::findings! {
         advice "nothing: they are left out";
     many_flagged(share) = "many-flagged", Warning, "{share}% of its detections are flagged or give no sounding",
         remedy "look at the flags with `swathe convert`, and at the gates and the sonar's power";
+    sonar_flags(share) = "many-flagged", Warning, "the sonar's own quality flags reject {share}% of its detections",
+        remedy "--ignore-sonar-flags would disregard them, which is right if its software numbers them otherwise";
+    lacks_frequency(kilohertz, held) = "cannot-position", Error,
+        "it has no soundings at {kilohertz} kHz, only at {held}", remedy "give another --frequency, or none";
+    other_frequencies(used, others) = "other-frequencies", Note,
+        "the soundings at {used} were used, and not those at {others}", remedy "--frequency would choose them",
+        concerns SOUNDINGS;
+    head_tilt(head, roll) = "head-tilt", Note,
+        "head {head} was rolled by {roll:.1} degrees, the tilt that was set in the sonar",
+        remedy "--vessel would replace it";
+    tilt_disagrees(head, roll, tilt) = "tilt-disagrees", Warning,
+        "head {head} was given a roll of {roll:.1} degrees, but the tilt that was set in the sonar is a roll of {tilt:.1}",
+        remedy "a roll in --vessel must include the tilt";
+    borrowed_mounting(head) = "borrowed-mounting", Warning,
+        "head {head} has no mounting of its own, so another head's was used", remedy "--vessel would supply it";
+    unused_head_table(head) = "unused-vessel-table", Warning,
+        "[head.{head}] was not used, as no ping is from head {head}",
+        advice "give the files of every head, and see which head each is with `swathe convert --table pings`";
+    unused_navigation_table() = "unused-vessel-table", Warning, "[navigation] was not used",
+        remedy "it describes the point that --nav gives";
+    soundings_disagree(share, metres) = "soundings-disagree", Warning,
+        "in {share}% of the pings, the soundings that the file holds are about {metres:.1} m from those that its raw data \
+         give, so a mounting, the draft or the cast is missing or wrong",
+        remedy "--corrected-soundings would use the file's, and --vessel and --svp would correct the others";
+    backscatter_scales(shift) = "backscatter-scales", Note,
+        "its backscatter is of another kind or frequency than that of other files, so it was moved by {shift:+.0} dB to \
+         their mean level",
+        remedy "map it apart to keep its own";
     corrected_soundings() = "corrected-soundings", Note,
         "the soundings are as the recording software corrected them; no draft, profile or tide was applied",
         advice "nothing, if the recording software's corrections were right";

@@ -33,9 +33,12 @@ impl PingData {
         self.items.iter().filter_map(|item| if let Item::Trace(trace) = item { Some(trace) } else { None })
     }
 
-    /// Its snippets.
-    pub fn snippets(&self) -> Option<&BeamSeries> {
-        self.items.iter().find_map(|item| if let Item::Snippets(series) = item { Some(series) } else { None })
+    /// Its calibrated snippets, or its others.
+    pub fn snippets(&self, calibrated: bool) -> Option<&BeamSeries> {
+        self.items.iter().find_map(|item| match item {
+            Item::Snippets(series) if series.calibrated == calibrated => Some(series),
+            _ => None,
+        })
     }
 
     /// Its water column.
@@ -116,8 +119,11 @@ impl Index {
                     if open.len() <= place - next {
                         open.resize_with(place - next + 1, || std::mem::take(&mut data.items));
                     }
-                    if let Some(ping) = item.ping_mut().filter(|_| self.spread) {
-                        ping.time = self.pings[place].time;
+                    if let Some(ping) = item.ping_mut() {
+                        self.renumber(&mut ping.id);
+                        if self.spread {
+                            ping.time = self.pings[place].time;
+                        }
                     }
                     open[place - next].push(item);
                 }

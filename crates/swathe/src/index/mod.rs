@@ -1,6 +1,7 @@
 //! The first pass over a file: what it holds and where, so that any of its pings can be decoded later.
 
 mod decode;
+mod heads;
 mod pings;
 mod relay;
 mod scan;
@@ -10,6 +11,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 pub use decode::PingData;
+pub use heads::{BackscatterSource, Sounder};
 pub use pings::{Content, PingEntry};
 pub(crate) use scan::Scan;
 use swathe_format::{Decoder, Format};
@@ -66,6 +68,8 @@ pub struct Index {
     pub content: Content,
     /// Its channels of traces.
     pub channels: BTreeMap<Channel, ChannelInfo>,
+    /// Its heads, once for each of their frequencies.
+    pub sounders: Vec<Sounder>,
     /// How many records it has of each type, and how many of them have a wrong checksum.
     pub records: BTreeMap<u32, [u64; 2]>,
     /// The spans that hold no frame, in order.

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::sync::Arc;
 
 use swathe_format::{Batch, DecodeOptions, Decoder, Format, Want};
-use swathe_model::{Item, Notice, Severity};
+use swathe_model::{Installation, Item, Notice, Severity};
 use swathe_process::navigation::Streams;
 use swathe_wire::{Event, FrameReader, Framer, SourceReader};
 
@@ -19,6 +19,11 @@ use crate::{Error, Input, Monitor, Result, formats};
 const CHECKPOINTS: [(usize, u64); 3] = [(192, 512 << 10), (32, 8 << 20), (8, 128 << 20)];
 /// More different notices than this are not kept.
 const MOST_NOTICES: usize = 200;
+
+/// What an installation is for. Only a later one for the same replaces it.
+fn scope(installation: &Installation) -> impl PartialEq + use<> {
+    (installation.device, installation.head, installation.band, installation.tilt_only)
+}
 
 impl Index {
     /// Makes the first pass over a file. It also gives the file's navigation.
@@ -80,6 +85,7 @@ fn settle(mut index: Index, mut streams: Streams, whole_seconds: WholeSeconds) -
         let text = "pings are stamped in whole seconds: those of each second were spread evenly over it";
         index.notices.insert(Notice::new(Severity::Assumed, text), (1, 0));
     }
+    index.number_heads();
     streams.settle();
     (index, streams)
 }
@@ -108,6 +114,7 @@ impl Scan {
             pings: Vec::new(),
             content: Content::default(),
             channels: Default::default(),
+            sounders: Vec::new(),
             records: Default::default(),
             unframed: Vec::new(),
             malformed: Vec::new(),
@@ -175,6 +182,7 @@ impl Scan {
             }
             if let (Some(place), Some(ping)) = (place, item.ping()) {
                 let content = Content::of(item);
+                index.note_sounder(item);
                 index.content = index.content.and(content);
                 match index.pings.get_mut(place) {
                     Some(entry) => (entry.last, entry.content) = (offset, entry.content.and(content)),
@@ -207,7 +215,7 @@ impl Scan {
                     if index
                         .installations
                         .iter()
-                        .rfind(|(_, old)| old.head == new.head)
+                        .rfind(|(_, old)| scope(old) == scope(new))
                         .is_none_or(|(_, old)| old != new) =>
                 {
                     index.installations.push((index.pings.len(), new.clone()));

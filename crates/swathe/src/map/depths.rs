@@ -6,7 +6,6 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use swathe_model::PingId;
 use swathe_process::bathymetry::{
     AngleResponse, AngleVaryingGain, BackscatterCell, DepthCell, GeoreferencedSwath, Sounding,
 };
@@ -16,7 +15,8 @@ use swathe_process::tiles::{Cell, Patch, Tiles, address, cell_index};
 
 use super::MapOptions;
 use super::overlap::{Probe, Probes};
-use crate::index::Content;
+use super::scales::{self, sonar};
+use crate::index::{Content, PingEntry};
 use crate::monitor::counted;
 use crate::survey::{Line, Located, Request, SoundingCounts, Survey};
 use crate::{Error, Monitor, Result, Warning, findings};
@@ -27,12 +27,6 @@ const SAMPLED: (u64, u64) = (256, 64);
 const SMALL: u64 = 100 << 20;
 /// A grid with more cells than this for each sounding is nearly empty, and is refused if it is also large.
 const EMPTIEST: f64 = 400.0;
-
-/// Names the sonar head of a ping. Each has its own response to angle.
-fn sonar(line: &Line, id: PingId) -> String {
-    let snippets = line.index.content.has(Content::SNIPPETS);
-    format!("{} {} {} {snippets}", line.index.format.name(), id.device, id.head)
-}
 
 /// What a sample of one file's soundings shows.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -95,8 +89,9 @@ impl DepthSample {
             spreads.extend(spread.map(|(width, step)| (width, step, speed)));
             counts.push(count as f64);
         }
-        let pings: Vec<_> =
-            line.index.pings.iter().filter(|ping| ping.content.has(Content::SOUNDINGS)).collect();
+        let is_used =
+            |ping: &&PingEntry| ping.content.has(Content::SOUNDINGS) && line.uses_soundings_of(ping.id);
+        let pings: Vec<_> = line.index.pings.iter().filter(is_used).collect();
         let one_head: Vec<_> =
             pings.iter().filter(|ping| ping.id.head == pings[0].id.head).take(2000).collect();
         let interval =
@@ -200,8 +195,7 @@ impl DepthLayers {
             .responses
             .iter()
             .filter_map(|(sonar, words)| Some((sonar, AngleResponse::from_words(words)?)));
-        // Sonars have scales of their own, so all are brought to the level of the first.
-        let reference = responses.clone().find_map(|(_, response)| response.reference()).unwrap_or(0.0);
+        let reference = scales::reference(&plan.responses).map_or(0.0, |reference| reference.level);
         let share = if plan.has_backscatter() { budget / 3 } else { 0 };
         Self {
             plan: plan.clone(),
@@ -225,6 +219,7 @@ impl DepthLayers {
         let mut mapped = parts.try_reduce(DepthsMapped::default, |a, b| Ok(a.merge(b)))?;
         Probe::combine(&mut mapped.probes);
         warnings.extend(line.sounding_warnings(&mapped.counts));
+        warnings.extend(line.own(scales::warning(line, &self.plan.responses)));
         if mapped.beyond > 0 {
             warnings.extend(
                 line.own([findings::beyond_projection(counted(mapped.beyond, "ping"), projection.epsg())]),
@@ -245,7 +240,7 @@ impl DepthLayers {
             };
             let id = georeferenced.ping.id;
             match angle_gains
-                .entry((id.device, id.head))
+                .entry((id.device, id.head, id.band))
                 .or_insert_with(|| self.angle_gains.get(&sonar(line, id)))
             {
                 Some(angle_gain) => angle_gain.apply(&georeferenced.soundings, levels, &mut flat),

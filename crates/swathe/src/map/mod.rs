@@ -14,6 +14,7 @@ mod plan;
 mod products;
 mod raster;
 pub(crate) mod report;
+mod scales;
 mod side_scan;
 mod track;
 

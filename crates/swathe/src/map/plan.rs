@@ -31,6 +31,9 @@ impl FileSample {
         if !content.has(Content::SOUNDINGS.and(Content::SIDE_SCAN)) {
             let cause = match content.names().join(" and ") {
                 held if held.is_empty() => "it holds no pings, so there is nothing to map".into(),
+                _ if content == Content::SNIPPETS => {
+                    "it holds snippets but not the soundings that place them: record those too, or see the samples with `swathe dump`".into()
+                }
                 held => format!(
                     "it holds {held} data but no soundings or side-scan, so there is nothing to map: `swathe waterfall` draws it"
                 ),

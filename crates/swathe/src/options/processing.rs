@@ -81,6 +81,11 @@ options! {
         keep_outliers: bool = switch().under(SOUNDINGS).bears_on(&[Work::SOUNDINGS]),
         /// Use every detection of a multi-detect beam, not only the first
         all_detections: bool = switch().under(SOUNDINGS).bears_on(&[Work::SOUNDINGS]).needs(Needs::MULTI_DETECT),
+        /// Disregard the sonar's own quality flags
+        ignore_sonar_flags: bool = switch().under(SOUNDINGS).bears_on(&[Work::SOUNDINGS]).needs(Needs::SONAR_FLAGS),
+        /// Frequency of the soundings to use, in kilohertz; the highest where a sonar sounds at several at once
+        frequency: Option<f64> = option("KHZ").under(SOUNDINGS).within(0.1, 10_000.0)
+            .bears_on(&[Work::SOUNDINGS]).needs(Needs::SEVERAL_FREQUENCIES),
         /// Use the soundings as the recording software corrected them, where a file has those
         corrected_soundings: bool =
             switch().under(SOUNDINGS).bears_on(&[Work::SOUNDINGS, Work::RAW]).needs(Needs::STORED_SOUNDINGS),

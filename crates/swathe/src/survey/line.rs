@@ -102,11 +102,7 @@ impl Line {
     /// The installation for the ping at `index`: the file's own, under the vessel file and `--draft`.
     pub fn installation(&self, index: usize) -> Installation {
         let head = self.index.pings.get(index).map_or(0, |ping| ping.id.head);
-        let stated =
-            |head| current(self.index.installations.iter().filter(move |(_, i)| i.head == head), index);
-        let any = || current(self.index.installations.iter(), index);
-        let mut installation =
-            stated(Some(head)).or_else(|| stated(None)).or_else(any).cloned().unwrap_or_default();
+        let mut installation = self.index.stated_installation(index).installation;
         self.corrections.override_installation(&mut installation, head);
         installation
     }

@@ -9,7 +9,9 @@ mod overview;
 mod plausibility;
 mod side_scan;
 mod side_scan_counts;
+mod sounders;
 mod soundings;
+mod stored;
 mod stream_warnings;
 mod timing;
 mod usage;
@@ -142,6 +144,7 @@ impl Survey {
         outcome.warn(self.strays());
         outcome
             .warn(self.corrections.edits.as_ref().and_then(|all| edits::foreign_warning(all, &self.files)));
+        outcome.warn(self.vessel_warnings());
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! The little that a job keeps about each file for as long as it runs.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use swathe_model::Quantity;
 use swathe_process::geodesy::{Place, Tangent};
@@ -28,6 +30,8 @@ pub struct Overview {
     pub span: Option<(i64, i64)>,
     /// Its track as unbroken stretches of longitude and latitude in degrees, thinned.
     pub track: Vec<Vec<[f64; 2]>>,
+    /// The heads that its pings are from.
+    pub heads: BTreeSet<u32>,
     /// It holds a tide of its own.
     pub has_tide: bool,
     /// Its depths count from the transducer.
@@ -59,6 +63,7 @@ impl Overview {
             content: line.index.content,
             span: line.index.span().map(|(start, end)| (start.0, end.0)),
             track: thinned.take(TRACK_POINTS).collect(),
+            heads: line.index.pings.iter().map(|ping| ping.id.head).collect(),
             has_tide: line.navigation.series(Measure::Reading(Quantity::Tide)).is_some(),
             needs_crs: line.navigation.needs_crs,
         }

@@ -36,5 +36,9 @@ pub(super) fn profile_finding(line: &Line) -> Option<Warning> {
 pub(super) fn many_flagged(counts: &SoundingCounts) -> Option<Warning> {
     let detections = counts.soundings + counts.lost;
     let useless = detections - counts.accepted;
+    let [by_sonar, ..] = counts.flagged;
+    if 2 * by_sonar > detections {
+        return Some(findings::sonar_flags(100 * by_sonar / detections));
+    }
     (100 * useless > MOST_FLAGGED * detections).then(|| findings::many_flagged(100 * useless / detections))
 }

@@ -11,7 +11,8 @@ use swathe_process::bathymetry::{
 use swathe_process::platform::Missing;
 
 use super::Line;
-use crate::index::{Content, MARGIN};
+use super::stored::StoredComparison;
+use crate::index::{BackscatterSource, Content, MARGIN};
 use crate::work::Needs;
 use crate::{Result, findings};
 
@@ -63,6 +64,8 @@ pub struct SoundingCounts {
     pub corrected: u64,
     /// Swaths that reach well below the end of their profile.
     pub below_profile: u64,
+    /// How they compare with the soundings that the file holds.
+    pub stored: StoredComparison,
 }
 
 impl SoundingCounts {
@@ -81,6 +84,7 @@ impl SoundingCounts {
         self.straight += other.straight;
         self.corrected += other.corrected;
         self.below_profile += other.below_profile;
+        self.stored.merge(&other.stored);
     }
 
     fn count(&mut self, georeferenced: &GeoreferencedSwath) {
@@ -104,6 +108,7 @@ impl Line {
     /// Fails, saying what would help, if its soundings cannot be put in their right places.
     pub fn require_soundings(&self) -> Result<()> {
         self.require_positions()?;
+        self.require_frequency()?;
         if let Some((measure, largest)) = self.navigation.refused.first() {
             let name = format!("{measure:?}").to_lowercase();
             return Err(findings::motion_in_degrees(name, largest.to_degrees()).refusal(&self.index.input));
@@ -125,13 +130,16 @@ impl Line {
             max_depth: options.max_depth,
             max_angle: options.max_angle.map(f64::to_radians),
         };
+        let mut disregarded = Vec::new();
+        disregarded.extend(options.all_detections.then_some((Flags::SECONDARY, Needs::MULTI_DETECT)));
+        disregarded.extend(options.ignore_sonar_flags.then_some((Flags::SONAR, Needs::SONAR_FLAGS)));
         let snippets = request.levels && self.index.content.has(Content::SNIPPETS);
         let (mut locator, mut all) = (Locator::default(), Vec::new());
         let wider = pings.start.saturating_sub(MARGIN)..pings.end + MARGIN;
         self.index.decode(wider, make!(Want { soundings: true, snippets }), |data| {
             let mut ignored = SoundingCounts::default();
             let counts = if pings.contains(&data.index) { &mut counts } else { &mut ignored };
-            for swath in data.swaths() {
+            for swath in data.swaths().filter(|swath| self.uses_soundings_of(swath.ping.id)) {
                 let installation = self.installation(data.index);
                 let mut georeferenced =
                     match self.locate(&mut locator, data.index, swath, &installation, counts) {
@@ -141,15 +149,13 @@ impl Line {
                             continue;
                         }
                     };
+                self.compare_stored(swath, &georeferenced, &mut counts.stored);
                 self.apply_separation(&mut georeferenced, swath, counts)?;
-                if options.all_detections
-                    && georeferenced.soundings.iter().any(|s| s.flags.has(Flags::SECONDARY))
-                {
-                    self.meets(Needs::MULTI_DETECT);
-                    georeferenced
-                        .soundings
-                        .iter_mut()
-                        .for_each(|sounding| sounding.flags.0 &= !Flags::SECONDARY.0);
+                for &(flag, needs) in &disregarded {
+                    if georeferenced.soundings.iter().any(|sounding| sounding.flags.has(flag)) {
+                        self.meets(needs);
+                    }
+                    georeferenced.soundings.iter_mut().for_each(|sounding| sounding.flags.0 &= !flag.0);
                 }
                 gates.apply(&mut georeferenced.soundings);
                 self.corrections.accuracies.propagate(
@@ -163,9 +169,15 @@ impl Line {
                     levels: Vec::new(),
                     swath: request.swath.then(|| swath.clone()),
                 };
-                // Snippets and intensities have different scales, so a file that has snippets uses only them.
-                if request.levels && (!snippets || data.snippets().is_some()) {
-                    levels(&located.georeferenced, data.snippets(), &mut located.levels);
+                if request.levels {
+                    let source = self.backscatter_source(swath.ping.id);
+                    if source == BackscatterSource::Intensities {
+                        levels(&located.georeferenced, None, &mut located.levels);
+                    } else if let Some(series) =
+                        data.snippets(source == BackscatterSource::CalibratedSnippets)
+                    {
+                        levels(&located.georeferenced, Some(series), &mut located.levels);
+                    }
                 }
                 all.push(located);
             }

@@ -53,7 +53,7 @@ fn breaks(line: &Line) -> Breaks<'_> {
         stretches.flat_map(|(stretch, pings)| pings.iter().map(move |ping| (stretch, ping)))
     {
         let down = [Content::SUB_BOTTOM, Content::ECHOGRAM].map(|only| ping.content == only);
-        sonars.entry((ping.id.device, ping.id.head, down, stretch)).or_default().push(ping);
+        sonars.entry((ping.id.device, ping.id.head, ping.id.band, down, stretch)).or_default().push(ping);
     }
     let mut breaks = Breaks::default();
     for pings in sonars.values() {

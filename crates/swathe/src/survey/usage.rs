@@ -58,6 +58,7 @@ impl Line {
         needs
             .set(Needs::COMPRESSED, self.index.channels.values().any(|info| info.scale == Scale::Compressed));
         needs.set(Needs::PACKED, self.options().alternate_packing && self.packing_matters());
+        needs.set(Needs::SEVERAL_FREQUENCIES, self.index.sounders.iter().any(|sounder| !self.uses(sounder)));
         needs.set(Needs::PITCH, self.navigation.series(Measure::Pitch).is_some());
         (work, needs)
     }

@@ -99,6 +99,8 @@ impl Line {
         out.extend((counts.lost > 0).then(|| findings::lost_detections(counted(counts.lost, "detection"))));
         out.extend((counts.wild > 0).then(|| findings::wild_swaths(counted(counts.wild, "ping"))));
         out.extend(plausibility::many_flagged(counts));
+        out.extend(self.sounder_warnings());
+        out.extend(counts.stored.warning());
         if counts.corrected > 0 {
             out.push(findings::corrected_soundings());
         } else {

@@ -75,3 +75,43 @@ fn the_seabed_of_a_stack_is_level_and_no_side_lobe_is_above_it() {
     let water: Vec<_> = rows.flat_map(|row| &figure.amplitudes[row * 200..][..200]).collect();
     assert!(water.iter().copied().sum::<f32>() / (water.len() as f32) < 25.0);
 }
+
+/// A 7k record with no checksum, whose body is `size` zeros with `fields` at their offsets.
+fn record(kind: u32, seconds: f32, size: usize, fields: &[(usize, &[u8])]) -> Vec<u8> {
+    let frame: [(usize, &[u8]); 6] = [
+        (0, &[5, 0, 60, 0, 255, 255]),
+        (8, &(68 + size as u32).to_le_bytes()),
+        (20, &[229, 7, 1]),
+        (24, &seconds.to_le_bytes()),
+        (32, &kind.to_le_bytes()),
+        (36, &7125u32.to_le_bytes()),
+    ];
+    let mut bytes = vec![0; 68 + size];
+    for (offset, value) in frame.into_iter().chain(fields.iter().map(|&(offset, value)| (64 + offset, value)))
+    {
+        bytes[offset..][..value.len()].copy_from_slice(value);
+    }
+    bytes
+}
+
+#[test]
+fn stabilised_beams_are_level_when_the_motion_comes_in_blocks() {
+    const ANGLES: [f32; 3] = [-0.7, 0.0, 0.7];
+    let roll = |tenth: u8| {
+        record(1012, f32::from(tenth) / 10.0, 12, &[(0, &(f32::from(tenth) / 100.0).to_le_bytes())])
+    };
+    let mut bytes: Vec<_> = (0..10).flat_map(roll).collect();
+    bytes.extend(record(
+        7000,
+        1.5,
+        156,
+        &[(18, &1e3f32.to_le_bytes()), (118, &[1]), (146, &1500f32.to_le_bytes())],
+    ));
+    bytes.extend(record(7004, 1.5, 60, &[(8, &[3]), (24, ANGLES.map(f32::to_le_bytes).as_flattened())]));
+    bytes.extend(record(7018, 1.5, 52 + 3 * 40 * 4, &[(14, &[3]), (16, &[40])]));
+    bytes.extend((10..20).flat_map(roll));
+    let line = open(&Input::from_source("line", Arc::new(bytes)), &Default::default());
+    let [[port, starboard], _] = line.wedge(0, true).unwrap().bounds();
+    let reach = 30.0 * 0.7f64.sin();
+    assert!((port + reach).abs() < 0.01 && (starboard - reach).abs() < 0.01, "{port} to {starboard}");
+}
