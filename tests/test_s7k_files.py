@@ -7,33 +7,8 @@ import struct
 
 import numpy as np
 import pytest
+from build7k import LATITUDE, LONGITUDE, fixes, motion, record
 from pyproj import Geod
-
-LONGITUDE, LATITUDE = 12.0, 55.0
-
-
-def record(kind, seconds, body, device=7125, enumerator=0):
-    frame = struct.pack(
-        "<HHI3IHHfBBHIIxxH4xH14x",
-        *(5, 60, 0xFFFF, 68 + len(body), 0, 0, 2021, 305, seconds, 12, 0, 1, kind, device, enumerator, 1),
-    )
-    return frame + body + struct.pack("<I", sum(frame + body))
-
-
-def fixes(latitude=LATITUDE, vessel=False):
-    """Ten seconds of steaming north at a metre a second."""
-    for second in range(10):
-        north, east = math.radians(latitude + second / 111_324), math.radians(LONGITUDE)
-        if vessel:
-            yield record(1015, second, struct.pack("<Bdd6f", 1, north, east, 0, 0, 0, 1, 0, 0), 7003)
-        else:
-            yield record(1003, second, struct.pack("<If3d5x", 0, 0, north, east, 0))
-
-
-def motion(roll=0.0, heave=0.0):
-    for tenth in range(100):
-        yield record(1012, tenth / 10, struct.pack("<3f", roll, 0, heave))
-        yield record(1013, tenth / 10, struct.pack("<f", 0))
 
 
 def pings(angle=0.0, enumerator=0):

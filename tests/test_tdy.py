@@ -21,8 +21,8 @@ def as_head(data, head, tilt):
     return data
 
 
-def soundings(swathe, files, out):
-    swathe("convert", *files, "-o", out, "--draft", 0.6, "--crs", "EPSG:32754")
+def soundings(swathe, files, out, crs="EPSG:32754"):
+    swathe("convert", *files, "-o", out, "--draft", 0.6, "--crs", crs)
     with out.open() as table:
         rows = list(csv.DictReader(table))
     place = ("easting", "northing", "depth")
@@ -40,3 +40,21 @@ def test_two_tilted_heads_find_the_seabed_of_one_level_head(swathe, shared, tmp_
     for head in (0, 1):
         apart = np.array([found[head, ping, beam] for _, ping, beam in expected]) - list(expected.values())
         assert np.linalg.norm(apart, axis=1).max() < 0.01
+
+
+def test_two_sonars_that_both_call_themselves_head_1_are_two_heads(swathe, tmp_path):
+    swathe("simulate", "-f", "tdy", "--lines", 1, "--length", 5, "--beams", 16, "-o", tmp_path / "survey")
+    (level,) = (tmp_path / "survey").glob("*.tdy")
+    first, second = as_head(level.read_bytes(), 1, -20), as_head(level.read_bytes(), 1, 20)
+    both, start = bytearray(), 0
+    while (packet := first.find(b"TDYMB01", start)) >= 0:
+        end = packet + struct.unpack_from("<I", first, packet + 7)[0]
+        struct.pack_into("<H", second, packet + 22, 4711)
+        both += first[start:end] + second[packet:end]
+        start = end
+    (tmp_path / "both.tdy").write_bytes(both + first[start:])
+    expected = soundings(swathe, [level], tmp_path / "level.csv", "EPSG:32630")
+    found = soundings(swathe, [tmp_path / "both.tdy"], tmp_path / "both.csv", "EPSG:32630")
+    assert len(found) == 2 * len(expected)
+    for (_, ping, beam), point in found.items():
+        assert abs(point[2] - expected[0, ping, beam][2]) < 0.02
