@@ -15,6 +15,7 @@
 
 mod backscatter;
 mod carrier;
+mod fish;
 mod geodesy;
 mod line;
 mod multibeam;

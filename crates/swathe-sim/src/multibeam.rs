@@ -6,8 +6,9 @@
 use swathe_model::{Detection, Installation, Item, Mount, Swath, Time, make};
 
 use crate::backscatter;
+use crate::fish::Schools;
 use crate::line::Shot;
-use crate::noise::normal;
+use crate::noise::{mix, normal};
 use crate::ray::Path;
 use crate::vector::{Axes, Vector, vector};
 use crate::{Line, Step};
@@ -37,6 +38,9 @@ pub struct Multibeam {
     pub noise: f64,
     /// The share of detections that are 10 to 40% too near or too far. The sonar does not flag them.
     pub spikes: f64,
+    /// The share of the sea, in squares as wide as it is deep, that has a school of fish. The sonar takes a fish
+    /// for the seabed. Each line meets other schools.
+    pub fish: f64,
     /// The standard deviation of intensities, dB.
     pub intensity_noise: f64,
     /// In the middle of each line the power falls by 9 dB and the gain rises by 3 dB.
@@ -57,6 +61,7 @@ impl Default for Multibeam {
             roll_steering: false,
             noise: 0.0,
             spikes: 0.0,
+            fish: 0.0,
             intensity_noise: 0.0,
             change_settings: false,
             snippets: 0,
@@ -85,6 +90,8 @@ pub struct Sounding {
     pub depth: f64,
     /// The detection has a false travel time.
     pub spike: bool,
+    /// That is the time to a fish.
+    pub fish: bool,
 }
 
 /// One head, ready to ping.
@@ -257,6 +264,8 @@ impl Head {
         let mut detections = Vec::with_capacity(self.fan.len());
         let mut listener = Listener { line, head: self, sent: shot.time, known: None };
         let mut rng = shot.rng(head.into());
+        let seed = mix(line.survey.seed, line.index as u64);
+        let schools = Schools { seed, share: sonar.fish, depth: line.survey.seabed.depth };
         let mut guess = line.terrain.ground(start.x, start.y) + shot.tide;
         for (&(sin, cos), beam) in self.fan.iter().zip(0..) {
             let (sin, cos) = (sin * cos_roll + cos * sin_roll, cos * cos_roll - sin * sin_roll);
@@ -272,6 +281,8 @@ impl Head {
 
             let (spike, jump) = (rng.f64() < sonar.spikes, 0.6 * rng.f64() - 0.3);
             let error = if spike { jump + 0.1f64.copysign(jump) } else { sonar.noise * normal(&mut rng) };
+            let stop = schools.stop(start, place, &mut rng);
+            let time = time * stop.unwrap_or(1.0);
             let reflectivity = line.terrain.reflectivity(place.x, place.y);
             let level =
                 backscatter::level(&ping, reflectivity, range, ray.slowness * line.water.speed(place.z));
@@ -286,7 +297,19 @@ impl Head {
             if with_truth {
                 let (longitude, latitude) = line.plane.degrees(place.x, place.y);
                 let (time, ping, depth) = (ping.time, ping.id.number, place.z - shot.tide);
-                step.soundings.push(Sounding { time, head, ping, beam, longitude, latitude, depth, spike });
+                let fish = stop.is_some();
+                let spike = spike || fish;
+                step.soundings.push(Sounding {
+                    time,
+                    head,
+                    ping,
+                    beam,
+                    longitude,
+                    latitude,
+                    depth,
+                    spike,
+                    fish,
+                });
             }
         }
 

@@ -134,6 +134,9 @@ pub struct SimulateOptions {
     /// Make this percentage of the soundings false
     #[cfg_attr(feature = "clap", arg(long, value_name = "PERCENT", help_heading = "Sonars"))]
     pub spikes: Option<f64>,
+    /// Put a school of fish in this percentage of the sea, in squares as wide as it is deep
+    #[cfg_attr(feature = "clap", arg(long, value_name = "PERCENT", help_heading = "Sonars"))]
+    pub fish: Option<f64>,
     /// Record the ship's position and the cable out, in place of the position of the towfish
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Sonars"))]
     pub towed: bool,
@@ -155,6 +158,7 @@ impl SimulateOptions {
         require("beams", count(self.beams), 1.0..=4096.0)?;
         require("samples", count(self.samples), 16.0..=65_535.0)?;
         require("spikes", self.spikes, 0.0..=100.0)?;
+        require("fish", self.fish, 0.0..=100.0)?;
         if self.size.is_some() && self.length.is_some() {
             return Err(Error::usage("--size chooses the length of the lines: give it or --length"));
         }
@@ -185,6 +189,7 @@ impl SimulateOptions {
                 noise: 5e-4,
                 intensity_noise: 1.5,
                 spikes: self.spikes.unwrap_or(0.0) / 100.0,
+                fish: self.fish.unwrap_or(0.0) / 100.0,
                 snippets: if has(Snippets) { 16 } else { 0 },
                 water_column: if has(WaterColumn) { 300 } else { 0 },
             })),
