@@ -11,7 +11,7 @@ mod uncertainty;
 pub use backscatter::{AngleResponse, AngleVaryingGain, BackscatterCell, levels};
 pub use grid::{DepthCell, fill_holes};
 pub use locator::{Conditions, Locator};
-pub use outliers::flag_outliers;
+pub use outliers::{flag_across_lines, flag_outliers};
 use swathe_model::{Ping, approximate};
 pub use uncertainty::{Accuracies, ORDERS, Order, within_orders};
 
@@ -28,11 +28,11 @@ impl Flags {
     pub const DEPTH: Self = Self(2);
     /// It is outside the gate on angle.
     pub const ANGLE: Self = Self(4);
-    /// It stands apart from its neighbours, with none to bear it out.
+    /// The pings or the lines around it contradict it, or it is in a school of fish.
     pub const OUTLIER: Self = Self(8);
     /// It is not the sonar's first choice among several detections in its beam.
     pub const SECONDARY: Self = Self(16);
-    /// A person rejected it, in the edits file.
+    /// A person rejected it, in the edits file or in the program that wrote its own.
     pub const REJECTED: Self = Self(32);
     /// Each flag with its name.
     pub const NAMES: [(Self, &'static str); 6] = [

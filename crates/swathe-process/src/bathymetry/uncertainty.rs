@@ -61,6 +61,16 @@ impl Default for Accuracies {
 }
 
 impl Accuracies {
+    /// The variance of the level that depths count from, m².
+    fn level_variance(&self, on_ellipsoid: bool) -> f64 {
+        if on_ellipsoid { self.height.powi(2) } else { self.draft.powi(2) + self.tide.powi(2) }
+    }
+
+    /// The part of the vertical uncertainty at 95% that is the same from one ping to the next, m.
+    pub fn shared_uncertainty(&self, on_ellipsoid: bool) -> f32 {
+        1.96 * self.level_variance(on_ellipsoid).sqrt() as f32
+    }
+
     /// Sets the uncertainties of `georeferenced`, whose detections are `detections`. The errors are taken to be
     /// independent. On the ellipsoid, the error of the height replaces those of draft and tide.
     pub fn propagate(
@@ -70,7 +80,7 @@ impl Accuracies {
         on_ellipsoid: bool,
     ) {
         let square = |value: f64| (value * value) as f32;
-        let level = if on_ellipsoid { square(self.height) } else { square(self.draft) + square(self.tide) };
+        let level = self.level_variance(on_ellipsoid) as f32;
         let vertical = level + square(self.heave) + square(self.lever_arm);
         let horizontal = 2.0 * (square(self.position) + square(self.lever_arm))
             + square(georeferenced.speed * self.latency);

@@ -1,5 +1,6 @@
 //! Processing against closed forms and published figures.
 
+mod across_lines;
 mod bins;
 mod grids;
 mod navigation;

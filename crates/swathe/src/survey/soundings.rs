@@ -189,7 +189,8 @@ impl Line {
             };
             let mut by_head: Vec<_> = all.iter_mut().map(|located| &mut located.georeferenced).collect();
             by_head.sort_by_key(|georeferenced| head(georeferenced));
-            by_head.chunk_by_mut(|a, b| head(a) == head(b)).for_each(flag_outliers);
+            let shared = self.corrections.accuracies.shared_uncertainty(options.uses_gnss_height());
+            by_head.chunk_by_mut(|a, b| head(a) == head(b)).for_each(|swaths| flag_outliers(swaths, shared));
         }
         for located in all.iter_mut().filter(|located| pings.contains(&located.index)) {
             self.edits.review(located.index, &mut located.georeferenced.soundings);
