@@ -1,6 +1,5 @@
 """Soundings in open formats, read by other people's readers and held against the sonar's own solution."""
 
-import ctypes
 import json
 from types import SimpleNamespace
 
@@ -10,6 +9,7 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from exported import GEOD, apart, near_answers, read_csv, seconds, table
+from libgsf_reader import read_gsf
 from pyproj import Transformer
 
 
@@ -99,40 +99,6 @@ def test_las_on_a_grid_in_feet_and_of_several_lines(swathe, tmp_path):
     # The datum is NAD83, which lies within two metres of WGS 84.
     assert apart(*degrees(las.header.parse_crs(), np.array(las.x), np.array(las.y)), truth).max() < 2
     assert np.median(abs(np.array(las.z) * 0.3048 + truth["depth"])) < 0.05
-
-
-class GsfPing(ctypes.Structure):
-    """The start of libgsf's records, since its JSON leaves out the distances along the track, and some flags."""
-
-    _fields_ = [
-        ("header_and_summary", ctypes.c_byte * 96),
-        ("time_and_place", ctypes.c_double * 6),
-        ("counts", ctypes.c_short * 4),
-        ("motion", ctypes.c_double * 9),
-        ("scale_factors", ctypes.c_byte * 752),
-        *((name, ctypes.POINTER(ctypes.c_double)) for name in ("depth", "nominal", "across", "along")),
-        ("other_arrays", ctypes.c_void_p * 11),
-        ("flags", ctypes.POINTER(ctypes.c_ubyte)),
-        ("rest", ctypes.c_byte * 200_000),
-    ]
-
-
-def read_gsf(path):
-    libgsf = pytest.importorskip("bluemvmt_gsf.libgsf")
-    with libgsf.GsfFile(path) as file:
-        records = [json.loads(record) for record in file.next_json_record()]
-    kinds = {kind: [r["json_record"] for r in records if r["record_type"] == kind] for kind in range(13)}
-    library, handle, ping = file.gsf._libgsf, ctypes.c_int(), GsfPing()
-    assert library.gsfOpen(bytes(path), 2, ctypes.byref(handle)) == 0
-    identity = (ctypes.c_int * 8)()
-    library.gsfRead.argtypes = [ctypes.c_int] * 2 + [ctypes.c_void_p] * 3 + [ctypes.c_int]
-    for record in kinds[2]:
-        assert library.gsfRead(handle, 2, identity, ctypes.byref(ping), None, 0) > 0
-        assert ping.across[: record["number_beams"]] == pytest.approx(record["across_track"])
-        record["along_track"] = ping.along[: record["number_beams"]]
-        record["beam_flags"] = ping.flags[: record["number_beams"]]
-    library.gsfClose(handle)
-    return kinds
 
 
 def test_gsf_in_libgsf(yolla, swathe, shared):

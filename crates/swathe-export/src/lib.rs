@@ -2,7 +2,6 @@
 
 pub mod cog;
 pub mod csv;
-pub mod gsf;
 pub mod las;
 pub mod markup;
 mod output;

@@ -17,6 +17,8 @@ pub struct Traits {
     pub gives_settings: bool,
     /// It cannot be read without such settings.
     pub needs_settings: bool,
+    /// Those settings scale its numbers, so behind the settings of another file it would give wrong ones.
+    pub scaled_by_settings: bool,
 }
 
 /// Makes a file out of frames of other files, for a format whose files list their own records.

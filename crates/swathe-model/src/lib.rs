@@ -31,7 +31,7 @@ pub use item::{Item, Mark, Notice, Severity};
 pub use navigation::{Anchor, Attitude, Fix, Origin, Position, Quantity, Reading, Stamps, TowPositions};
 pub use ping::{Ping, PingId, Pose, Settings};
 pub use profile::{Profile, ProfilePoint};
-pub use swath::{Detection, Geometry, Sector, Solution, Swath};
+pub use swath::{Detection, Edit, Geometry, Sector, Solution, StatedUncertainty, Swath, VerticalDatum};
 pub use time::{Civil, Time};
 pub use trace::{Channel, ChannelKind, Scale, Signal, Trace};
 

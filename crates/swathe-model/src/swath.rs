@@ -1,5 +1,7 @@
 //! The bottom detections of a multibeam, interferometric or single-beam sonar.
 
+use std::sync::Arc;
+
 use crate::Ping;
 
 /// What has already been done to the detections of a swath.
@@ -18,6 +20,19 @@ pub enum Geometry {
     /// Finished soundings: level offsets from the position and heading in the ping's pose, and depths to
     /// which nothing is to be added, unless they are [`Swath::below_water_line`].
     Corrected,
+}
+
+/// What a person decided about a sounding, in a file that has been through an editor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Edit {
+    /// Nothing.
+    #[default]
+    None,
+    /// It is false. It is then also [`Detection::rejected`].
+    Rejected,
+    /// It is true, and a surface must honour it.
+    Designated,
 }
 
 /// One echo from the seabed.
@@ -46,6 +61,28 @@ pub struct Detection {
     pub rejected: bool,
     /// Its place in [`Swath::sectors`].
     pub sector: u8,
+    /// What a person decided about it.
+    pub edit: Edit,
+}
+
+/// The uncertainty that a file states for a finished sounding.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StatedUncertainty {
+    /// Of its depth at 95%, m.
+    pub vertical: Option<f32>,
+    /// Of its position at 95%, m.
+    pub horizontal: Option<f32>,
+}
+
+/// The datum to which finished soundings have been reduced.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct VerticalDatum {
+    /// Its name, such as `MLLW`.
+    pub name: Option<Arc<str>>,
+    /// How far the water surface was taken to be above it, m.
+    pub water_level: f64,
 }
 
 /// One of the pulses of a ping. Its tilt is the [`Detection::along`] of its detections.
@@ -89,8 +126,19 @@ pub struct Swath {
     pub sonar_offset: [f64; 3],
     /// The depths of [`Geometry::Corrected`] are below the water line, so a tide is still to be applied.
     pub below_water_line: bool,
+    /// What the depths of [`Geometry::Corrected`] are below instead, where the file says how they were reduced.
+    pub datum: Option<VerticalDatum>,
     /// The detections; none if soundings were not asked for.
     pub detections: Vec<Detection>,
+    /// One for each of the detections, if the file states them.
+    pub uncertainties: Vec<StatedUncertainty>,
+}
+
+impl Swath {
+    /// Whether its depths are finished, in a way that no level of the water can be applied to.
+    pub fn is_on_datum(&self) -> bool {
+        self.geometry == Geometry::Corrected && !self.below_water_line && self.datum.is_none()
+    }
 }
 
 impl Swath {

@@ -9,7 +9,7 @@ use crate::decode;
 
 fn without_bulk(mut item: Item) -> Item {
     match &mut item {
-        Item::Swath(swath) => swath.detections.clear(),
+        Item::Swath(swath) => (swath.detections, swath.uncertainties) = Default::default(),
         Item::Trace(trace) => (trace.samples, trace.imaginary) = Default::default(),
         Item::Snippets(series) | Item::WaterColumn(series) => {
             (series.beams, series.samples) = Default::default()

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use swathe_format::Format;
 use swathe_wire::{Event, Framer, Probe};
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, foreign};
 
 /// Every format.
 pub(crate) static FORMATS: &[&dyn Format] = &[
@@ -17,6 +17,7 @@ pub(crate) static FORMATS: &[&dyn Format] = &[
     &swathe_xtf::Xtf,
     &swathe_all::All,
     &swathe_kmall::Kmall,
+    &swathe_gsf::Gsf,
 ];
 
 /// How far into a file a first record is looked for.
@@ -91,9 +92,12 @@ fn recognise(head: &[u8], last: bool) -> Option<&'static dyn Format> {
     };
     // Where one format wraps the records of another, the outer one starts first.
     let found = fits.iter().filter(|fit| clear(fit) || likely(fit)).min_by_key(|fit| fit.first);
-    let begun =
-        || FORMATS.iter().copied().find(|f| last && matches!(f.syntax().probe(head), Probe::Frame { .. }));
-    found.map(|fit| fit.format).or_else(begun)
+    found.map(|fit| fit.format).or_else(|| begun(head).filter(|_| last))
+}
+
+/// The format of which a record starts at the very start of `head`.
+fn begun(head: &[u8]) -> Option<&'static dyn Format> {
+    FORMATS.iter().copied().find(|format| matches!(format.syntax().probe(head), Probe::Frame { .. }))
 }
 
 /// The bytes that were looked at, and then the rest.
@@ -117,6 +121,10 @@ pub(crate) fn detect<R: Read>(mut input: R) -> Result<(&'static dyn Format, Rewo
             continue;
         }
         looked_at = head.len();
+        if let Some(other) = foreign::recognise(&head).filter(|_| begun(&head).is_none()) {
+            let cause = format!("this is {}, which swathe does not read: {}", other.name, other.advice);
+            return Err(Error::new(ErrorKind::NotSonar, cause));
+        }
         if let Some(format) = recognise(&head, last) {
             return Ok((format, io::Cursor::new(head).chain(input)));
         }

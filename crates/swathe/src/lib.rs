@@ -24,6 +24,7 @@ mod copy;
 mod demo;
 mod error;
 mod findings;
+mod foreign;
 mod formats;
 mod grid;
 mod index;

@@ -49,10 +49,9 @@ impl Conditions<'_> {
             Some(heading) if !matches!(stated.position, Some(Position::Grid { .. })) => heading,
             _ => self.platform.pose(*time)?.rotation.heading(),
         };
-        Ok((
-            tangent,
-            PlatformPose { rotation: Rotation::new(0.0, 0.0, heading), reference: Vector::default() },
-        ))
+        // Depths that have been reduced to a datum count from that, which lies below the water surface.
+        let reference = Vector::new(0.0, 0.0, swath.datum.as_ref().map_or(0.0, |datum| datum.water_level));
+        Ok((tangent, PlatformPose { rotation: Rotation::new(0.0, 0.0, heading), reference }))
     }
 }
 
@@ -72,7 +71,7 @@ impl Locator {
         let ping = &swath.ping;
         let corrected = swath.geometry == Geometry::Corrected;
         let (tangent, pose) = conditions.origin(swath)?;
-        let water_level = if corrected && !swath.below_water_line { 0.0 } else { conditions.water_level };
+        let water_level = if swath.is_on_datum() { 0.0 } else { conditions.water_level };
         let mount = &conditions.installation.receiver;
         let heading = pose.rotation.heading();
         let lever = Vector::from(if corrected { swath.sonar_offset } else { mount.offset });

@@ -133,8 +133,11 @@ impl Writer<'_> {
     }
 }
 
-/// The profile with `points`, with the time and the place of the file's cast if it is one of those.
+/// The profile with `points`, with the time and the place of the user's or the file's cast that they are from.
 pub(super) fn profile(line: &Line, points: &[swathe_model::ProfilePoint]) -> Profile {
+    if let Some(supplied) = line.supplied_cast(points) {
+        return supplied;
+    }
     let same = |cast: &&Profile| {
         swathe_process::ray::Layers::new(cast).is_some_and(|layers| layers.points() == points)
     };

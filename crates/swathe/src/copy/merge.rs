@@ -51,6 +51,8 @@ struct Cursor<'a> {
     records: Records<'a>,
     /// Its setups that are in force, each with its offset.
     setups: BTreeMap<Key, (u64, Vec<u8>)>,
+    /// The time and the length of its last record that gave settings.
+    settings: Option<(Time, u32)>,
 }
 
 /// The file that is being written.
@@ -125,18 +127,24 @@ pub(super) fn write(
     let mut sink = Sink { out, binder: format.binder(), buffer: Vec::new(), setups: HashMap::new() };
     let mut twins = Twins::new(inputs, choices, part);
     let (mut opened, mut repeated, mut unreported) = (false, 0, 0);
+    let mut settings = None;
 
     while let Some(Reverse((_, input, step))) = queue.pop() {
         let inventory = &choices[input].inventory;
         let mut cursor = match cursors.remove(&input) {
             Some(cursor) => cursor,
-            None => Cursor { records: Records::new(&inputs[input])?, setups: BTreeMap::new() },
+            None => {
+                Cursor { records: Records::new(&inputs[input])?, setups: BTreeMap::new(), settings: None }
+            }
         };
         let entry = inventory.entry(part.0[input][step]);
         let (series, frame) = (inventory.series_of(entry), cursor.records.get(entry)?);
         let first = !std::mem::replace(&mut opened, true);
         if let Some(binder) = sink.binder.as_mut().filter(|_| first && series.role != Role::Header) {
             binder.open(entry.time, &mut sink.buffer);
+        }
+        if series.traits.gives_settings {
+            cursor.settings = Some((entry.time, entry.length));
         }
         match series.role {
             Role::Header if first => sink.add(frame)?,
@@ -147,7 +155,14 @@ pub(super) fn write(
                 sink.setup(key, input, frame)?;
             }
             _ if twins.is_repeat(input, series.kind, entry, frame)? => repeated += 1,
+            _ if series.traits.scaled_by_settings && settings != cursor.settings => {
+                let cause = "its pings rely on scale factors in earlier ones, and would come between those of another input: copy them one by one, or join them with `swathe convert`";
+                return Err(Error::unusable(&inputs[input], cause));
+            }
             _ => {
+                if series.traits.gives_settings {
+                    settings = cursor.settings;
+                }
                 if sink.setups.values().any(|setup| setup.0 != input) {
                     let mut displaced: Vec<_> = cursor.setups.iter().collect();
                     displaced.retain(|(key, _)| sink.setups.get(key).is_none_or(|setup| setup.0 != input));

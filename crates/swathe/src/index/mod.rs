@@ -82,6 +82,8 @@ pub struct Index {
     pub installations: Timeline<Installation>,
     /// The profiles that it holds.
     pub profiles: Timeline<Profile>,
+    /// The datum of the first of its swaths that another program has reduced to one.
+    pub datum: Option<swathe_model::VerticalDatum>,
     /// Its marks.
     pub marks: Vec<Mark>,
     /// The first and last times of anything but pings.

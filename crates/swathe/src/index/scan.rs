@@ -121,6 +121,7 @@ impl Scan {
             notices: Default::default(),
             installations: Vec::new(),
             profiles: Vec::new(),
+            datum: None,
             marks: Vec::new(),
             sensor_span: None,
             spread: false,
@@ -225,6 +226,7 @@ impl Scan {
                 {
                     index.profiles.push((index.pings.len(), new.clone()));
                 }
+                Item::Swath(swath) if index.datum.is_none() => index.datum.clone_from(&swath.datum),
                 Item::Mark(mark) => index.marks.push(mark.clone()),
                 Item::Notice(notice) => {
                     if let Some((count, _)) = index.notices.get_mut(notice) {

@@ -25,7 +25,7 @@ pub(super) const TIDE_GAP: f64 = 3600.0;
 /// One of the user's sound-speed casts.
 pub(super) struct Cast {
     pub time: Option<Time>,
-    place: Option<Place>,
+    pub place: Option<Place>,
     pub tracer: Tracer,
 }
 
@@ -39,9 +39,10 @@ pub(super) struct Corrections {
     pub edits: Option<Edits>,
     /// What was assumed in reading these files.
     pub warnings: Vec<Warning>,
-    datum: Option<String>,
+    /// The name that the tide file gives its datum.
+    pub datum: Option<String>,
     pub vessel: Vessel,
-    casts: Vec<Cast>,
+    pub casts: Vec<Cast>,
     /// The bits of the [`Needs`](crate::work::Needs) that the survey's data have turned out to meet.
     pub met: Arc<AtomicU32>,
     /// Those of the lines that the project overrides, by the `[[line]]` tables that match them.

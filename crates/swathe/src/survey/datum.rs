@@ -1,6 +1,6 @@
 //! The vertical datum of a line: its tide, or its GNSS heights and a separation model.
 
-use swathe_model::{Geometry, Quantity, Swath, Time};
+use swathe_model::{Quantity, Swath, Time};
 use swathe_process::bathymetry::GeoreferencedSwath;
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::{Measure, Series};
@@ -209,7 +209,7 @@ impl Line {
         counts: &mut SoundingCounts,
     ) -> Result<()> {
         let Some(model) = &self.corrections.separation else { return Ok(()) };
-        if recorded.geometry == Geometry::Corrected && !recorded.below_water_line {
+        if recorded.is_on_datum() {
             let cause = "its soundings are already on the recording software's datum, so --separation cannot move them";
             return Err(Error::unusable(&self.index.input, cause));
         }

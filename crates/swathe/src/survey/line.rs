@@ -149,6 +149,20 @@ impl Line {
             .or_else(|| current(self.tracers.iter(), index))
     }
 
+    /// The user's cast whose tracer has these very `points`.
+    pub(crate) fn supplied_cast(
+        &self,
+        points: &[swathe_model::ProfilePoint],
+    ) -> Option<swathe_model::Profile> {
+        let cast =
+            self.corrections.casts.iter().find(|cast| std::ptr::eq(cast.tracer.layers().points(), points))?;
+        Some(make!(swathe_model::Profile {
+            time: cast.time,
+            position: cast.place.map(Into::into),
+            points: points.into()
+        }))
+    }
+
     pub(super) fn memory(&self) -> usize {
         // A profile in use comes with a few tables of rays.
         self.index.memory() + self.navigation.memory() + (512 << 10) * self.tracers.len()

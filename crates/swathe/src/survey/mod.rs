@@ -4,6 +4,7 @@ mod corrections;
 mod datum;
 mod early;
 mod edits;
+mod finished;
 mod line;
 mod overview;
 mod plausibility;

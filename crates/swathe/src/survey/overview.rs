@@ -34,6 +34,8 @@ pub struct Overview {
     pub heads: BTreeSet<u32>,
     /// It holds a tide of its own.
     pub has_tide: bool,
+    /// The name of the datum of its depths.
+    pub(crate) datum: Option<String>,
     /// Its depths count from the transducer.
     pub(crate) lacks_draft: bool,
     /// The kinds of work that its data allow.
@@ -64,7 +66,9 @@ impl Overview {
             span: line.index.span().map(|(start, end)| (start.0, end.0)),
             track: thinned.take(TRACK_POINTS).collect(),
             heads: line.index.pings.iter().map(|ping| ping.id.head).collect(),
-            has_tide: line.navigation.series(Measure::Reading(Quantity::Tide)).is_some(),
+            has_tide: line.navigation.series(Measure::Reading(Quantity::Tide)).is_some()
+                || line.index.datum.is_some(),
+            datum: line.datum_name(),
             needs_crs: line.navigation.needs_crs,
         }
     }

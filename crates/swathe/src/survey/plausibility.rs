@@ -1,6 +1,7 @@
 //! Findings from values that cannot be right.
 
 use swathe_model::sound_speed;
+use swathe_process::bathymetry::Flags;
 use swathe_process::geodesy::wrap;
 use swathe_process::statistics::median;
 
@@ -34,7 +35,9 @@ pub(super) fn profile_finding(line: &Line) -> Option<Warning> {
 }
 
 pub(super) fn many_flagged(counts: &SoundingCounts) -> Option<Warning> {
-    let detections = counts.soundings + counts.lost;
+    // What a person has rejected is no news.
+    let rejected = counts.flagged.iter().zip(Flags::NAMES).find(|(_, (flag, _))| *flag == Flags::REJECTED);
+    let detections = counts.soundings + counts.lost - rejected.map_or(0, |(count, _)| *count);
     let useless = detections - counts.accepted;
     let [by_sonar, ..] = counts.flagged;
     if 2 * by_sonar > detections {

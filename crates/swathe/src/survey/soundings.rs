@@ -10,8 +10,8 @@ use swathe_process::bathymetry::{
 };
 use swathe_process::platform::Missing;
 
-use super::Line;
 use super::stored::StoredComparison;
+use super::{Line, finished};
 use crate::index::{BackscatterSource, Content, MARGIN};
 use crate::work::Needs;
 use crate::{Result, findings};
@@ -163,6 +163,9 @@ impl Line {
                     &swath.detections,
                     options.uses_gnss_height(),
                 );
+                if swath.geometry == Geometry::Corrected {
+                    finished::take_stated(&mut georeferenced, swath);
+                }
                 let mut located = Located {
                     index: data.index,
                     georeferenced,
@@ -214,9 +217,12 @@ impl Line {
         let sound_speed =
             self.navigation.reading(Quantity::SoundSpeed, ping.time).and_then(swathe_model::sound_speed);
         let corrected = swath.geometry == Geometry::Corrected;
-        let on_datum = corrected && !swath.below_water_line;
-        let water_level =
-            if on_datum { 0.0 } else { self.water_level_before_separation(&platform, ping.time)? };
+        let on_datum = swath.is_on_datum();
+        let water_level = match &swath.datum {
+            Some(datum) if !self.has_supplied_level() => datum.water_level,
+            _ if on_datum => 0.0,
+            _ => self.water_level_before_separation(&platform, ping.time)?,
+        };
         let georeferenced = locator
             .locate(swath, &Conditions { platform, installation, tracer, sound_speed, water_level })?;
         counts.lost += (swath.detections.len() - georeferenced.soundings.len()) as u64;
