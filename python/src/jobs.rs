@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 use swathe::engine::{PackedOptions, map_on, pack};
-use swathe::{ConvertOptions, MapOptions, Processing};
+use swathe::{CalibrateOptions, ConvertOptions, MapOptions, Processing};
 
 use crate::cluster::Dask;
 use crate::run::{run, to_python};
@@ -33,6 +33,7 @@ pub fn parse<T: DeserializeOwned>(options: &str) -> PyResult<T> {
 pub fn defaults<'py>(py: Python<'py>, job: &str) -> PyResult<Object<'py>> {
     match job {
         "map" => to_python(py, &MapOptions::default()),
+        "calibrate" => to_python(py, &CalibrateOptions::default()),
         "convert" => to_python(py, &ConvertOptions::default()),
         _ => to_python(py, &Processing::default()),
     }
@@ -65,6 +66,14 @@ pub fn map<'py>(
 pub fn convert<'py>(inputs: &Object<'py>, output: PathBuf, options: &str) -> PyResult<Object<'py>> {
     let (py, inputs, options) = (inputs.py(), crate::inputs::inputs(inputs)?, parse(options)?);
     to_python(py, &run(py, |monitor| swathe::convert(&inputs, output, &options, monitor))?)
+}
+
+#[pyfunction]
+pub fn calibrate<'py>(inputs: &Object<'py>, output: PathBuf, options: &str) -> PyResult<Object<'py>> {
+    let py = inputs.py();
+    let inputs = crate::inputs::inputs(inputs)?;
+    let options = parse(options)?;
+    to_python(py, &run(py, |monitor| swathe::calibrate(&inputs, &output, &options, monitor))?)
 }
 
 #[pyfunction]

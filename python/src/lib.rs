@@ -18,7 +18,7 @@ mod _swathe {
         cluster::{Worker, merge},
         command::command,
         inputs::expand,
-        jobs::{check, convert, defaults, map, pack_options},
+        jobs::{calibrate, check, convert, defaults, map, pack_options},
         line::Line,
         records::Records,
         tables::{Tabulator, empty_table},

@@ -4,6 +4,7 @@
 """
 
 from . import _swathe, dask
+from ._calibration import Calibration, Estimate, calibrate
 from ._errors import Error, FormatError, NotFoundError, ReadWriteError, SurveyWarning, UsageError
 from ._file import Channel, File, Record, open
 from ._jobs import Check, FileCheck, Finding, Outcome, check, convert, map
@@ -13,9 +14,11 @@ __version__: str = _swathe.VERSION
 
 __all__ = [
     "Beams",
+    "Calibration",
     "Channel",
     "Check",
     "Error",
+    "Estimate",
     "File",
     "FileCheck",
     "Finding",
@@ -29,6 +32,7 @@ __all__ = [
     "SideScan",
     "SurveyWarning",
     "UsageError",
+    "calibrate",
     "check",
     "convert",
     "dask",
