@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import swathe as sw
 from pyproj import Transformer
 from rasterio.transform import from_origin
 
@@ -27,7 +28,9 @@ def line_with_heights(swathe, folder, longitude=-4.2, latitude=50.3):
     swathe("simulate", *SMALL, "--lines", 1, *place, "-o", folder)
     (line,) = folder.glob("*.s7k")
     pings = table(swathe, line, folder, "--table", "pings")
-    pings.assign(height=51.0)[["time", "latitude", "longitude", "height"]].to_csv(folder / "nav.csv", index=False)
+    pings.assign(height=51.0)[["time", "latitude", "longitude", "height"]].to_csv(
+        folder / "nav.csv", index=False
+    )
     return line, ("--nav", folder / "nav.csv")
 
 
@@ -124,7 +127,9 @@ def test_side_scan_that_is_left_out_is_a_gap_in_the_mosaic(swathe, tmp_path):
     (line,) = tmp_path.glob("*.jsf")
     pings = table(swathe, line, tmp_path, "--table", "pings")
     third = len(pings) // 3
-    edits = edits_file(swathe, line, f"leave-out {name(pings.iloc[third])} {name(pings.iloc[2 * third], 'last-')}")
+    edits = edits_file(
+        swathe, line, f"leave-out {name(pings.iloc[third])} {name(pings.iloc[2 * third], 'last-')}"
+    )
     cells = []
     for folder, *options in [("whole",), ("edited", "--edits", edits)]:
         swathe("map", line, "-o", tmp_path / folder, "--resolution", 0.5, *options)
@@ -134,15 +139,36 @@ def test_side_scan_that_is_left_out_is_a_gap_in_the_mosaic(swathe, tmp_path):
     assert cells[1] / cells[0] == pytest.approx(2 / 3, abs=0.05)
 
 
-def test_a_patch_test_gives_a_vessel_file_that_brings_the_soundings_back(swathe, tmp_path):
+# JSF gives each side of a ping as a swath of its own.
+@pytest.mark.parametrize("kind", ["s7k", "jsf"])
+def test_a_patch_test_gives_a_vessel_file_that_brings_the_soundings_back(swathe, tmp_path, kind):
     lines = tmp_path / "lines"
-    swathe("simulate", "--format", "s7k", "--length", 60, "--beams", 96, "--lines", 3, "--spacing", 20, "-o", lines)
-    wrong, new = tmp_path / "wrong.toml", tmp_path / "new.toml"
+    plan = ("--length", 60, "--beams", 96, "--lines", 3, "--spacing", 20)
+    swathe("simulate", "--format", kind, "--data", "soundings", *plan, "-o", lines)
+    wrong = tmp_path / "wrong.toml"
     wrong.write_text("[head]\nroll = 2\npitch = -2\nyaw = 2.5\n")
+    new = tmp_path / "new.toml"
     result = json.loads(swathe("calibrate", lines, "--vessel", wrong, "-o", new, "--json").stdout)
     assert [estimate["value"] is None for estimate in result["estimates"]] == [False, False, False, True]
+    assert result["estimates"][0]["deviation"] < 0.005
     assert result["outputs"] == [str(new), str(tmp_path / "new.html")]
-    right, before, after = (table(swathe, lines, tmp_path, *v) for v in [(), ("--vessel", wrong), ("--vessel", new)])
+    right = table(swathe, lines, tmp_path)
+    before = table(swathe, lines, tmp_path, "--vessel", wrong)
+    after = table(swathe, lines, tmp_path, "--vessel", new)
     assert np.abs(before.depth - right.depth).max() > 1
     assert np.abs(after.depth - right.depth).max() < 0.02
     assert np.hypot(after.easting - right.easting, after.northing - right.northing).max() < 0.1
+
+
+@pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
+def test_python_calibrates_and_takes_a_separation_as_a_number(swathe, tmp_path):
+    swathe("simulate", *SMALL, "--lines", 2, "--spacing", 10, "-o", tmp_path / "lines")
+    found = sw.calibrate(tmp_path / "lines", tmp_path / "new.toml", jobs=1)
+    roll = found.estimates[0]
+    assert (roll.parameter, roll.head, roll.value) == ("roll", 1, pytest.approx(roll.before, abs=0.02))
+    assert found.outputs == [tmp_path / "new.toml", tmp_path / "new.html"]
+
+    line, (_, nav) = line_with_heights(swathe, tmp_path / "heights")
+    sw.convert(line, tmp_path / "datum.parquet", nav=nav, separation=47)
+    on_ellipsoid = table(swathe, line, tmp_path, "--nav", nav, "--ellipsoid")
+    assert np.abs(pd.read_parquet(tmp_path / "datum.parquet").depth - on_ellipsoid.depth - 47).max() < 1e-6

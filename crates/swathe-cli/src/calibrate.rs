@@ -11,7 +11,7 @@ use crate::console::{Console, Exit, final_output, inputs};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Files, folders or patterns
-    #[arg(value_name = "IN", required = true)]
+    #[arg(value_name = "IN", required_unless_present = "project")]
     inputs: Vec<PathBuf>,
     /// The vessel file to write; a page of profiles is written beside it
     #[arg(long, short, value_name = "FILE")]

@@ -73,6 +73,12 @@ pub struct Kept {
     position: [f64; 3],
 }
 
+struct KeptPing {
+    time: Time,
+    /// North and east of the survey's origin, m.
+    place: [f64; 2],
+}
+
 /// Cuts one line into passes and thins its soundings. The same swaths always give the same result.
 pub struct Thinner {
     /// The passes so far.
@@ -80,8 +86,8 @@ pub struct Thinner {
     line: usize,
     origin: Tangent,
     site_side: f64,
-    /// Where each head's last kept ping was.
-    last: BTreeMap<u32, [f64; 2]>,
+    /// The last ping of each head that was kept.
+    last: BTreeMap<u32, KeptPing>,
     kept: Vec<Kept>,
 }
 
@@ -129,11 +135,15 @@ impl Thinner {
         let Some(middle) = usable.clone().nth(usable.clone().count() / 2) else { return };
         let spacing = SPACING * f64::from(middle.below);
         let frame = Frame::new(&self.origin, &swath.tangent);
-        let is_near = |last: &[f64; 2]| (frame.start[0] - last[0]).hypot(frame.start[1] - last[1]) < spacing;
+        // Some sonars give each side of a ping as a swath of its own.
+        let is_near = |last: &KeptPing| {
+            let distance = (frame.start[0] - last.place[0]).hypot(frame.start[1] - last.place[1]);
+            distance < spacing && last.time != swath.ping.time
+        };
         if self.last.get(&swath.ping.id.head).is_some_and(is_near) {
             return;
         }
-        self.last.insert(swath.ping.id.head, frame.start);
+        self.last.insert(swath.ping.id.head, KeptPing { time: swath.ping.time, place: frame.start });
         // Beams are chosen by a lattice of their distances, so that noise in the one before does not choose them.
         let mut last_step = f64::NAN;
         for sounding in usable {

@@ -86,7 +86,7 @@ impl Page<'_> {
             let name = format!("<span style=\"color: {}\">●</span> {}", colour(place), Escaped(file));
             let start = format!("{:.0}", pass.start);
             let speed = format!("{:.1}", pass.speed);
-            let level = format!("{:+.3}", self.solution.levels[place]);
+            let level = format!("{:+.3}", (self.solution.levels[place] * 1e3).round() / 1e3 + 0.0);
             row(f, "td", &name, &[&start, &compass(pass.heading), &speed, &level], "")?;
         }
         f.write_str(

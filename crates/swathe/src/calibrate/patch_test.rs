@@ -52,7 +52,7 @@ pub(super) fn calibrate(
     monitor.begin("Solving", 0);
     let solution = solve(&sample.layout, |adjustments| sample.locate(adjustments, monitor))?;
 
-    let mut vessel = survey.vessel().clone();
+    let mut vessel = sample.vessel.clone();
     estimate(&sample, &solution, &mut vessel, result);
     if result.estimates.iter().all(|estimate| estimate.value.is_none()) {
         let cause = result.estimates.first().and_then(|roll| roll.note.clone()).unwrap_or_default();

@@ -37,6 +37,7 @@ struct KeptLine {
     swaths: Vec<KeptSwath>,
     /// The installation of each head, at its first swath.
     installations: BTreeMap<u32, Installation>,
+    vessel: Vessel,
 }
 
 /// A sonar head.
@@ -55,6 +56,8 @@ pub(super) struct Sample<'a> {
     /// The place in the survey of the file of each of the layout's passes.
     pub files: Vec<usize>,
     pub origin: Tangent,
+    /// What the vessel file of its lines states.
+    pub vessel: Vessel,
     survey: &'a Survey,
     /// In the order of the layout.
     strips: Vec<StripId>,
@@ -119,7 +122,7 @@ fn keep(
             swaths.push(KeptSwath { index: located.index, strip, swath });
         }
     })?;
-    Ok(KeptLine { file, passes: thinner.passes, swaths, installations })
+    Ok(KeptLine { file, passes: thinner.passes, swaths, installations, vessel: line.vessel().clone() })
 }
 
 fn angles(mount: &Mount) -> [f64; 3] {
@@ -189,6 +192,11 @@ impl<'a> Sample<'a> {
     }
 
     fn new(survey: &'a Survey, origin: Tangent, altitude: f64, lines: Vec<KeptLine>) -> Result<Self> {
+        let vessel = lines.first().map(|line| line.vessel.clone()).unwrap_or_default();
+        if let Some(other) = lines.iter().find(|line| line.vessel != vessel) {
+            let cause = "the project gives it another vessel file than the lines before it: calibrate each vessel apart";
+            return Err(Error::unusable(&survey.files[other.file].input, cause));
+        }
         let mut installations = BTreeMap::<u32, Installation>::new();
         for line in &lines {
             for (&head, own) in &line.installations {
@@ -218,7 +226,7 @@ impl<'a> Sample<'a> {
                 strips.push(strip);
             }
         }
-        Ok(Self { layout, heads, files, origin, survey, strips, lines })
+        Ok(Self { layout, heads, files, origin, vessel, survey, strips, lines })
     }
 
     /// The points of all its detections, with an adjustment for each head.

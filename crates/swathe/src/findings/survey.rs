@@ -15,6 +15,8 @@ super::findings! {
     unmatched_edits(edits, row) = "unmatched-edits", Warning,
         "passed over {edits} of pings that it does not hold, the first in row {row} of --edits",
         advice "compare the edit with the ping, head, swath and time that `swathe convert` gives";
+    all_pings_left_out() = "left-out-by-edits", Warning, "--edits leaves out all its pings",
+        advice "nothing, if the whole line is to go";
     foreign_edits() = "unmatched-edits", Warning, "no edit of --edits is for these files",
         remedy "a converted or cut copy is another line than its original, and `swathe info` gives its fingerprint";
 

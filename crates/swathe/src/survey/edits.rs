@@ -177,10 +177,14 @@ impl Line {
         }
     }
 
-    /// The warning about edits that name pings which it lacks.
-    pub(super) fn edit_warning(&self) -> Option<Warning> {
-        let first = self.edits.unmatched.first()?;
-        Some(findings::unmatched_edits(counted(self.edits.unmatched.len(), "edit"), first))
+    /// The warnings about edits that name pings which it lacks, or that leave it none.
+    pub(super) fn edit_warnings(&self) -> Vec<Warning> {
+        let unmatched = &self.edits.unmatched;
+        let pings = &self.index.pings;
+        let is_emptied = !pings.is_empty() && pings.iter().all(PingEntry::is_left_out);
+        let unmatched =
+            unmatched.first().map(|row| findings::unmatched_edits(counted(unmatched.len(), "edit"), row));
+        unmatched.into_iter().chain(is_emptied.then(findings::all_pings_left_out)).collect()
     }
 }
 

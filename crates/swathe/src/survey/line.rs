@@ -89,6 +89,11 @@ impl Line {
         &self.corrections.options
     }
 
+    /// What its vessel file states.
+    pub(crate) fn vessel(&self) -> &swathe_aux::Vessel {
+        &self.corrections.vessel
+    }
+
     /// Fails, saying what would help, unless it has positions.
     pub fn require_positions(&self) -> Result<()> {
         let finding = match &self.navigation {

@@ -199,11 +199,6 @@ impl Survey {
         &self.corrections.options
     }
 
-    /// What the vessel file states.
-    pub(crate) fn vessel(&self) -> &swathe_aux::Vessel {
-        &self.corrections.vessel
-    }
-
     /// The size of each file.
     pub fn sizes(&self) -> Vec<u64> {
         self.files.iter().map(|file| file.overview.summary.bytes).collect()

@@ -57,7 +57,7 @@ impl Line {
             Severity::Skipped => findings::skipped(&notice.text),
             _ => findings::assumed(&notice.text),
         }));
-        out.extend(self.edit_warning());
+        out.extend(self.edit_warnings());
         self.own(out)
     }
 

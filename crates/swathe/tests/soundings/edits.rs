@@ -120,10 +120,14 @@ fn the_bottom_track_runs_straight_between_its_ends_and_a_later_edit_wins() {
 }
 
 #[test]
-fn edits_that_fit_no_ping_or_no_file_are_reported() {
+fn edits_that_fit_no_ping_or_no_file_or_leave_nothing_are_reported() {
     let recording = Recording::new(&survey());
     let options = edited(&recording, &["reject ping=9999 time=2024-06-12T09:00:01Z beams=1"]);
     assert!(codes(&recording.path(), &options).contains(&"unmatched-edits".into()));
+
+    let last = sounded(&recording, &Processing::default()).len() - 1;
+    let options = edited(&recording, &[&format!("leave-out @0 @@{last}")]);
+    assert!(codes(&recording.path(), &options).contains(&"left-out-by-edits".into()));
 
     let options = edited(&recording, &["reject @1 beams=1"]);
     let mut other = survey();
