@@ -6,7 +6,7 @@ use numpy::{Element, IntoPyArray, PyArrayDyn, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
-use swathe::engine::Index;
+use swathe::engine::{Index, Line};
 use swathe::model::{BeamSeries, Channel, Item, Trace};
 use swathe::{Error, ErrorKind};
 use swathe_format::Want;
@@ -75,9 +75,9 @@ impl Rows<'_> {
         Some(Self { samples, facts: self.facts.split_off_mut(..rows * FACTS)?, ..*self })
     }
 
-    fn push(&mut self, ping: usize, trace: &Trace) -> Option<()> {
+    fn push(&mut self, ping: usize, trace: &Trace, [first, spacing]: [f64; 2]) -> Option<()> {
         let (row, count) = (self.take(1)?, trace.samples.len());
-        let facts = [ping as f64, trace.beam.into(), count as f64, trace.first_range(), trace.spacing()];
+        let facts = [ping as f64, trace.beam.into(), count as f64, first, spacing];
         row.facts.copy_from_slice(&facts);
         if row.analytic {
             let imaginary = trace.imaginary.iter().chain(std::iter::repeat(&0.0));
@@ -94,10 +94,11 @@ impl Rows<'_> {
 /// For each of `channels`, its samples with a row for each trace, and the [`FACTS`] of each row.
 pub fn traces<'py>(
     py: Python<'py>,
-    index: &Index,
+    line: &Line,
     channels: &[Channel],
     pings: Selection,
 ) -> PyResult<Vec<(Bound<'py, PyAny>, Bound<'py, PyAny>)>> {
+    let index = &line.index;
     let parts = pings.parts(index);
     let count = |channel: Channel, part| pings.count(&index.channels[&channel].pings, part);
     let mut arrays = Vec::new();
@@ -127,7 +128,7 @@ pub fn traces<'py>(
             index.decode(part, Want::TRACES, |data| {
                 for trace in data.traces().filter(|_| pings.holds(data.index)) {
                     if let Some(rows) = share.iter_mut().find(|rows| rows.channel == trace.channel) {
-                        rows.push(data.index, trace).ok_or_else(changed)?;
+                        rows.push(data.index, trace, line.trace_ranges(trace)).ok_or_else(changed)?;
                     }
                 }
                 Ok(())

@@ -92,12 +92,14 @@ pub fn inputs(objects: &Bound<'_, PyAny>) -> PyResult<Vec<Input>> {
     objects.try_iter()?.map(|object| input(&object?)).collect()
 }
 
-/// The files that paths, folders and patterns stand for, each with whether it was found in a folder.
+/// The sonar files that paths, folders and patterns stand for, as a job with `options` numbers them, each with
+/// whether it was found in a folder. Only files whose names say nothing are looked into.
 #[pyfunction]
-pub fn expand(py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<Vec<(PathBuf, bool)>> {
+pub fn expand(py: Python<'_>, paths: Vec<PathBuf>, options: &str) -> PyResult<Vec<(PathBuf, bool)>> {
+    let options = crate::jobs::parse(options)?;
     run(py, |_| {
-        let (files, failures) = swathe::engine::expand(&Vec::from_iter(paths.iter().map(Input::from)));
-        let files = files.iter().map(|file| (file.path().into(), file.is_incidental()));
-        failures.into_iter().next().map_or_else(|| Ok(files.collect()), Err)
+        let survey = swathe::engine::Survey::from_overviews(Vec::new(), &options)?;
+        let files = survey.list(&Vec::from_iter(paths.iter().map(Input::from)))?;
+        Ok(files.iter().map(|file| (file.path().into(), file.is_incidental())).collect())
     })
 }

@@ -1,5 +1,6 @@
 //! The jobs, with their options as JSON.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -15,7 +16,7 @@ use crate::run::{run, to_python};
 type Object<'py> = Bound<'py, PyAny>;
 
 /// Options from a JSON object. Each is first tried alone, so that an error can name it.
-pub fn parse<T: DeserializeOwned>(options: &str) -> PyResult<T> {
+pub fn parse<T: DeserializeOwned + WithProcessing>(options: &str) -> PyResult<T> {
     let wrong = |error: serde_json::Error| PyValueError::new_err(error.to_string());
     let all: Map<String, Value> = serde_json::from_str(options).map_err(wrong)?;
     for (name, value) in &all {
@@ -25,7 +26,41 @@ pub fn parse<T: DeserializeOwned>(options: &str) -> PyResult<T> {
             return Err(if of_type { PyTypeError::new_err(message) } else { PyValueError::new_err(message) });
         }
     }
-    serde_json::from_value(all.into()).map_err(wrong)
+    let mut parsed: T = serde_json::from_value(all.clone().into()).map_err(wrong)?;
+    parsed.processing().mark_given(all.keys().map(String::as_str));
+    Ok(parsed)
+}
+
+/// The options of a job.
+pub trait WithProcessing {
+    fn processing(&mut self) -> &mut Processing;
+}
+
+impl WithProcessing for Processing {
+    fn processing(&mut self) -> &mut Processing {
+        self
+    }
+}
+
+macro_rules! with_processing {
+    ($($options:ty),*) => {$(
+        impl WithProcessing for $options {
+            fn processing(&mut self) -> &mut Processing {
+                &mut self.processing
+            }
+        }
+    )*};
+}
+
+with_processing!(MapOptions, ConvertOptions, CalibrateOptions);
+
+/// The inputs that a project file names.
+#[pyfunction]
+pub fn project_inputs(py: Python<'_>, project: PathBuf) -> PyResult<Vec<OsString>> {
+    let mut options = Processing::default();
+    options.project = Some(project);
+    // As text, since a `pathlib.Path` would drop a slash of a URL.
+    Ok(run(py, |_| options.project_inputs())?.into_iter().map(PathBuf::into_os_string).collect())
 }
 
 /// The options of `map`, of `convert`, or of anything else that positions data, with their defaults.
@@ -42,7 +77,7 @@ pub fn defaults<'py>(py: Python<'py>, job: &str) -> PyResult<Object<'py>> {
 /// Options together with the files that they name, for another machine.
 #[pyfunction]
 pub fn pack_options(py: Python<'_>, options: &str) -> PyResult<Vec<u8>> {
-    let options = parse(options)?;
+    let options: Processing = parse(options)?;
     run(py, |_| pack(&PackedOptions::new(&options)?))
 }
 

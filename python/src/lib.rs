@@ -18,7 +18,7 @@ mod _swathe {
         cluster::{Worker, merge},
         command::command,
         inputs::expand,
-        jobs::{calibrate, check, convert, defaults, map, pack_options},
+        jobs::{calibrate, check, convert, defaults, map, pack_options, project_inputs},
         line::Line,
         records::Records,
         tables::{Tabulator, empty_table},

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use swathe::engine::{self, PackedOptions, Survey, UnpackedOptions, unpack};
-use swathe::model::{Channel, ChannelKind};
+use swathe::engine::{self, PackedOptions, Survey, UnpackedOptions, channel_name, unpack};
 use swathe::{Crs, Error, ErrorKind, Input, Outcome, Processing, Warning};
 
 use crate::arrays::{self, Selection};
@@ -23,18 +22,7 @@ pub struct Line {
     line: Arc<engine::Line>,
     warnings: Vec<Warning>,
     /// Keeps the files that its options name.
-    _delivered: Option<UnpackedOptions>,
-}
-
-/// Such as `port`, and `port-2` for the second frequency.
-fn name_of(channel: Channel) -> String {
-    let kind = match channel.kind {
-        ChannelKind::Port => "port",
-        ChannelKind::Starboard => "starboard",
-        ChannelKind::SubBottom => "sub-bottom",
-        _ => "echogram",
-    };
-    if channel.band == 0 { kind.into() } else { format!("{kind}-{}", u32::from(channel.band) + 1) }
+    _unpacked: Option<UnpackedOptions>,
 }
 
 impl Line {
@@ -47,11 +35,12 @@ impl Line {
         }
         outcome.failures.pop().map_or(Ok(()), Err)?;
         let line = survey.line(0, monitor)?;
+        outcome.warn(survey.unused_by_any_job());
         Ok(Self {
             warnings: [outcome.warnings, line.reading_warnings()].concat(),
             survey,
             line,
-            _delivered: None,
+            _unpacked: None,
         })
     }
 }
@@ -71,7 +60,7 @@ impl Line {
         run(source.py(), |monitor| {
             let unpacked = unpack::<PackedOptions>(packed)?.unpack()?;
             match Self::open(&input, &unpacked.options, monitor) {
-                Ok(line) => Ok(Some(Self { _delivered: Some(unpacked), ..line })),
+                Ok(line) => Ok(Some(Self { _unpacked: Some(unpacked), ..line })),
                 Err(error) if input.clone().found_in_folder(incidental).excuses(&error) => Ok(None),
                 Err(error) => Err(unpacked.error(error)),
             }
@@ -90,9 +79,24 @@ impl Line {
     fn channels(&self) -> Vec<(String, Option<f32>, u64, usize, String)> {
         let channels = self.line.index.channels.iter().map(|(&channel, info)| {
             let scale = format!("{:?}", info.scale).to_lowercase();
-            (name_of(channel), info.frequency, info.traces, info.most_samples, scale)
+            (
+                channel_name(self.line.recorded_channel(channel)),
+                info.frequency,
+                info.traces,
+                info.most_samples,
+                scale,
+            )
         });
-        channels.collect()
+        let mut channels: Vec<_> = self
+            .line
+            .index
+            .channels
+            .keys()
+            .map(|&channel| self.line.recorded_channel(channel))
+            .zip(channels)
+            .collect();
+        channels.sort_by_key(|(channel, _)| *channel);
+        channels.into_iter().map(|(_, facts)| facts).collect()
     }
 
     /// The number, head and time of one ping.
@@ -107,11 +111,16 @@ impl Line {
         pings: (usize, usize, usize),
     ) -> PyResult<Vec<(Object<'py>, Object<'py>)>> {
         let find = |name: &String| {
-            let found = self.line.index.channels.keys().find(|&&channel| name_of(channel) == *name);
+            let found = self
+                .line
+                .index
+                .channels
+                .keys()
+                .find(|&&channel| channel_name(self.line.recorded_channel(channel)) == *name);
             found.copied().ok_or_else(|| pyo3::exceptions::PyKeyError::new_err(name.clone()))
         };
         let channels = names.iter().map(find).collect::<PyResult<Vec<_>>>()?;
-        arrays::traces(py, &self.line.index, &channels, Selection::new(pings))
+        arrays::traces(py, &self.line, &channels, Selection::new(pings))
     }
 
     fn beams<'py>(
@@ -123,10 +132,24 @@ impl Line {
         arrays::beams(py, &self.line.index, snippets, Selection::new(pings))
     }
 
-    fn tabulator(&self, py: Python<'_>, table: &str, crs: Option<&str>, place: usize) -> PyResult<Tabulator> {
+    fn tabulator(
+        &self,
+        py: Python<'_>,
+        table: &str,
+        crs: Option<&str>,
+        place: usize,
+        recorded: bool,
+    ) -> PyResult<Tabulator> {
         let kind = tables::kind(table)?;
         run(py, |_| {
-            Tabulator::new(&self.survey, &self.line, kind, crs.map(str::parse::<Crs>).transpose()?, place)
+            Tabulator::new(
+                &self.survey,
+                &self.line,
+                kind,
+                crs.map(str::parse::<Crs>).transpose()?,
+                place,
+                recorded,
+            )
         })
     }
 

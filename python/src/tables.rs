@@ -7,8 +7,8 @@ use numpy::IntoPyArray;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use swathe::engine::{self, Line, SoundingCounts, Survey};
-use swathe::{Crs, TableKind};
+use swathe::engine::{self, Counts, Line, Survey};
+use swathe::{Crs, TableKind, Warning};
 use swathe_export::table::{Column, Table};
 
 use crate::run::{lock, run, to_python};
@@ -47,9 +47,9 @@ pub fn empty_table<'py>(py: Python<'py>, table: &str) -> PyResult<Columns<'py>> 
 #[pyclass(frozen, module = "swathe._swathe")]
 pub struct Tabulator {
     inner: engine::Tabulator,
-    line: Arc<Line>,
-    kind: TableKind,
-    counts: Mutex<SoundingCounts>,
+    /// What is assumed in moving positions to the grid.
+    grid_warnings: Vec<Warning>,
+    counts: Mutex<Counts>,
     /// What holds for the whole table.
     #[pyo3(get)]
     metadata: Vec<(&'static str, String)>,
@@ -62,6 +62,7 @@ impl Tabulator {
         kind: TableKind,
         crs: Option<Crs>,
         place: usize,
+        recorded: bool,
     ) -> swathe::Result<Self> {
         let (mut grid, mut metadata) = (None, Vec::new());
         if kind == TableKind::Soundings {
@@ -69,8 +70,11 @@ impl Tabulator {
             metadata.extend(grid.as_ref().map(|grid| ("grid", format!("EPSG:{}", grid.epsg()))));
             metadata.push(("vertical_reference", survey.vertical_reference()));
         }
-        let inner = engine::Tabulator::new(Arc::clone(line), place, kind, grid)?;
-        Ok(Self { inner, line: Arc::clone(line), kind, counts: Mutex::default(), metadata })
+        let grid_warnings =
+            grid.as_ref().map(|grid| survey.projection_warnings(grid)).transpose()?.unwrap_or_default();
+        let mut inner = engine::Tabulator::new(Arc::clone(line), place, kind, grid)?;
+        inner.tracks_bottom = !recorded;
+        Ok(Self { inner, grid_warnings, counts: Mutex::default(), metadata })
     }
 }
 
@@ -96,10 +100,6 @@ impl Tabulator {
 
     /// What was assumed in making the batches so far.
     fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let mut warnings = self.line.navigation_warnings();
-        if self.kind == TableKind::Soundings {
-            warnings.extend(self.line.sounding_warnings(&lock(&self.counts)));
-        }
-        to_python(py, &warnings)
+        to_python(py, &[self.grid_warnings.clone(), self.inner.warnings(&lock(&self.counts))].concat())
     }
 }

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 from . import _swathe
 from ._errors import UsageError, printable, warn
 from ._inputs import StrPath, resolve
-from ._options import encode
+from ._keywords import ProcessingKeywords
+from ._options import documented, encode
 from ._pings import Data, Pings
 
 if TYPE_CHECKING:
     import numpy as np
     import pyarrow as pa
+    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True)
@@ -140,7 +142,10 @@ def _records(records: _swathe.Records) -> Iterator[Record]:
             yield Record(offset, kind, name, None if time is None else np.datetime64(time, "ns"), fields)
 
 
-def open(path: StrPath, *, storage_options: Mapping[str, Any] | None = None, **options: object) -> File:
+@documented(ProcessingKeywords)
+def open(
+    path: StrPath, *, storage_options: Mapping[str, Any] | None = None, **options: Unpack[ProcessingKeywords]
+) -> File:
     """Opens a sonar file of any format, at a path or an fsspec URL, and indexes its pings.
 
     `options` are the flags that say how its data are positioned, such as `tide`, `svp`, `vessel` and `draft`.

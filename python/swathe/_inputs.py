@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from . import _swathe
 from ._errors import optional
 
 StrPath: TypeAlias = "str | os.PathLike[str]"
@@ -91,3 +92,18 @@ def resolve(inputs: Inputs, storage_options: Mapping[str, Any] | None = None) ->
             found = [Remote(text, failure=_explained(error))]
         resolved.update((remote.name, remote) for remote in found)
     return list(resolved.values())
+
+
+def survey_inputs(inputs: Inputs | None, project: StrPath | None) -> Inputs:
+    """`inputs`, or those of the `project` in place of None."""
+    if inputs is not None:
+        return inputs
+    if project is None:
+        raise TypeError("give inputs, or a project that names them")
+    return _swathe.project_inputs(project)
+
+
+def resolve_survey(
+    inputs: Inputs | None, project: StrPath | None, storage_options: Mapping[str, Any] | None
+) -> list[str | Remote]:
+    return resolve(survey_inputs(inputs, project), storage_options)

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from . import _swathe
 from ._errors import Error, SurveyWarning, error_from, warn
-from ._inputs import Inputs, StrPath, resolve
-from ._options import encode
+from ._inputs import Inputs, StrPath, resolve_survey
+from ._keywords import ConvertKeywords, MapKeywords, ProcessingKeywords
+from ._options import documented, encode
 
 if TYPE_CHECKING:
     from distributed import Client
+    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True)
@@ -69,23 +71,24 @@ def _outcome(result: dict[str, Any]) -> Outcome:
     return Outcome(outputs, warn(result["warnings"]), _failures(result, bool(outputs)))
 
 
+@documented(MapKeywords, ProcessingKeywords)
 def map(
-    inputs: Inputs,
+    inputs: Inputs | None,
     output: StrPath,
     *,
     client: Client | None = None,
     storage_options: Mapping[str, Any] | None = None,
-    **options: object,
+    **options: Unpack[MapKeywords],
 ) -> Outcome:
     """Makes GeoTIFFs of bathymetry, backscatter and side-scan, with a track and a report, in a folder.
 
-    `inputs` are files, folders, patterns or fsspec URLs. `options` are the flags of `swathe map`, such as
-    `resolution=0.5`, `crs=32631` and `tide="harbour.tid"`. With a Dask `client`, its workers read the files.
+    `inputs` are files, folders, patterns or fsspec URLs, or None for those of the `project`. `options` are the
+    flags of `swathe map`, such as `resolution=0.5` and `crs=32631`. With a Dask `client`, its workers read the files.
 
     An input that cannot be used gives a warning and is in the outcome's `failures`; if none can, it is raised.
     """
     encoded = encode("map", options, ["client", "storage_options"])
-    resolved, cluster = resolve(inputs, storage_options), None
+    resolved, cluster = resolve_survey(inputs, options.get("project"), storage_options), None
     if client is not None:
         from ._cluster import Cluster
 
@@ -93,21 +96,34 @@ def map(
     return _outcome(_swathe.map(resolved, output, encoded, cluster))
 
 
+@documented(ConvertKeywords, ProcessingKeywords)
 def convert(
-    inputs: Inputs, output: StrPath, *, storage_options: Mapping[str, Any] | None = None, **options: object
+    inputs: Inputs | None,
+    output: StrPath,
+    *,
+    storage_options: Mapping[str, Any] | None = None,
+    **options: Unpack[ConvertKeywords],
 ) -> Outcome:
     """Writes the data of `inputs` as one file, in the format that the extension of `output` names.
 
     `options` are the flags of `swathe convert`, such as `table="pings"` and `overwrite=True`.
     """
     encoded = encode("convert", options, ["storage_options"])
-    return _outcome(_swathe.convert(resolve(inputs, storage_options), output, encoded))
+    return _outcome(
+        _swathe.convert(resolve_survey(inputs, options.get("project"), storage_options), output, encoded)
+    )
 
 
-def check(inputs: Inputs, *, storage_options: Mapping[str, Any] | None = None, **options: object) -> Check:
+@documented(ProcessingKeywords)
+def check(
+    inputs: Inputs | None = None,
+    *,
+    storage_options: Mapping[str, Any] | None = None,
+    **options: Unpack[ProcessingKeywords],
+) -> Check:
     """Says what is wrong with `inputs` and what can be made from them, with the flags of `swathe check`."""
     encoded = encode("check", options, ["storage_options"])
-    result = _swathe.check(resolve(inputs, storage_options), encoded)
+    result = _swathe.check(resolve_survey(inputs, options.get("project"), storage_options), encoded)
     warn(result["warnings"])
     files = [
         FileCheck(

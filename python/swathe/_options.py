@@ -5,10 +5,30 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from inspect import cleandoc
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from . import _swathe
+
+
+class _HasCode(Protocol):
+    def to_epsg(self) -> int | None: ...
+
+
+CrsLike: TypeAlias = int | str | _HasCode
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+
+def documented(*keywords: type) -> Callable[[_Function], _Function]:
+    """Adds the help of each of the `keywords` to that of a function."""
+
+    def add(function: _Function) -> _Function:
+        parts = [cleandoc(each.__doc__ or "") for each in (function, *keywords)]
+        function.__doc__ = "\n".join([parts[0], "", "Options", "-------", *parts[1:]])
+        return function
+
+    return add
 
 
 def crs_text(crs: Any) -> str:
@@ -46,5 +66,8 @@ def encode(job: str, options: Mapping[str, object], others: Iterable[str] = ()) 
             raise TypeError(f"{job}() got an unexpected keyword argument {name!r}. {hint}")
         if value is not None:
             plain = crs_text(value) if name.endswith("crs") else _plain(name, value)
-            encoded[name] = [plain] if defaults[name] == [] and not isinstance(plain, list) else plain
+            if defaults[name] == []:
+                # What a list holds is text, though a frequency may be given as a number.
+                plain = [str(item) for item in (plain if isinstance(plain, list) else [plain])]
+            encoded[name] = plain
     return json.dumps(encoded)

@@ -45,10 +45,18 @@ def _parts(tabulator: _swathe.Tabulator, pings: range | None) -> list[tuple[int,
 
 
 def batches(
-    line: _swathe.Line, table: str, pings: range | None, crs: str | None, place: int = 0
+    line: _swathe.Line,
+    table: str,
+    pings: range | None,
+    crs: str | None,
+    place: int = 0,
+    recorded: bool = False,
 ) -> tuple[pa.Schema, Iterator[pa.RecordBatch]]:
-    """The rows of `pings`, or all. Only a few batches for each core are made at a time."""
-    tabulator = line.tabulator(table, crs, place)
+    """The rows of `pings`, or all. Only a few batches for each core are made at a time.
+
+    With `recorded`, no side-scan is read for the applied altitude of pings.
+    """
+    tabulator = line.tabulator(table, crs, place, recorded)
     layout, parts = schema(table, dict(tabulator.metadata)), _parts(tabulator, pings)
 
     def each() -> Iterator[pa.RecordBatch]:

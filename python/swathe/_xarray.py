@@ -9,7 +9,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ._errors import FormatError, optional
-from ._pings import Data, Pings, SideScan
+from ._pings import Data, SideScan
+from ._tables import batches
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -43,7 +44,8 @@ def _columns(table: pa.Table, dimension: str, rows: Any = slice(None)) -> Variab
 def _along(data: Data, pings: NDArray[Any]) -> Variables:
     """The time, place and motion of each of `pings`, which are indices in the file."""
     first, last = (int(pings.min()), int(pings.max())) if len(pings) else (0, -1)
-    table = Pings(data._file, range(first, last + 1)).table("pings")
+    schema, made = batches(data._file._line, "pings", range(first, last + 1), None, recorded=True)
+    table = pa.Table.from_batches(list(made), schema).drop_columns(["applied_altitude"])
     columns = _columns(table, "ping", pings.astype(np.intp) - first)
     columns["ping_number"] = columns.pop("ping")
     # The table has the frequency of a ping's first channel, which need not be this one.

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from . import _swathe
 from ._errors import FormatError, NotFoundError, optional
-from ._inputs import Inputs, Remote, resolve
-from ._options import crs_text, encode
+from ._inputs import Inputs, Remote, resolve_survey
+from ._keywords import ProcessingKeywords
+from ._options import crs_text, documented, encode
 
 if TYPE_CHECKING:
     from dask.dataframe import DataFrame
+    from typing_extensions import Unpack
 
 __all__ = ["soundings"]
 
@@ -55,27 +57,28 @@ def _read(partition: _Partition, packed: bytes, crs: str | None) -> Any:
     return _frame(list(batches(line, "soundings", range(start, stop), crs, partition.place)[1]), crs)
 
 
-def _files(inputs: Inputs, storage_options: Mapping[str, Any] | None) -> dict[str, tuple[Any, bool, int]]:
+def _files(inputs: list[str | Remote], options: str) -> dict[str, tuple[Any, bool, int]]:
     """Each file once, with whether it was found in a folder, and its size."""
     files: dict[str, tuple[Any, bool, int]] = {}
-    for given in resolve(inputs, storage_options):
+    for given in inputs:
         if isinstance(given, Remote):
             files[given.name] = given, given.incidental, given.size
             continue
-        for path, incidental in _swathe.expand([given]):
+        for path, incidental in _swathe.expand([given], options):
             if not path.exists():
                 raise NotFoundError("there is no such file", str(path))
             files[os.path.realpath(path)] = os.path.abspath(path), incidental, path.stat().st_size
     return files
 
 
+@documented(ProcessingKeywords)
 def soundings(
-    inputs: Inputs,
+    inputs: Inputs | None = None,
     *,
     crs: object = None,
     partition_bytes: int = 256_000_000,
     storage_options: Mapping[str, Any] | None = None,
-    **options: object,
+    **options: Unpack[ProcessingKeywords],
 ) -> DataFrame:
     """The soundings of `inputs` as a Dask DataFrame. No sonar file is read until it is computed.
 
@@ -83,11 +86,13 @@ def soundings(
     partition holds the pings of about `partition_bytes` of one file. `options` are those of `swathe.open`.
     """
     frames = optional("dask.dataframe", "dask")
-    packed = _swathe.pack_options(encode("soundings", options, ["crs", "partition_bytes", "storage_options"]))
+    encoded = encode("soundings", options, ["crs", "partition_bytes", "storage_options"])
+    packed = _swathe.pack_options(encoded)
+    files = _files(resolve_survey(inputs, options.get("project"), storage_options), encoded)
     if partition_bytes < 1:
         raise ValueError(f"partition_bytes must be positive, not {partition_bytes}")
     grid, partitions = None if crs is None else crs_text(crs), list[_Partition]()
-    for place, (source, incidental, size) in enumerate(_files(inputs, storage_options).values()):
+    for place, (source, incidental, size) in enumerate(files.values()):
         shares = size // partition_bytes + 1
         partitions += [_Partition(source, incidental, place, share, shares) for share in range(shares)]
     if not partitions:

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 
 use swathe::{FileCheck, Level, Processing, printable};
 
-use crate::console::{Console, Exit, Status, final_output, inputs};
+use crate::console::{Console, Exit, Status, final_output, survey_inputs};
 
 /// Say what is wrong with a survey, what to do about it, and what can be made from it
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Files, folders or patterns
-    #[arg(value_name = "IN", required = true)]
+    #[arg(value_name = "IN", required_unless_present = "project")]
     inputs: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
@@ -22,8 +22,10 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
-        let (check, mut out) =
-            (swathe::check(&inputs(&self.inputs), &self.options, console)?, final_output());
+        let (check, mut out) = (
+            swathe::check(&survey_inputs(&self.inputs, &self.options)?, &self.options, console)?,
+            final_output(),
+        );
         console.clear();
         let count =
             |level| check.files.iter().flat_map(|file| &file.findings).filter(|f| f.level == level).count();
@@ -52,8 +54,13 @@ impl Arguments {
 fn describe(file: &FileCheck, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "{} ({}, {} pings)", printable(&file.path), file.format, file.pings)?;
     for finding in &file.findings {
-        let level = format!("{:?}", finding.level).to_lowercase();
-        writeln!(out, "  {level:8} {}\n           to do: {}", printable(&finding.message), finding.advice)?;
+        let level = finding.level;
+        writeln!(
+            out,
+            "  {level:8} {}\n           to do: {}",
+            printable(&finding.message),
+            printable(&finding.advice)
+        )?;
     }
     let by_command = file.products.chunk_by(|a, b| a.command == b.command).map(|products| {
         let names: Vec<_> = products.iter().map(|product| &*product.name).collect();

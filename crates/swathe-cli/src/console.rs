@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use swathe::{Error, ErrorKind, Input, Monitor, Outcome, printable};
+use swathe::{Error, ErrorKind, Input, Monitor, Outcome, Processing, printable};
 
 /// Work that is over sooner than this shows no bar.
 const BAR_DELAY: Duration = Duration::from_millis(300);
@@ -72,6 +72,19 @@ pub fn final_output() -> BufWriter<impl Write> {
 /// The paths of a command line as inputs.
 pub fn inputs(paths: &[PathBuf]) -> Vec<Input> {
     crate::host::HOST.get().map_or_else(|| paths.iter().map(Input::from).collect(), |host| host.inputs(paths))
+}
+
+/// The same, or the project's inputs if the command line has none.
+pub fn survey_inputs(paths: &[PathBuf], options: &Processing) -> Result<Vec<Input>, Error> {
+    Ok(if paths.is_empty() { inputs(&options.project_inputs()?) } else { inputs(paths) })
+}
+
+/// The one input of a command that takes one.
+pub fn only(mut inputs: Vec<Input>) -> Result<Input, Error> {
+    match (inputs.pop(), inputs.is_empty()) {
+        (Some(input), true) => Ok(input),
+        _ => Err(Error::new(ErrorKind::Usage, "this command works on one file: name it")),
+    }
 }
 
 /// The terminal.

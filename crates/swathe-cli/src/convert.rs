@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::console::{Console, Exit, inputs};
+use crate::console::{Console, Exit, survey_inputs};
 
 /// Write soundings, tables, traces or tracks in another format
 ///
@@ -11,7 +11,7 @@ use crate::console::{Console, Exit, inputs};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Files, folders or patterns
-    #[arg(value_name = "IN", required = true)]
+    #[arg(value_name = "IN", required_unless_present = "project")]
     inputs: Vec<PathBuf>,
     /// The file to write; its extension chooses the format
     #[arg(long, short, value_name = "OUT")]
@@ -23,7 +23,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
         console.report(&swathe::convert(
-            &inputs(&self.inputs),
+            &survey_inputs(&self.inputs, &self.options.processing)?,
             self.output,
             &self.options,
             console.catch_interrupts(),

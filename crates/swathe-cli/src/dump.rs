@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use swathe::{Detail, ErrorKind, Reader};
 
-use crate::console::{Console, Exit, Status, output};
+use crate::console::{Console, Exit, Status, inputs, only, output};
 
 /// Print every record with its fields, as JSON Lines
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ impl Arguments {
         let reader = if piped {
             Reader::from_stream("standard input", io::stdin())
         } else {
-            swathe::open(&self.input)
+            swathe::open(only(inputs(std::slice::from_ref(&self.input)))?)
         };
         let mut records = reader?.records();
         if !self.types.is_empty() {

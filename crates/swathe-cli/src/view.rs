@@ -13,7 +13,7 @@ use crate::console::{Console, Exit, Status, output};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Files, folders, patterns, or live URLs such as jsf://10.0.0.5:1700
-    #[arg(value_name = "IN", required = true)]
+    #[arg(value_name = "IN", required_unless_present = "project")]
     inputs: Vec<PathBuf>,
     /// A port, or a loopback address with one; any free port if not given
     #[arg(long, value_name = "ADDRESS")]

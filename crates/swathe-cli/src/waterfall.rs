@@ -2,22 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::console::{Console, Exit};
-
-/// The options of processing that place or clean data for a map, and change no picture.
-const FOR_MAPS: [&str; 11] = [
-    "keep_outliers",
-    "all_detections",
-    "ignore_sonar_flags",
-    "frequency",
-    "corrected_soundings",
-    "layback",
-    "cable_out",
-    "heading_offset",
-    "smooth",
-    "steady_pitch",
-    "normalise",
-];
+use crate::console::{Console, Exit, only, survey_inputs};
 
 /// An option of processing, as it concerns a picture.
 fn reworded(option: clap::Arg) -> clap::Arg {
@@ -30,7 +15,7 @@ fn reworded(option: clap::Arg) -> clap::Arg {
         "sound_speed" => option
             .help("Speed of sound in metres a second for side-scan, sub-bottom and echograms, in place of the sonar's")
             .help_heading("Depths"),
-        name if FOR_MAPS.contains(&name) => option.hide(true),
+        name if !swathe::WaterfallOptions::can_change_a_picture(name) => option.hide(true),
         _ => option,
     }
 }
@@ -42,8 +27,8 @@ fn reworded(option: clap::Arg) -> clap::Arg {
 #[command(mut_args = reworded)]
 pub struct Arguments {
     /// The file
-    #[arg(value_name = "IN")]
-    input: PathBuf,
+    #[arg(value_name = "IN", required_unless_present = "project")]
+    input: Option<PathBuf>,
     /// The picture to write
     #[arg(long, short, value_name = "OUT.png")]
     output: PathBuf,
@@ -54,7 +39,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
         console.report(&swathe::waterfall(
-            &self.input.into(),
+            &only(survey_inputs(self.input.as_slice(), &self.options.processing)?)?,
             self.output,
             &self.options,
             console.catch_interrupts(),

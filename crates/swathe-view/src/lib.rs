@@ -24,7 +24,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use session::{Origin, Session};
 use swathe::engine::Survey;
 use swathe::live::Follower;
-use swathe::{Error, ErrorKind, Input, MapOptions, Monitor, Result};
+use swathe::{Error, ErrorKind, Input, MapOptions, Monitor, Outcome, Result};
 
 /// The name of the contacts file where the user gives none.
 const CONTACTS: &str = "swathe-contacts.geojson";
@@ -54,15 +54,19 @@ impl Viewer {
     /// Finds the files, connects to the live sources and takes the port. An input is a file, a folder, a
     /// pattern or a live URL. It fails if none can be used.
     pub fn open(inputs: &[PathBuf], options: &ViewOptions) -> Result<Self> {
-        options.map.validate()?;
+        let options = &ViewOptions { map: options.map.resolved()?, ..options.clone() };
+        let inputs =
+            &if inputs.is_empty() { options.map.processing.project_inputs()? } else { inputs.to_vec() };
         let survey = Survey::from_overviews(Vec::new(), &options.map.processing)?;
         let listener = server::listen(options.listen.as_deref().unwrap_or("0"))?;
         let (urls, paths): (Vec<_>, Vec<_>) = inputs.iter().partition(|input| is_url(input));
-        let (files, mut failures) = if paths.is_empty() && !urls.is_empty() {
-            Default::default()
+        let mut outcome = Outcome::default();
+        let files = if paths.is_empty() && !urls.is_empty() {
+            Vec::new()
         } else {
-            survey.find(&paths.iter().map(Input::from).collect::<Vec<_>>())
+            survey.find(&paths.iter().map(Input::from).collect::<Vec<_>>(), &mut outcome)
         };
+        let mut failures = outcome.failures;
         let contacts = options.contacts.clone().unwrap_or_else(|| match (paths.first(), files.first()) {
             (Some(folder), _) if folder.is_dir() => folder.join(CONTACTS),
             (_, Some(file)) => file.path().with_file_name(CONTACTS),
@@ -84,7 +88,10 @@ impl Viewer {
             return Err(failures.swap_remove(0));
         }
         let session = Arc::new(Session::new(survey, origins, &options.map, contacts::Store::new(&contacts)?));
-        session.change(|state| state.problems.extend(failures.iter().map(Error::to_string)));
+        session.change(|state| {
+            state.problems.extend(failures.iter().map(Error::to_string));
+            state.warnings = outcome.warnings;
+        });
         Ok(Self { address: listener.local_addr()?, listener, session, followers, failures })
     }
 

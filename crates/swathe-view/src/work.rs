@@ -1,10 +1,10 @@
 //! What goes on behind the page: reading the files, mapping them, and following live sources.
 
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
-use swathe::engine::{Content, FileSample, Layers, Plan};
+use swathe::engine::{Content, Layers, Plan, Threads, make_grids};
 use swathe::live::Follower;
 use swathe::{Error, ErrorKind, Monitor, Outcome, Result, Warning};
 
@@ -67,58 +67,58 @@ fn read(session: &Session) {
             }
         }
     }
+    let compared =
+        session.survey.write().unwrap_or_else(PoisonError::into_inner).compare_files(&session.progress);
+    session.change(|state| match compared {
+        Ok(warnings) => warn(state, warnings),
+        Err(error) => state.problems.push(error.to_string()),
+    });
     unplaced.into_iter().for_each(|(number, place)| release(number, Some(place)));
 }
 
 fn map(session: &Session) -> Result<()> {
-    let (survey, options, progress) = (&*session.survey(), &session.options, &session.progress);
-    let sizes = survey.sizes();
-    progress.begin("Sampling", sizes.iter().sum());
-    let looks = (0..sizes.len()).map(|file| FileSample::at(survey, file, options, progress)).collect();
+    let (survey, options) = (&*session.survey(), &session.options);
     let mut outcome = Outcome::default();
-    let plan = Plan::new(survey, looks, options, &mut outcome)?;
-    // That a profiler's line cannot be mapped is no news.
-    let mappable = |failure: &&Error| {
-        let named = survey.files.iter().find(|file| Some(&*file.overview.summary.path) == failure.file());
-        named.is_none_or(|file| file.overview.content.has(Content::SOUNDINGS.and(Content::SIDE_SCAN)))
-    };
-    session.change(|state| {
-        state
-            .problems
-            .extend(outcome.failures.iter().filter(mappable).map(|error| format!("not mapped: {error}")));
-        warn(state, outcome.warnings.into_iter().filter(|warning| warning.code != "nothing-to-map"));
-    });
-    let Some(plan) = plan else { return Ok(()) };
-    let projection = plan.projection()?;
-    if session.grid().is_none_or(|grid| !grid.is_like(&projection)) {
-        let grid = Grid::new(projection, survey.centre());
-        session.change(|state| state.set_grid(grid));
-    }
-    let layers = Layers::new(&plan, options, &std::env::temp_dir())?;
-    let rasters = Arc::new(Rasters::new(layers, survey.vertical_reference()));
-    session.change(|state| state.rasters = Some(Arc::clone(&rasters)));
-    progress.begin("Mapping", plan.files.iter().map(|&file| sizes[file]).sum());
-    std::thread::scope(|scope| {
+    let mut workers = Threads { options, monitor: &session.progress };
+    let rasters = std::thread::scope(|scope| {
         let (_mapping, ended) = channel::<()>();
-        let rasters = &rasters;
-        scope.spawn(move || {
-            let mut pause = MAP_PACE;
-            while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let began = Instant::now();
-                // A fault of the disk comes again in the last refresh, and is reported there.
-                let _ = rasters.refresh();
-                pause = MAP_PACE.max(4 * began.elapsed());
+        let show = |plan: &Plan, layers: &Arc<Layers>| {
+            let projection = plan.projection()?;
+            if session.grid().is_none_or(|grid| !grid.is_like(&projection)) {
+                let grid = Grid::new(projection, survey.centre());
+                session.change(|state| state.set_grid(grid));
             }
-        });
-        for &file in plan.files.iter().take_while(|_| !progress.is_cancelled()) {
-            let mapped = rasters.layers.add(survey, file, progress);
-            session.change(|state| match mapped {
-                Ok(mapped) => warn(state, mapped.warnings),
-                Err(error) => state.problems.push(format!("not mapped: {error}")),
-            });
-        }
+            let rasters = Arc::new(Rasters::new(Arc::clone(layers), survey.vertical_reference()));
+            session.change(|state| state.rasters = Some(Arc::clone(&rasters)));
+            let shown = Arc::clone(&rasters);
+            scope.spawn(move || keep_fresh(&shown, &ended));
+            Ok(rasters)
+        };
+        make_grids(survey, options, &std::env::temp_dir(), &mut workers, &mut outcome, show)
     });
-    Ok(rasters.refresh()?)
+    // That a profiler's line cannot be mapped is no news.
+    let is_mappable = |path: Option<&str>| {
+        let named = survey.files.iter().find(|file| Some(&*file.overview.summary.path) == path);
+        named.is_none_or(|file| file.overview.content.has(Content::MAPPABLE))
+    };
+    let failures = outcome.failures.iter().filter(|failure| is_mappable(failure.file()));
+    let warnings = outcome.warnings.into_iter();
+    session.change(|state| {
+        state.problems.extend(failures.map(|error| format!("not mapped: {error}")));
+        warn(state, warnings.filter(|warning| is_mappable(warning.files.first().map(String::as_str))));
+    });
+    rasters?.map_or(Ok(()), |gridded| Ok(gridded.prepared.refresh()?))
+}
+
+/// Shows the map as it grows, until the channel closes.
+fn keep_fresh(rasters: &Rasters, ended: &Receiver<()>) {
+    let mut pause = MAP_PACE;
+    while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+        let began = Instant::now();
+        // A fault of the disk comes again in the last refresh, and is reported there.
+        let _ = rasters.refresh();
+        pause = MAP_PACE.max(4 * began.elapsed());
+    }
 }
 
 fn warn(state: &mut State, warnings: impl IntoIterator<Item = Warning>) {

@@ -1,6 +1,24 @@
 //! Seabed-survey sonar data, from vendor formats to maps and open formats.
 //!
-//! Read a file of any format as a stream of [`model`] items:
+//! A [`Survey`] gives positioned soundings, corrected side-scan, sections and tables, for any pings of each
+//! [`Line`]:
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let mut small = swathe::SimulateOptions::default();
+//! # (small.length, small.beams) = (Some(10.0), Some(32));
+//! # let path = &swathe::simulate("s7k", folder.path(), &small, &())?.outputs[0];
+//! let line = swathe::Line::open(path, &swathe::Processing::default())?;
+//! let soundings = line.soundings(..5)?;
+//! for sounding in soundings.data.iter().filter(|sounding| sounding.flag == 0) {
+//!     println!("{:.7} {:.7} {:.2}", sounding.longitude, sounding.latitude, sounding.depth);
+//! }
+//! soundings.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+//! # assert_eq!(soundings.data.len(), 5 * 32);
+//! # Ok::<(), swathe::Error>(())
+//! ```
+//!
+//! [`open`] reads a file of any format as it is, as a stream of [`model`] items:
 //!
 //! ```no_run
 //! use swathe::model::Item;
@@ -30,6 +48,7 @@ mod grid;
 mod index;
 mod info;
 mod input;
+mod lines;
 pub mod live;
 mod map;
 mod monitor;
@@ -52,6 +71,7 @@ pub use findings::{Level, Warning};
 pub use formats::{format_names, writable_format_names};
 pub use info::{DamagedSpan, RecordCount, Summary, info, info_of_stream};
 pub use input::Input;
+pub use lines::{Line, Processed, Section, SectionColumn, SideScanRow, Sounding, Survey, Table};
 pub use map::{MapOptions, map};
 pub use monitor::{Monitor, Outcome};
 pub use options::{AltitudeChoice, Crs, Normalisation, Processing, ProfileChoice, Separation};
@@ -69,21 +89,21 @@ pub const VESSEL_TEMPLATE: &str = swathe_aux::Vessel::TEMPLATE;
 #[doc(hidden)]
 pub mod engine {
     pub use swathe_process::section::{Axis, Fan, mean_between};
-    pub use swathe_process::sidescan::{AltitudeSource, Echo, Gain, Placement, Row, Side, grey};
+    pub use swathe_process::sidescan::{Across, AltitudeSource, Echo, Gain, Placement, Row, Side, grey};
 
     pub use crate::convert::{Tabulator, grid};
     pub use crate::findings::findings_page;
     pub use crate::grid::{GeoGrid, GeoSampler};
     pub use crate::index::{Content, Index, PingData, PingEntry};
-    pub use crate::input::expand;
     pub use crate::map::{
         Bucket, Cluster, PackedOptions, Reply, UnpackedOptions, Worker, map_on, merge_buckets, pack, unpack,
     };
-    pub use crate::map::{FileSample, Layers, Mapped, Plan, Products};
+    pub use crate::map::{FileSample, Gridded, Layers, Mapped, Plan, Threads, Workers, make_grids};
     #[cfg(feature = "clap")]
     pub use crate::options::{options_page, python_keywords};
     pub use crate::survey::{
-        Line, Located, Overview, Request, SideScanBand, SideScanCounts, SoundingCounts, Survey,
+        Counts, Line, Located, Overview, Request, SideScanBand, SideScanCounts, SoundingCounts, Survey,
+        channel_name,
     };
     pub use crate::waterfall::{
         Column, Contrast, Figure, LeftOut, Overlay, Ruler, Section, SectionGain, SectionSample,

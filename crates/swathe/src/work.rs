@@ -49,6 +49,8 @@ bitflags::bitflags! {
         const RAW = 1 << 19;
         /// The reach of a side-scan is found, and its two sides differ.
         const UNEVEN_SIDES = 1 << 20;
+        /// Channels of traces are read.
+        const TRACES = 1 << 21;
     }
 }
 
@@ -68,6 +70,7 @@ impl Work {
     pub const SIDE_SCAN_COVERAGE: Self = Self::SONAR_PLACE
         .union(Self::MOTION)
         .union(Self::SONAR_HEADING)
+        .union(Self::TRACES)
         .union(Self::SIDE_SCAN)
         .union(Self::TRACE_RANGES)
         .union(Self::ALTITUDE);
@@ -100,6 +103,8 @@ bitflags::bitflags! {
         const PACKED = 1 << 6;
         /// A recorded pitch.
         const PITCH = 1 << 7;
+        /// Channels besides those that were chosen.
+        const OTHER_CHANNELS = 1 << 8;
         /// Detections that the sonar rejected.
         const SONAR_FLAGS = 1 << 16;
         /// Soundings at more than one frequency.

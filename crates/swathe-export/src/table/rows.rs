@@ -96,11 +96,11 @@ rows! {
         heave: f64 = ("m", 3),
         /// Of the towfish or vehicle below the surface.
         sensor_depth: f64 = ("m", 3),
-        /// Of the sonar above the seabed.
+        /// Of the sonar above the seabed, as recorded.
         altitude: f64 = ("m", 3),
         /// Over the ground.
         speed: f64 = ("m/s", 2),
-        /// That the sonar used.
+        /// That the sonar used, or `--sound-speed` for traces.
         sound_speed: f64 = ("m/s", 2),
         /// Of its first channel.
         frequency: f32 = ("Hz", 0),
@@ -108,6 +108,8 @@ rows! {
         head: u32,
         /// The input's place among the inputs, from 1.
         line: u32,
+        /// That the side-scan is placed with, recorded or tracked.
+        applied_altitude: f64 = ("m", 3),
     }
 
     /// One fix of the navigation that is used.

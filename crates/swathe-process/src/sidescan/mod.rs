@@ -4,6 +4,7 @@
 //! only on the [`REACH`] pings on either side of it, so a line can be cut anywhere. A [`GainSample`] of each
 //! line leads to a [`Gain`] for each, and a [`Painter`] lays the rows on a grid.
 
+mod across;
 mod bottom;
 mod echo;
 mod gain;
@@ -17,6 +18,7 @@ mod sensors;
 mod tests;
 mod window;
 
+pub use across::Across;
 pub use echo::{Echo, Side};
 pub use gain::{Curves, Gain, Levels};
 pub use mosaic::{MosaicCell, Painter, grey};

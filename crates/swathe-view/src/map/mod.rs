@@ -4,7 +4,7 @@ mod grid;
 mod pyramid;
 
 use std::io;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 pub(crate) use grid::Grid;
 use pyramid::{Cells, Pyramid};
@@ -59,7 +59,7 @@ struct Layer<'a> {
 
 /// The layers of the map, which can be looked at while they are being made.
 pub(crate) struct Rasters {
-    pub layers: Layers,
+    pub layers: Arc<Layers>,
     reference: String,
     pyramids: Vec<Mutex<Pyramid>>,
     described: Mutex<Vec<Option<Description>>>,
@@ -83,7 +83,7 @@ fn list(layers: &Layers) -> Vec<Layer<'_>> {
 }
 
 impl Rasters {
-    pub fn new(layers: Layers, reference: String) -> Self {
+    pub fn new(layers: Arc<Layers>, reference: String) -> Self {
         let count = list(&layers).len();
         let pyramids = (0..count).map(|_| Mutex::default()).collect();
         Self { layers, reference, pyramids, described: Mutex::new(vec![None; count]) }

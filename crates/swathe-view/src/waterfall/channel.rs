@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
-use swathe::Result;
 use swathe::engine::{Content, Gain, Line, SectionSource};
+use swathe::{Result, model};
 use swathe_process::geodesy::{Place, Tangent};
 use swathe_process::statistics::median;
 
@@ -31,6 +31,26 @@ pub(crate) enum Kind {
 impl Kind {
     pub fn is_section(self) -> bool {
         matches!(self, Self::Section(_))
+    }
+
+    /// What the page calls it.
+    fn name(self) -> &'static str {
+        match self {
+            Self::SideScan { .. } => "side-scan",
+            Self::Section(SectionSource::SubBottom(_)) => "sub-bottom",
+            Self::Section(SectionSource::Echogram(_)) => "echogram",
+            Self::Section(SectionSource::Stack) => "water-column",
+            Self::Depths => "depths",
+        }
+    }
+
+    /// What the pings hold that have a row.
+    fn content(self) -> Content {
+        match self {
+            Self::SideScan { .. } => Content::SIDE_SCAN,
+            Self::Section(source) => source.content(),
+            Self::Depths => Content::SOUNDINGS,
+        }
     }
 }
 
@@ -72,38 +92,28 @@ pub(crate) struct Channel {
     fit: Arc<Fit>,
 }
 
-/// What a line can be drawn as: the start of an id, a name, the kind, and what its pings must hold.
-fn kinds(line: &Line) -> Vec<(String, String, Kind, Content)> {
-    let named = |what: &str, band: u8, kilohertz: Option<f32>| match kilohertz {
-        Some(kilohertz) => format!("{what} {} kHz", (kilohertz * 10.0).round() / 10.0),
-        None => format!("{what} {}", u32::from(band) + 1),
-    };
+/// What a line can be drawn as: the start of an id, a name, and the kind.
+fn kinds(line: &Line) -> Vec<(String, String, Kind)> {
     let side_scans = line.side_scan_bands().into_iter().map(|band| {
-        let name = named("Side-scan", band.band, band.kilohertz.map(|kilohertz| kilohertz as f32));
-        let kind = Kind::SideScan { band: band.band, samples: band.samples };
-        (format!("side-scan-{}", band.band), name, kind, Content::SIDE_SCAN)
+        let name = line.index.title(model::Channel::new(model::ChannelKind::Port, band.band));
+        (format!("side-scan-{}", band.band), name, Kind::SideScan { band: band.band, samples: band.samples })
     });
     let sections = line.sections().into_iter().map(|source| {
-        let hertz = source.channel().and_then(|channel| line.index.channels.get(&channel)?.frequency);
-        let kilohertz = hertz.map(|hertz| hertz / 1e3);
-        let (id, name) = match source {
-            SectionSource::SubBottom(band) => {
-                (format!("sub-bottom-{band}"), named("Sub-bottom", band, kilohertz))
-            }
-            SectionSource::Echogram(band) => (format!("echogram-{band}"), named("Echogram", band, kilohertz)),
-            SectionSource::Stack => ("water-column".into(), "Water column".into()),
-        };
-        (id, name, Kind::Section(source), source.content())
+        let kind = Kind::Section(source);
+        match source.channel() {
+            Some(channel) => (format!("{}-{}", kind.name(), channel.band), line.index.title(channel), kind),
+            None => (kind.name().into(), "Water column".into(), kind),
+        }
     });
-    let depths = ("depths".into(), "Depths".into(), Kind::Depths, Content::SOUNDINGS);
-    side_scans.chain(sections).chain([depths]).collect()
+    side_scans.chain(sections).chain([("depths".into(), "Depths".into(), Kind::Depths)]).collect()
 }
 
 impl Channel {
     /// The channels of a line. Each head has its own.
     pub(super) fn all(line: &Line) -> Vec<Self> {
         let mut channels = Vec::new();
-        for (id, name, kind, content) in kinds(line) {
+        for (id, name, kind) in kinds(line) {
+            let content = kind.content();
             let mut heads = BTreeMap::<u32, Vec<usize>>::new();
             for (index, ping) in
                 line.index.pings.iter().enumerate().filter(|(_, ping)| ping.content.has(content))
@@ -133,13 +143,7 @@ impl Channel {
     }
 
     pub(super) fn describe(&self) -> Value {
-        let kind = match self.kind {
-            Kind::SideScan { .. } => "side-scan",
-            Kind::Section(SectionSource::SubBottom(_)) => "sub-bottom",
-            Kind::Section(SectionSource::Echogram(_)) => "echogram",
-            Kind::Section(SectionSource::Stack) => "water-column",
-            Kind::Depths => "depths",
-        };
+        let kind = self.kind.name();
         json!({ "id": self.id, "name": self.name, "kind": kind, "rows": self.pings.len(), "step": self.step })
     }
 

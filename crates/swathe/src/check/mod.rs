@@ -100,11 +100,9 @@ pub fn check(inputs: &[Input], options: &Processing, monitor: &dyn Monitor) -> R
         if !whole {
             survey.meets(Needs::SEEN_IN_PROCESSING);
         }
-        let mappable = Content::SOUNDINGS.and(Content::SIDE_SCAN);
-        let is_for_map = survey.files.iter().any(|file| file.overview.content.has(mappable));
-        let (job, work) =
-            if is_for_map { ("a map of these data", Work::MAP) } else { ("this survey", Work::all()) };
-        outcome.warn(survey.unused(job, survey.options(), work));
+        let is_for_map = survey.files.iter().any(|file| file.overview.content.has(Content::MAPPABLE));
+        let of_map = || survey.unused("a map of these data", survey.options(), Work::MAP);
+        outcome.warn(if is_for_map { of_map() } else { survey.unused_by_any_job() });
         Ok(Check { files, warnings: outcome.warnings, failures: outcome.failures })
     })
 }

@@ -37,7 +37,7 @@ pub(super) fn held(line: &Line, format: &dyn Format) -> Result<Content> {
                 .filter(|item| Content::of(item) == content)
                 .for_each(|item: &Item| whole.add_item(item));
             if whole.iter().any(|name| lost.iter().all(|lost| lost != name)) {
-                held = held.and(content);
+                held |= content;
             }
             Ok(())
         })?;

@@ -4,18 +4,15 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use swathe_export::Output;
-use swathe_export::vector::{Dialect, Feature, Point, Shape, Writer, coverage};
-use swathe_format::Want;
-use swathe_model::{ChannelKind, PingId, Time};
-use swathe_process::bathymetry::Sounding;
+use swathe_export::vector::{Dialect, Feature, Shape, Writer, coverage};
+use swathe_process::geodesy::Place;
 
 use super::rows::place_of;
-use super::sensors::Sonar;
 use super::{Job, file_name};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
-use crate::survey::{Line, Request, SoundingCounts};
+use crate::survey::{Counts, Line, Sweep};
 use crate::work::Work;
 use crate::{Monitor, Result, findings};
 
@@ -25,11 +22,6 @@ pub(super) const WORK: Work =
 
 /// A pause of more than this many usual intervals between pings is a gap in the coverage.
 const GAP: f64 = 10.0;
-
-/// The two ends of what one ping saw, with its middle between them.
-type Ends = (PingId, Time, [Point; 3]);
-/// What some pings saw, and what became of their soundings.
-type Swept = (Vec<Ends>, SoundingCounts);
 
 pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Result<()> {
     let mut writer = Writer::new(out, dialect)?;
@@ -53,16 +45,24 @@ pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Re
         job.outcome.warn(line.navigation_warnings());
 
         if index.content.has(Content::SOUNDINGS) && job.outcome.attempt(line.require_soundings())?.is_some() {
-            let (shape, counts) = outline(&line, job.monitor, sounded_ends)?;
+            let (shape, counts) = outline(&line, job.monitor, Line::sounding_sweeps)?;
             writer
                 .write(feature("coverage", &format!("{name} soundings"), shape).with("data", "soundings"))?;
-            job.outcome
-                .warn(line.sounding_warnings(&counts).into_iter().filter(|warning| warning.matters_to(WORK)));
+            job.outcome.warn(
+                line.sounding_warnings(&counts.soundings)
+                    .into_iter()
+                    .filter(|warning| warning.matters_to(WORK)),
+            );
         }
         if index.content.has(Content::SIDE_SCAN) {
-            let (shape, _) = outline(&line, job.monitor, scanned_ends)?;
+            let (shape, counts) = outline(&line, job.monitor, Line::side_scan_sweeps)?;
             writer
                 .write(feature("coverage", &format!("{name} side-scan"), shape).with("data", "side-scan"))?;
+            job.outcome.warn(
+                line.side_scan_warnings(&counts.side_scan)
+                    .into_iter()
+                    .filter(|warning| warning.matters_to(WORK)),
+            );
         }
         let mut unplaced = 0u64;
         for mark in &index.marks {
@@ -86,16 +86,17 @@ pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Re
 fn outline(
     line: &Line,
     monitor: &dyn Monitor,
-    ends: fn(&Line, Range<usize>) -> Result<Swept>,
-) -> Result<(Shape, SoundingCounts)> {
-    let (mut heads, mut total) = (BTreeMap::<_, Vec<_>>::new(), SoundingCounts::default());
+    sweeps: impl Fn(&Line, Range<usize>) -> Result<(Vec<Sweep>, Counts)> + Sync,
+) -> Result<(Shape, Counts)> {
+    let mut heads = BTreeMap::<_, Vec<_>>::new();
+    let mut total = Counts::default();
     in_order(
         &line.index.parts(),
-        |pings| ends(line, pings.clone()),
+        |pings| sweeps(line, pings.clone()),
         |(found, counts)| {
-            found.into_iter().for_each(|(id, time, ends)| {
-                heads.entry((id.device, id.head)).or_default().push((time, ends))
-            });
+            for Sweep { id, time, places } in found {
+                heads.entry((id.device, id.head)).or_default().push((time, places.map(Place::degrees)));
+            }
             total.merge(&counts);
             monitor.step(0)
         },
@@ -109,55 +110,4 @@ fn outline(
         strips.extend(runs.map(|run| run.iter().map(|ping| ping.1).collect()));
     }
     Ok((coverage(&strips), total))
-}
-
-/// The outermost good soundings.
-fn sounded_ends(line: &Line, pings: Range<usize>) -> Result<Swept> {
-    let mut found = Vec::new();
-    let counts = line.soundings(pings, Request::default(), |located| {
-        let (georeferenced, across) =
-            (&located.georeferenced, |a: &&Sounding, b: &&Sounding| a.across.total_cmp(&b.across));
-        let good = || georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear());
-        let middle = good().min_by(|a, b| a.across.abs().total_cmp(&b.across.abs()));
-        if let (Some(port), Some(middle), Some(starboard)) =
-            (good().min_by(across), middle, good().max_by(across))
-        {
-            found.push((
-                georeferenced.ping.id,
-                georeferenced.ping.time,
-                [port, middle, starboard].map(|end| georeferenced.place(end).degrees()),
-            ));
-        }
-        Ok(())
-    })?;
-    Ok((found, counts))
-}
-
-/// Where the longest trace of each side ends on a level seabed.
-fn scanned_ends(line: &Line, pings: Range<usize>) -> Result<Swept> {
-    let mut found = Vec::new();
-    line.index.decode(pings, Want::HEADERS, |data| {
-        let Some(ping) =
-            data.traces().find(|trace| trace.channel.kind.is_side_scan()).map(|trace| &trace.ping)
-        else {
-            return Ok(());
-        };
-        let Some(Sonar { tangent, heading: Some(heading), .. }) = Sonar::at(line, data.index, ping.time)
-        else {
-            return Ok(());
-        };
-        let altitude = line.navigation.reading(swathe_model::Quantity::Altitude, ping.time).unwrap_or(0.0);
-        let [port, starboard] =
-            [(ChannelKind::Port, -1.0), (ChannelKind::Starboard, 1.0)].map(|(side, sign)| {
-                let reaches = data.traces().filter(|trace| trace.channel.kind == side).map(|trace| {
-                    let height = if trace.ground_range { 0.0 } else { altitude };
-                    (trace.last_range().powi(2) - height * height).sqrt()
-                });
-                let reach = sign * reaches.filter(|reach| *reach < 5e4).fold(0.0, f64::max);
-                tangent.place(-reach * heading.sin(), reach * heading.cos()).degrees()
-            });
-        found.push((ping.id, ping.time, [port, tangent.origin().degrees(), starboard]));
-        Ok(())
-    })?;
-    Ok((found, SoundingCounts::default()))
 }

@@ -1,5 +1,6 @@
 //! The tables of a line, in batches.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -13,10 +14,10 @@ use swathe_process::crs::Projection;
 use swathe_process::geodesy::{Place, wrap};
 use swathe_process::navigation::{Chosen, Measure, Series};
 
-use super::sensors::Sonar;
-use crate::survey::{Line, Request, SoundingCounts};
+use crate::index::{Content, PingEntry};
+use crate::survey::{Counts, Line, Request, Sonar, SoundingCounts};
 use crate::work::Work;
-use crate::{Error, Result};
+use crate::{Error, Result, Warning, findings};
 
 /// Rows of a sensor's table in one batch.
 const BATCH: usize = 1 << 15;
@@ -83,6 +84,8 @@ pub struct Tabulator {
     number: u32,
     kind: TableKind,
     grid: Option<Arc<Projection>>,
+    /// The table of pings gets the altitude that side-scan is placed with, for which its samples have to be read.
+    pub tracks_bottom: bool,
 }
 
 fn or_nan(value: Option<f64>) -> f64 {
@@ -120,7 +123,7 @@ impl Tabulator {
         grid: Option<Arc<Projection>>,
     ) -> Result<Self> {
         kind.admit(&line)?;
-        Ok(Self { line, number: place as u32 + 1, kind, grid })
+        Ok(Self { line, number: place as u32 + 1, kind, grid, tracks_bottom: true })
     }
 
     /// The series whose samples are the rows.
@@ -147,8 +150,46 @@ impl Tabulator {
         (0..rows).step_by(BATCH).map(|start| start..rows.min(start + BATCH)).collect()
     }
 
-    /// The rows of one part, and for soundings the counts from which their warnings are made.
-    pub fn batch(&self, part: Range<usize>) -> Result<(Table, SoundingCounts)> {
+    /// The part of a sensor's table, or of the marks, that lies from the first of `pings` until the ping after them.
+    /// The first and last pings of the line take in all before and after.
+    pub(crate) fn rows_during(&self, pings: Range<usize>) -> Range<usize> {
+        let times: Vec<Time> = match self.kind {
+            TableKind::Navigation => self.fixes().map(|(time, _)| time).collect(),
+            TableKind::Marks => self.line.index.marks.iter().map(|mark| mark.time).collect(),
+            _ => self
+                .series()
+                .iter()
+                .flat_map(|series| series.values.samples())
+                .map(|sample| sample.0)
+                .collect(),
+        };
+        let before = |ping: &PingEntry| times.iter().take_while(|&&time| time < ping.time).count();
+        let row_at = |ping: usize| self.line.index.pings.get(ping).map_or(times.len(), before);
+        let start = if pings.start == 0 { 0 } else { row_at(pings.start) };
+        start..row_at(pings.end).max(start)
+    }
+
+    /// The warnings about the rows that were counted in `counts`.
+    pub fn warnings(&self, counts: &Counts) -> Vec<Warning> {
+        let line = &self.line;
+        let mut warnings = line.navigation_warnings();
+        match (self.kind, line.require_positions()) {
+            (TableKind::Soundings, _) => warnings.extend(line.sounding_warnings(&counts.soundings)),
+            (TableKind::Attitude, _) => {}
+            (_, placed) => {
+                let work = if placed.is_ok() { self.kind.work() } else { Work::ALTITUDE };
+                let of_side_scan = line.side_scan_warnings(&counts.side_scan).into_iter();
+                warnings.extend(of_side_scan.filter(|warning| warning.matters_to(work)));
+                warnings.extend(
+                    line.own(placed.err().map(|error| findings::written_without_positions(error.cause()))),
+                );
+            }
+        }
+        warnings
+    }
+
+    /// The rows of one part, and the counts from which their warnings are made.
+    pub fn batch(&self, part: Range<usize>) -> Result<(Table, Counts)> {
         let (navigation, line) = (&self.line.navigation, self.number);
         let samples = || {
             let series = self.series().into_iter();
@@ -162,7 +203,7 @@ impl Tabulator {
                 let counts = self.pieces(part, false, |piece| Ok(table.append(piece)?))?;
                 return Ok((table, counts));
             }
-            TableKind::Pings => self.pings(part)?,
+            TableKind::Pings => return self.pings(part),
             TableKind::Navigation => {
                 let source = navigation.track.as_ref().map_or("", |track| track.origin.name);
                 let row = |(time, place): (Time, Place)| {
@@ -208,7 +249,7 @@ impl Tabulator {
                 self.line.index.marks.iter().skip(part.start).take(part.len()).map(row).collect()
             }
         };
-        Ok((table, SoundingCounts::default()))
+        Ok((table, Counts::default()))
     }
 
     /// As [`Self::batch`], in pieces that stay in a core's cache. With `points`, soundings that are flagged
@@ -218,7 +259,7 @@ impl Tabulator {
         part: Range<usize>,
         points: bool,
         mut take: impl FnMut(Table) -> Result<()>,
-    ) -> Result<SoundingCounts> {
+    ) -> Result<Counts> {
         if self.kind != TableKind::Soundings {
             return self.batch(part).and_then(|(table, counts)| take(table).map(|()| counts));
         }
@@ -229,10 +270,11 @@ impl Tabulator {
             }
             take(Table::of(rows))
         })
+        .map(Counts::from)
     }
 
     /// Gives `take` the soundings of each swath in `pings`.
-    pub(super) fn soundings(
+    pub(crate) fn soundings(
         &self,
         pings: Range<usize>,
         mut take: impl FnMut(&mut Vec<SoundingRow>) -> Result<()>,
@@ -283,33 +325,43 @@ impl Tabulator {
         })
     }
 
-    fn pings(&self, pings: Range<usize>) -> Result<Table> {
+    fn pings(&self, pings: Range<usize>) -> Result<(Table, Counts)> {
         let mut rows = Vec::with_capacity(pings.len());
+        let mut altitudes = BTreeMap::new();
+        let mut counts = Counts::default();
+        if self.tracks_bottom && self.line.index.content.has(Content::SIDE_SCAN) {
+            counts.side_scan = self.line.side_scan(pings.clone(), None, |row| {
+                altitudes.entry(row.index).or_insert(row.altitude);
+                Ok(())
+            })?;
+        }
         self.line.index.decode(pings, Want::HEADERS, |data| {
             let all = || data.items.iter().filter_map(Item::ping);
             let Some(ping) = all().next() else { return Ok(()) };
             let pose = self.line.pose(ping.time);
             let place = Sonar::at(&self.line, data.index, ping.time).map(|sonar| sonar.tangent.origin());
             let [longitude, latitude] = coordinates(place);
+            let given_speed = self.line.options().sound_speed.filter(|_| data.traces().next().is_some());
             rows.push(make!(PingRow {
                 ping: ping.id.number,
                 time: ping.time,
                 longitude,
                 latitude,
-                heading: degrees(pose.heading),
+                heading: degrees(self.line.sonar_heading(ping.time)),
                 roll: degrees(pose.roll),
                 pitch: degrees(pose.pitch),
                 heave: or_nan(pose.heave),
                 sensor_depth: or_nan(pose.depth),
                 altitude: or_nan(pose.altitude),
                 speed: or_nan(pose.speed),
-                sound_speed: or_nan(all().find_map(|ping| ping.sound_speed)),
+                sound_speed: or_nan(given_speed.or_else(|| all().find_map(|ping| ping.sound_speed))),
+                applied_altitude: or_nan(altitudes.get(&data.index).copied()),
                 frequency: all().find_map(|ping| ping.settings.frequency).unwrap_or(f32::NAN),
                 head: ping.id.head,
                 line: self.number,
             }));
             Ok(())
         })?;
-        Ok(rows.into_iter().collect())
+        Ok((rows.into_iter().collect(), counts))
     }
 }

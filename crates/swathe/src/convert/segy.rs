@@ -10,22 +10,16 @@ use swathe_format::Want;
 use swathe_model::{Channel, ChannelKind, Item, Signal, Trace};
 use swathe_process::crs::Projection;
 
-use super::sensors::Sonar;
 use super::{Job, file_name};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
 use crate::survey::Line;
+use crate::survey::{Sonar, channel_name};
 use crate::{Error, Result, findings};
 
 /// The bytes of traces that one thread makes at a time.
 const PART_BYTES: usize = 16 << 20;
-
-/// The name by which a user chooses a channel.
-fn name(channel: Channel) -> String {
-    let kind = if channel.kind == ChannelKind::SubBottom { "sub-bottom" } else { "echogram" };
-    if channel.band == 0 { kind.into() } else { format!("{kind}-{}", u32::from(channel.band) + 1) }
-}
 
 /// The extent of each channel that looks down, sub-bottom first.
 fn extents(job: &mut Job<'_>, files: &[usize]) -> Result<BTreeMap<(ChannelKind, u8), Extent>> {
@@ -57,10 +51,10 @@ fn extents(job: &mut Job<'_>, files: &[usize]) -> Result<BTreeMap<(ChannelKind, 
 fn choose(job: &mut Job<'_>, files: &[usize]) -> Result<(Channel, Layout)> {
     let extents = extents(job, files)?;
     let channels = || extents.iter().map(|(&(kind, band), extent)| (Channel::new(kind, band), *extent));
-    let names = channels().map(|(channel, _)| name(channel)).collect::<Vec<_>>().join(", ");
+    let names = channels().map(|(channel, _)| channel_name(channel)).collect::<Vec<_>>().join(", ");
     let asked = job.options.channel.as_deref();
     let Some((channel, extent)) =
-        channels().find(|(channel, _)| asked.is_none_or(|asked| asked == name(*channel)))
+        channels().find(|(channel, _)| asked.is_none_or(|asked| asked == channel_name(*channel)))
     else {
         return Err(match asked {
             Some(asked) if !extents.is_empty() => {
@@ -72,7 +66,7 @@ fn choose(job: &mut Job<'_>, files: &[usize]) -> Result<(Channel, Layout)> {
     let layout = Layout::new(extent, job.options.whole_microseconds).map_err(|error| job.refuse(error))?;
     let interval = layout.interval() * 1e6;
     let was_chosen = asked.is_none() && extents.len() > 1;
-    job.outcome.warn(was_chosen.then(|| findings::channel_chosen(name(channel), &names)));
+    job.outcome.warn(was_chosen.then(|| findings::channel_chosen(channel_name(channel), &names)));
     job.outcome.warn(layout.resamples().then(|| findings::resampled(interval)));
     job.outcome.warn((!layout.is_whole()).then(|| findings::fractional_interval(interval)));
     Ok((channel, layout))
@@ -136,7 +130,7 @@ fn encode(
 }
 
 pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
-    let files = job.holding(Content::SUB_BOTTOM.and(Content::ECHOGRAM))?;
+    let files = job.holding(Content::SUB_BOTTOM | Content::ECHOGRAM)?;
     let (channel, layout) = choose(job, &files)?;
     let (grid, monitor) = (job.grid()?, job.monitor);
     if let Some(grid) = grid.as_ref().filter(|grid| grid.unit() != 1.0) {
@@ -146,8 +140,10 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
         )));
     }
     let named = |grid: &Projection| format!("Coordinates: EPSG:{}, {}", grid.epsg(), grid.name());
-    let mut text =
-        vec![grid.as_ref().map_or("No coordinates".into(), named), format!("Channel: {}", name(channel))];
+    let mut text = vec![
+        grid.as_ref().map_or("No coordinates".into(), named),
+        format!("Channel: {}", channel_name(channel)),
+    ];
     let waveform = job.options.waveform;
     text.push(format!(
         "Analytic traces are given as their {}",

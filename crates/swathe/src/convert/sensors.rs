@@ -1,51 +1,12 @@
-//! A line's navigation as the items of one stream for each quantity, and the place of its sonar.
+//! A line's navigation as the items of one stream for each quantity.
 
 use std::ops::Range;
 
 use swathe_model::{Attitude, Fix, Item, Origin, Quantity, Reading, Time, make};
-use swathe_process::geodesy::{Place, Tangent};
+use swathe_process::geodesy::Place;
 use swathe_process::navigation::{Measure, Series};
-use swathe_process::platform::Missing;
 
-use crate::index::Content;
 use crate::survey::Line;
-
-/// Where a sonar is.
-pub(super) struct Sonar {
-    pub tangent: Tangent,
-    pub heading: Option<f64>,
-    /// Below the mean water surface, m.
-    pub depth: Option<f64>,
-}
-
-impl Sonar {
-    /// At `time`, with the installation of the ping at `index`. The sonar of a line with side-scan or
-    /// sub-bottom may be towed, and is where a mosaic has it; any other is on the vessel or vehicle.
-    pub fn at(line: &Line, index: usize, time: Time) -> Option<Self> {
-        let installation = line.installation(index);
-        let platform = line.platform(&installation);
-        let point = platform.pose(time).ok().map(|pose| pose.point(installation.receiver.offset.into()));
-        let content = line.index.content;
-        let traces = content.has(Content::SIDE_SCAN.and(Content::SUB_BOTTOM));
-        match traces.then(|| line.side_scan_placement(index, time)) {
-            Some(Ok(placed)) if placed.layback > 0.0 || !content.has(Content::SOUNDINGS) => {
-                let afloat = placed.layback == 0.0 || line.is_submerged();
-                let depth = point.filter(|_| afloat).map(|point| point.z);
-                Some(Self { tangent: placed.tangent, heading: Some(placed.heading), depth })
-            }
-            Some(Err(missing)) if missing != Missing::Heading => None,
-            _ => {
-                let fix = platform.fix(time).ok()?;
-                let tangent = point.map_or(fix, |point| Tangent::new(fix.place(point.x, point.y)));
-                Some(Self {
-                    tangent,
-                    heading: platform.heading(time).ok(),
-                    depth: point.map(|point| point.z),
-                })
-            }
-        }
-    }
-}
 
 /// The samples of `series` within `window`.
 pub(super) fn samples<'a>(series: &'a Series<f64>, window: &Range<Time>) -> &'a [(Time, f64)] {

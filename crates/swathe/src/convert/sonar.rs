@@ -238,7 +238,7 @@ fn survey_outline(job: &mut Job<'_>, order: &[usize], format: &dyn Format) -> Re
         if format.needs_levels() {
             levels::add(&line, &mut whole.levels, job.monitor)?;
         }
-        held = held.and(advice::held(&line, format)?);
+        held |= advice::held(&line, format)?;
     }
     if held == Content::default() && job.survey.files.iter().any(|file| file.overview.summary.pings > 0) {
         let wanted = format!("data that .{} holds", format.name());

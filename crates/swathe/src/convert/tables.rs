@@ -13,7 +13,7 @@ use super::{ConvertOptions, Job, TableKind, Tabulator};
 use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
-use crate::survey::SoundingCounts;
+use crate::survey::Counts;
 use crate::{Error, Result, findings};
 
 /// The columns that `options` ask for, with no rows.
@@ -37,18 +37,19 @@ fn grid_for(job: &mut Job<'_>, layout: &Table) -> Result<Option<Arc<Projection>>
 fn each_part<T: Send>(
     job: &mut Job<'_>,
     grid: Option<Arc<Projection>>,
-    make: impl Fn(&Tabulator, Range<usize>) -> Result<(T, usize, SoundingCounts)> + Sync,
+    make: impl Fn(&Tabulator, Range<usize>) -> Result<(T, usize, Counts)> + Sync,
     mut take: impl FnMut(T) -> Result<()> + Send,
-) -> Result<SoundingCounts> {
+) -> Result<Counts> {
     let (kind, monitor) = (job.options.table.unwrap_or_default(), job.monitor);
     let soundings = kind == TableKind::Soundings;
     let files =
         if soundings { job.holding(Content::SOUNDINGS)? } else { (0..job.survey.files.len()).collect() };
-    let (mut rows, mut total) = (0, SoundingCounts::default());
+    let (mut rows, mut total) = (0, Counts::default());
     for number in files {
         let Some(line) = job.line(number, |line| kind.admit(line))? else { continue };
-        let tabulator = Tabulator::new(Arc::clone(&line), number, kind, grid.clone())?;
-        let (parts, mut counts) = (tabulator.parts(), SoundingCounts::default());
+        let mut tabulator = Tabulator::new(Arc::clone(&line), number, kind, grid.clone())?;
+        tabulator.tracks_bottom = layout(job.options)?.column("applied_altitude").is_some();
+        let (parts, mut counts) = (tabulator.parts(), Counts::default());
         let share = line.index.bytes / parts.len().max(1) as u64;
         in_order(
             &parts,
@@ -60,14 +61,7 @@ fn each_part<T: Send>(
                 monitor.step(share)
             },
         )?;
-        job.outcome.warn(line.navigation_warnings());
-        if soundings {
-            job.outcome.warn(line.sounding_warnings(&counts));
-        } else if kind != TableKind::Attitude
-            && let Err(error) = line.require_positions()
-        {
-            job.outcome.warn([findings::written_without_positions(error.cause()).in_file(&line.index.input)]);
-        }
+        job.outcome.warn(tabulator.warnings(&counts));
         total.merge(&counts);
     }
     if rows == 0 && job.used > 0 {
@@ -114,7 +108,8 @@ pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Res
         text.clear();
         spare().push(text);
         Ok(())
-    })?;
+    })?
+    .soundings;
     if let Some(grid) = grid.filter(|_| options.crs.is_none() && job.used > 0) {
         job.outcome.warn([findings::automatic_crs(grid.epsg(), grid.name())]);
     }
@@ -163,7 +158,7 @@ pub(super) fn las(job: &mut Job<'_>, compressed: bool, out: &mut Output) -> Resu
             Ok(())
         })?;
         let count = rows.len();
-        Ok((rows, count, counts))
+        Ok((rows, count, counts.into()))
     };
     each_part(job, grid, make, |rows| Ok(writer.write(&rows)?))?;
     Ok(writer.finish()?)

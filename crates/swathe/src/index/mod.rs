@@ -70,6 +70,8 @@ pub struct Index {
     pub channels: BTreeMap<Channel, ChannelInfo>,
     /// Its heads, once for each of their frequencies.
     pub sounders: Vec<Sounder>,
+    /// It has channels besides those, which were left out.
+    pub has_other_channels: bool,
     /// How many records it has of each type, and how many of them have a wrong checksum.
     pub records: BTreeMap<u32, [u64; 2]>,
     /// The spans that hold no frame, in order.
@@ -148,6 +150,22 @@ impl Index {
         for channel in self.channels.values_mut() {
             channel.pings.retain(|&place| !self.pings[place as usize].is_left_out());
             channel.traces = channel.pings.len() as u64;
+        }
+    }
+
+    /// Leaves out all channels of traces but `kept`, and the pings that then hold nothing.
+    pub(crate) fn keep_channels(&mut self, kept: &[Channel]) {
+        self.has_other_channels = self.channels.len() > kept.len();
+        self.channels.retain(|channel, _| kept.contains(channel));
+        for ping in &mut self.pings {
+            ping.content -= Content::TRACES;
+        }
+        self.content -= Content::TRACES;
+        for (&channel, info) in &self.channels {
+            self.content |= Content::of_channel(channel);
+            for &place in &info.pings {
+                self.pings[place as usize].content |= Content::of_channel(channel);
+            }
         }
     }
 

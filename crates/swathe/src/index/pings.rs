@@ -12,52 +12,59 @@ const SAME_TRANSMISSION: f64 = 0.02;
 /// How many later pings can come between the items of one.
 const REMEMBERED: usize = 16;
 
-/// The kinds of data in a ping or a file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Content(u8);
+bitflags::bitflags! {
+    /// The kinds of data in a ping or a file.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+    pub struct Content: u8 {
+        /// Bottom detections.
+        const SOUNDINGS = 1;
+        /// Side-scan traces.
+        const SIDE_SCAN = 1 << 1;
+        /// Sub-bottom traces.
+        const SUB_BOTTOM = 1 << 2;
+        /// Single-beam echograms.
+        const ECHOGRAM = 1 << 3;
+        /// Snippets.
+        const SNIPPETS = 1 << 4;
+        /// Water column.
+        const WATER_COLUMN = 1 << 5;
+    }
+}
 
 impl Content {
-    /// Bottom detections.
-    pub const SOUNDINGS: Self = Self(1);
-    /// Side-scan traces.
-    pub const SIDE_SCAN: Self = Self(2);
-    /// Sub-bottom traces.
-    pub const SUB_BOTTOM: Self = Self(4);
-    /// Single-beam echograms.
-    pub const ECHOGRAM: Self = Self(8);
-    /// Snippets.
-    pub const SNIPPETS: Self = Self(16);
-    /// Water column.
-    pub const WATER_COLUMN: Self = Self(32);
+    /// The kinds that come in channels of traces.
+    pub const TRACES: Self = Self::SIDE_SCAN.union(Self::SUB_BOTTOM).union(Self::ECHOGRAM);
+    /// The kinds that a map is made of.
+    pub const MAPPABLE: Self = Self::SOUNDINGS.union(Self::SIDE_SCAN);
 
     /// What `item` holds.
     pub fn of(item: &Item) -> Self {
         match item {
             Item::Swath(_) => Self::SOUNDINGS,
-            Item::Trace(trace) if trace.channel.kind.is_side_scan() => Self::SIDE_SCAN,
-            Item::Trace(trace) if trace.channel.kind == ChannelKind::SubBottom => Self::SUB_BOTTOM,
-            Item::Trace(_) => Self::ECHOGRAM,
+            Item::Trace(trace) => Self::of_channel(trace.channel),
             Item::Snippets(_) => Self::SNIPPETS,
             Item::WaterColumn(_) => Self::WATER_COLUMN,
-            _ => Self(0),
+            _ => Self::empty(),
+        }
+    }
+
+    pub(super) fn of_channel(channel: swathe_model::Channel) -> Self {
+        match channel.kind {
+            kind if kind.is_side_scan() => Self::SIDE_SCAN,
+            ChannelKind::SubBottom => Self::SUB_BOTTOM,
+            _ => Self::ECHOGRAM,
         }
     }
 
     /// Whether it holds any of `other`.
     pub fn has(self, other: Self) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    /// What either holds.
-    #[must_use]
-    pub fn and(self, other: Self) -> Self {
-        Self(self.0 | other.0)
+        self.intersects(other)
     }
 
     /// The names of the kinds that it holds.
     pub fn names(self) -> Vec<&'static str> {
         let names = ["soundings", "side-scan", "sub-bottom", "echogram", "snippets", "water column"];
-        (0..).zip(names).filter(|(bit, _)| self.0 >> bit & 1 != 0).map(|(_, name)| name).collect()
+        (0..).zip(names).filter(|(bit, _)| self.bits() >> bit & 1 != 0).map(|(_, name)| name).collect()
     }
 }
 
@@ -115,7 +122,7 @@ impl Counter {
                 let channel = usize::from(trace.channel.band % 16) * 4 + trace.channel.kind as usize % 4;
                 8 + channel * 7 + usize::from(trace.beam % 7)
             }
-            other => Content::of(other).0.trailing_zeros() as usize % 8,
+            other => Content::of(other).bits().trailing_zeros() as usize % 8,
         };
         let (word, bit) = (slot / 64, 1 << (slot % 64));
         let trace = if let Item::Trace(trace) = item { Some(trace) } else { None };

@@ -1,67 +1,94 @@
 //! Reads one file on several threads, though it has to be framed and decoded in order.
 //!
-//! Each thread reads a block, waits for its turn to frame it, and then for its turn to decode it. So all three
-//! steps overlap, and the bytes stay in the cache of one core.
+//! The threads stand in a ring. Each reads a block, waits for the baton that holds the framer and the decoder, works
+//! through its block, and hands the baton on. So reading overlaps the rest, and the bytes stay in one core's cache.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Condvar, LazyLock, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{Receiver, Sender, channel};
 
 use swathe_wire::{Block, Event, Framer, Source};
 
-use crate::{Error, Monitor, Result};
+use crate::{Monitor, Result};
 
 /// Bytes in a block; few enough to stay in a core's cache.
-const BLOCK: u64 = 256 << 10;
-/// A file is worth more threads from this many bytes on.
+const BLOCK: u64 = 512 << 10;
+/// This much of a file is read on one thread. By then the other files of a job have claimed their cores.
 const LARGE: u64 = 4 << 20;
 /// More would only wait.
 const MOST_THREADS: usize = 4;
-/// Waking a thread costs a good part of what a block does, so it stays awake this long for its turn.
-const PATIENCE: Duration = Duration::from_micros(60);
 
-/// Something that is used once for each block, in their order.
-struct Turns<T> {
-    held: Mutex<T>,
-    next: AtomicU64,
-    moved: Condvar,
+/// How many files are being read, which share the cores.
+static READING: AtomicUsize = AtomicUsize::new(0);
+
+/// What is used once for each block, in their order.
+struct Baton<D> {
+    framer: Framer,
+    decode: D,
 }
 
-impl<T> Turns<T> {
-    fn new(held: T) -> Self {
-        Self { held: Mutex::new(held), next: AtomicU64::new(0), moved: Condvar::new() }
-    }
-
-    /// `None` if the turns have ended.
-    fn take<R>(&self, turn: u64, work: impl FnOnce(&mut T) -> R) -> Option<R> {
-        let (early, start) = (|| self.next.load(Ordering::Relaxed) < turn, Instant::now());
-        while early() && start.elapsed() < PATIENCE {
-            // Yielding would keep two threads that start on one core together there.
-            std::hint::spin_loop();
-        }
-        let mut held = self.moved.wait_while(self.held.lock().ok()?, |_| early()).ok()?;
-        let done = (self.next.load(Ordering::Relaxed) == turn).then(|| work(&mut held))?;
-        self.next.store(turn + 1, Ordering::Relaxed);
-        drop(held);
-        self.moved.notify_all();
-        Some(done)
-    }
-
-    fn end(&self) {
-        let _held = self.held.lock();
-        self.next.store(u64::MAX, Ordering::Relaxed);
-        self.moved.notify_all();
-    }
+/// A file in blocks.
+struct Blocks<'a> {
+    source: &'a dyn Source,
+    monitor: &'a dyn Monitor,
+    size: u64,
 }
 
-/// Runs its function if the thread panics, so that the others do not wait for ever.
-struct OnPanic<F: Fn()>(F);
+impl Blocks<'_> {
+    fn read(&self, start: u64, block: &mut Block) -> Result<()> {
+        let length = BLOCK.min(self.size - start);
+        self.source.read_exact_at(start, block.space(length as usize))?;
+        self.monitor.step(length)
+    }
 
-impl<F: Fn()> Drop for OnPanic<F> {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            (self.0)();
+    fn decode(&self, start: u64, block: &mut Block, baton: &mut Baton<impl FnMut(Event<'_>)>) {
+        baton.framer.frame_block(block, start + BLOCK >= self.size);
+        block.events().for_each(&mut baton.decode);
+    }
+
+    fn alone(&self, span: Range<u64>, baton: &mut Baton<impl FnMut(Event<'_>)>) -> Result<()> {
+        let mut block = Block::default();
+        for start in span.step_by(BLOCK as usize) {
+            self.read(start, &mut block)?;
+            self.decode(start, &mut block, baton);
         }
+        Ok(())
+    }
+
+    /// One thread of a ring. A thread that fails keeps the baton, which ends the others.
+    fn in_ring<D: FnMut(Event<'_>)>(
+        &self,
+        starts: impl Iterator<Item = u64>,
+        from: Receiver<Baton<D>>,
+        to: Sender<Baton<D>>,
+    ) -> Result<()> {
+        let mut block = Block::default();
+        for start in starts {
+            let read = self.read(start, &mut block);
+            let Ok(mut baton) = from.recv() else { break };
+            read?;
+            self.decode(start, &mut block, &mut baton);
+            // After the last block nobody waits for it.
+            let _ = to.send(baton);
+        }
+        Ok(())
+    }
+
+    fn together(&self, first: u64, threads: usize, baton: Baton<impl FnMut(Event<'_>) + Send>) -> Result<()> {
+        let (mut senders, receivers): (Vec<_>, Vec<_>) = (0..threads).map(|_| channel()).unzip();
+        let _ = senders[0].send(baton);
+        senders.rotate_left(1);
+        std::thread::scope(|scope| {
+            let mut ring = Vec::new();
+            for (place, (from, to)) in (0..).zip(receivers.into_iter().zip(senders)) {
+                let starts = (first + place * BLOCK..self.size).step_by(threads * BLOCK as usize);
+                ring.push(
+                    std::thread::Builder::new().spawn_scoped(scope, || self.in_ring(starts, from, to))?,
+                );
+            }
+            ring.into_iter()
+                .try_for_each(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
     }
 }
 
@@ -72,44 +99,18 @@ pub(super) fn relay(
     monitor: &dyn Monitor,
     decode: impl FnMut(Event<'_>) + Send,
 ) -> Result<()> {
-    /// Its count of owners is the number of threads that are reading files, plus one.
-    static READING: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
-    let (size, claimed, reading) = (source.size(), AtomicU64::new(0), Arc::clone(&READING));
-    let (framing, decoding) = (Turns::new((framer, None::<Error>)), Turns::new(decode));
-    // Takes the next block through all steps; `None` once there is nothing more to do.
-    let carry = |block: &mut Block| {
-        let _guard = OnPanic(|| {
-            framing.end();
-            decoding.end();
-        });
-        let turn = claimed.fetch_add(1, Ordering::Relaxed);
-        let (start, end) = (Some(turn * BLOCK).filter(|&start| start < size)?, size.min((turn + 1) * BLOCK));
-        let read = source.read_exact_at(start, block.space((end - start) as usize)).map_err(Error::from);
-        let read = read.and_then(|()| monitor.step(end - start));
-        let framed = framing.take(turn, |(framer, failure)| {
-            *failure = failure.take().or(read.err());
-            failure.is_none().then(|| framer.frame_block(block, end == size))
-        });
-        framed.flatten()?;
-        decoding.take(turn, |decode| block.events().for_each(decode)).map(|()| end)
-    };
-    std::thread::scope(|scope| {
-        let (mut block, mut threads, cores) = (Block::default(), 1, rayon::current_num_threads());
-        while let Some(end) = carry(&mut block) {
-            if end > LARGE && threads < MOST_THREADS && Arc::strong_count(&reading) <= cores {
-                let (reading, carry) = (Arc::clone(&reading), &carry);
-                let help = move || {
-                    // It leaves when other files need the cores.
-                    let mut block = Block::default();
-                    while carry(&mut block).is_some() && Arc::strong_count(&reading) <= cores + 1 {}
-                };
-                // Where no thread can be started, this one does it all.
-                drop(std::thread::Builder::new().spawn_scoped(scope, help));
-                threads += 1;
-            }
-        }
-    });
-    framing.held.into_inner().unwrap_or_else(PoisonError::into_inner).1.map_or(Ok(()), Err)
+    let blocks = Blocks { source, monitor, size: source.size() };
+    let mut baton = Baton { framer, decode };
+    READING.fetch_add(1, Ordering::Relaxed);
+    let read =
+        blocks.alone(0..blocks.size.min(LARGE), &mut baton).and_then(
+            |()| match (rayon::current_num_threads() / READING.load(Ordering::Relaxed)).min(MOST_THREADS) {
+                threads @ 2.. if blocks.size > LARGE => blocks.together(LARGE, threads, baton),
+                _ => blocks.alone(LARGE..blocks.size, &mut baton),
+            },
+        );
+    READING.fetch_sub(1, Ordering::Relaxed);
+    read
 }
 
 #[cfg(test)]

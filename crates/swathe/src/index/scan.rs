@@ -115,6 +115,7 @@ impl Scan {
             content: Content::default(),
             channels: Default::default(),
             sounders: Vec::new(),
+            has_other_channels: false,
             records: Default::default(),
             unframed: Vec::new(),
             malformed: Vec::new(),
@@ -184,9 +185,9 @@ impl Scan {
             if let (Some(place), Some(ping)) = (place, item.ping()) {
                 let content = Content::of(item);
                 index.note_sounder(item);
-                index.content = index.content.and(content);
+                index.content |= content;
                 match index.pings.get_mut(place) {
-                    Some(entry) => (entry.last, entry.content) = (offset, entry.content.and(content)),
+                    Some(entry) => (entry.last, entry.content) = (offset, entry.content | content),
                     None => index.pings.push(PingEntry {
                         id: ping.id,
                         time: ping.time,

@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::driver::map_into;
 use super::packed::{PackedOptions, UnpackedOptions, pack, unpack};
 use super::partial::Bucket;
-use super::{FileSample, Layers, MapOptions, Plan, Products};
+use super::{FileSample, Layers, MapOptions, Mapped, Plan, Products, Workers};
 use crate::parallel::on_threads;
 use crate::survey::{Overview, Survey};
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result};
@@ -31,7 +32,7 @@ pub trait Cluster: Sync {
     fn run(&self, step: &[u8], files: &[usize], take: &mut dyn FnMut(Reply) -> Result<()>) -> Result<()>;
 }
 
-/// All that a worker needs for one step: the first pass, the look once there are overviews, and the mapping
+/// All that a worker needs for one step: the first pass, the sample once there are overviews, and the mapping
 /// once there is a plan.
 #[derive(Serialize, Deserialize)]
 struct Step {
@@ -142,6 +143,19 @@ impl Leader<'_> {
     }
 }
 
+impl Workers for Leader<'_> {
+    fn sample(&mut self, survey: &Survey) -> Result<Vec<Result<FileSample>>> {
+        self.set_inputs(survey.files.iter().map(|file| file.input.clone()).collect())?;
+        self.step.overviews = survey.files.iter().map(|file| slim(&file.overview)).collect();
+        self.run("Sampling", &Vec::from_iter(0..survey.files.len()), None)
+    }
+
+    fn add(&mut self, _: &Survey, plan: &Plan, layers: &Layers) -> Result<Vec<Result<Mapped>>> {
+        self.step.plan = Some(plan.clone());
+        self.run("Mapping", &plan.files, Some(layers))
+    }
+}
+
 /// As [`map`](super::map()), with every file read on `cluster`. The cells are the same.
 pub fn map_on(
     cluster: &dyn Cluster,
@@ -150,8 +164,7 @@ pub fn map_on(
     options: &MapOptions,
     monitor: &dyn Monitor,
 ) -> Result<Outcome> {
-    let options = &crate::project::resolve(options)?;
-    options.validate()?;
+    let options = &options.resolved()?;
     Products::check(output, options)?;
     // Threads of its own, so that waiting takes none from workers in this process.
     let jobs = options.processing.jobs.unwrap_or_else(rayon::current_num_threads);
@@ -166,17 +179,8 @@ pub fn map_on(
         leader.set_inputs(survey.expand(inputs, &mut outcome))?;
         let read = leader.run("Reading", &Vec::from_iter(0..leader.inputs.len()), None)?;
         survey.add_overviews(leader.inputs.iter().zip(read), &mut outcome)?;
-        survey.conclude(inputs, &mut outcome)?;
+        survey.conclude(inputs, &mut outcome, monitor)?;
 
-        leader.set_inputs(survey.files.iter().map(|file| file.input.clone()).collect())?;
-        leader.step.overviews = survey.files.iter().map(|file| slim(&file.overview)).collect();
-        let looks = leader.run("Sampling", &Vec::from_iter(0..survey.files.len()), None)?;
-        let Some(plan) = Plan::new(&survey, looks, options, &mut outcome)? else { return Ok(outcome) };
-
-        let products = Products::new(output, &survey, &plan, options)?;
-        let layers = Layers::new(&plan, options, output)?;
-        leader.step.plan = Some(plan.clone());
-        let mapped = leader.run("Mapping", &plan.files, Some(&layers))?;
-        products.write(&layers, mapped, outcome, monitor)
+        map_into(&survey, inputs, output, options, &mut leader, outcome, monitor)
     })
 }

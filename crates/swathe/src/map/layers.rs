@@ -14,6 +14,7 @@ use super::{MapOptions, Plan};
 use crate::index::Content;
 use crate::monitor::Unmetered;
 use crate::survey::Survey;
+use crate::work::Needs;
 use crate::{Monitor, Result, Warning};
 
 /// The memory for grids where the user names none, MB.
@@ -26,6 +27,8 @@ pub struct Mapped {
     /// What was assumed, repaired or left out.
     pub warnings: Vec<Warning>,
     pub(super) depths: Option<DepthsMapped>,
+    /// What the data that its machine has mapped turned out to have.
+    pub(super) needs_met: Needs,
 }
 
 /// The grids of one map. Any number of threads can add to them.
@@ -73,6 +76,7 @@ impl Layers {
             let monitor = if mapped.depths.is_some() { &Unmetered(monitor) } else { monitor };
             mapped.warnings.extend(self.side_scan.add(&line, number, &self.projection, monitor)?);
         }
+        mapped.needs_met = survey.needs_met();
         Ok(mapped)
     }
 }

@@ -6,6 +6,8 @@
 
 mod cluster;
 mod depths;
+mod driver;
+mod folder;
 mod layers;
 mod overlap;
 mod packed;
@@ -21,15 +23,16 @@ mod track;
 use std::path::Path;
 
 pub use cluster::{Cluster, Reply, Worker, map_on};
+pub use driver::{Gridded, Threads, Workers, make_grids};
 pub use layers::{Layers, Mapped};
 pub use packed::{PackedOptions, UnpackedOptions, pack, unpack};
 pub use partial::{Bucket, merge_buckets};
 pub use plan::{FileSample, Plan};
-pub use products::Products;
+pub(crate) use products::Products;
 pub(crate) use report::short_name;
 
 use crate::options::{Options, RESOURCES, option, options, switch};
-use crate::parallel::{each_file, on_threads};
+use crate::parallel::on_threads;
 use crate::survey::Survey;
 use crate::work::Work;
 use crate::{Crs, Input, Monitor, Outcome, Result};
@@ -53,17 +56,19 @@ options! {
 }
 
 impl MapOptions {
+    /// The options with those of their project. It fails if they make no sense.
     #[doc(hidden)]
-    pub fn validate(&self) -> Result<()> {
-        self.check_values()
+    pub fn resolved(&self) -> Result<Self> {
+        let options = crate::project::resolve(self)?;
+        options.check_values().map(|()| options)
     }
 }
 
 /// Maps `inputs` into the folder `output`, which is made if need be.
 ///
 /// It writes what the data allow of `bathymetry.tif`, `backscatter.tif` and one `sidescan_*.tif` for each
-/// frequency, each with a picture, and `track.geojson` and `report.html`. An input that cannot be used is
-/// listed in the outcome, and the others are mapped; if none can be, nothing is written.
+/// frequency, each with a picture, and `track.geojson`, `report.html` and `project.toml`. An input that cannot
+/// be used is listed in the outcome, and the others are mapped; if none can be, nothing is written.
 ///
 /// ```no_run
 /// let mut options = swathe::MapOptions::default();
@@ -73,21 +78,19 @@ impl MapOptions {
 /// # Ok::<(), swathe::Error>(())
 /// ```
 pub fn map(inputs: &[Input], output: &Path, options: &MapOptions, monitor: &dyn Monitor) -> Result<Outcome> {
-    let options = &crate::project::resolve(options)?;
-    options.validate()?;
+    let options = &options.resolved()?;
     Products::check(output, options)?;
     on_threads(options.processing.jobs, || {
         let mut outcome = Outcome::default();
         let survey = Survey::open(inputs, &options.processing, &mut outcome, monitor)?;
-        let sizes = survey.sizes();
-        monitor.begin("Sampling", sizes.iter().sum());
-        let looks = each_file(&sizes, |file| FileSample::at(&survey, file, options, monitor));
-        let Some(plan) = Plan::new(&survey, looks, options, &mut outcome)? else { return Ok(outcome) };
-        let products = Products::new(output, &survey, &plan, options)?;
-        let layers = Layers::new(&plan, options, output)?;
-        monitor.begin("Mapping", plan.files.iter().map(|&file| sizes[file]).sum());
-        let sizes: Vec<_> = plan.files.iter().map(|&file| sizes[file]).collect();
-        let mapped = each_file(&sizes, |place| layers.add(&survey, plan.files[place], monitor));
-        products.write(&layers, mapped, outcome, monitor)
+        driver::map_into(
+            &survey,
+            inputs,
+            output,
+            options,
+            &mut Threads { options, monitor },
+            outcome,
+            monitor,
+        )
     })
 }

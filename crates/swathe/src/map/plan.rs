@@ -28,7 +28,10 @@ impl FileSample {
     pub fn at(survey: &Survey, number: usize, _options: &MapOptions, monitor: &dyn Monitor) -> Result<Self> {
         let file = &survey.files[number];
         let content = file.overview.content;
-        if !content.has(Content::SOUNDINGS.and(Content::SIDE_SCAN)) {
+        if file.overview.is_duplicate {
+            return Ok(Self::default());
+        }
+        if !content.has(Content::MAPPABLE) {
             let cause = match content.names().join(" and ") {
                 held if held.is_empty() => "it holds no pings, so there is nothing to map".into(),
                 _ if content == Content::SNIPPETS => {
@@ -82,8 +85,7 @@ impl Plan {
         let any_usable = looks.iter().any(Result::is_ok);
         let (mut files, mut usable) = (Vec::new(), Vec::new());
         for (number, look) in looks.into_iter().enumerate() {
-            let mappable =
-                survey.files[number].overview.content.has(Content::SOUNDINGS.and(Content::SIDE_SCAN));
+            let mappable = survey.files[number].overview.content.has(Content::MAPPABLE);
             match look {
                 // A folder of lines often has a sub-bottom or navigation file among them.
                 Err(error) if any_usable && !mappable && survey.files[number].input.is_incidental() => {

@@ -10,17 +10,18 @@ use swathe_export::{Closed, Output};
 use swathe_model::make;
 use swathe_process::bathymetry::BackscatterCell;
 
+use super::folder::{self, ProjectFile};
 use super::raster::Grid;
 use super::report::{Figure, Report};
 use super::{Layers, MapOptions, Mapped, Plan, track};
 use crate::survey::Survey;
-use crate::{Error, ErrorKind, Monitor, Outcome, Result};
+use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, findings};
 
 const REPORT: &str = "report.html";
 const TRACK: &str = "track.geojson";
 
 /// The files that a map is made of.
-pub struct Products<'a> {
+pub(crate) struct Products<'a> {
     folder: &'a Path,
     survey: &'a Survey,
     options: &'a MapOptions,
@@ -111,25 +112,21 @@ impl<'a> Products<'a> {
         Ok(())
     }
 
+    /// The names in the folder of the files that have been written.
+    fn names(&self) -> Vec<String> {
+        let names = self.finished.iter().filter_map(|(path, _)| path.strip_prefix(self.folder).ok());
+        names.map(|name| name.to_string_lossy().replace('\\', "/")).collect()
+    }
+
     /// Writes everything, from the layers and from what became of each file of the plan.
     pub fn write(
         mut self,
         layers: &Layers,
-        mapped: Vec<Result<Mapped>>,
+        files: Vec<Mapped>,
+        inputs: &[Input],
         mut outcome: Outcome,
         monitor: &dyn Monitor,
     ) -> Result<Outcome> {
-        let mut files = Vec::new();
-        for file in mapped {
-            // An error that names no input is the disk's, and the grids are then not whole.
-            if let Err(error) = &file
-                && error.file().is_none()
-            {
-                return Err(error.clone().in_file(self.folder.display()));
-            }
-            files.extend(outcome.attempt(file)?);
-        }
-        files.iter_mut().for_each(|file| outcome.warn(std::mem::take(&mut file.warnings)));
         let (survey, projection) = (self.survey, &layers.projection);
         if let Some(depths) = &layers.depths {
             let (cell, reference, fill) =
@@ -162,9 +159,18 @@ impl<'a> Products<'a> {
             return Ok(outcome);
         }
         self.file(TRACK, |out| track::write_geojson(survey, out).map(Some))?;
+        let project = ProjectFile::of(self.folder, inputs, self.options);
+        if let Some(ProjectFile { name, text, warning }) = project {
+            self.file(&name, |out| out.write_all(text.as_bytes()).map(Some))?;
+            outcome.warn(warning);
+        }
+        let made = self.names();
+        let stale = folder::stale(self.folder, REPORT, &made, survey, self.options);
+        outcome.warn(stale.iter().map(|path| findings::removed_output().in_file(path.display())));
         let figures = std::mem::take(&mut self.figures);
         let page =
             Report { survey, projection, figures: &figures, files: &files, outcome: &outcome }.to_string();
+        let page = page + &folder::listing(&made);
         self.file(REPORT, |out| out.write_all(page.as_bytes()).map(Some))?;
         // Each picture is listed behind its raster.
         let stems: Vec<_> = self.finished.iter().map(|(path, _)| path.with_extension("")).collect();
@@ -173,6 +179,9 @@ impl<'a> Products<'a> {
         for (path, file) in self.finished {
             file.commit()?;
             outcome.outputs.push(path);
+        }
+        for path in stale {
+            std::fs::remove_file(&path).map_err(|error| Error::from(error).in_file(path.display()))?;
         }
         Ok(outcome)
     }

@@ -18,6 +18,11 @@ options! {
     pub struct Processing {
         /// Project file with inputs, options and their overrides for each line; flags win over it
         project: Option<PathBuf> = option("FILE").for_one_run(),
+        /// Use only these channels of traces, by frequency in kilohertz or by name, such as 600 or side-scan-2,sub-bottom
+        channels: Vec<String> = option("KHZ|NAME")
+            .with_commas()
+            .bears_on(&[Work::TRACES])
+            .needs(Needs::OTHER_CHANNELS),
 
         /// Vessel file with lever arms, mounting angles, latencies and accuracies; `swathe vessel` prints one
         vessel: Option<PathBuf> =

@@ -22,6 +22,8 @@ pub struct Line {
     pub(super) edits: LineEdits,
     /// The usable profiles in the file.
     pub(super) tracers: Timeline<Tracer>,
+    /// The warning that it has none of the channels that the user chose.
+    pub(super) no_channel: Option<Warning>,
     /// Some of its positions are not longitudes and latitudes.
     pub(super) has_foreign_positions: bool,
     /// The file whose navigation stands in for its own.
@@ -51,6 +53,7 @@ impl Line {
     ) -> Result<Self> {
         let (corrections, mut supplied_warnings) = corrections.for_line(&index.input)?;
         let options = &corrections.options;
+        let no_channel = index.choose_channels(&options.channels)?;
         let supplied = corrections.add_navigation(&index, &mut streams, &mut supplied_warnings)?;
         let on_grid = |origin| matches!(streams.fixes(origin).0.first(), Some((_, Position::Grid { .. })));
         let has_foreign_positions = streams.origins().into_iter().any(on_grid);
@@ -79,6 +82,7 @@ impl Line {
             corrections,
             tracers,
             has_foreign_positions,
+            no_channel,
             lender: None,
             supplied_warnings,
         })

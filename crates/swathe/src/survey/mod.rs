@@ -1,15 +1,21 @@
 //! The files of one job, each with its navigation and its corrections.
 
+mod channels;
 mod corrections;
+mod counts;
+mod coverage;
 mod datum;
+mod duplicates;
 mod early;
 mod edits;
 mod finished;
+mod gathering;
 mod line;
 mod overview;
 mod plausibility;
 mod side_scan;
 mod side_scan_counts;
+mod sonar;
 mod sounders;
 mod soundings;
 mod stored;
@@ -22,7 +28,10 @@ mod zones;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+pub use channels::channel_name;
 use corrections::Corrections;
+pub use counts::Counts;
+pub(crate) use coverage::Sweep;
 pub(crate) use datum::LARGEST_SEPARATION;
 pub use line::Line;
 pub use overview::Overview;
@@ -30,6 +39,7 @@ use rayon::prelude::*;
 pub(crate) use side_scan::BandSample;
 pub use side_scan::SideScanBand;
 pub use side_scan_counts::SideScanCounts;
+pub(crate) use sonar::Sonar;
 pub use soundings::{Located, Request, SoundingCounts};
 use swathe_format::DecodeOptions;
 use swathe_model::Time;
@@ -40,13 +50,10 @@ pub(crate) use warnings::projection_warnings;
 
 use crate::index::{Content, Index};
 use crate::monitor::Unmetered;
-use crate::{Input, Monitor, Outcome, Processing, Result, Warning, findings, info, input};
+use crate::{Input, Monitor, Outcome, Processing, Result};
 
 /// Lines are kept from one pass to the next until they take this much memory. The rest are read again.
 const KEPT_BYTES: usize = 48 << 20;
-
-/// A file this far from the middle of its survey probably belongs to another, m.
-const STRAY: f64 = 500e3;
 
 /// The times of up to 200 pings spread over a file.
 pub(crate) fn sample_times(index: &Index) -> Vec<Time> {
@@ -86,7 +93,7 @@ impl Survey {
         for (input, file) in found.iter().zip(read) {
             survey.add(input, file, outcome)?;
         }
-        survey.conclude(inputs, outcome)?;
+        survey.conclude(inputs, outcome, monitor)?;
         Ok(survey)
     }
 
@@ -98,7 +105,9 @@ impl Survey {
     }
 
     fn add(&mut self, input: &Input, file: Result<File>, outcome: &mut Outcome) -> Result<()> {
-        if !file.as_ref().is_err_and(|error| input.excuses(error)) {
+        if file.as_ref().is_err_and(|error| input.excuses(error)) {
+            outcome.warn(gathering::passed_over(input));
+        } else {
             self.files.extend(outcome.attempt(file)?);
         }
         Ok(())
@@ -117,46 +126,6 @@ impl Survey {
             });
             self.add(input, file, outcome)
         })
-    }
-
-    /// The files that `inputs` stand for, or the project's inputs if there are none, less those that it leaves out.
-    pub(crate) fn expand(&self, inputs: &[Input], outcome: &mut Outcome) -> Vec<Input> {
-        let options = self.options();
-        let (found, failures) = input::expand(&options.inputs_or_own(inputs));
-        outcome.failures.extend(failures);
-        // With a few of the project's inputs, the tables for the others are no fault.
-        if inputs.is_empty() || options.state.inputs.is_empty() {
-            let matched: Vec<_> = found.iter().flat_map(|input| options.tables_for(input.path())).collect();
-            let unmatched =
-                options.state.lines.iter().enumerate().filter(|(table, _)| !matched.contains(table));
-            outcome.warn(unmatched.map(|(_, table)| findings::unmatched_line(&table.files.text)));
-        }
-        let (left_out, kept): (Vec<_>, Vec<_>) =
-            found.into_iter().partition(|input| options.leaves_out(input.path()));
-        outcome.warn(left_out.iter().map(|input| findings::left_out_by_project().in_file(input)));
-        kept
-    }
-
-    /// Ends the first pass. It fails if `inputs` turned out to stand for no file.
-    pub(crate) fn conclude(&mut self, inputs: &[Input], outcome: &mut Outcome) -> Result<()> {
-        if self.files.is_empty() && outcome.failures.is_empty() {
-            return Err(info::nothing_found(&self.options().inputs_or_own(inputs)));
-        }
-        outcome.warn(self.strays());
-        outcome
-            .warn(self.corrections.edits.as_ref().and_then(|all| edits::foreign_warning(all, &self.files)));
-        outcome.warn(self.vessel_warnings());
-        Ok(())
-    }
-
-    /// A warning for each file that lies far from the others.
-    fn strays(&self) -> Vec<Warning> {
-        let centre = self.centre();
-        let stray = |file: &File| {
-            let distance = file.overview.middle()?.rough_distance(centre?);
-            (distance > STRAY).then(|| findings::stray_file(distance / 1e3).in_file(&file.input))
-        };
-        self.files.iter().filter_map(stray).collect()
     }
 
     /// How the file `input` is to be decoded.
@@ -261,6 +230,7 @@ impl Survey {
         }
         streams.complete_from(&borrowed);
         let mut line = Line::new(index, streams, &self.corrections)?;
+        line.index.leave_out(&file.overview.repeated);
         line.lender = lenders.first().map(|lender| lender.input.to_string());
         let line = Arc::new(line);
         self.keep(file, &line);

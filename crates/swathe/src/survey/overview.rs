@@ -36,6 +36,10 @@ pub struct Overview {
     pub has_tide: bool,
     /// The name of the datum of its depths.
     pub(crate) datum: Option<String>,
+    /// All its pings are in another file too.
+    pub is_duplicate: bool,
+    /// Those of its pings that another file holds too.
+    pub(crate) repeated: Vec<std::ops::Range<usize>>,
     /// Its depths count from the transducer.
     pub(crate) lacks_draft: bool,
     /// The kinds of work that its data allow.
@@ -58,6 +62,8 @@ impl Overview {
         });
         let (work, needs) = line.possible_work();
         Self {
+            is_duplicate: false,
+            repeated: Vec::new(),
             work,
             needs,
             lacks_draft: work.contains(Work::DEPTHS) && line.lacks_draft(),

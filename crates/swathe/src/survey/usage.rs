@@ -44,6 +44,7 @@ impl Line {
             (has(Content::SOUNDINGS) && !is_stored, Work::DEPTHS),
             (has_ranges, Work::RAYS),
             (has(Content::SIDE_SCAN), side_scan),
+            (!self.index.channels.is_empty() || self.index.has_other_channels, Work::TRACES),
             (self.has_uneven_sides(), Work::UNEVEN_SIDES),
             (has(Content::SUB_BOTTOM), section | Work::TOWING | Work::SONAR_HEADING),
             (has(Content::ECHOGRAM), section),
@@ -59,6 +60,7 @@ impl Line {
             .set(Needs::COMPRESSED, self.index.channels.values().any(|info| info.scale == Scale::Compressed));
         needs.set(Needs::PACKED, self.options().alternate_packing && self.packing_matters());
         needs.set(Needs::SEVERAL_FREQUENCIES, self.index.sounders.iter().any(|sounder| !self.uses(sounder)));
+        needs.set(Needs::OTHER_CHANNELS, self.index.has_other_channels);
         needs.set(Needs::PITCH, self.navigation.series(Measure::Pitch).is_some());
         (work, needs)
     }
@@ -193,6 +195,12 @@ impl Survey {
             }
         }
         idle
+    }
+
+    /// The finding that some of its options can do nothing to these data, whatever is made of them.
+    pub fn unused_by_any_job(&self) -> Option<Warning> {
+        self.meets(Needs::SEEN_IN_PROCESSING);
+        self.unused("this survey", self.options(), Work::all())
     }
 
     /// The finding that some of `options` do nothing in `job`, which does `work`.

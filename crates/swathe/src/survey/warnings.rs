@@ -5,7 +5,7 @@ use swathe_process::crs::Projection;
 use swathe_process::geodesy::{Place, Tangent};
 use swathe_process::navigation::Measure;
 
-use super::{Line, SoundingCounts, plausibility, timing};
+use super::{Line, SoundingCounts, Survey, plausibility, timing};
 use crate::monitor::counted;
 use crate::{Error, Result, Warning, findings};
 
@@ -34,6 +34,13 @@ pub(crate) fn projection_warnings(projection: &Projection, centre: Place) -> Res
     Ok(warnings)
 }
 
+impl Survey {
+    /// The warnings about using `projection` for it. It fails if that does not reach it.
+    pub fn projection_warnings(&self, projection: &Projection) -> Result<Vec<Warning>> {
+        self.centre().map_or(Ok(Vec::new()), |centre| projection_warnings(projection, centre))
+    }
+}
+
 impl Line {
     /// `warnings`, each as one about this file.
     pub(crate) fn own(&self, warnings: impl IntoIterator<Item = Warning>) -> Vec<Warning> {
@@ -42,7 +49,7 @@ impl Line {
 
     /// The warnings about its bytes: damage, checksums, and the remarks of its format's reader.
     pub fn reading_warnings(&self) -> Vec<Warning> {
-        let mut out = Vec::new();
+        let mut out = Vec::from_iter(self.no_channel.clone());
         let damage = self.index.damage();
         if let Some(first) = damage.first() {
             let spans = counted(damage.len(), "damaged span");

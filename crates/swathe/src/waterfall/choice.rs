@@ -26,9 +26,8 @@ impl Choice {
                 ChannelKind::Echogram => PictureKind::Echogram,
                 _ => PictureKind::SideScan,
             };
-            let kilohertz = info.frequency.map(|hertz| (f64::from(hertz) / 100.0).round() / 10.0);
             let mut choice =
-                Self { kind, band: channel.band, kilohertz: kilohertz.filter(|k| *k > 0.0), share: 1.0 };
+                Self { kind, band: channel.band, kilohertz: line.index.kilohertz(*channel), share: 1.0 };
             let pings = line.index.pings.iter().filter(|ping| ping.content.has(choice.content())).count();
             choice.share = (info.traces as f64 / pings.max(1) as f64).min(1.0);
             if info.most_samples > 0

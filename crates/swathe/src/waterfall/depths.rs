@@ -46,9 +46,7 @@ impl Job<'_> {
         let installation = line.installation(self.pings[0]);
         let afloat = installation.water_line.is_some() && !submerged;
         let tide = line.options().tide.is_some() || has(Measure::Reading(Quantity::Tide));
-        warnings.extend((!submerged && !afloat).then(findings::section_without_draft));
-        warnings.extend((!submerged && !has(Measure::Heave)).then(findings::section_without_heave));
-        warnings.extend((water && !has(Measure::Roll)).then(findings::section_without_roll));
+        warnings.extend(self.choice.source().into_iter().flat_map(|source| line.section_warnings(source)));
         let applied = [
             (water && has(Measure::Roll), "roll"),
             (water && has(Measure::Pitch), "pitch"),

@@ -141,9 +141,20 @@ impl WaterfallOptions {
         clashes.iter().find(|clash| clash.0).map_or(Ok(()), |(_, cause)| Err(Error::usage(cause)))
     }
 
+    /// Whether the option `name`, if it is one, does anything to some kind of picture.
+    #[doc(hidden)]
+    pub fn can_change_a_picture(name: &str) -> bool {
+        let options = Self::default();
+        let kinds = [PictureKind::SideScan, PictureKind::SubBottom, PictureKind::Wedge];
+        let declared = options.fields().into_iter().find(|(declared, _)| declared.name == name);
+        declared.is_none_or(|(declared, _)| {
+            kinds.iter().any(|&kind| declared.bears_on.intersects(options.work(kind)))
+        })
+    }
+
     /// What a picture of this `kind` depends on.
     pub(super) fn work(&self, kind: PictureKind) -> Work {
-        let mut work = Work::TRACK;
+        let mut work = Work::TRACK | Work::TRACES;
         match kind {
             PictureKind::SideScan => {
                 let is_normalised = self.gain_law != Some(GainLaw::Off);

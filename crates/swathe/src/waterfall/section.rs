@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use swathe_format::Want;
 use swathe_model::{Channel, ChannelKind, Geometry, Time, Trace, make};
+use swathe_process::navigation::Measure;
 use swathe_process::platform::Missing;
 use swathe_process::section::{
     Axis, Envelope, FURTHEST, automatic_gain, decay, first_return, gain_from_seabed, mean_between,
@@ -12,9 +13,9 @@ use swathe_process::section::{
 use swathe_process::statistics::median;
 
 use super::Contrast;
-use crate::Result;
 use crate::index::{Content, PingData};
 use crate::survey::Line;
+use crate::{Result, Warning, findings};
 
 /// What the columns of a section are made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,6 +136,20 @@ impl Line {
             _ => None,
         });
         traces.chain(self.index.content.has(Content::WATER_COLUMN).then_some(SectionSource::Stack)).collect()
+    }
+
+    /// What is lacking to correct the depths of a section.
+    pub(crate) fn section_warnings(&self, source: SectionSource) -> Vec<Warning> {
+        let lacks = |measure| self.navigation.series(measure).is_none();
+        let mut warnings = Vec::new();
+        if !self.is_submerged() {
+            warnings.extend(self.installation(0).water_line.is_none().then(findings::section_without_draft));
+            warnings.extend(lacks(Measure::Heave).then(findings::section_without_heave));
+        }
+        warnings.extend(
+            (source == SectionSource::Stack && lacks(Measure::Roll)).then(findings::section_without_roll),
+        );
+        warnings
     }
 
     /// Gives `visit` the column of each of `pings` that has one, in order. A column depends on no other ping,

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 use swathe_export::picture::{Edge, ticks};
-use swathe_process::section::{Axis, mean_between};
-use swathe_process::sidescan::{Echo, Row, Side};
+use swathe_process::section::Axis;
+use swathe_process::sidescan::{Across, Echo, Row, Side};
 use swathe_process::statistics::median;
 
 use super::along::Along;
@@ -17,22 +17,13 @@ use crate::{Result, Warning};
 /// The pixels across and the most pixels down, where the user names none.
 const SIZE: [usize; 2] = [1400, 4000];
 
-/// The range in the samples of `echo` that is drawn `across` from the middle, over the `ground` or aslant.
-#[inline]
-fn range_at(echo: &Echo, altitude: f64, across: f64, ground: bool) -> f64 {
-    match (ground, echo.ground_range) {
-        (true, false) => (across * across + altitude * altitude).sqrt(),
-        _ => across,
-    }
-}
-
 fn beams(row: &Row, side: Side) -> impl Iterator<Item = &Echo> + Clone {
     row.echoes.iter().filter(move |echo| echo.side == side)
 }
 
 impl Job<'_> {
     /// The furthest range, the beams on a side, and whether the samples are at ground range already.
-    fn look_at_side_scan(&self) -> Result<Option<(f64, usize, bool)>> {
+    fn sample_side_scan(&self) -> Result<Option<(f64, usize, bool)>> {
         let run = |run| {
             let (mut ranges, mut most, mut ground) = (Vec::new(), 1, false);
             self.line.side_scan(run, Some(self.choice.band), |row| {
@@ -60,7 +51,7 @@ impl Job<'_> {
 
     pub(super) fn side_scan(&self, warnings: &mut Vec<Warning>) -> Result<Figure> {
         let Self { line, options, choice, pings, .. } = self;
-        let (range, beams_a_side, flattened) = self.look_at_side_scan()?.ok_or_else(|| self.nothing())?;
+        let (range, beams_a_side, flattened) = self.sample_side_scan()?.ok_or_else(|| self.nothing())?;
         let (range, ground) = (options.range.unwrap_or(range), options.ground_range || flattened);
         let gain =
             (options.gain_law != Some(GainLaw::Off)).then(|| line.side_scan_gain(choice.band)).transpose()?;
@@ -70,6 +61,7 @@ impl Job<'_> {
         let to_scale = along.length().map(|length| (length / axis.step()) as usize);
         let height = options.height.unwrap_or(to_scale.unwrap_or(lines).clamp(300, SIZE[1]));
 
+        let over = Across { step: axis.step(), over_ground: ground };
         let draw = |part, strip: &mut Strip<'_>| {
             // After the amplitudes comes the altitude, in pixels.
             let (mut values, mut normalised) = (vec![0.0; 2 * half + 1], Vec::new());
@@ -77,18 +69,11 @@ impl Job<'_> {
                 for side in Side::BOTH {
                     let count = beams(row, side).count() as f64;
                     for (beam, echo) in beams(row, side).enumerate().filter(|(_, echo)| !echo.rejected) {
-                        gain.iter().for_each(|gain| gain.normalise(row, echo, &mut normalised));
-                        let samples = if gain.is_some() { &normalised } else { &echo.samples };
-                        let (step, rate) = (axis.step(), echo.spacing.recip());
-                        let edge = |bin: usize| {
-                            (range_at(echo, row.altitude, bin as f64 * step, ground) - echo.first) * rate
-                        };
                         values.fill(f32::NAN);
-                        let mut near = edge(0);
-                        for bin in 0..half {
-                            let (far, at) =
-                                (edge(bin + 1), if side == Side::Port { half - 1 - bin } else { half + bin });
-                            values[at] = mean_between(samples, std::mem::replace(&mut near, far), far);
+                        let bins = &mut values[if side == Side::Port { 0..half } else { half..2 * half }];
+                        over.draw(row, echo, gain.as_ref(), &mut normalised, bins);
+                        if side == Side::Port {
+                            bins.reverse();
                         }
                         values[2 * half] =
                             if row.altitude > 0.0 { axis.locate(row.altitude) as f32 } else { f32::NAN };

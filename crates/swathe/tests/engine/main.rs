@@ -1,0 +1,3 @@
+//! Every command, and the library's own lines, give the same answer.
+
+mod reference;
