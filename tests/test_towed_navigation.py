@@ -1,6 +1,7 @@
 """Where a towed sonar is put, from files with the habits of real recorders."""
 
 import json
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from subprocess import CompletedProcess
@@ -52,6 +53,36 @@ def test_fixes_follow_a_clock_that_latency_cannot_explain(swathe: Swathe, tmp_pa
 def test_fixes_that_are_only_late_keep_their_own_times(swathe: Swathe, tmp_path: Path) -> None:
     path = with_sentences(tmp_path / "a.jsf", 0, 0.3)
     assert miss(swathe, path) < 0.02 and "clock-offset" not in findings(swathe, path)
+
+
+def test_a_tdy_clock_that_is_fast_moves_no_sounding(swathe: Swathe, tmp_path: Path) -> None:
+    def an_hour_earlier(gga: re.Match[bytes]) -> bytes:
+        return files.sentence(b"%s%02d%s" % (gga[1], int(gga[2]) - 1, gga[3]))
+
+    swathe("simulate", "-f", "tdy", "-o", tmp_path, "--lines", 1, "--length", 20, "--beams", 8)
+    right = tmp_path / "line-001.tdy"
+    fast = re.sub(rb"\$(..GGA,)(\d\d)([^*]*)\*..", an_hour_earlier, right.read_bytes())
+    path = written(tmp_path / "fast.tdy", fast)
+    got, want = table(swathe, tmp_path, path), table(swathe, tmp_path, right)
+    assert apart(got["longitude"], got["latitude"], want).max() < 0.01
+    assert "3600.0 s ahead" in findings(swathe, path)["clock-offset"]
+
+
+def test_xtf_navigation_packets_follow_the_clock_of_the_pings(swathe: Swathe, tmp_path: Path) -> None:
+    def timer(time: float) -> int:
+        return 5000 + round(time * 1000)
+
+    def navigation(time: float) -> bytes:
+        when = files.civil(time)
+        source = (14, "H5BI", *when.timetuple()[:6], when.microsecond)
+        position = (29, "IdddB", timer(time), *ship(time)[::-1], 0, 3)
+        return files.laid_out(64, (0, "HB7xI", 0xFACE, 42, 64), source, position)
+
+    packets = (
+        files.xtf_ping(time + 7, number, (224, "I", timer(time))) + navigation(time) for number, time in PINGS
+    )
+    path = written(tmp_path / "a.xtf", files.xtf_header(), packets)
+    assert miss(swathe, path, clock=7) < 0.02 and "7.0 s" in findings(swathe, path)["clock-offset"]
 
 
 def test_post_processed_navigation_follows_the_clock_too(swathe: Swathe, tmp_path: Path) -> None:

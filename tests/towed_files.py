@@ -5,9 +5,10 @@ The ship runs north along 4 degrees east at 2 m/s, and is at 52 degrees north at
 
 import struct
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime, timezone
 from functools import reduce
 from operator import xor
+from typing import Any
 
 import numpy as np
 from exported import GEOD
@@ -17,7 +18,8 @@ SPEED = 2.0
 TIMES = [tenth / 10 for tenth in range(120)]
 SEABED = np.r_[np.full(10, 5), np.full(54, 300)].astype("<u2")
 Place = tuple[float, float]
-Field = tuple[int, str, *tuple[float, ...]]
+# An offset, a layout for `struct`, and the values.
+Field = tuple[Any, ...]
 
 
 def laid_out(size: int, *fields: Field) -> bytes:
@@ -35,13 +37,17 @@ def ship(time: float, astern: float = 0, east: float = 0) -> Place:
 
 
 def civil(time: float) -> datetime:
-    return datetime.fromtimestamp(START + time, UTC)
+    return datetime.fromtimestamp(START + time, timezone.utc)
 
 
 def gga(time: float, place: Place) -> bytes:
     longitude, latitude = (int(degrees) * 100 + degrees % 1 * 60 for degrees in place)
     clock = f"{civil(time):%H%M%S.%f}"[:-4]
     body = f"GPGGA,{clock},{latitude:012.7f},N,{longitude:013.7f},E,1,09,1.0,0.0,M,0.0,M,,".encode()
+    return sentence(body)
+
+
+def sentence(body: bytes) -> bytes:
     return b"$%s*%02X" % (body, reduce(xor, body))
 
 
