@@ -208,6 +208,20 @@ def test_subsystems_that_count_apart_are_not_joined_by_number(swathe: Swathe, tm
     assert info(swathe, written(tmp_path / "a.jsf", pings))["pings"] == 2 * len(PINGS)
 
 
+def test_a_subsystem_that_is_logged_late_brings_no_stale_fix(swathe: Swathe, tmp_path: Path) -> None:
+    def ping(time: float, number: int, subsystem: int) -> bytes:
+        return files.jsf_ping(time, number, *files.jsf_position(ship(int(time))), subsystem=subsystem)
+
+    messages = []
+    for number, time in PINGS:
+        messages.append(ping(time, number, 21))
+        if number > 2 and number % 2 == 0:
+            messages.append(ping(time - 0.15, 5000 + number // 2, 20))
+    path = written(tmp_path / "a.jsf", messages)
+    assert miss(swathe, path) < 0.25
+    assert set(findings(swathe, path)) <= {"no-layback"}
+
+
 def test_pings_stamped_in_whole_seconds_are_spread_over_them(swathe: Swathe, tmp_path: Path) -> None:
     pings = (files.xtf_ping(int(time), 0, *files.xtf_positions(sensor=ship(time))) for time in TIMES)
     path = written(tmp_path / "a.xtf", files.xtf_header(), pings)

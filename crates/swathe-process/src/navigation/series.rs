@@ -8,7 +8,7 @@ use crate::geodesy::wrap;
 use crate::statistics::median;
 
 /// A clock that steps back by more than this has been set, rather than read out of turn, s.
-const CLOCK_STEP: f64 = 1.0;
+pub(super) const CLOCK_STEP: f64 = 1.0;
 
 /// Values in order of time.
 #[derive(Clone, Debug)]

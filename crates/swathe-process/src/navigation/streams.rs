@@ -3,6 +3,7 @@
 use swathe_model::{Item, Origin, Ping, Position, Quantity, Time, TowPositions};
 
 use super::clock::{Arrivals, HeaderFixes};
+use super::series::CLOCK_STEP;
 use super::{Doubt, tow};
 
 /// A number that changes with time.
@@ -58,8 +59,16 @@ struct Stream {
 
 impl Stream {
     fn fix(&mut self, time: Time, position: Position) {
-        if self.fixes.last().is_none_or(|(_, last)| *last != position) {
-            self.fixes.push((time, position));
+        // Subsystems log their pings out of turn, so one can bring a held fix after a newer one has come.
+        let is_late = |latest: Time| (0.0..CLOCK_STEP).contains(&latest.since(time));
+        match &mut self.fixes[..] {
+            [.., (since, last)] if *last == position => {
+                if is_late(*since) {
+                    *since = time;
+                }
+            }
+            [.., (_, before), (latest, _)] if *before == position && is_late(*latest) => return,
+            _ => self.fixes.push((time, position)),
         }
         self.held_until = time;
     }

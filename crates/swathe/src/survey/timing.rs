@@ -7,7 +7,7 @@ use swathe_process::navigation::Measure;
 use swathe_process::statistics::median;
 
 use super::Line;
-use crate::index::{Content, PingEntry};
+use crate::index::{Content, Index, PingEntry};
 use crate::monitor::{counted, grouped};
 use crate::{Warning, findings};
 
@@ -44,16 +44,34 @@ struct Breaks<'a> {
     dropped: Vec<(Pair<'a>, u32)>,
 }
 
+/// For each ping, which counter numbered it. Side-scan frequencies that never share a ping count for themselves.
+fn counters(index: &Index) -> Vec<Option<u8>> {
+    let mut counters = vec![None; index.pings.len()];
+    for (channel, about) in index.channels.iter().filter(|(channel, _)| channel.kind.is_side_scan()) {
+        let places = || about.pings.iter().map(|&place| place as usize);
+        let counter = places().find_map(|place| counters[place]).unwrap_or(channel.band);
+        places().for_each(|place| _ = counters[place].get_or_insert(counter));
+    }
+    // The first frequency counts with the pings that have no side-scan.
+    let first = counters.iter().flatten().min().copied();
+    counters.into_iter().map(|counter| counter.or(first)).collect()
+}
+
 fn breaks(line: &Line) -> Breaks<'_> {
     // Sonars in one file count and ping on their own.
     let mut sonars = BTreeMap::<_, Vec<&PingEntry>>::new();
-    // Pings on the two sides of those that an edit leaves out are no neighbours.
-    let stretches = line.index.pings.split(PingEntry::is_left_out).enumerate();
-    for (stretch, ping) in
-        stretches.flat_map(|(stretch, pings)| pings.iter().map(move |ping| (stretch, ping)))
-    {
+    let mut stretch = 0;
+    for (ping, counter) in line.index.pings.iter().zip(counters(&line.index)) {
+        // Pings on the two sides of those that an edit leaves out are no neighbours.
+        if ping.is_left_out() {
+            stretch += 1;
+            continue;
+        }
         let down = [Content::SUB_BOTTOM, Content::ECHOGRAM].map(|only| ping.content == only);
-        sonars.entry((ping.id.device, ping.id.head, ping.id.band, down, stretch)).or_default().push(ping);
+        sonars
+            .entry((ping.id.device, ping.id.head, ping.id.band, down, counter, stretch))
+            .or_default()
+            .push(ping);
     }
     let mut breaks = Breaks::default();
     for pings in sonars.values() {
