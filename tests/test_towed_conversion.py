@@ -9,6 +9,7 @@ import pytest
 import pyxtf
 import segyio
 import towed_files as files
+from exported import info
 from towed_files import SEABED, TIMES, ship
 
 Swathe = Callable[..., CompletedProcess[str]]
@@ -64,14 +65,18 @@ def test_each_frequency_keeps_its_place_in_the_packet_and_its_rate(swathe: Swath
         rates = [channel.SecondsPerPing for channel in ping.ping_chan_headers]
         assert rates == pytest.approx([0.2, 0.2, 0.1, 0.1])
     low, high = (pyxtf.concatenate_channel(pings, header, channel)[::-1] for channel in (1, 3))
-    assert (low[::2] == SEABED).all() and not low[1::2].any() and (high == 2 * SEABED).all()
+    assert (low == SEABED).all() and (high == 2 * SEABED).all()
+    # The repeats of the lower frequency are not read back as pings.
+    swathe("convert", tmp_path / "a.xtf", "-o", tmp_path / "back.jsf")
+    counts = {record["type"]: record["count"] for record in info(swathe, tmp_path / "back.jsf")["records"]}
+    assert counts[80] == 2 * (10 + 20)
 
 
 def test_sub_bottom_is_never_in_the_place_of_the_port_side(swathe: Swathe, tmp_path: Path) -> None:
     profiles = [files.jsf_trace(time, 7, (0, 0), samples=3 * SEABED) for time in (0, 0.15)]
     _, pings = converted(swathe, tmp_path, [*weighted([0, 0, 0]), *profiles])
     peaks = [[samples.max(initial=0) for samples in ping.data] for ping in pings]
-    assert peaks == [[300, 300, 900], [300, 300, 0], [0, 0, 900], [300, 300, 0]]
+    assert peaks == [[300, 300, 900], [300, 300, 0], [300, 300, 900], [300, 300, 0]]
 
 
 def test_segy_has_the_envelope_or_the_waveform(swathe: Swathe, tmp_path: Path) -> None:

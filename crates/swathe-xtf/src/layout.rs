@@ -10,6 +10,9 @@ use crate::records::{
 /// The full scale of a channel whose samples are as the sonar gave them, V.
 pub(crate) const USUAL_VOLT_SCALE: f32 = 5.0;
 
+/// In the spare bytes of a channel's header, swathe's mark for samples that only fill its place in a packet.
+pub(crate) const FILLER: swathe_wire::Reserved<4> = swathe_wire::Reserved(*b"FILL");
+
 /// Packets may be padded to a multiple of 64 bytes, and some writers pad one that already is.
 pub(crate) const MOST_PADDING: usize = 64;
 

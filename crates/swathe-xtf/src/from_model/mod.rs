@@ -1,12 +1,13 @@
 //! From the survey model to packets.
 
 mod header;
+mod history;
 mod samples;
 mod sonar;
 
 use header::Channels;
+use history::History;
 use samples::Storage;
-use sonar::PingRates;
 use swathe_format::{Encoder, Losses, Outline, Patch};
 use swathe_model::{Anchor, Attitude, Channel, Fix, Installation, Item, Mark, Position, Time, Trace};
 
@@ -29,7 +30,7 @@ pub(crate) struct XtfEncoder {
     storage: Option<Storage>,
     /// The packets that came before the file header could be written.
     waiting: Vec<u8>,
-    rates: PingRates,
+    history: History,
     /// Traces that wait for those of other frequencies from the same transmission.
     held: Vec<Trace>,
 }
@@ -135,7 +136,7 @@ impl XtfEncoder {
             installation: Installation::default(),
             storage: None,
             waiting: Vec::new(),
-            rates: PingRates::default(),
+            history: History::default(),
             held: Vec::new(),
         }
     }
@@ -158,8 +159,9 @@ impl XtfEncoder {
 
     fn write_traces(&mut self, traces: Vec<&Trace>, out: &mut Vec<u8>, lost: &mut Losses) {
         let storage = self.begin(&traces, out);
-        traces.iter().for_each(|trace| self.rates.add(trace));
-        let writer = sonar::Writer { channels: &self.channels, storage, grid: self.grid, rates: &self.rates };
+        traces.iter().for_each(|trace| self.history.add(trace));
+        let mut writer =
+            sonar::Writer { channels: &self.channels, storage, grid: self.grid, history: &mut self.history };
         writer.write(traces, out, lost);
     }
 

@@ -89,6 +89,13 @@ impl Storage {
         }
     }
 
+    pub(super) fn zeros(self, count: usize) -> Samples<'static> {
+        match self {
+            Self::Words => std::iter::repeat_n(0u16, count).collect(),
+            Self::Floats => std::iter::repeat_n(0f32, count).collect(),
+        }
+    }
+
     /// The samples of `trace` behind so many `zeros`, in the order of the file, and their weight.
     pub(super) fn store(
         self,

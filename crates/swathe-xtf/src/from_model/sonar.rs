@@ -1,18 +1,11 @@
 //! The sonar packets of one ping.
 
-use std::collections::BTreeMap;
-
 use swathe_format::{Losses, adapt::single_beam_ping};
-use swathe_model::{Anchor, Channel, ChannelKind, KNOT, NOMINAL_SOUND_SPEED, Ping, Time, Trace};
-use swathe_wire::{Field, Samples};
+use swathe_model::{Anchor, ChannelKind, KNOT, NOMINAL_SOUND_SPEED, Ping, Time, Trace};
+use swathe_wire::Field;
 
-use super::{
-    compass, coordinates,
-    header::{Block, Channels},
-    motion,
-    samples::Storage,
-    time_tag,
-};
+use super::{compass, coordinates, header::Channels, history::History, motion, samples::Storage, time_tag};
+use crate::layout::FILLER;
 use crate::records::{
     CHANNEL_HEADER_SIZE, Calendar, ChannelData, ChannelHeader, MAGIC, PING_HEADER_SIZE, PacketStart,
     PingHeader, Sonar,
@@ -22,27 +15,7 @@ pub(super) struct Writer<'a> {
     pub(super) channels: &'a Channels,
     pub(super) storage: Storage,
     pub(super) grid: bool,
-    pub(super) rates: &'a PingRates,
-}
-
-/// For each channel, the time of its latest ping and how long after the one before that came, s.
-#[derive(Default)]
-pub(super) struct PingRates(BTreeMap<Channel, (Time, Option<f64>)>);
-
-impl PingRates {
-    pub(super) fn add(&mut self, trace: &Trace) {
-        let time = trace.ping.time;
-        let (latest, interval) = self.0.entry(trace.channel).or_insert((time, None));
-        if time > *latest {
-            *interval = Some(time.since(*latest));
-        }
-        *latest = time;
-    }
-
-    fn interval(&self, block: &Block) -> f32 {
-        let latest = self.0.get(&block.channel).and_then(|(_, interval)| *interval);
-        latest.or(block.levels.map(|levels| levels.ping_interval)).unwrap_or(0.0) as f32
-    }
+    pub(super) history: &'a mut History,
 }
 
 fn kilohertz(hertz: Option<f32>) -> u16 {
@@ -133,7 +106,7 @@ impl Writer<'_> {
             ground_range: if trace.ground_range { range } else { 0.0 },
             delay: (start * to_packet) as f32,
             duration: (duration * to_packet) as f32,
-            ping_interval: self.rates.interval(block),
+            ping_interval: self.history.interval(block) as f32,
             frequency: kilohertz(frequency),
             count: samples.len() as u32,
             weight,
@@ -142,26 +115,43 @@ impl Writer<'_> {
         ChannelData { header, samples }
     }
 
-    /// Gives each shared channel that did not ping its place, with no samples.
-    fn add_silent_channels(&self, channels: &mut Vec<ChannelData<'static>>) {
-        for (index, block) in self.channels.0[..self.channels.shared()].iter().enumerate() {
+    /// What takes the place of a channel that did not ping at `time`, in a packet with the channel `other`.
+    ///
+    /// MB-System stops at side-scan with no samples, so that repeats its latest ping, or else has zeros.
+    fn filler(&self, index: usize, time: Time, other: &ChannelHeader) -> ChannelData<'static> {
+        let block = &self.channels.0[index];
+        let count = if block.channel.kind.is_side_scan() { other.count } else { 0 };
+        let blank = || ChannelData {
+            header: ChannelHeader {
+                number: index as u16,
+                slant_range: other.slant_range,
+                duration: other.duration,
+                ping_interval: self.history.interval(block) as f32,
+                frequency: kilohertz(block.frequency),
+                count,
+                ..ChannelHeader::default()
+            },
+            samples: self.storage.zeros(count as usize),
+        };
+        let mut filler = self.history.current(block, time).cloned().unwrap_or_else(blank);
+        filler.header.spare = FILLER;
+        filler
+    }
+
+    /// Gives every shared channel its place among the `channels` of a packet.
+    fn complete(&mut self, channels: &mut Vec<ChannelData<'static>>, time: Time) {
+        let shared = self.channels.shared();
+        for (index, block) in self.channels.0[..shared].iter().enumerate() {
             if channels.get(index).is_none_or(|data| usize::from(data.header.number) != index) {
-                let ChannelHeader { slant_range, duration, .. } = channels[0].header;
-                let header = ChannelHeader {
-                    number: index as u16,
-                    slant_range,
-                    duration,
-                    ping_interval: self.rates.interval(block),
-                    frequency: kilohertz(block.frequency),
-                    ..ChannelHeader::default()
-                };
-                channels.insert(index, ChannelData { header, samples: Samples::default() });
+                channels.insert(index, self.filler(index, time, &channels[0].header));
+            } else if shared > 2 && block.channel.kind.is_side_scan() {
+                self.history.keep(block.channel, &channels[index]);
             }
         }
     }
 
     /// Writes a packet for each beam of the shared channels, and one for each other channel.
-    pub(super) fn write(&self, traces: Vec<&Trace>, out: &mut Vec<u8>, lost: &mut Losses) {
+    pub(super) fn write(&mut self, traces: Vec<&Trace>, out: &mut Vec<u8>, lost: &mut Losses) {
         let mut known = Vec::new();
         for trace in traces {
             match self.channels.index(trace.channel) {
@@ -169,7 +159,8 @@ impl Writer<'_> {
                 None => lost.add("channels that the file header has no room for"),
             }
         }
-        let is_shared = |index: usize| index < self.channels.shared();
+        let shared = self.channels.shared();
+        let is_shared = |index: usize| index < shared;
         known.sort_by_key(|&(index, trace)| (!is_shared(index), trace.beam, index));
         let together =
             |a: &(usize, &Trace), b: &(usize, &Trace)| is_shared(b.0) && a.1.beam == b.1.beam && a.0 != b.0;
@@ -181,7 +172,7 @@ impl Writer<'_> {
             let mut channels: Vec<_> =
                 group.iter().map(|&(index, trace)| self.channel(index, trace, &ping, lost)).collect();
             if is_shared(group[0].0) {
-                self.add_silent_channels(&mut channels);
+                self.complete(&mut channels, ping.time);
             }
             let sizes = channels.iter().map(|data| CHANNEL_HEADER_SIZE + data.samples.as_bytes().len());
             let length = (PING_HEADER_SIZE + sizes.sum::<usize>()).next_multiple_of(64);

@@ -6,7 +6,7 @@ use swathe_wire::Number;
 
 use super::{beams, positive};
 use crate::{
-    layout::{Basis, ChannelLayout, Plan},
+    layout::{Basis, ChannelLayout, FILLER, Plan},
     records::{ChannelHeader, Sonar},
 };
 
@@ -67,7 +67,7 @@ pub(super) fn emit(sonar: &Sonar<'_>, plan: &Plan, ping: &Ping, beam: Option<(u8
             out.notice(Severity::Skipped, "a channel is neither side-scan nor sub-bottom");
             continue;
         };
-        if count == 0 {
+        if count == 0 || data.header.spare == FILLER {
             continue;
         }
         let Some((start, duration)) = window(&data.header, layout, channel.kind, ping) else {
