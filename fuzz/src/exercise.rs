@@ -56,6 +56,7 @@ fn recode(format: &dyn Format, frame: &[u8]) {
     let mut again = Vec::new();
     let record = match format.name() {
         "s7k" => swathe_s7k::frame::record_bytes(frame).unwrap_or_default(),
+        "all" => swathe_all::to_little_endian(frame),
         _ => frame.into(),
     };
     let decoded = match format.name() {
@@ -64,6 +65,8 @@ fn recode(format: &dyn Format, frame: &[u8]) {
         "sdf" => swathe_sdf::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
         "sds" => swathe_sds::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
         "tdy" => swathe_tdy::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
+        "all" => swathe_all::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
+        "kmall" => swathe_kmall::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
         _ => swathe_xtf::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
     };
     assert!(decoded.is_err() || again == *record, "a record encodes to other bytes than it came from");
@@ -94,7 +97,8 @@ pub fn file(format: &'static dyn Format, bytes: &[u8]) {
     let mut groups: Vec<_> = batch.items.chunk_by(same_ping).collect();
     groups.sort_by_key(|group| group[0].time());
     let items = groups.concat();
-    for format in [format, FORMATS[choice % FORMATS.len()]] {
+    let writable: Vec<_> = FORMATS.into_iter().filter(|format| format.is_writable()).collect();
+    for format in [format, writable[choice % writable.len()]] {
         let written = swathe_testkit::encode(format, &items).0.len();
         assert!(written < (1 << 20) + 4096 * bytes.len(), "{format:?} takes {written} bytes");
     }

@@ -6,6 +6,7 @@ use fastrand::Rng;
 use swathe_format::{DecodeOptions, Format};
 use swathe_model::make;
 use swathe_s7k::frame::NetworkFrame;
+use swathe_testkit::kongsberg::{all::Recorder, kmall};
 use swathe_testkit::{decode, laid_out, random_body};
 use swathe_wire::{Frame, RecordInfo};
 
@@ -62,6 +63,9 @@ fn simulated(format: &dyn Format) -> Vec<Vec<u8>> {
     }
     if format.name() == "s7k" {
         seeds.extend(seeds.clone().iter().map(|seed| packets(&seed[frames[0].1..], 0).concat()));
+    }
+    if format.name() == "all" {
+        seeds.push(Recorder { big_endian: true, ..Recorder::default() }.file(1));
     }
     seeds.push(short);
     seeds
@@ -126,6 +130,8 @@ fn framed(format: &dyn Format, record: &RecordInfo, first: &[u8], random: &mut R
             let patches = vec![(7, size + 56), (37, 45), (41, size + 45)];
             ([&head, &body, &b"TDYMB01_END"[..]].concat(), patches)
         }
+        "all" => (Recorder::default().datagram(kind as u8, 0, 0, &body), Vec::new()),
+        "kmall" => (kmall::datagram(&(kind | u32::from(b'#') << 24).to_be_bytes(), 0, &body), Vec::new()),
         _ => (body, Vec::new()),
     };
     for (at, value) in patches {

@@ -3,7 +3,7 @@
 mod reading;
 
 use swathe_format::Format;
-use swathe_kmall::records::Body;
+use swathe_kmall::records::{Body, Soundings};
 use swathe_kmall::{Kmall, Packet};
 use swathe_testkit::kongsberg::{check_recordings, kmall};
 use swathe_testkit::{
@@ -34,11 +34,27 @@ fn the_page_lists_the_datagrams() {
 
 #[test]
 fn every_datagram_encodes_to_its_own_bytes() {
-    check_round_trips(Body::TABLE, |kind, bytes| {
+    let recode = |kind, bytes: &[u8]| {
         let mut again = Vec::new();
         Body::decode(kind, bytes).ok()??.encode(&mut again);
         Some(again)
-    });
+    };
+    let others: Vec<_> =
+        Body::TABLE.iter().filter(|record| record.kind != Soundings::KIND).cloned().collect();
+    check_round_trips(&others, recode);
+
+    // Random bytes seldom satisfy all the sizes in an MRZ, so each byte of a sound one is changed in turn.
+    let datagram = kmall::soundings(0, 0, 0.0);
+    let mut decoded = 0;
+    for at in 0..500 {
+        let mut body = datagram[20..datagram.len() - 4].to_vec();
+        body[at] ^= 1 << (at % 8);
+        if let Some(again) = recode(Soundings::KIND, &body) {
+            assert!(again == body, "byte {at} is not kept");
+            decoded += 1;
+        }
+    }
+    assert!(decoded > 470, "only {decoded} decoded");
 }
 
 #[test]

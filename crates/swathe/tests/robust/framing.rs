@@ -31,7 +31,7 @@ fn lengthen(format: &dyn Format, kind: u32, bytes: &mut [u8], more: usize) -> bo
         ("s7k", _) => 8,
         ("jsf", _) => 12,
         ("sdf", _) => 4,
-        ("sds", _) => 0,
+        ("sds" | "all" | "kmall", _) => 0,
         ("tdy", 2) => 7,
         ("tdy", _) => 27,
         _ => 10,
@@ -125,13 +125,15 @@ fn header(format: &dyn Format, past: usize) -> Vec<u8> {
 
 #[test]
 fn nothing_but_sync_patterns_or_headers_takes_linear_work() {
-    let patterns: [&[u8]; 6] = [
+    let patterns: [&[u8]; 8] = [
         b"\xff\xff\0\0",
         b"\x01\x16",
         b"\xff\xff\xff\xff\xb9\x0b\0\0",
         b"CNYS\xaa\xaa\xaa",
         b"TDYMB01",
         b"\xce\xfa",
+        b"\x02X",
+        b"#MRZ",
     ];
     for (format, pattern) in FORMATS.into_iter().zip(patterns) {
         for unit in [pattern.to_vec(), header(format, 0), header(format, 3)] {

@@ -31,6 +31,10 @@ fn mend(format: &str, frame: &mut [u8]) {
             }
             frame[15] = swathe_wire::byte_sum(&frame[..15]) as u8;
         }
+        "all" => {
+            let (summed, trailer) = frame.split_last_chunk_mut::<3>().unwrap();
+            trailer[1..].copy_from_slice(&(swathe_wire::byte_sum(&summed[5..]) as u16).to_le_bytes());
+        }
         _ => {}
     }
 }

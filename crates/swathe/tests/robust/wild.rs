@@ -115,5 +115,6 @@ fn in_side_scan() {
         motion: Motion::SUBMERGED,
         side_scan: Some(make!(SideScan { range: 20.0, samples: 64 })),
     });
-    holds_still(&FORMATS, survey, "sidescan");
+    let writable: Vec<_> = FORMATS.into_iter().filter(|format| format.is_writable()).collect();
+    holds_still(&writable, survey, "sidescan");
 }
