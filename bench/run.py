@@ -22,6 +22,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import kongsberg
+
 ROOT = Path(__file__).resolve().parent.parent
 Command = Sequence[object]
 
@@ -37,8 +39,10 @@ FORMATS = {
     "xtf": SIDE_SCAN,
 }
 RESOLUTION = {"s7k": 1.0, "jsf": 0.1}
-# MB-System's number for version 3 of the 7k format.
+# MB-System's numbers for version 3 of the 7k format, and for .all.
 MB_FORMAT = 89
+MB_FORMAT_OF_ALL = 58
+RECORDING = ROOT.parent / "shared/data/kongsberg/em710-quay.all"
 
 
 @dataclass
@@ -135,16 +139,27 @@ class Bench:
     def map(self, survey: Path, format: str, *options: object) -> Command:
         return [self.program, "map", survey, "-o", "map", "--resolution", RESOLUTION[format], *options]
 
+    def recorded_line(self) -> Path | None:
+        """One .all line of about 300 MB, if there is a recording to make it of."""
+        line = self.folder / "line.all"
+        if not line.exists() and RECORDING.exists():
+            kongsberg.repeat(RECORDING, self.folder / "making.all", 300_000_000)
+            (self.folder / "making.all").rename(line)
+        return line if line.exists() else None
+
+    def mbgrid(self, line: Path, mb_format: int) -> Command:
+        datalist = self.folder / f"datalist-{mb_format}.mb-1"
+        datalist.write_text(f"{line} {mb_format}\n")
+        summary = subprocess.run([self.program, "info", "--json", line], check=True, capture_output=True)
+        west, south, east, north = json.loads(summary.stdout)["files"][0]["bounds"]
+        area = f"-R{west - 0.001}/{east + 0.001}/{south - 0.0002}/{north + 0.0002}"
+        return ["mbgrid", "-I", datalist, "-O", "grid", "-A2", "-F1", area, "-E1/1/meters!"]
+
     def speed(self, extra: dict[str, str]) -> None:
         """Each job on one line of 306 MB."""
         s7k, jsf = self.line("s7k"), self.line("jsf")
-        datalist = self.folder / "datalist.mb-1"
-        datalist.write_text(f"{s7k} {MB_FORMAT}\n")
-        summary = subprocess.run([self.program, "info", "--json", s7k], check=True, capture_output=True)
-        west, south, east, north = json.loads(summary.stdout)["files"][0]["bounds"]
-        area = f"-R{west - 0.001}/{east + 0.001}/{south - 0.0002}/{north + 0.0002}"
         peers: dict[str, list[Command]] = {
-            "grid": [["mbgrid", "-I", datalist, "-O", "grid", "-A2", "-F1", area, "-E1/1/meters!"]],
+            "grid": [self.mbgrid(s7k, MB_FORMAT)],
             "csv": [["mblist", f"-F{MB_FORMAT}", "-I", s7k, "-MA", "-G,", "-ON#JXYz"]],
             "mosaic": [],
         }
@@ -161,6 +176,9 @@ class Bench:
             ("7k to CSV", "csv", s7k, [self.program, "convert", s7k, "-o", "out.csv"]),
             ("JSF to a 0.1 m mosaic", "mosaic", jsf, self.map(jsf, "jsf")),
         ]
+        if recorded := self.recorded_line():
+            peers["recorded grid"] = [self.mbgrid(recorded, MB_FORMAT_OF_ALL)]
+            jobs.append((".all to a 1 m grid", "recorded grid", recorded, self.map(recorded, "s7k")))
         print(
             "| Job | Seconds | MB/s | `dd`, MB/s | Times `dd` | Two threads against one | Resident MB | Peers |"
         )
