@@ -78,7 +78,7 @@ impl Layers {
 
     /// The profile with `point` put into it, in place of any at its depth.
     #[must_use]
-    pub fn spliced(&self, point: ProfilePoint) -> Self {
+    pub(super) fn spliced(&self, point: ProfilePoint) -> Self {
         let above = &self.0[..self.layer_at(point.depth - THINNEST)];
         let below = &self.0[self.layer_at(point.depth + THINNEST)..];
         Self([above, &[point], below].concat())

@@ -66,6 +66,8 @@ impl FirstLayer {
 /// The rays of one ping, with the speed of sound that was measured at its sonar.
 pub struct SplicedFan<'a> {
     layers: &'a Layers,
+    /// Of the sonar, m.
+    depth: f64,
     /// `None` if there is nothing to splice in.
     first: Option<FirstLayer>,
     /// The rays from the foot of the first layer, or else from the sonar.
@@ -83,7 +85,7 @@ impl Tracer {
             FirstLayer { top: ProfilePoint { depth, speed }, foot }
         });
         let fan = self.fan(first.map_or(depth, |first| first.foot.depth));
-        SplicedFan { layers, first, fan, spliced: None }
+        SplicedFan { layers, depth, first, fan, spliced: None }
     }
 }
 
@@ -93,62 +95,80 @@ impl SplicedFan<'_> {
         let Some(first) = self.first else { return self.fan.trace(slowness, upward, time) };
         let cosine = (1.0 - (slowness * first.top.speed).powi(2)).sqrt() * if upward { -1.0 } else { 1.0 };
         let [aside, left] = first.cross(slowness, cosine, time);
-        if !left.is_nan() {
-            let [distance, down] = self.fan.trace(slowness, false, left)?;
-            return Some([aside + distance, first.thickness() + down]);
-        }
-        let reached = first.within(slowness, cosine, time);
-        if reached[0].is_nan() { self.exact(first, slowness, upward, time) } else { Some(reached) }
+        let quick = if left.is_nan() {
+            Some(first.within(slowness, cosine, time)).filter(|reached| !reached[0].is_nan())
+        } else {
+            self.fan
+                .tabulated(slowness, left)
+                .map(|[distance, down]| [aside + distance, first.thickness() + down])
+        };
+        quick.or_else(|| self.exact(slowness, upward, time))
     }
 
-    /// As [`Fan::trace_lanes`]. `speed` is the one that was spliced in, if any was.
+    /// As [`Self::trace`] for the first `used` lanes, with NaN for a ray that cannot be traced or has no time. A
+    /// launch is the sine and the cosine of an angle from straight down, and a time in seconds. The angles were
+    /// measured with a speed of sound of `speed`, which is the one that was spliced in if any was.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
     pub(crate) fn trace_lanes(&mut self, used: usize, launches: [&Lanes; 3], speed: f64) -> [Lanes; 2] {
         let [sine, cosine, time] = launches;
         let used = used.min(LANES);
         let per_speed = 1.0 / speed;
-        // A closure that is not inlined would be compiled for the oldest processor.
-        #[allow(clippy::manual_map)]
-        let crossed = match self.first {
-            Some(first) => Some(lanes::each(
-                launches,
-                #[inline(always)]
-                |[sine, cosine, time]| first.cross(sine * per_speed, cosine, time),
-            )),
-            None => None,
+        let [mut across, mut down] = match self.first {
+            Some(first) => self.quick_lanes(first, used, launches),
+            None => self.fan.tabulated_lanes(used, [sine, time], speed),
         };
-        let left = crossed.as_ref().map_or(time, |[_, left]| left);
-        let [mut across, mut down] = self.fan.trace_lanes(used, [sine, cosine, left], speed);
-        let (Some(first), Some([aside, _])) = (self.first, &crossed) else { return [across, down] };
+        let mut all_found = true;
+        for lane in 0..used {
+            all_found &= across[lane].is_finite() & (cosine[lane] >= 0.0);
+        }
+        for lane in 0..if all_found { 0 } else { used } {
+            let upward = cosine[lane] < 0.0;
+            if time[lane] > 0.0 && (upward || !across[lane].is_finite()) {
+                let reached = self.exact(sine[lane] * per_speed, upward, time[lane]);
+                [across[lane], down[lane]] = reached.unwrap_or([f64::NAN; 2]);
+            }
+        }
+        [across, down]
+    }
+
+    /// The rays that end within the first layer, or cross it and are in the tables; NaN for the others.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
+    fn quick_lanes(&mut self, first: FirstLayer, used: usize, launches: [&Lanes; 3]) -> [Lanes; 2] {
+        let per_speed = 1.0 / first.top.speed;
+        let [aside, left] = &lanes::each(
+            launches,
+            #[inline(always)]
+            |[sine, cosine, time]| first.cross(sine * per_speed, cosine, time),
+        );
+        let [mut across, mut down] = self.fan.tabulated_lanes(used, [launches[0], left], first.top.speed);
         let mut all_crossed = true;
         for lane in 0..used {
             across[lane] += aside[lane];
             down[lane] += first.thickness();
             all_crossed &= !left[lane].is_nan();
         }
-        if all_crossed {
-            return [across, down];
-        }
-        let [inner_across, inner_down] = lanes::each(
-            launches,
-            #[inline(always)]
-            |[sine, cosine, time]| first.within(sine * per_speed, cosine, time),
-        );
-        for lane in (0..used).filter(|&lane| left[lane].is_nan() && time[lane] > 0.0) {
-            [across[lane], down[lane]] = if inner_across[lane].is_nan() {
-                self.exact(first, sine[lane] * per_speed, cosine[lane] < 0.0, time[lane])
-                    .unwrap_or([f64::NAN; 2])
-            } else {
-                [inner_across[lane], inner_down[lane]]
-            };
+        if !all_crossed {
+            let [inner_across, inner_down] = lanes::each(
+                launches,
+                #[inline(always)]
+                |[sine, cosine, time]| first.within(sine * per_speed, cosine, time),
+            );
+            for lane in (0..used).filter(|&lane| left[lane].is_nan()) {
+                across[lane] = inner_across[lane];
+                down[lane] = inner_down[lane];
+            }
         }
         [across, down]
     }
 
-    fn exact(&mut self, first: FirstLayer, slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
-        let spliced = self.spliced.get_or_insert_with(|| self.layers.spliced(first.top));
-        spliced.trace(first.top.depth, slowness, upward, time)
+    fn exact(&mut self, slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
+        let layers = match self.first {
+            Some(first) => self.spliced.get_or_insert_with(|| self.layers.spliced(first.top)),
+            None => self.layers,
+        };
+        layers.trace(self.depth, slowness, upward, time)
     }
 }
 

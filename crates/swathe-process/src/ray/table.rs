@@ -149,20 +149,24 @@ pub struct Fan<'a> {
 impl Fan<'_> {
     /// As [`Layers::trace`].
     pub fn trace(&mut self, slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
-        let [ray, left, aside, weights @ ..] = self.top.cross(slowness, time);
-        let reached = self.top.reach(self.look_up(ray, weights, left), left, aside);
-        if reached[0].is_finite() && !upward { Some(reached) } else { self.exact(slowness, upward, time) }
+        let tabulated = self.tabulated(slowness, time).filter(|_| !upward);
+        tabulated.or_else(|| self.tracer.layers.trace(self.depth, slowness, upward, time))
     }
 
-    /// As [`Self::trace`] for the first `used` lanes, with NaN for a ray that cannot be traced or has no time. A
-    /// launch is the sine and the cosine of an angle from straight down, as measured with a speed of sound of
-    /// `speed`, and a time in seconds.
+    /// How far across and down a ray that leaves downward gets, if the tables hold it.
+    pub(super) fn tabulated(&mut self, slowness: f64, time: f64) -> Option<[f64; 2]> {
+        let [ray, left, aside, weights @ ..] = self.top.cross(slowness, time);
+        Some(self.top.reach(self.look_up(ray, weights, left), left, aside)).filter(|at| at[0].is_finite())
+    }
+
+    /// The same for the first `used` lanes, with NaN for a ray that the tables do not hold. A launch is the sine of
+    /// an angle from straight down, as measured with a speed of sound of `speed`, and a time in seconds.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
-    pub(crate) fn trace_lanes(
+    pub(super) fn tabulated_lanes(
         &mut self,
         used: usize,
-        [sine, cosine, time]: [&Lanes; 3],
+        [sine, time]: [&Lanes; 2],
         speed: f64,
     ) -> [Lanes; 2] {
         let (top, per_speed, used) = (self.top, 1.0 / speed, used.min(LANES));
@@ -175,22 +179,11 @@ impl Fan<'_> {
         for lane in 0..used {
             nodes[lane] = self.look_up(ray[lane], [a[lane], b[lane], c[lane], d[lane]], left[lane]);
         }
-        let ([mut across, mut down], mut held) = ([[0.0; LANES]; 2], true);
+        let [mut across, mut down] = [[0.0; LANES]; 2];
         for lane in 0..used {
             [across[lane], down[lane]] = top.reach(nodes[lane], left[lane], aside[lane]);
-            held &= across[lane].is_finite() & (cosine[lane] >= 0.0);
-        }
-        for lane in 0..if held { 0 } else { used } {
-            if time[lane] > 0.0 && (!across[lane].is_finite() || cosine[lane] < 0.0) {
-                let reached = self.exact(sine[lane] * per_speed, cosine[lane] < 0.0, time[lane]);
-                [across[lane], down[lane]] = reached.unwrap_or([f64::NAN; 2]);
-            }
         }
         [across, down]
-    }
-
-    fn exact(&self, slowness: f64, upward: bool, time: f64) -> Option<[f64; 2]> {
-        self.tracer.layers.trace(self.depth, slowness, upward, time)
     }
 
     /// The blend by `weights` of the four rays around `ray`, at the steps before and after `time`; NaN where the
@@ -234,7 +227,7 @@ mod tests {
         let tracer = Tracer::new(Layers::new(&make!(Profile { points: points.into() })).unwrap());
         let mut random = fastrand::Rng::with_seed(1);
         for widest in [1.0, 2.0, 3.1].repeat(30) {
-            let (mut fan, used) = (tracer.fan(8.0 * random.f64()), random.usize(..=LANES));
+            let (mut fan, used) = (tracer.spliced_fan(8.0 * random.f64(), None), random.usize(..=LANES));
             let angles: Lanes = std::array::from_fn(|_| widest * random.f64());
             let times: Lanes = std::array::from_fn(|_| 2f64.powf(20.0 * random.f64() - 15.0));
             let [across, down] =
