@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,22 @@ def shared():
     if not (folder / "data").is_dir():
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{folder} is missing")
     return folder
+
+
+@pytest.fixture
+def accept(shared, program):
+    """Runs one of the checks in the shared folder, which must hold."""
+
+    def run(*arguments):
+        command = [sys.executable, "checks/accept", *map(str, arguments)]
+        environment = {**os.environ, "SWATHE": os.path.abspath(program)}
+        done = subprocess.run(
+            command, cwd=shared, env=environment, capture_output=True, text=True, check=False
+        )
+        print(done.stdout)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    return run
 
 
 @pytest.fixture

@@ -2,9 +2,6 @@
 
 import csv
 import json
-import os
-import subprocess
-import sys
 
 import pytest
 
@@ -19,20 +16,6 @@ PINGS = {
     "reframed/yolla.s7k": 90,
     "reframed/yolla.tdy": 90,
 }
-
-
-@pytest.fixture
-def accept(shared, program):
-    def run(*arguments):
-        command = [sys.executable, "checks/accept", *map(str, arguments)]
-        environment = {**os.environ, "SWATHE": os.path.abspath(program)}
-        done = subprocess.run(
-            command, cwd=shared, env=environment, capture_output=True, text=True, check=False
-        )
-        print(done.stdout)
-        assert done.returncode == 0, done.stdout + done.stderr
-
-    return run
 
 
 def test_7k_soundings_match_the_sonars_own(accept):

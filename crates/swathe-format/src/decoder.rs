@@ -13,6 +13,8 @@ pub struct DecodeOptions {
     pub corrected_soundings: bool,
     /// Unpack every second 12-bit sample with its low byte last rather than its low nibble first.
     pub alternate_packing: bool,
+    /// The file is one of water column, and its partner gives the soundings and snippets that it may repeat.
+    pub water_column_only: bool,
 }
 
 /// Which bulk data to decode. Items that are not wanted still come, without their arrays, so a first pass

@@ -90,6 +90,9 @@ pub struct Origin {
 }
 
 impl Origin {
+    /// The rank of a stream that the file says the sonar itself used, so that the choice is in no doubt.
+    pub const ACTIVE_RANK: u8 = 5;
+
     /// Names a stream. Ranks below 200 are preferred to the values in ping headers.
     pub const fn new(name: &'static str, rank: u8, anchor: Anchor) -> Self {
         Self { rank, name, anchor, device: 0, port: 0 }

@@ -139,9 +139,7 @@ impl Swath {
     pub fn is_on_datum(&self) -> bool {
         self.geometry == Geometry::Corrected && !self.below_water_line && self.datum.is_none()
     }
-}
 
-impl Swath {
     /// Whether any of its sectors was sent at another time than the ping's.
     pub fn has_delays(&self) -> bool {
         self.sectors.iter().any(|sector| sector.delay != 0.0)

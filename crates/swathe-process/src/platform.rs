@@ -155,7 +155,10 @@ impl<'a> Platform<'a> {
     /// The height of the mean water surface above the ellipsoid at `time`. It is worked out at the fixes on
     /// both sides, so that the heave between them comes from the faster motion sensor.
     pub fn water_level(&self, time: Time) -> Result<f64, Missing> {
-        let heights = self.navigation.series(Measure::Height).ok_or(Missing::WaterLevel)?;
+        let Some(heights) = self.navigation.series(Measure::Height) else {
+            let reference = self.navigation.reading(Quantity::MeanHeight, time);
+            return reference.map(|height| height + self.water_line).ok_or(Missing::WaterLevel);
+        };
         let ([a, b], share) =
             heights.values.around(time.after(self.height_latency)).ok_or(Missing::WaterLevel)?;
         let level = |(stamp, height): (Time, f64)| {

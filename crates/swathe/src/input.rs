@@ -78,6 +78,11 @@ impl Input {
             .map_or_else(|| self.path.metadata().map_or(0, |m| m.len()), |source| source.size())
     }
 
+    /// Whether it is read from this computer's file system.
+    pub(crate) fn is_local(&self) -> bool {
+        self.source.is_none()
+    }
+
     /// Whether it was found in a folder rather than named.
     #[doc(hidden)]
     pub fn is_incidental(&self) -> bool {

@@ -17,7 +17,7 @@ bitflags::bitflags! {
         const SOUNDINGS = 1 << 3;
         /// Soundings are worked out from raw measurements, rather than taken as the file holds them.
         const RAYS = 1 << 4;
-        /// Such soundings are referred to a vertical datum.
+        /// Soundings are referred to a vertical datum.
         const DEPTHS = 1 << 5;
         /// A side-scan or a sub-bottom profiler is put in its place astern.
         const TOWING = 1 << 6;
@@ -51,6 +51,8 @@ bitflags::bitflags! {
         const UNEVEN_SIDES = 1 << 20;
         /// Channels of traces are read.
         const TRACES = 1 << 21;
+        /// The depth of the sonar is added to its soundings.
+        const DRAFT = 1 << 30;
     }
 }
 
@@ -61,6 +63,7 @@ impl Work {
         .union(Self::MOUNTING)
         .union(Self::SOUNDINGS)
         .union(Self::RAYS)
+        .union(Self::DRAFT)
         .union(Self::DEPTHS);
 
     /// What the place of a sonar depends on.

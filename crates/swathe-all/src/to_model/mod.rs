@@ -54,6 +54,7 @@ fn body(frame: &[u8]) -> Option<Body<'_>> {
 #[derive(Clone, Debug, Default)]
 struct Context {
     prefer_stored: bool,
+    water_column_only: bool,
     setup: Option<Arc<Setup>>,
     /// The depth of a vehicle has been logged.
     has_depth_sensor: bool,
@@ -98,7 +99,11 @@ pub(crate) struct ToModel {
 
 impl ToModel {
     pub(crate) fn new(options: &DecodeOptions) -> Self {
-        let context = Context { prefer_stored: options.corrected_soundings, ..Context::default() };
+        let context = Context {
+            prefer_stored: options.corrected_soundings,
+            water_column_only: options.water_column_only,
+            ..Context::default()
+        };
         Self { context, ..Self::default() }
     }
 
@@ -119,6 +124,10 @@ impl ToModel {
             Body::Position(record) => self.sensors.position(record, time, context.setup.as_deref(), out),
             Body::Height(record) if record.is_depth() => context.has_depth_sensor = true,
             Body::Height(record) => self.sensors.height(record, time, context.setup.as_deref(), out),
+            Body::WaterColumn(record) => {
+                self.water_columns.add(context.ping(header, time), record, frame, out)
+            }
+            _ if context.water_column_only => {}
             Body::RangeAndAngle(_) | Body::OldRangeAndAngle(_) => {
                 self.pings.add(context.ping(header, time), Half::Raw, frame, context, out);
             }
@@ -128,9 +137,6 @@ impl ToModel {
             Body::SeabedImage(record) => {
                 let (ping, raw) = self.pings.for_image(context.ping(header, time));
                 imagery::seabed_image(record, ping, raw.as_ref().map(|raw| &*raw.0), out);
-            }
-            Body::WaterColumn(record) => {
-                self.water_columns.add(context.ping(header, time), record, frame, out)
             }
             _ => {}
         }

@@ -10,9 +10,9 @@ use crate::records::{
 };
 
 /// Whatever the sonar used.
-const ACTIVE: Origin = Origin::new("active", 10, Anchor::Sensor);
+const ACTIVE: Origin = Origin::new("active", Origin::ACTIVE_RANK, Anchor::Sensor);
 /// The compass, if the sonar used it. Its headings must not be interleaved with those of a motion sensor.
-const ACTIVE_COMPASS: Origin = Origin::new("active", 11, Anchor::Sensor);
+const ACTIVE_COMPASS: Origin = Origin::new("active", Origin::ACTIVE_RANK + 1, Anchor::Sensor);
 const COMPASS: Origin = Origin::new("compass", 60, Anchor::Sensor);
 const MOTION_SENSORS: [Origin; 2] =
     [Origin::new("motion1", 51, Anchor::Sensor), Origin::new("motion2", 52, Anchor::Sensor)];

@@ -88,6 +88,9 @@ pub(super) fn messages(swath: &Swath, mount_roll: f64, lost: &mut Losses) -> Opt
     if swath.transmitter_offset.is_some_and(|offset| offset != [0.0; 3]) {
         lost.add("the distance between the sonar's arrays");
     }
+    if swath.has_delays() {
+        lost.add("the delays of transmit sectors");
+    }
     lost.add("the beam numbers and quality words of soundings");
     let mut sides = [Vec::new(), Vec::new()];
     for detection in &swath.detections {

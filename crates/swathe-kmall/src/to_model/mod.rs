@@ -31,19 +31,25 @@ fn finite(value: f32) -> Option<f64> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ToModel {
     prefer_stored: bool,
+    water_column_only: bool,
     setup: Option<Arc<Setup>>,
     joiner: Joiner,
 }
 
 impl ToModel {
     pub(crate) fn new(options: &DecodeOptions) -> Self {
-        Self { prefer_stored: options.corrected_soundings, ..Self::default() }
+        Self {
+            prefer_stored: options.corrected_soundings,
+            water_column_only: options.water_column_only,
+            ..Self::default()
+        }
     }
 
     fn record(&mut self, header: &Header, body: &Body<'_>, out: &mut Batch) {
         match body {
             Body::Installation(record) => self.setup = Setup::parse(&record.text.text(), out).map(Arc::new),
             Body::Runtime(_) => {}
+            Body::Soundings(_) if self.water_column_only => {}
             Body::Soundings(record) => {
                 pings::soundings(header, record, self.setup.as_deref(), self.prefer_stored, out);
             }

@@ -7,7 +7,7 @@ use super::{finite, instant, positive};
 use crate::records::{Attitude, MotionStatus, Position, Profile, SensorStatus, SurfaceSoundSpeed};
 
 /// The positions that the sonar used, one for each ping. They follow the vessel between the fixes.
-pub(super) const PING_POSITIONS: Origin = Origin::new("mrz", 10, Anchor::Reference);
+pub(super) const PING_POSITIONS: Origin = Origin::new("mrz", Origin::ACTIVE_RANK, Anchor::Reference);
 
 /// The stream of one sensor. That which the sonar used is preferred.
 fn origin(name: &'static str, anchor: Anchor, status: SensorStatus, system: u16) -> Origin {

@@ -145,6 +145,11 @@ impl Navigation {
         self.series.iter().find(|(held, _)| *held == measure).map(|(_, chosen)| chosen)
     }
 
+    /// Whether it has heights above the ellipsoid.
+    pub fn has_heights(&self) -> bool {
+        self.series(Measure::Height).or(self.series(Measure::Reading(Quantity::MeanHeight))).is_some()
+    }
+
     /// Every series.
     pub fn all_series(&self) -> impl Iterator<Item = (Measure, &Chosen<Series<f64>>)> {
         self.series.iter().map(|(measure, chosen)| (*measure, chosen))

@@ -95,12 +95,16 @@ impl Fan {
         let steps = (duration / KNOT_INTERVAL).ceil().clamp(16.0, 128.0);
 
         let Installation { transmitter, receiver, .. } = aim.installation;
-        let (tx_mount, rx_mount) = (Rotation::from(transmitter), Rotation::from(receiver));
+        // Stabilised beams are as those of level arrays, and are not the beams of the detections.
+        let upright = Rotation::new(0.0, 0.0, 0.0);
+        let unless_stabilised = |rotation: Rotation| if series.stabilised { upright } else { rotation };
+        let swath = swath.filter(|_| !series.stabilised);
+        let [tx_mount, rx_mount] = [transmitter, receiver].map(|mount| unless_stabilised(mount.into()));
         let side = tx_mount.forward.cross(rx_mount.starboard).dot(rx_mount.down).signum();
         let array = |delay: f64, lever: [f64; 3]| match aim.platform {
             Some(platform) => (platform.tilt(series.ping.time.after(delay)))
-                .map(|pose| (pose.point(lever.into()), pose.rotation)),
-            None => Ok((Vector::default(), Rotation::new(0.0, 0.0, 0.0))),
+                .map(|pose| (pose.point(lever.into()), unless_stabilised(pose.rotation))),
+            None => Ok((Vector::default(), upright)),
         };
         let (tx_centre, turned) = array(0.0, transmitter.offset)?;
         let tx = turned * tx_mount.forward;
@@ -117,7 +121,8 @@ impl Fan {
         }
         let Knot { centre, .. } = *knots.get(1).and(knots.first()).ok_or(Missing::Motion)?;
         let sonar = [centre.y, centre.z - aim.water_level];
-        let mut rays = aim.tracer.map(|tracer| tracer.fan(centre.z.clamp(-100.0, 12e3)));
+        let mut rays =
+            aim.tracer.map(|tracer| tracer.spliced_fan(centre.z.clamp(-100.0, 12e3), Some(aim.sound_speed)));
         // The ray lies on the transmit cone and on the receive cone as it is when the echo comes in.
         let mut reach = |along: f64, across: Bearing, sine: f64, knot: f64| {
             let at = (knot as usize).min(knots.len() - 2);

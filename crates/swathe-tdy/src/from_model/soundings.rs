@@ -92,6 +92,9 @@ pub(super) fn add(
     if !matches!(swath.geometry, Geometry::Beams | Geometry::RollCompensated) {
         lost.add("the offsets of soundings, which become straight rays at the sonar's speed of sound");
     }
+    if swath.has_delays() {
+        lost.add("the delays of transmit sectors");
+    }
     let detections = placed(swath, lost);
     let count = detections.last().map_or(0, |(place, _)| place + 1);
     let [mut across, mut along, mut ranges, mut uncertainties] = [(); 4].map(|()| vec![0f32; count]);

@@ -132,7 +132,7 @@ pub fn calibrate(
     Output::check(output, options.overwrite)?;
     on_threads(options.processing.jobs, || {
         let mut result = Calibration::default();
-        let survey = Survey::open(inputs, &options.processing, &mut result.outcome, monitor)?;
+        let survey = Survey::open_main_files(inputs, &options.processing, &mut result.outcome, monitor)?;
         if survey.files.iter().any(|file| file.input.is(output)) {
             return Err(Error::usage(format!("{} is one of the inputs", output.display())));
         }

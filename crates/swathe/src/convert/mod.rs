@@ -1,6 +1,7 @@
 //! `convert`: a survey in another format.
 
 mod advice;
+mod arrays;
 mod features;
 mod gsf;
 mod levels;
@@ -159,7 +160,8 @@ pub fn convert(
     let mut out = Output::create(output, options.overwrite)?;
     on_threads(options.processing.jobs, || {
         let mut outcome = Outcome::default();
-        let survey = Survey::open(inputs, &options.processing, &mut outcome, monitor)?;
+        let open = if matches!(target, Target::Sonar(_)) { Survey::open } else { Survey::open_main_files };
+        let survey = open(inputs, &options.processing, &mut outcome, monitor)?;
         if survey.files.is_empty() {
             return Ok(outcome);
         }

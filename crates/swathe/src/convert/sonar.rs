@@ -14,7 +14,7 @@ use swathe_model::{
 use swathe_process::geodesy::Tangent;
 
 use super::sensors::{Sensors, windows};
-use super::{Job, advice, levels};
+use super::{Job, advice, arrays, levels};
 use crate::index::Content;
 use crate::parallel::in_order;
 use crate::survey::Line;
@@ -100,9 +100,10 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn prepare(&mut self, line: &Line, index: usize, items: &[Item]) -> Result<()> {
-        let Some(ping) = items.iter().find_map(Item::ping) else { return Ok(()) };
+    fn prepare(&mut self, line: &Line, index: usize, items: &mut [Item]) -> Result<()> {
         let mut installation = line.installation(index);
+        arrays::restate(items, &mut installation, &mut self.lost);
+        let Some(ping) = items.iter().find_map(Item::ping) else { return Ok(()) };
         let platform = line.platform(&installation);
         installation.head = (ping.id.head > 0 || installation.head.is_some()).then_some(ping.id.head);
         let in_force = self.installations.get(&ping.id.head);
@@ -312,9 +313,9 @@ fn weave(job: &mut Job<'_>, lines: &[Arc<Line>], next: Option<Time>, writer: &mu
         let time = |group: &Group| group.items.first().and_then(Item::time).unwrap_or_default();
         waiting.sort_by_key(|group| (time(group), group.ping.is_some()));
         let due = waiting.partition_point(|group| time(group) < end || end == Time(i64::MAX));
-        for Group { items, ping } in waiting.drain(..due) {
+        for Group { mut items, ping } in waiting.drain(..due) {
             if let Some((place, index)) = ping {
-                writer.prepare(&lines[place], index, &items)?;
+                writer.prepare(&lines[place], index, &mut items)?;
             }
             writer.put(&items)?;
         }

@@ -45,6 +45,9 @@ super::findings! {
     corrected_soundings() = "corrected-soundings", Note,
         "the soundings are as the recording software corrected them; no draft, profile or tide was applied",
         advice "nothing, if the recording software's corrections were right";
+    sonars_own_soundings(pings) = "corrected-soundings", Note,
+        "the soundings of {pings} are as they were recorded, with the draft, motion and profile of that time",
+        advice "nothing, if those were right";
     no_motion(motion) = "no-motion", Warning, "no {motion} was recorded, so it was taken as zero",
         remedy "--nav would supply it";
 
@@ -55,6 +58,9 @@ super::findings! {
     shallow_profile() = "shallow-profile", Warning,
         "the seabed is deeper than the sound-speed profile, which was extended with its last speed",
         remedy "give a deeper cast with --svp";
+    surface_sound_speed(apart, pings) = "surface-sound-speed", Warning,
+        "the speed of sound at the sonar is up to {apart:.1} m/s from the profile there in {pings}, and was spliced into it",
+        remedy "check the probe, or give a newer cast with --svp";
     old_profile(days) = "old-profile", Warning, "the cast in use was taken {days:.0} days from the survey",
         remedy "give a nearer one with --svp";
     implausible_profile(speed, depth) = "implausible-profile", Warning,

@@ -13,7 +13,7 @@ use super::packed::{PackedOptions, UnpackedOptions, pack, unpack};
 use super::partial::Bucket;
 use super::{FileSample, Layers, MapOptions, Mapped, Plan, Products, Workers};
 use crate::parallel::on_threads;
-use crate::survey::{Overview, Survey};
+use crate::survey::{Overview, Survey, main_files};
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result};
 
 /// What comes back from a [`Cluster`].
@@ -176,7 +176,7 @@ pub fn map_on(
         let step = Step { packed, options: json, paths: Vec::new(), overviews: Vec::new(), plan: None };
         let mut leader = Leader { cluster, monitor, step, inputs: Vec::new() };
 
-        leader.set_inputs(survey.expand(inputs, &mut outcome))?;
+        leader.set_inputs(main_files(survey.expand(inputs, &mut outcome)))?;
         let read = leader.run("Reading", &Vec::from_iter(0..leader.inputs.len()), None)?;
         survey.add_overviews(leader.inputs.iter().zip(read), &mut outcome)?;
         survey.conclude(inputs, &mut outcome, monitor)?;

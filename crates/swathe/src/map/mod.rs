@@ -82,7 +82,7 @@ pub fn map(inputs: &[Input], output: &Path, options: &MapOptions, monitor: &dyn 
     Products::check(output, options)?;
     on_threads(options.processing.jobs, || {
         let mut outcome = Outcome::default();
-        let survey = Survey::open(inputs, &options.processing, &mut outcome, monitor)?;
+        let survey = Survey::open_main_files(inputs, &options.processing, &mut outcome, monitor)?;
         driver::map_into(
             &survey,
             inputs,

@@ -39,7 +39,7 @@ options! {
         draft: Option<f64> = option("M")
             .under(SOUNDINGS)
             .within(-100.0, 11_000.0)
-            .bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS, Work::RAW]),
+            .bears_on(&[Work::DRAFT, Work::SECTION_DEPTHS, Work::RAW]),
         /// Sound-speed casts (CARIS .svp, Kongsberg .asvp, HYPACK .vel or CSV); may be given several times
         svp: Vec<PathBuf> = option("FILE").under(SOUNDINGS).bears_on(&[Work::RAYS, Work::REFRACTION, Work::RAW]),
         /// How to choose among several casts
@@ -91,7 +91,7 @@ options! {
         /// Frequency of the soundings to use, in kilohertz; the highest where a sonar sounds at several at once
         frequency: Option<f64> = option("KHZ").under(SOUNDINGS).within(0.1, 10_000.0)
             .bears_on(&[Work::SOUNDINGS]).needs(Needs::SEVERAL_FREQUENCIES),
-        /// Use the soundings as the recording software corrected them, where a file has those
+        /// Use the soundings as the sonar or its recording software corrected them, where a file has those
         corrected_soundings: bool =
             switch().under(SOUNDINGS).bears_on(&[Work::SOUNDINGS, Work::RAW]).needs(Needs::STORED_SOUNDINGS),
 

@@ -17,6 +17,7 @@ use super::Overview;
 use super::datum::SeparationModel;
 use super::zones::ZonedTide;
 use crate::index::{Content, Index};
+use crate::work::Work;
 use crate::{Error, Input, Processing, ProfileChoice, Result, Warning, findings, project};
 
 /// A pause in a tide that is longer than this, and than five of its usual intervals, is a gap, s.
@@ -243,21 +244,24 @@ impl Corrections {
     }
 
     pub fn vertical_reference<'a>(&self, files: impl Iterator<Item = &'a Overview>) -> String {
-        if let Some(separation) = &self.separation {
-            return separation.datum();
-        }
-        let tides: Vec<_> =
-            files.filter(|file| file.content.has(Content::SOUNDINGS)).map(|file| file.has_tide).collect();
-        match &self.datum {
-            _ if self.options.corrected_soundings => "the datum that the recording software used",
-            _ if self.options.ellipsoid => "the WGS 84 ellipsoid",
+        const RECORDED: &str = "the datum that the recording software used";
+        let separated = self.separation.as_ref().map(SeparationModel::datum);
+        let files = files.filter(|file| file.content.has(Content::SOUNDINGS));
+        let (referred, finished): (Vec<_>, Vec<_>) = files.partition(|file| file.work.contains(Work::DEPTHS));
+        let tides: Vec<_> = referred.iter().map(|file| file.has_tide).collect();
+        let reference = match separated.as_ref().or(self.datum.as_ref()) {
+            _ if self.options.ellipsoid && separated.is_none() => "the WGS 84 ellipsoid",
             Some(datum) => datum,
             None if self.zones.is_some() => "the datum of the tide gauges",
             None if self.tide.is_some() => "the datum of the tide file",
             None if !tides.contains(&true) => "the water surface at the time of each ping",
             None if !tides.contains(&false) => "the datum of the recorded tide",
             None => "the datum of the recorded tide in some files, and the water surface in the others",
+        };
+        match (referred.is_empty(), finished.is_empty()) {
+            (_, true) => reference.into(),
+            (true, false) => RECORDED.into(),
+            (false, false) => format!("{reference}, but in some files {RECORDED}"),
         }
-        .into()
     }
 }

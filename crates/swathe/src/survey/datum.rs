@@ -110,7 +110,7 @@ impl Line {
     /// Fails if the tide, the heights or the separation that the user asks for do not cover its pings.
     pub(crate) fn require_water_level(&self) -> Result<()> {
         let corrections = &self.corrections;
-        if self.options().uses_gnss_height() && self.navigation.series(Measure::Height).is_none() {
+        if self.options().uses_gnss_height() && !self.navigation.has_heights() {
             let finding = if self.options().ellipsoid {
                 findings::no_heights()
             } else {

@@ -12,6 +12,7 @@ mod finished;
 mod gathering;
 mod line;
 mod overview;
+mod partner;
 mod plausibility;
 mod side_scan;
 mod side_scan_counts;
@@ -35,6 +36,7 @@ pub(crate) use coverage::Sweep;
 pub(crate) use datum::LARGEST_SEPARATION;
 pub use line::Line;
 pub use overview::Overview;
+pub(crate) use partner::main_files;
 use rayon::prelude::*;
 pub(crate) use side_scan::BandSample;
 pub use side_scan::SideScanBand;
@@ -85,8 +87,28 @@ impl Survey {
         outcome: &mut Outcome,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
+        Self::open_chosen(inputs, std::convert::identity, options, outcome, monitor)
+    }
+
+    /// As [`Self::open`], for a job that has no use for the water-column files beside the others.
+    pub(crate) fn open_main_files(
+        inputs: &[Input],
+        options: &Processing,
+        outcome: &mut Outcome,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        Self::open_chosen(inputs, main_files, options, outcome, monitor)
+    }
+
+    fn open_chosen(
+        inputs: &[Input],
+        choose: fn(Vec<Input>) -> Vec<Input>,
+        options: &Processing,
+        outcome: &mut Outcome,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let mut survey = Self::begin(options, outcome)?;
-        let found = survey.expand(inputs, outcome);
+        let found = choose(survey.expand(inputs, outcome));
         monitor.begin("Reading", found.iter().map(Input::size).sum());
         let read: Vec<_> =
             found.par_iter().with_max_len(1).map(|input| survey.read(input, monitor)).collect();
@@ -144,7 +166,7 @@ impl Survey {
     /// Makes the first pass over one file.
     pub fn read(&self, input: &Input, monitor: &dyn Monitor) -> Result<File> {
         monitor.step(0)?;
-        let (index, streams) = Index::scan(input, &self.decoding(input), monitor)?;
+        let (index, streams) = partner::scan(input, &self.decoding(input), monitor)?;
         let line = Arc::new(Line::new(index, streams, &self.corrections)?);
         let mut file = File { input: input.clone(), overview: Overview::of(&line), kept: OnceLock::new() };
         file.overview.summary.fingerprint = Some(input.fingerprint()?.to_string());
@@ -219,7 +241,7 @@ impl Survey {
         if let Some(line) = file.kept.get() {
             return Ok(Arc::clone(line));
         }
-        let scan = |file: &File| Index::scan(&file.input, &self.decoding(&file.input), &Unmetered(monitor));
+        let scan = |file: &File| partner::scan(&file.input, &self.decoding(&file.input), &Unmetered(monitor));
         let (index, mut streams) = scan(file)?;
         let mut lenders: Vec<_> =
             self.files.iter().filter(|other| file.overview.borrows_from(&other.overview)).collect();

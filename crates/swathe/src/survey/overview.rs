@@ -66,7 +66,7 @@ impl Overview {
             repeated: Vec::new(),
             work,
             needs,
-            lacks_draft: work.contains(Work::DEPTHS) && line.lacks_draft(),
+            lacks_draft: work.contains(Work::DRAFT) && line.lacks_draft(),
             summary: Summary::new(&line.index, &line.navigation),
             content: line.index.content,
             span: line.index.span().map(|(start, end)| (start.0, end.0)),

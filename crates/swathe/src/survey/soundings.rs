@@ -16,6 +16,9 @@ use crate::index::{BackscatterSource, Content, MARGIN};
 use crate::work::Needs;
 use crate::{Result, findings};
 
+/// A speed of sound at the sonar that is further than this from the profile's means that one of them is wrong, m/s.
+const MOST_SPEED_APART: f64 = 3.0;
+
 /// What is wanted with the soundings.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Request {
@@ -62,6 +65,14 @@ pub struct SoundingCounts {
     pub straight: u64,
     /// Swaths that the recording software had finished.
     pub corrected: u64,
+    /// Swaths that the sonar had worked out, down from the water line.
+    pub sonars_own: u64,
+    /// Swaths that were worked out here.
+    pub worked_out: u64,
+    /// Swaths whose speed of sound at the sonar is far from the profile's.
+    pub speed_apart: u64,
+    /// The greatest such difference, m/s.
+    pub most_speed_apart: f64,
     /// Swaths that reach well below the end of their profile.
     pub below_profile: u64,
     /// How they compare with the soundings that the file holds.
@@ -83,8 +94,21 @@ impl SoundingCounts {
         self.nominal_speed += other.nominal_speed;
         self.straight += other.straight;
         self.corrected += other.corrected;
+        self.sonars_own += other.sonars_own;
+        self.worked_out += other.worked_out;
+        self.speed_apart += other.speed_apart;
+        self.most_speed_apart = self.most_speed_apart.max(other.most_speed_apart);
         self.below_profile += other.below_profile;
         self.stored.merge(&other.stored);
+    }
+
+    /// Takes the speed of sound that was measured at the sonar for one swath, and that of the profile there.
+    fn compare_speeds(&mut self, measured: f64, profile: f64) {
+        let apart = (measured - profile).abs();
+        if apart > MOST_SPEED_APART {
+            self.speed_apart += 1;
+            self.most_speed_apart = self.most_speed_apart.max(apart);
+        }
     }
 
     fn count(&mut self, georeferenced: &GeoreferencedSwath) {
@@ -226,8 +250,13 @@ impl Line {
         let georeferenced = locator
             .locate(swath, &Conditions { platform, installation, tracer, sound_speed, water_level })?;
         counts.lost += (swath.detections.len() - georeferenced.soundings.len()) as u64;
-        counts.corrected += u64::from(corrected);
+        counts.corrected += u64::from(on_datum);
+        counts.sonars_own += u64::from(corrected && !on_datum);
+        counts.worked_out += u64::from(!corrected);
         if matches!(swath.geometry, Geometry::Beams | Geometry::RollCompensated) {
+            if let (Some(measured), Some(tracer)) = (ping.sound_speed.or(sound_speed), tracer) {
+                counts.compare_speeds(measured, tracer.layers().speed_at(georeferenced.sonar_depth));
+            }
             counts.straight += u64::from(tracer.is_none());
             counts.nominal_speed += u64::from(tracer.is_none() && ping.sound_speed.or(sound_speed).is_none());
             let end =

@@ -28,7 +28,7 @@ impl Line {
         let mut out = Vec::new();
         out.extend(navigation.unmatched.iter().map(|asked| findings::navigation_source_absent(asked, used)));
         if options.nav_source.is_none() && options.nav.is_none() {
-            if !navigation.alternatives.is_empty() {
+            if !navigation.alternatives.is_empty() && used.rank != Origin::ACTIVE_RANK {
                 out.push(findings::navigation_source(used, either(&navigation.alternatives)));
             }
             for (used, others) in &navigation.second_sensors {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::atomic::Ordering;
 
 use swathe_format::Want;
-use swathe_model::{ChannelKind, Geometry, Scale};
+use swathe_model::{ChannelKind, Geometry, Scale, Swath};
 use swathe_process::navigation::Measure;
 
 use super::{Line, Survey};
@@ -29,8 +29,10 @@ impl Line {
     /// shows it.
     pub(super) fn possible_work(&self) -> (Work, Needs) {
         let has = |content| self.index.content.has(content);
-        let geometry = self.geometry();
+        let swath = self.typical_swath();
+        let geometry = swath.as_ref().map(|swath| swath.geometry);
         let is_stored = geometry == Some(Geometry::Corrected);
+        let is_on_datum = swath.as_ref().is_some_and(Swath::is_on_datum);
         let has_ranges = geometry.is_some_and(|geometry| {
             !matches!(geometry, Geometry::SonarFrame | Geometry::Levelled | Geometry::Corrected)
         });
@@ -41,7 +43,8 @@ impl Line {
         for (holds, more) in [
             (!is_stored, Work::MOUNTING),
             (has(Content::SOUNDINGS), Work::SOUNDINGS),
-            (has(Content::SOUNDINGS) && !is_stored, Work::DEPTHS),
+            (has(Content::SOUNDINGS) && !is_stored, Work::DRAFT),
+            (has(Content::SOUNDINGS) && !is_on_datum, Work::DEPTHS),
             (has_ranges, Work::RAYS),
             (has(Content::SIDE_SCAN), side_scan),
             (!self.index.channels.is_empty() || self.index.has_other_channels, Work::TRACES),
@@ -65,16 +68,18 @@ impl Line {
         (work, needs)
     }
 
-    /// How its first swath is given.
-    fn geometry(&self) -> Option<Geometry> {
+    /// Its first swath. If that has only stored soundings, as where a file starts in mid-ping, one that follows.
+    fn typical_swath(&self) -> Option<Swath> {
+        const PINGS: usize = 3;
         let first = self.index.pings.iter().position(|ping| ping.content.has(Content::SOUNDINGS))?;
-        let mut geometry = None;
-        let decoded =
-            self.index.decode(first..first + 1, swathe_model::make!(Want { soundings: true }), |ping| {
-                geometry = ping.swaths().next().map(|swath| swath.geometry);
-                Ok(())
-            });
-        decoded.ok().and(geometry)
+        let mut typical = None::<Swath>;
+        let decoded = self.index.decode(first..first + PINGS, Want::SOUNDINGS, |ping| {
+            if typical.as_ref().is_none_or(|swath| swath.geometry == Geometry::Corrected) {
+                typical = ping.swaths().next().cloned().or(typical.take());
+            }
+            Ok(())
+        });
+        decoded.ok().and(typical)
     }
 
     fn has_uneven_sides(&self) -> bool {

@@ -110,7 +110,12 @@ impl Line {
         out.extend(counts.stored.warning());
         if counts.corrected > 0 {
             out.push(findings::corrected_soundings());
+        } else if counts.sonars_own > 0 && counts.worked_out == 0 {
+            out.push(findings::sonars_own_soundings("all pings"));
+            out.extend(self.tide_warning());
         } else {
+            let own = counts.sonars_own;
+            out.extend((own > 0).then(|| findings::sonars_own_soundings(counted(own, "ping"))));
             out.extend(self.motion_warning());
             out.extend(self.profile_warnings(counts));
             out.extend(self.vertical_warnings());
@@ -131,6 +136,12 @@ impl Line {
         out.extend((counts.straight > 0).then(findings::no_profile));
         out.extend((counts.nominal_speed > 0).then(findings::no_sound_speed));
         out.extend((counts.below_profile > 0).then(findings::shallow_profile));
+        if counts.speed_apart > 0 {
+            out.push(findings::surface_sound_speed(
+                counts.most_speed_apart,
+                counted(counts.speed_apart, "ping"),
+            ));
+        }
         out.extend(plausibility::profile_finding(self));
         if let Some((start, _)) = self.index.span() {
             let cast = self.corrections.cast(start, || self.navigation.place(start));
@@ -149,11 +160,18 @@ impl Line {
             out.push(findings::no_draft());
         }
         out.extend(options.draft.filter(|draft| *draft < 0.0).map(|draft| findings::negative_draft(-draft)));
-        if options.tide.is_none() && !options.uses_gnss_height() {
-            let is_recorded = self.navigation.series(Measure::Reading(Quantity::Tide)).is_some();
-            out.push(if is_recorded { findings::recorded_tide() } else { findings::no_tide() });
-        }
+        out.extend(self.tide_warning());
         out
+    }
+
+    fn tide_warning(&self) -> Option<Warning> {
+        let options = self.options();
+        let is_recorded = self.navigation.series(Measure::Reading(Quantity::Tide)).is_some();
+        (options.tide.is_none() && !options.uses_gnss_height()).then(if is_recorded {
+            findings::recorded_tide
+        } else {
+            findings::no_tide
+        })
     }
 
     /// Whether its depths count from the transducer, since nothing says how deep that is.

@@ -7,6 +7,7 @@ mod cleaning;
 mod corrections;
 mod datum;
 mod edits;
+mod kongsberg;
 
 use std::path::{Path, PathBuf};
 
