@@ -1,6 +1,6 @@
 """Speed and memory of swathe, as ratios to `dd` and to the peers that are installed.
 
-    python bench/run.py [--folder DIR] [--only speed|scale] [--peer 'mosaic=COMMAND {input}']
+    python bench/run.py [--folder DIR] [--only speed|scale|surfaces] [--peer 'mosaic=COMMAND {input}']
 
 It builds the program, simulates its inputs, and prints Markdown. Files are in the cache, and each time is the
 median of several runs. `scale` needs about 20 GB of disk. It runs on Linux and macOS.
@@ -227,6 +227,18 @@ class Bench:
                 ]
                 print("|", " | ".join([*cells, f"{cost.megabytes:.0f}"]), "|", flush=True)
 
+    def surfaces(self) -> None:
+        """CUBE and the deliverables against the mean grid, on overlapping lines."""
+        print("| Survey | Options | Seconds | Times the mean grid | Resident MB |")
+        print("|---|---|---|---|---|")
+        jobs = ["--surface mean", "--surface cube", "--surface cube --bag --contours 1"]
+        for number, size in enumerate(("300MB", "3GB")):
+            survey = self.simulate(f"s7k-{number}", "s7k", "--size", size)
+            costs = self.costs([self.map(survey, "s7k", *job.split()) for job in jobs], min(self.runs, 3))
+            for job, cost in zip(jobs, costs, strict=True):
+                cells = [size, f"`{job}`", f"{cost.seconds:.2f}", f"{cost.seconds / costs[0].seconds:.1f}"]
+                print("|", " | ".join([*cells, f"{cost.megabytes:.0f}"]), "|", flush=True)
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(
@@ -236,7 +248,7 @@ def main() -> None:
         "--program", type=Path, help="the program to measure, in place of a new release build"
     )
     parser.add_argument("--folder", type=Path, help="where inputs are made and kept; temporary if not given")
-    parser.add_argument("--only", choices=["speed", "scale"])
+    parser.add_argument("--only", choices=["speed", "scale", "surfaces"])
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument(
         "--peer", action="append", default=[], metavar="JOB=COMMAND", help="JOB is grid, csv or mosaic"
@@ -254,10 +266,12 @@ def main() -> None:
         folder = (arguments.folder or Path(temporary)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
         bench = Bench(program.resolve(), folder, arguments.runs)
-        if arguments.only != "scale":
+        if arguments.only in (None, "speed"):
             bench.speed(extra)
-        if arguments.only != "speed":
+        if arguments.only in (None, "scale"):
             bench.scale()
+        if arguments.only in (None, "surfaces"):
+            bench.surfaces()
 
 
 if __name__ == "__main__":

@@ -128,7 +128,7 @@ def test_the_report_stands_alone_and_names_stay_text(swathe, survey, tmp_path):
     done = swathe("map", tmp_path, "-o", tmp_path / "map", status=1)
     page = (tmp_path / "map/report.html").read_text(encoding="utf-8")
     assert "<img src=x" not in page and "\x1b" not in page + done.stderr and "é.s7k" in page
-    assert "http" not in page.replace("http-equiv", "") and page.count('src="data:image/png') == 2
+    assert "http" not in page.replace("http-equiv", "") and page.count('src="data:image/png') == 4
     for line in done.stderr.splitlines():
         assert line.rsplit(": ", 1)[1].replace("'", "&#39;").replace('"', "&#34;") in page
 

@@ -58,6 +58,14 @@ def test_rasters_equal_one_machines_and_a_bad_file_is_reported(client, survey, t
     assert "bad.s7k" in (tmp_path / "map/report.html").read_text()
 
 
+def test_a_cube_surface_equals_one_machines(client, survey, tmp_path):
+    lines = sorted(survey.glob("*.s7k"))[:4]
+    for name, options in {"here": {}, "there": {"client": client, "memory": 1}}.items():
+        sw.map(lines, tmp_path / name, surface="cube", bag=True, resolution=1, **options)
+    assert_same_rasters(tmp_path / "there", tmp_path / "here")
+    assert (tmp_path / "there/bathymetry.bag").read_bytes() == (tmp_path / "here/bathymetry.bag").read_bytes()
+
+
 def test_rasters_are_the_same_when_a_worker_is_killed_half_way(client, survey, tmp_path):
     marker = str(tmp_path / "killed")
 

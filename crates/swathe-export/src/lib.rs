@@ -1,5 +1,6 @@
 //! Writers of open formats. Each streams, so its memory does not grow with what it writes.
 
+pub mod bag;
 pub mod cog;
 pub mod csv;
 pub mod las;

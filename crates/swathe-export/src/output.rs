@@ -127,6 +127,11 @@ impl Output {
         }
     }
 
+    /// The temporary name, for a library that must open the file itself.
+    pub(crate) fn temporary_path(&self) -> &Path {
+        &self.temporary.0
+    }
+
     /// A nameless file on the same disk.
     pub(crate) fn scratch(&self) -> io::Result<File> {
         tempfile::tempfile_in(folder(&self.path)).map_err(|error| explain(&self.path, error))

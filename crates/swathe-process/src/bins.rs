@@ -29,7 +29,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-use crate::bathymetry::{Flags, Sounding};
+use crate::bathymetry::{Flags, Review, Sounding};
 use crate::tiles::{Key, SIDE, cell_index};
 
 /// The most soundings that [`Bins::read`] gives at once: 18 MB. It is fixed, since results may depend on it.
@@ -94,7 +94,7 @@ impl BinnedSounding {
             detection: sounding.detection,
             swath,
             flags: sounding.flags.0,
-            reviewed: 0,
+            reviewed: (sounding.review != Review::None).into(),
         }
     }
 

@@ -13,5 +13,6 @@ pub mod ray;
 pub mod section;
 pub mod sidescan;
 pub mod statistics;
+pub mod surface;
 pub mod tiles;
 pub mod vector;

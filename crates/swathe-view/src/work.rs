@@ -94,7 +94,15 @@ fn map(session: &Session) -> Result<()> {
             scope.spawn(move || keep_fresh(&shown, &ended));
             Ok(rasters)
         };
-        make_grids(survey, options, &std::env::temp_dir(), &mut workers, &mut outcome, show)
+        make_grids(
+            survey,
+            options,
+            &std::env::temp_dir(),
+            &mut workers,
+            &mut outcome,
+            &session.progress,
+            show,
+        )
     });
     // That a profiler's line cannot be mapped is no news.
     let is_mappable = |path: Option<&str>| {

@@ -72,7 +72,7 @@ pub use formats::{format_names, writable_format_names};
 pub use info::{DamagedSpan, RecordCount, Summary, info, info_of_stream};
 pub use input::Input;
 pub use lines::{Line, Processed, Section, SectionColumn, SideScanRow, Sounding, Survey, Table};
-pub use map::{MapOptions, map};
+pub use map::{IhoOrder, MapOptions, SurfaceMethod, map};
 pub use monitor::{Monitor, Outcome};
 pub use options::{AltitudeChoice, Crs, Normalisation, Processing, ProfileChoice, Separation};
 pub use reader::{Reader, Record, Records, open};

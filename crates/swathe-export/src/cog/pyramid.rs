@@ -133,7 +133,7 @@ impl Pyramid<'_> {
     }
 }
 
-fn deflate(packed: &[u8], storage: Storage) -> io::Result<Vec<u8>> {
+pub(crate) fn deflate(packed: &[u8], storage: Storage) -> io::Result<Vec<u8>> {
     // Level 1 uses fixed codes, which gain nothing on noisy data. In the speckle of a mosaic only runs repeat.
     let strategy = if storage == Storage::Byte { Strategy::Rle } else { Strategy::Default };
     let mut bytes = vec![0; zlib_rs::compress_bound(packed.len())];

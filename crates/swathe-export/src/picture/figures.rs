@@ -1,10 +1,12 @@
 //! Finished pictures of rasters.
 
-use super::{Canvas, Edge, INK, PAPER, Palette, Rect};
+use super::{Canvas, Colour, Edge, INK, PAPER, Palette, Rect};
 use crate::cog::Preview;
 
 /// The side in pixels that a small raster is enlarged towards.
 const PLEASANT: usize = 1000;
+/// The same for a map of a [`quantity`], which supports another picture.
+const MODEST: usize = 640;
 
 /// The values that the two ends of a palette should stand for: all but the outer half per cent on each side.
 pub fn colour_range(preview: &Preview) -> (f32, f32) {
@@ -66,7 +68,7 @@ pub fn relief(preview: &Preview) -> Canvas {
         .map(|index| slope(preview, index))
         .fold((0.0, 0.0), |(sum, count), [east, south]| (sum + east.hypot(south).min(1.0), count + 1.0));
     let exaggeration = if sum > 0.0 { (0.3 * count / sum).clamp(1.0, 6.0) } else { 1.0 };
-    let (mut canvas, bar) = figure(preview, &shaded(preview, (low, high), exaggeration));
+    let (mut canvas, bar) = figure(preview, &shaded(preview, (low, high), exaggeration), PLEASANT);
     canvas.legend(bar, Palette::Depth, (-low).into(), (-high).into(), "Depth (m)");
     canvas
 }
@@ -74,14 +76,30 @@ pub fn relief(preview: &Preview) -> Canvas {
 /// A map of echo strength in bronze, with a legend, a scale bar and a north arrow.
 pub fn mosaic(preview: &Preview) -> Canvas {
     let (low, high) = colour_range(preview);
-    let (mut canvas, bar) = figure(preview, &coloured(preview, Palette::Bronze, (low, high)));
+    let (mut canvas, bar) = figure(preview, &coloured(preview, Palette::Bronze, (low, high)), PLEASANT);
     canvas.legend(bar, Palette::Bronze, low.into(), high.into(), "Echo strength");
     canvas
 }
 
-/// `picture` in a frame with its coordinates, and the place for its legend.
-fn figure(preview: &Preview, picture: &Canvas) -> (Canvas, Rect) {
-    let zoom = (PLEASANT / picture.width().max(picture.height())).max(1);
+/// A map of an amount that is never negative, with `title` on its legend. The pixels at the indices `marked`
+/// stand out in cyan.
+pub fn quantity(preview: &Preview, title: &str, marked: &[usize]) -> Canvas {
+    const MARK: Colour = [0, 200, 255, 255];
+    let (low, high) = colour_range(preview);
+    let low = low.max(0.0);
+    let mut picture = coloured(preview, Palette::Heat, (low, high));
+    for index in marked {
+        let [x, y] = [index % preview.width, index / preview.width].map(|place| place as i32);
+        picture.fill(Rect::new(x - 1, y - 1, 3, 3), MARK);
+    }
+    let (mut canvas, bar) = figure(preview, &picture, MODEST);
+    canvas.legend(bar, Palette::Heat, low.into(), high.into(), title);
+    canvas
+}
+
+/// `picture`, enlarged towards `side` pixels, in a frame with its coordinates, and the place for its legend.
+fn figure(preview: &Preview, picture: &Canvas, side: usize) -> (Canvas, Rect) {
+    let zoom = (side / picture.width().max(picture.height())).max(1);
     let (width, height) = ((picture.width() * zoom) as i32, (picture.height() * zoom) as i32);
     let plot = Rect::new(104, 20, (width + 24).max(360), (height + 24).max(260));
     let place =

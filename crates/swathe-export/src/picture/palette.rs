@@ -13,6 +13,8 @@ pub enum Palette {
     Bronze,
     /// Indigo through teal and green to sand, for elevation: deep water is dark.
     Depth,
+    /// Plum through red and orange to yellow, for amounts such as density and uncertainty.
+    Heat,
     /// Blue through white to red, for differences.
     Diverging,
 }
@@ -23,6 +25,7 @@ impl Palette {
             Self::Grey => &[0x000000, 0xffffff],
             Self::Bronze => &[0x000000, 0x45240a, 0x8a5214, 0xc68a2e, 0xeec672, 0xfffae0],
             Self::Depth => &[0x2e2468, 0x31489a, 0x286fae, 0x2594ac, 0x3fb69c, 0x84d087, 0xcce184, 0xfdf0ac],
+            Self::Heat => &[0x2b1245, 0x74226c, 0xbb3f58, 0xe97536, 0xf6b53a, 0xf7ef8e],
             Self::Diverging => &[0x1d4f9c, 0x78a9d6, 0xf6f5f2, 0xe9967a, 0xa81e2c],
         }
     }
@@ -52,7 +55,7 @@ mod tests {
 
     #[test]
     fn higher_is_lighter() {
-        for palette in [Palette::Grey, Palette::Bronze, Palette::Depth] {
+        for palette in [Palette::Grey, Palette::Bronze, Palette::Depth, Palette::Heat] {
             let luma = |[r, g, b, _]: Colour| 21 * u32::from(r) + 72 * u32::from(g) + 7 * u32::from(b);
             assert!(
                 palette.table().into_iter().step_by(5).map(luma).is_sorted_by(|a, b| a < b),

@@ -41,9 +41,15 @@ impl DepthCell {
     /// A cell of one sounding.
     #[inline]
     pub fn of(sounding: &Sounding) -> Self {
-        let raised = (FLOOR as f64 + 0.5 - sounding.depth * PER_METRE) as u32;
+        Self::new(sounding.depth, sounding.vertical_uncertainty)
+    }
+
+    /// A cell of one depth with its vertical uncertainty, m.
+    #[inline]
+    pub fn new(depth: f64, uncertainty: f32) -> Self {
+        let raised = (FLOOR as f64 + 0.5 - depth * PER_METRE) as u32;
         let elevation = i64::from(raised) - FLOOR;
-        let uncertainty = u64::from((sounding.vertical_uncertainty * PER_METRE as f32 + 0.5) as u32);
+        let uncertainty = u64::from((uncertainty * PER_METRE as f32 + 0.5) as u32);
         Self {
             sum: elevation,
             squares: elevation.wrapping_mul(elevation),

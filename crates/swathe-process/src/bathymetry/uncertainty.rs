@@ -138,6 +138,15 @@ pub struct Order {
     horizontal: [f32; 2],
 }
 
+impl Order {
+    /// The greatest vertical uncertainty that it allows in `depth` metres of water, at 95%, m.
+    #[inline]
+    pub fn vertical_limit(&self, depth: f32) -> f32 {
+        let [constant, fraction] = self.vertical;
+        (constant * constant + (fraction * depth).powi(2)).sqrt()
+    }
+}
+
 /// The orders, from the strictest. 1a and 1b ask the same of a sounding.
 pub const ORDERS: [Order; 4] = [
     Order { name: "Exclusive", vertical: [0.15, 0.0075], horizontal: [1.0, 0.0] },

@@ -6,4 +6,5 @@ mod grids;
 mod navigation;
 mod places;
 mod rays;
+mod surfaces;
 mod swaths;

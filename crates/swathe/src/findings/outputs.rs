@@ -43,6 +43,10 @@ super::findings! {
         "left out {traces} with no samples, or an impossible interval or delay",
         advice "look at those records with `swathe dump`";
 
+    crossline_check(share, order) = "crossline-check", Warning,
+        "only {share} of the soundings compared between lines agree within the limit of IHO {order}, and 95% must",
+        remedy "the report shows at which beam angles, and `swathe calibrate` looks for the cause";
+
     damage_left_out(spans, bytes, offset, reason) = "damage", Warning,
         "left out {spans} of {bytes} in all; the first is at byte {offset}: {reason}",
         advice "copy it again from the recorder if you can";

@@ -7,15 +7,18 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use swathe_process::bathymetry::{
-    AngleResponse, AngleVaryingGain, BackscatterCell, DepthCell, GeoreferencedSwath, Sounding,
+    AngleResponse, AngleVaryingGain, BackscatterCell, DepthCell, GeoreferencedSwath, Review, Sounding,
 };
-use swathe_process::crs::Projection;
+use swathe_process::bins::{BinnedSounding, Binner};
+use swathe_process::crs::{Local, Projection};
 use swathe_process::statistics::{median, quantile, round_up, weighted_median};
 use swathe_process::tiles::{Cell, Patch, Tiles, address, cell_index};
 
 use super::MapOptions;
-use super::overlap::{Probe, Probes};
+use super::binned::Binned;
+use super::overlap::{Central, Probe, Probes};
 use super::scales::{self, sonar};
+use super::surface::Designated;
 use crate::index::{Content, PingEntry};
 use crate::monitor::counted;
 use crate::survey::{Line, Located, Request, SoundingCounts, Survey};
@@ -37,6 +40,8 @@ pub(super) struct DepthSample {
     soundings: f64,
     /// About how much seabed they cover, m².
     area: f64,
+    /// The usual depth of water, and its usual level above the vertical reference, m.
+    water: Option<[f64; 2]>,
     responses: BTreeMap<String, Vec<i64>>,
 }
 
@@ -50,6 +55,14 @@ fn spread(georeferenced: &GeoreferencedSwath) -> Option<(f64, f64)> {
     // A single beam stands for about a tenth of the depth.
     let step = quantile(&mut steps, 0.9).unwrap_or(0.1 * georeferenced.soundings[0].below.abs());
     Some((width.max(step).into(), step.into()))
+}
+
+/// The depth of water under the middle of a swath, and its level above the vertical reference, m.
+fn water(georeferenced: &GeoreferencedSwath) -> Option<[f64; 2]> {
+    let from_middle = georeferenced.soundings.iter().skip(georeferenced.soundings.len() / 2);
+    let depth =
+        from_middle.filter(|sounding| sounding.flags.is_clear()).map(|sounding| sounding.depth).next()?;
+    Some([depth + georeferenced.water_level, georeferenced.water_level])
 }
 
 impl DepthSample {
@@ -73,6 +86,7 @@ impl DepthSample {
                     spread(georeferenced),
                     georeferenced.speed,
                     georeferenced.soundings.len(),
+                    water(georeferenced),
                 ));
                 Ok(())
             })
@@ -84,10 +98,12 @@ impl DepthSample {
             .into_par_iter()
             .map(sample)
             .collect::<Result<_>>()?;
-        for (id, response, spread, speed, count) in found.into_iter().flatten() {
+        let mut waters = Vec::new();
+        for (id, response, spread, speed, count, water) in found.into_iter().flatten() {
             responses.entry(sonar(line, id)).or_default().merge(&response);
             spreads.extend(spread.map(|(width, step)| (width, step, speed)));
             counts.push(count as f64);
+            waters.extend(water);
         }
         let is_used =
             |ping: &&PingEntry| ping.content.has(Content::SOUNDINGS) && line.uses_soundings_of(ping.id);
@@ -101,6 +117,9 @@ impl DepthSample {
             spacing: median(spreads.iter().map(|spread| spread.1)).map(|across| 1.3 * across.max(along)),
             soundings: median(counts).unwrap_or(0.0) * pings.len() as f64,
             area: median(spreads.iter().map(|spread| spread.0)).unwrap_or(0.0) * along * pings.len() as f64,
+            water: median(waters.iter().map(|water| water[0]))
+                .zip(median(waters.iter().map(|water| water[1])))
+                .map(Into::into),
             responses: responses
                 .into_iter()
                 .filter(|(_, r)| r.reference().is_some())
@@ -121,6 +140,12 @@ fn levels(located: &Located) -> impl Iterator<Item = (&Sounding, f32)> {
 pub(super) struct DepthPlan {
     /// The size of a cell, m.
     pub cell: f64,
+    /// The size of cell that suits the soundings, m.
+    pub spacing: f64,
+    /// The usual depth of water, m.
+    pub water_depth: f64,
+    /// The usual level of the water above the vertical reference, m.
+    pub water_level: f64,
     probes: Probes,
     responses: BTreeMap<String, Vec<i64>>,
 }
@@ -146,6 +171,10 @@ impl DepthPlan {
                 counted(cells as u64, "cell")
             )));
         }
+        let [water_depth, water_level] = [0, 1].map(|part| {
+            let weighted = looks.clone().filter_map(|look| Some((look.water?[part], look.area.max(1.0))));
+            weighted_median(weighted).unwrap_or(0.0)
+        });
         let mut responses = BTreeMap::<String, AngleResponse>::new();
         for (sonar, words) in looks.flat_map(|look| &look.responses) {
             responses
@@ -154,7 +183,14 @@ impl DepthPlan {
                 .merge(&AngleResponse::from_words(words).unwrap_or_default());
         }
         let responses = responses.into_iter().map(|(sonar, response)| (sonar, response.to_words())).collect();
-        Ok(Some(Self { cell, probes: Probes::among(cells), responses }))
+        Ok(Some(Self {
+            cell,
+            spacing: suited,
+            water_depth,
+            water_level,
+            probes: Probes::among(cells),
+            responses,
+        }))
     }
 
     pub(super) fn has_backscatter(&self) -> bool {
@@ -168,6 +204,7 @@ pub(super) struct DepthsMapped {
     pub counts: SoundingCounts,
     /// Its own elevations in the cells where lines are compared.
     pub probes: Vec<Probe>,
+    pub designated: Vec<Designated>,
     /// Pings that lie where the projection does not reach.
     beyond: u64,
 }
@@ -176,9 +213,29 @@ impl DepthsMapped {
     fn merge(mut self, other: Self) -> Self {
         self.counts.merge(&other.counts);
         self.probes.extend(other.probes);
+        self.designated.extend(other.designated);
         self.beyond += other.beyond;
         self
     }
+}
+
+/// The easting and northing of a sounding.
+#[inline]
+fn position(local: &Local, sounding: &Sounding) -> [f64; 2] {
+    local.project(sounding.north.into(), sounding.east.into())
+}
+
+/// What the crossline check needs of a sounding, whose position is `in_cells`.
+#[inline]
+fn central(swath: &GeoreferencedSwath, sounding: &Sounding, in_cells: [f64; 2]) -> Central {
+    let [east, north] = in_cells.map(|cells| cells - cell_index(cells) as f64 - 0.5);
+    Central::new(
+        sounding.depth,
+        sounding.depth + swath.water_level,
+        east * east + north * north,
+        sounding.angle().to_degrees(),
+        swath.heading.to_degrees(),
+    )
 }
 
 /// The grids of depth and backscatter.
@@ -186,20 +243,24 @@ pub(super) struct DepthLayers {
     pub plan: DepthPlan,
     pub depths: Tiles<DepthCell>,
     pub backscatter: Tiles<BackscatterCell>,
+    /// Where there are bins, the soundings reach `depths` only through them.
+    pub binned: Option<Binned>,
     angle_gains: BTreeMap<String, AngleVaryingGain>,
 }
 
 impl DepthLayers {
-    pub(super) fn new(plan: &DepthPlan, budget: usize, scratch: &Path) -> Self {
+    pub(super) fn new(plan: &DepthPlan, options: &MapOptions, budget: usize, scratch: &Path) -> Self {
         let responses = plan
             .responses
             .iter()
             .filter_map(|(sonar, words)| Some((sonar, AngleResponse::from_words(words)?)));
         let reference = scales::reference(&plan.responses).map_or(0.0, |reference| reference.level);
         let share = if plan.has_backscatter() { budget / 3 } else { 0 };
+        let for_bins = if options.is_binned() { (budget - share) / 3 * 2 } else { 0 };
         Self {
             plan: plan.clone(),
-            depths: Tiles::new(budget - share, scratch.into()),
+            depths: Tiles::new(budget - share - for_bins, scratch.into()),
+            binned: options.is_binned().then(|| Binned::new(plan, options, for_bins, scratch)),
             backscatter: Tiles::new(share, scratch.into()),
             angle_gains: responses.map(|(sonar, r)| (sonar.clone(), r.angle_gain(reference))).collect(),
         }
@@ -208,12 +269,13 @@ impl DepthLayers {
     pub(super) fn add(
         &self,
         line: &Line,
+        file: usize,
         projection: &Projection,
         warnings: &mut Vec<Warning>,
         monitor: &dyn Monitor,
     ) -> Result<DepthsMapped> {
         let parts = line.index.parts().into_par_iter().with_max_len(1).map(|pings| {
-            let mapped = self.add_part(line, projection, pings.clone())?;
+            let mapped = self.add_part(line, file, projection, pings.clone())?;
             monitor.step(line.index.weight(&pings)).map(|()| mapped)
         });
         let mut mapped = parts.try_reduce(DepthsMapped::default, |a, b| Ok(a.merge(b)))?;
@@ -228,16 +290,33 @@ impl DepthLayers {
         Ok(mapped)
     }
 
-    fn add_part(&self, line: &Line, projection: &Projection, pings: Range<usize>) -> Result<DepthsMapped> {
+    fn add_part(
+        &self,
+        line: &Line,
+        file: usize,
+        projection: &Projection,
+        pings: Range<usize>,
+    ) -> Result<DepthsMapped> {
         let (mut depths, mut echoes) = (Patch::<DepthCell>::default(), Patch::<BackscatterCell>::default());
         let (mut mapped, per_metre) = (DepthsMapped::default(), 1.0 / self.plan.cell);
         let (mut flat, mut cells, mut angle_gains) = (Vec::new(), Vec::new(), BTreeMap::new());
         let request = Request { levels: self.plan.has_backscatter(), swath: false };
-        let counts = line.soundings(pings, request, |Located { georeferenced, levels, .. }| {
+        let mut binner = self.binned.as_ref().map(|binned| Binner::new(&binned.bins));
+        // The place of the last ping, and how many of its swaths came before the last.
+        let mut last_swath = None;
+        let counts = line.soundings(pings, request, |Located { index, georeferenced, levels, .. }| {
             let Some(local) = projection.local(&georeferenced.tangent) else {
                 mapped.beyond += 1;
                 return Ok(());
             };
+            if let Some(binner) = &mut binner {
+                let swath = last_swath.filter(|&(ping, _)| ping == *index).map_or(0, |(_, swath)| swath + 1);
+                last_swath = Some((*index, swath));
+                for sounding in georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
+                    let binned = BinnedSounding::new(sounding, file as u32, *index as u32, swath as u16);
+                    binner.add(position(&local, sounding), binned)?;
+                }
+            }
             let id = georeferenced.ping.id;
             match angle_gains
                 .entry((id.device, id.head, id.band))
@@ -247,9 +326,12 @@ impl DepthLayers {
                 None => flat.clear(),
             }
             cells.clear();
-            cells.extend(georeferenced.soundings.iter().map(|sounding| {
-                local.project(sounding.north.into(), sounding.east.into()).map(|v| cell_index(v * per_metre))
-            }));
+            cells.extend(
+                georeferenced
+                    .soundings
+                    .iter()
+                    .map(|sounding| position(&local, sounding).map(|v| cell_index(v * per_metre))),
+            );
             let mut place = 0;
             // A swath crosses few tiles, so each is looked up once for a run of soundings.
             while let Some(&[x, y]) = cells.get(place) {
@@ -258,7 +340,7 @@ impl DepthLayers {
                     continue;
                 }
                 let tile = address(x, y).0;
-                let depth_cells = depths.tile(tile);
+                let depth_cells = if binner.is_some() { &mut [] } else { depths.tile(tile) };
                 let echo_cells = if flat.is_empty() { &mut [] } else { echoes.tile(tile) };
                 for (sounding, &[x, y]) in georeferenced.soundings[place..].iter().zip(&cells[place..]) {
                     let (own, within) = address(x, y);
@@ -266,21 +348,34 @@ impl DepthLayers {
                         break;
                     }
                     if sounding.flags.is_clear() {
-                        depth_cells[within].merge(&DepthCell::of(sounding));
-                        self.plan.probes.add(x, y, sounding.depth, &mut mapped.probes);
+                        if let Some(cell) = depth_cells.get_mut(within) {
+                            cell.merge(&DepthCell::of(sounding));
+                        }
+                        let central = || {
+                            central(
+                                georeferenced,
+                                sounding,
+                                position(&local, sounding).map(|v| v * per_metre),
+                            )
+                        };
+                        self.plan.probes.add([x, y], central, &mut mapped.probes);
+                        if sounding.review == Review::Designated {
+                            mapped.designated.push(Designated::new([x, y], sounding));
+                        }
                         if let Some(level) = flat.get(place).filter(|level| !level.is_nan()) {
                             echo_cells[within].merge(&BackscatterCell::of(*level));
                         }
                     }
                     place += 1;
                 }
-                if depths.is_full() {
+                if depths.is_full() || echoes.is_full() {
                     self.depths.merge(&mut depths)?;
                     self.backscatter.merge(&mut echoes)?;
                 }
             }
             Ok(())
         })?;
+        binner.map_or(Ok(()), Binner::finish)?;
         self.depths.merge(&mut depths)?;
         self.backscatter.merge(&mut echoes)?;
         Probe::combine(&mut mapped.probes);

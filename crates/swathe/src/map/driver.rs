@@ -59,6 +59,7 @@ pub fn make_grids<T>(
     scratch: &Path,
     workers: &mut dyn Workers,
     outcome: &mut Outcome,
+    monitor: &dyn Monitor,
     prepare: impl FnOnce(&Plan, &Arc<Layers>) -> Result<T>,
 ) -> Result<Option<Gridded<T>>> {
     let samples = workers.sample(survey)?;
@@ -76,6 +77,7 @@ pub fn make_grids<T>(
         }
         files.extend(outcome.attempt(file)?);
     }
+    layers.finish(monitor)?;
     for file in &mut files {
         outcome.warn(std::mem::take(&mut file.warnings));
         survey.meets(file.needs_met);
@@ -95,7 +97,7 @@ pub(super) fn map_into(
     monitor: &dyn Monitor,
 ) -> Result<Outcome> {
     let prepare = |plan: &Plan, _: &Arc<Layers>| Products::new(output, survey, plan, options);
-    match make_grids(survey, options, output, workers, &mut outcome, prepare)? {
+    match make_grids(survey, options, output, workers, &mut outcome, monitor, prepare)? {
         Some(Gridded { prepared, layers, files }) => prepared.write(&layers, files, inputs, outcome, monitor),
         None => Ok(outcome),
     }

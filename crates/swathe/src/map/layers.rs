@@ -45,8 +45,10 @@ impl Layers {
         let mosaics = plan.side_scan.names().count();
         let for_mosaics = budget / (mosaics + usize::from(plan.depths.is_some())).max(1) * mosaics;
         let side_scan = SideScanLayers::new(&plan.side_scan, for_mosaics, scratch);
-        let depths =
-            plan.depths.as_ref().map(|depths| DepthLayers::new(depths, budget - for_mosaics, scratch));
+        let depths = plan
+            .depths
+            .as_ref()
+            .map(|depths| DepthLayers::new(depths, options, budget - for_mosaics, scratch));
         Ok(Self { projection: plan.projection()?, depths, side_scan })
     }
 
@@ -60,6 +62,12 @@ impl Layers {
         self.depths.as_ref().map(|layers| (layers.plan.cell, &layers.depths, &layers.backscatter))
     }
 
+    /// Grids the soundings that have waited for those of other lines. It is called once, after the last file.
+    pub(super) fn finish(&self, monitor: &dyn Monitor) -> Result<()> {
+        let Some(DepthLayers { binned: Some(binned), depths, .. }) = &self.depths else { return Ok(()) };
+        binned.grid(depths, monitor)
+    }
+
     /// Adds the file at `number`.
     pub fn add(&self, survey: &Survey, number: usize, monitor: &dyn Monitor) -> Result<Mapped> {
         let line = survey.line(number, monitor)?;
@@ -69,7 +77,8 @@ impl Layers {
             && line.index.content.has(Content::SOUNDINGS)
             && line.require_soundings().is_ok()
         {
-            mapped.depths = Some(layers.add(&line, &self.projection, &mut mapped.warnings, monitor)?);
+            mapped.depths =
+                Some(layers.add(&line, number, &self.projection, &mut mapped.warnings, monitor)?);
         }
         if line.index.content.has(Content::SIDE_SCAN) {
             // The soundings have already been counted as the file's progress.

@@ -4,20 +4,27 @@
 //! different machines: a [`FileSample`] at each file, one [`Plan`] from all of those, each file into [`Layers`],
 //! and the layers into products.
 
+mod bag;
+mod bathymetry;
+mod binned;
 mod cluster;
+mod contours;
 mod depths;
 mod driver;
 mod folder;
 mod layers;
+mod methods;
 mod overlap;
 mod packed;
 mod partial;
 mod plan;
 mod products;
+mod quality;
 mod raster;
 pub(crate) mod report;
 mod scales;
 mod side_scan;
+mod surface;
 mod track;
 
 use std::path::Path;
@@ -25,6 +32,7 @@ use std::path::Path;
 pub use cluster::{Cluster, Reply, Worker, map_on};
 pub use driver::{Gridded, Threads, Workers, make_grids};
 pub use layers::{Layers, Mapped};
+pub use methods::{IhoOrder, SurfaceMethod};
 pub use packed::{PackedOptions, UnpackedOptions, pack, unpack};
 pub use partial::{Bucket, merge_buckets};
 pub use plan::{FileSample, Plan};
@@ -46,6 +54,14 @@ options! {
         crs: Option<Crs> = option("EPSG:N"),
         /// Fill holes in the bathymetry that are up to this many cells across
         fill: Option<usize> = option("CELLS").within(0.0, 32.0).bears_on(&[Work::SOUNDINGS]),
+        /// How soundings become a surface
+        surface: SurfaceMethod = option("METHOD").bears_on(&[Work::SOUNDINGS]),
+        /// The order of IHO S-44 that the report and CUBE hold the survey to; 1a if not given
+        iho_order: Option<IhoOrder> = option("ORDER").bears_on(&[Work::SOUNDINGS]),
+        /// Also write the bathymetry as bathymetry.bag
+        bag: bool = switch().bears_on(&[Work::SOUNDINGS]),
+        /// Write contours.geojson, with a depth contour every so many metres
+        contours: Option<f64> = option("M").within(0.01, 10_000.0).bears_on(&[Work::SOUNDINGS]),
         /// Replace outputs that exist
         overwrite: bool = switch().for_one_run(),
         /// Megabytes of grid to hold in memory before the rest goes to disk; 96 if not given

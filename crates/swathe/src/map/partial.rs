@@ -3,15 +3,20 @@
 //! A bucket holds the tiles of one grid in one square of the map. After a header of [`MAGIC`], the version, the
 //! kind of cell and the number of the grid, each tile has its column, its row and its length as little-endian
 //! 32-bit numbers, and then its cells as a zlib stream.
+//!
+//! Soundings by place travel in the same frame, with a run of a bin in the place of a tile and the number of
+//! their file in that of the grid. Each such bucket has a name of its own, so none is ever merged.
 
 use std::collections::BTreeMap;
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 
+use bytemuck::Pod;
 use flate2::Compression;
 use flate2::bufread::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 use rayon::prelude::*;
 use swathe_process::bathymetry::{BackscatterCell, DepthCell};
+use swathe_process::bins::{BinnedSounding, Bins};
 use swathe_process::sidescan::MosaicCell;
 use swathe_process::tiles::{self, Cell, Key, SIDE, Tiles};
 
@@ -26,6 +31,9 @@ const BUCKET_SIDE: i32 = 16;
 const DEPTH: u8 = 0;
 const BACKSCATTER: u8 = 1;
 const MOSAIC: u8 = 2;
+const SOUNDINGS: u8 = 3;
+/// A bucket of soundings is closed when it has this many bytes.
+const SOUNDINGS_BYTES: usize = 8 << 20;
 
 /// The kind of cell, and which of the grids of that kind.
 type GridId = (u8, u32);
@@ -36,10 +44,10 @@ fn damaged() -> Error {
     Error::new(ErrorKind::Damage, "partial tiles are damaged, or belong to another map")
 }
 
-fn deflate<C: Cell>(cells: &[C]) -> Result<Vec<u8>> {
+fn deflate<C: Pod>(cells: &[C]) -> io::Result<Vec<u8>> {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(bytemuck::cast_slice(cells))?;
-    Ok(encoder.finish()?)
+    encoder.finish()
 }
 
 fn inflate<C: Cell>(bytes: &[u8]) -> Result<Vec<C>> {
@@ -97,6 +105,40 @@ fn import<C: Cell>(packed: Packed<'_>, tiles: Option<&Tiles<C>>) -> Result<()> {
     packed.into_par_iter().try_for_each(|(key, bytes)| Ok(tiles.add(key, inflate(bytes)?)?))
 }
 
+/// The bins of one file.
+fn export_soundings(bins: &Bins) -> Result<Vec<(Bucket, Vec<u8>)>> {
+    let mut buckets = Vec::new();
+    let mut runs = Vec::new();
+    let mut bytes = 0;
+    let mut file = 0;
+    let keys = bins.keys();
+    for &key in &keys {
+        bins.runs(key, |run| {
+            let packed = deflate(run)?;
+            file = run[0].file;
+            bytes += packed.len();
+            runs.push((key, packed));
+            Ok(())
+        })?;
+        if bytes >= SOUNDINGS_BYTES || keys.last() == Some(&key) {
+            buckets.push((((SOUNDINGS, file), key), join((SOUNDINGS, file), std::mem::take(&mut runs))));
+            bytes = 0;
+        }
+    }
+    Ok(buckets)
+}
+
+fn import_soundings(packed: Packed<'_>, bins: Option<&Bins>) -> Result<()> {
+    let bins = bins.ok_or_else(damaged)?;
+    packed.into_par_iter().try_for_each(|(key, packed)| {
+        let mut bytes = Vec::new();
+        ZlibDecoder::new(packed).read_to_end(&mut bytes).map_err(|_| damaged())?;
+        let run: Vec<BinnedSounding> =
+            bytes.chunks_exact(size_of::<BinnedSounding>()).map(bytemuck::pod_read_unaligned).collect();
+        Ok(bins.add_run(key, &run)?)
+    })
+}
+
 fn merge_tile<C: Cell>(parts: &[&[u8]]) -> Result<Vec<u8>> {
     if let [only] = parts {
         return Ok(only.to_vec());
@@ -105,7 +147,7 @@ fn merge_tile<C: Cell>(parts: &[&[u8]]) -> Result<Vec<u8>> {
     for part in parts {
         tiles::merge(&mut cells, &inflate::<C>(part)?);
     }
-    deflate(&cells)
+    Ok(deflate(&cells)?)
 }
 
 /// Merges buckets of one grid into one. Neither their order nor their grouping changes the result.
@@ -130,12 +172,19 @@ pub fn merge_buckets(buckets: &[&[u8]]) -> Result<Vec<u8>> {
 }
 
 impl Layers {
+    fn bins(&self) -> Option<&Bins> {
+        Some(&self.depths.as_ref()?.binned.as_ref()?.bins)
+    }
+
     /// Everything that was added, in buckets.
     pub(super) fn export(&self) -> Result<Vec<(Bucket, Vec<u8>)>> {
         let mut buckets = Vec::new();
         if let Some(layers) = &self.depths {
             buckets.extend(export((DEPTH, 0), &layers.depths)?);
             buckets.extend(export((BACKSCATTER, 0), &layers.backscatter)?);
+        }
+        if let Some(bins) = self.bins() {
+            buckets.extend(export_soundings(bins)?);
         }
         for (number, (_, _, tiles)) in (0..).zip(self.mosaics()) {
             buckets.extend(export((MOSAIC, number), tiles)?);
@@ -150,6 +199,7 @@ impl Layers {
             DEPTH => import(tiles, self.depths.as_ref().map(|layers| &layers.depths)),
             BACKSCATTER => import(tiles, self.depths.as_ref().map(|layers| &layers.backscatter)),
             MOSAIC => import(tiles, self.mosaics().nth(number as usize).map(|mosaic| mosaic.2)),
+            SOUNDINGS => import_soundings(tiles, self.bins()),
             _ => Err(damaged()),
         }
     }

@@ -11,9 +11,10 @@ use swathe_model::make;
 use swathe_process::bathymetry::BackscatterCell;
 
 use super::folder::{self, ProjectFile};
+use super::quality::Quality;
 use super::raster::Grid;
 use super::report::{Figure, Report};
-use super::{Layers, MapOptions, Mapped, Plan, track};
+use super::{Layers, MapOptions, Mapped, Plan, bathymetry, track};
 use crate::survey::Survey;
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, findings};
 
@@ -23,8 +24,8 @@ const TRACK: &str = "track.geojson";
 /// The files that a map is made of.
 pub(crate) struct Products<'a> {
     folder: &'a Path,
-    survey: &'a Survey,
-    options: &'a MapOptions,
+    pub(super) survey: &'a Survey,
+    pub(super) options: &'a MapOptions,
     finished: Vec<(PathBuf, Closed)>,
     pictures: Vec<Picture>,
     figures: Vec<Figure>,
@@ -63,6 +64,7 @@ impl<'a> Products<'a> {
         }
         rasters.extend(plan.side_scan.names());
         let names = rasters.iter().flat_map(|name| [format!("{name}.tif"), format!("{name}.png")]);
+        let names = names.chain(bathymetry::further_names(options).filter(|_| plan.depths.is_some()));
         for path in names.chain([REPORT.into(), TRACK.into()]).map(|name| folder.join(name)) {
             if path.exists() && survey.files.iter().any(|file| file.input.is(&path)) {
                 return Err(Error::usage("this output is also an input").in_file(path.display()));
@@ -73,7 +75,7 @@ impl<'a> Products<'a> {
     }
 
     /// Writes one file, which is kept if `write` gives something.
-    fn file<T>(
+    pub(super) fn file<T>(
         &mut self,
         name: &str,
         write: impl FnOnce(&mut Output) -> io::Result<Option<T>>,
@@ -128,15 +130,12 @@ impl<'a> Products<'a> {
         monitor: &dyn Monitor,
     ) -> Result<Outcome> {
         let (survey, projection) = (self.survey, &layers.projection);
+        let mut quality = None;
         if let Some(depths) = &layers.depths {
-            let (cell, reference, fill) =
-                (depths.plan.cell, survey.vertical_reference(), self.options.fill.unwrap_or(0));
-            let words = ["Bathymetry".into(), format!("cells of {cell} m. Depths are below {reference}.")];
-            let grid = Grid { tiles: &depths.depths, cell, projection };
-            self.raster("bathymetry", words, picture::relief, |out| {
-                grid.write_depths(out, reference, fill, monitor)
-            })?;
-
+            quality = self.bathymetry(depths, projection, &files, monitor)?;
+            // Without an order from the user, the check is only shown.
+            outcome.warn(self.options.iho_order.and(quality.as_ref()).and_then(Quality::failed_check));
+            let cell = depths.plan.cell;
             let caption = format!(
                 "cells of {cell} m, in dB on the sonar's own scale, corrected for its settings and for angle."
             );
@@ -168,8 +167,15 @@ impl<'a> Products<'a> {
         let stale = folder::stale(self.folder, REPORT, &made, survey, self.options);
         outcome.warn(stale.iter().map(|path| findings::removed_output().in_file(path.display())));
         let figures = std::mem::take(&mut self.figures);
-        let page =
-            Report { survey, projection, figures: &figures, files: &files, outcome: &outcome }.to_string();
+        let page = Report {
+            survey,
+            projection,
+            figures: &figures,
+            quality: quality.as_ref(),
+            files: &files,
+            outcome: &outcome,
+        }
+        .to_string();
         let page = page + &folder::listing(&made);
         self.file(REPORT, |out| out.write_all(page.as_bytes()).map(Some))?;
         // Each picture is listed behind its raster.

@@ -7,6 +7,7 @@ use swathe_model::Time;
 use swathe_process::bathymetry::{Flags, ORDERS};
 use swathe_process::crs::Projection;
 
+use super::quality::Quality;
 use super::{Mapped, overlap, track};
 use crate::monitor::{counted, grouped};
 use crate::survey::{SoundingCounts, Survey};
@@ -46,12 +47,21 @@ pub(super) struct Report<'a> {
     pub survey: &'a Survey,
     pub projection: &'a Projection,
     pub figures: &'a [Figure],
+    pub quality: Option<&'a Quality>,
     pub files: &'a [Mapped],
     pub outcome: &'a Outcome,
 }
 
+/// A picture under its own heading.
+pub(super) fn figure(f: &mut Formatter<'_>, title: &str, caption: &str, png: &[u8]) -> fmt::Result {
+    let title = Escaped(title);
+    let png = base64::engine::general_purpose::STANDARD.encode(png);
+    writeln!(f, "<h2>{title}</h2>\n<figure><img alt=\"{title}\" src=\"data:image/png;base64,{png}\">")?;
+    writeln!(f, "<figcaption>{}</figcaption></figure>", Escaped(caption))
+}
+
 /// A table whose first `words` columns hold words and whose others hold numbers.
-fn table<const N: usize>(
+pub(super) fn table<const N: usize>(
     f: &mut Formatter<'_>,
     head: [&str; N],
     words: usize,
@@ -122,7 +132,7 @@ impl Report<'_> {
 
     fn remarks(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Outcome { warnings, failures, .. } = self.outcome;
-        f.write_str("<h2>Warnings</h2>\n")?;
+        f.write_str("<h2>Findings</h2>\n")?;
         if warnings.is_empty() && failures.is_empty() {
             return f.write_str("<p>None: nothing was assumed or left out.</p>\n");
         }
@@ -191,12 +201,11 @@ impl Report<'_> {
             return f.write_str("<p>No two files overlap.</p>\n");
         }
         let rows = differences.iter().take(PAIRS_SHOWN).map(|pair| {
-            let [mean, deviation, most] =
-                [pair.mean, pair.deviation, pair.most].map(|metres| format!("{metres:.3} m"));
+            let [mean, deviation, most] = pair.statistics.in_metres();
             [
                 self.name(pair.files[0]),
                 self.name(pair.files[1]),
-                grouped(pair.cells as u64),
+                grouped(pair.statistics.count as u64),
                 mean,
                 deviation,
                 most,
@@ -241,19 +250,15 @@ impl Display for Report<'_> {
             STYLE
         )?;
         self.facts(f)?;
+        self.remarks(f)?;
         for Figure { title, caption, png } in self.figures {
-            let (title, png) = (Escaped(title), base64::engine::general_purpose::STANDARD.encode(png));
-            writeln!(
-                f,
-                "<h2>{title}</h2>\n<figure><img alt=\"{title}\" src=\"data:image/png;base64,{png}\">"
-            )?;
-            writeln!(f, "<figcaption>{}</figcaption></figure>", Escaped(caption))?;
+            figure(f, title, caption, png)?;
         }
         writeln!(f, "<h2>Track</h2>\n<figure>{}", track::Drawing(self.survey, self.projection))?;
         f.write_str(
             "<figcaption>track.geojson: a dot marks the start of each file.</figcaption></figure>\n",
         )?;
-        self.remarks(f)?;
+        self.quality.iter().try_for_each(|quality| quality.fmt(f))?;
         self.soundings(f)?;
         self.file_table(f)?;
         f.write_str("</html>\n")

@@ -29,7 +29,7 @@ pub(super) fn write_geojson(survey: &Survey, out: impl Write) -> io::Result<()> 
     writer.finish().map(drop)
 }
 
-/// The tracks in SVG, on the grid of the map. A dot marks the start of each.
+/// The tracks in SVG, on the grid of the map. A dot marks the start of each, with its name where there is room.
 pub(super) struct Drawing<'a>(pub &'a Survey, pub &'a Projection);
 
 impl fmt::Display for Drawing<'_> {
@@ -76,6 +76,7 @@ impl fmt::Display for Drawing<'_> {
             )?;
         }
         write!(f, r#"<rect class="grid" width="{WIDTH}" height="{height}"/>"#)?;
+        let mut labels = Labels::default();
         for (file, colour) in survey.files.iter().zip(COLOURS.iter().cycle()) {
             write!(
                 f,
@@ -92,9 +93,43 @@ impl fmt::Display for Drawing<'_> {
             f.write_str("\"/>")?;
             if let Some([x, y]) = file.overview.track.iter().flatten().find_map(project).map(pixel) {
                 write!(f, r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{colour}"/>"#)?;
+                labels.place(short_name(&file.overview.summary.path), [x, y], colour);
             }
             f.write_str("</g>")?;
         }
-        f.write_str("</svg>")
+        write!(f, "{}</svg>", labels.markup)
+    }
+}
+
+/// The names of tracks, none over another.
+#[derive(Default)]
+struct Labels {
+    markup: String,
+    /// The left, right and baseline of each.
+    taken: Vec<[f64; 3]>,
+}
+
+impl Labels {
+    /// About how many pixels a letter is wide, and a line of text is high.
+    const LETTER: f64 = 7.0;
+    const LINE: f64 = 14.0;
+
+    /// Writes `name` above or below a point, towards the middle of the drawing, unless both places are taken.
+    fn place(&mut self, name: &str, [x, y]: [f64; 2], colour: &str) {
+        let width = Self::LETTER * name.chars().count() as f64;
+        let (anchor, left) = if x < WIDTH / 2.0 { ("start", x) } else { ("end", x - width) };
+        let is_free = |baseline: &f64| {
+            let apart = |other: &[f64; 3]| {
+                left > other[1] || left + width < other[0] || (baseline - other[2]).abs() >= Self::LINE
+            };
+            self.taken.iter().all(apart)
+        };
+        if let Some(baseline) = [y - Self::LINE / 2.0, y + Self::LINE + 2.0].into_iter().find(is_free) {
+            self.taken.push([left, left + width, baseline]);
+            self.markup += &format!(
+                r#"<text class="name" x="{x:.1}" y="{baseline:.1}" text-anchor="{anchor}" style="fill:{colour}">{}</text>"#,
+                Escaped(name)
+            );
+        }
     }
 }

@@ -5,6 +5,7 @@ mod calibrate;
 mod checking;
 mod cleaning;
 mod corrections;
+mod crosslines;
 mod datum;
 mod edits;
 mod kongsberg;
