@@ -23,7 +23,9 @@ def run(*arguments):
 def built():
     """The files that cargo made of each target, by its kind and name. They are fresh after `scripts/test`."""
     command = ["build", "--workspace", "--exclude", "swathe-python", "--locked", "--lib", "--examples"]
-    messages = map(json.loads, run(os.environ.get("CARGO", "cargo"), *command, "--message-format", "json").splitlines())
+    messages = map(
+        json.loads, run(os.environ.get("CARGO", "cargo"), *command, "--message-format", "json").splitlines()
+    )
     made = [message for message in messages if message["reason"] == "compiler-artifact"]
     return {(each["target"]["kind"][0], each["target"]["name"]): Path(each["filenames"][0]) for each in made}
 
@@ -33,7 +35,11 @@ def test_the_soundings_example_gives_those_of_convert(swathe, built, tmp_path):
     (line,) = tmp_path.glob("*.s7k")
     swathe("convert", line, "-o", tmp_path / "out.csv")
     with open(tmp_path / "out.csv") as file:
-        rows = [[row["longitude"], row["latitude"], row["depth"]] for row in csv.DictReader(file) if row["flag"] == "0"]
+        rows = [
+            [row["longitude"], row["latitude"], row["depth"]]
+            for row in csv.DictReader(file)
+            if row["flag"] == "0"
+        ]
     printed = np.loadtxt(run(built["example", "soundings"], line).splitlines())
     assert len(rows) > 2000 and printed[:, :2] == pytest.approx(np.array(rows, float)[:, :2], abs=2e-8, rel=0)
     assert printed[:, 2] == pytest.approx(np.array(rows, float)[:, 2], abs=0.0011)
@@ -63,7 +69,17 @@ def test_a_program_for_the_first_release_builds_and_runs(shared, built, tmp_path
     library = built["lib", "swathe"]
     dependencies = built["lib", "serde"].parent
     source = shared / "released/user.rs"
-    run("rustc", "--edition=2024", source, "--extern", f"swathe={library}", "-L", dependencies, "-o", tmp_path / "user")
+    run(
+        "rustc",
+        "--edition=2024",
+        source,
+        "--extern",
+        f"swathe={library}",
+        "-L",
+        dependencies,
+        "-o",
+        tmp_path / "user",
+    )
     environment = {**os.environ, "TMPDIR": str(tmp_path)}
     subprocess.run([tmp_path / "user", shared / "data/reframed/yolla.s7k"], env=environment, check=True)
     assert (tmp_path / "swathe-released/bathymetry.tif").exists()

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import _swathe
-from ._inputs import Inputs, StrPath, resolve
+from ._inputs import Inputs, StrPath, resolve_survey
 from ._jobs import Outcome, _outcome
-from ._options import encode
+from ._keywords import CalibrateKeywords, ProcessingKeywords
+from ._options import documented, encode
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True)
@@ -35,15 +39,22 @@ class Calibration(Outcome):
     sound_speed_error: float | None
 
 
+@documented(CalibrateKeywords, ProcessingKeywords)
 def calibrate(
-    inputs: Inputs, output: StrPath, *, storage_options: Mapping[str, Any] | None = None, **options: object
+    inputs: Inputs | None,
+    output: StrPath,
+    *,
+    storage_options: Mapping[str, Any] | None = None,
+    **options: Unpack[CalibrateKeywords],
 ) -> Calibration:
     """Runs a patch test on lines that overlap, and writes the vessel file `output`, with a page beside it.
 
     `options` are the flags of `swathe calibrate`, such as `vessel="launch.toml"` and `overwrite=True`.
     """
     encoded = encode("calibrate", options, ["storage_options"])
-    result = _swathe.calibrate(resolve(inputs, storage_options), output, encoded)
+    result = _swathe.calibrate(
+        resolve_survey(inputs, options.get("project"), storage_options), output, encoded
+    )
     return Calibration(
         **vars(_outcome(result)),
         estimates=[Estimate(**estimate) for estimate in result["estimates"]],

@@ -15,3 +15,7 @@ class ConvertKeywords(TypedDict):
 
 class WaterfallKeywords(TypedDict):
     pass
+
+
+class CalibrateKeywords(TypedDict):
+    pass

@@ -3,9 +3,11 @@
 pub mod bag;
 pub mod cog;
 pub mod csv;
+#[cfg(feature = "las")]
 pub mod las;
 pub mod markup;
 mod output;
+#[cfg(feature = "parquet")]
 pub mod parquet;
 pub mod picture;
 pub mod segy;

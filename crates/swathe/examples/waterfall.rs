@@ -17,7 +17,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut picture = format!("P5 {} {} 255\n", 2 * half, rows.len()).into_bytes();
     // A sample that is missing is NaN, and becomes black.
-    let grey = |side: &[f32], at: usize| side.get(at).map_or(0, |amplitude| (SEABED_GREY * amplitude.sqrt()) as u8);
+    let grey =
+        |side: &[f32], at: usize| side.get(at).map_or(0, |amplitude| (SEABED_GREY * amplitude.sqrt()) as u8);
     for row in rows.iter().rev() {
         picture.extend((0..half).rev().map(|at| grey(&row.port, at)));
         picture.extend((0..half).map(|at| grey(&row.starboard, at)));

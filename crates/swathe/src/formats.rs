@@ -1,9 +1,15 @@
-//! The table of formats, and their detection by content.
+//! The formats, which are told by content. The crate of each has its records as structs.
 
 use std::io::{self, Read};
 
+pub use swathe_format as common;
 use swathe_format::Format;
+pub use swathe_wire as wire;
 use swathe_wire::{Event, Framer, Probe};
+pub use {
+    swathe_all as all, swathe_gsf as gsf, swathe_jsf as jsf, swathe_kmall as kmall, swathe_s7k as s7k,
+    swathe_sdf as sdf, swathe_sds as sds, swathe_tdy as tdy, swathe_xtf as xtf,
+};
 
 use crate::{Error, ErrorKind, Result, foreign};
 

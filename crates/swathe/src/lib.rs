@@ -34,21 +34,31 @@
 //! ```
 //!
 //! Each command of the program is one function here, with a struct of options that has the names of its flags.
+//!
+//! The features `parquet`, `las`, `live`, `simulator`, `cluster` and `clap` are all on by default. A reader needs none.
+
+// What only the optional parts use is not marked one by one.
+#![cfg_attr(
+    not(all(feature = "clap", feature = "cluster", feature = "live", feature = "simulator")),
+    allow(dead_code, unused_imports)
+)]
 
 mod calibrate;
 mod check;
 mod convert;
 mod copy;
+#[cfg(feature = "simulator")]
 mod demo;
 mod error;
 mod findings;
 mod foreign;
-mod formats;
+pub mod formats;
 mod grid;
 mod index;
 mod info;
 mod input;
 mod lines;
+#[cfg(feature = "live")]
 pub mod live;
 mod map;
 mod monitor;
@@ -56,6 +66,7 @@ mod options;
 mod parallel;
 mod project;
 mod reader;
+#[cfg(feature = "simulator")]
 mod simulate;
 mod survey;
 mod waterfall;
@@ -65,6 +76,7 @@ pub use calibrate::{CalibrateOptions, Calibration, Estimate, Parameter, calibrat
 pub use check::{Check, FileCheck, Finding, Product, check};
 pub use convert::{ConvertOptions, TableKind, convert};
 pub use copy::{CopyOptions, copy};
+#[cfg(feature = "simulator")]
 pub use demo::{DemoOptions, demo};
 pub use error::{Error, ErrorKind, Result, printable};
 pub use findings::{Level, Warning};
@@ -76,6 +88,7 @@ pub use map::{IhoOrder, MapOptions, SurfaceMethod, map};
 pub use monitor::{Monitor, Outcome};
 pub use options::{AltitudeChoice, Crs, Normalisation, Processing, ProfileChoice, Separation};
 pub use reader::{Reader, Record, Records, open};
+#[cfg(feature = "simulator")]
 pub use simulate::{ByteSize, SimulateOptions, SimulatedData, simulate};
 pub use swathe_model as model;
 pub use swathe_wire::{Detail, Source, Value};
@@ -95,6 +108,7 @@ pub mod engine {
     pub use crate::findings::findings_page;
     pub use crate::grid::{GeoGrid, GeoSampler};
     pub use crate::index::{Content, Index, PingData, PingEntry};
+    #[cfg(feature = "cluster")]
     pub use crate::map::{
         Bucket, Cluster, PackedOptions, Reply, UnpackedOptions, Worker, map_on, merge_buckets, pack, unpack,
     };

@@ -170,8 +170,14 @@ pub fn convert(
             &mut Job { survey: &survey, options, monitor, output, outcome, lost: BTreeSet::new(), used: 0 };
         match target {
             Target::Text(dialect) => tables::text(job, dialect, &mut out),
+            #[cfg(feature = "parquet")]
             Target::Parquet => tables::parquet(job, &mut out),
+            #[cfg(not(feature = "parquet"))]
+            Target::Parquet => Err(Error::usage("this build of swathe lacks the feature `parquet`")),
+            #[cfg(feature = "las")]
             Target::Las { compressed } => tables::las(job, compressed, &mut out),
+            #[cfg(not(feature = "las"))]
+            Target::Las { .. } => Err(Error::usage("this build of swathe lacks the feature `las`")),
             Target::Gsf => gsf::write(job, &mut out),
             Target::Segy => segy::write(job, &mut out),
             Target::Features(dialect) => features::write(job, dialect, &mut out),

@@ -4,9 +4,9 @@ use std::io::Write;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use swathe_export::Output;
 use swathe_export::csv::Dialect;
-use swathe_export::table::{SoundingRow, Table};
-use swathe_export::{Output, las, parquet};
+use swathe_export::table::Table;
 use swathe_process::crs::Projection;
 
 use super::{ConvertOptions, Job, TableKind, Tabulator};
@@ -120,6 +120,7 @@ pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Res
     Ok(())
 }
 
+#[cfg(feature = "parquet")]
 pub(super) fn parquet(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     let (options, layout) = (job.options, layout(job.options)?);
     let grid = grid_for(job, &layout)?;
@@ -127,7 +128,7 @@ pub(super) fn parquet(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     let mut metadata = vec![("lines", serde_json::json!(files).to_string())];
     metadata.extend(grid.as_ref().map(|grid| ("grid", format!("EPSG:{}", grid.epsg()))));
     metadata.extend(layout.column("depth").map(|_| ("vertical_reference", job.survey.vertical_reference())));
-    let mut writer = parquet::Writer::new(out, layout, &metadata)?;
+    let mut writer = swathe_export::parquet::Writer::new(out, layout, &metadata)?;
     let make = |tabulator: &Tabulator, part| {
         let (table, counts) = tabulator.batch(part)?;
         let count = table.len();
@@ -137,8 +138,9 @@ pub(super) fn parquet(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     Ok(writer.finish()?)
 }
 
+#[cfg(feature = "las")]
 pub(super) fn las(job: &mut Job<'_>, compressed: bool, out: &mut Output) -> Result<()> {
-    let grid = grid_for(job, &Table::empty::<SoundingRow>())?;
+    let grid = grid_for(job, &Table::empty::<crate::Sounding>())?;
     let wkt = grid.as_ref().and_then(|grid| grid.wkt());
     if grid.is_some() && wkt.is_none() {
         job.lost.insert("the name of the map grid");
@@ -149,7 +151,7 @@ pub(super) fn las(job: &mut Job<'_>, compressed: bool, out: &mut Output) -> Resu
     job.lost.insert("ping and beam numbers");
     // Readers take all three axes to be in the grid's unit.
     let scale = 1.0 / grid.as_ref().map_or(1.0, |grid| grid.unit());
-    let mut writer = las::Writer::new(out, wkt.as_deref(), compressed)?;
+    let mut writer = swathe_export::las::Writer::new(out, wkt.as_deref(), compressed)?;
     let make = |tabulator: &Tabulator, part| {
         let mut rows = Vec::new();
         let counts = tabulator.soundings(part, |ping| {

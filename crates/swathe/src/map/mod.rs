@@ -7,6 +7,7 @@
 mod bag;
 mod bathymetry;
 mod binned;
+#[cfg(feature = "cluster")]
 mod cluster;
 mod contours;
 mod depths;
@@ -15,7 +16,9 @@ mod folder;
 mod layers;
 mod methods;
 mod overlap;
+#[cfg(feature = "cluster")]
 mod packed;
+#[cfg(feature = "cluster")]
 mod partial;
 mod plan;
 mod products;
@@ -29,11 +32,14 @@ mod track;
 
 use std::path::Path;
 
+#[cfg(feature = "cluster")]
 pub use cluster::{Cluster, Reply, Worker, map_on};
 pub use driver::{Gridded, Threads, Workers, make_grids};
 pub use layers::{Layers, Mapped};
 pub use methods::{IhoOrder, SurfaceMethod};
+#[cfg(feature = "cluster")]
 pub use packed::{PackedOptions, UnpackedOptions, pack, unpack};
+#[cfg(feature = "cluster")]
 pub use partial::{Bucket, merge_buckets};
 pub use plan::{FileSample, Plan};
 pub(crate) use products::Products;

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Declaration, Field, Kind, Options, Scope, command_line};
-use crate::{ConvertOptions, MapOptions, Processing, WaterfallOptions};
+use crate::{CalibrateOptions, ConvertOptions, MapOptions, Processing, WaterfallOptions};
 
 /// The width of the Python source.
 const PYTHON_WIDTH: usize = 110;
@@ -21,6 +21,7 @@ fn each_set(mut visit: impl FnMut(&str, Fields<'_>)) {
     };
     command("Map", MapOptions::default().fields());
     command("Convert", ConvertOptions::default().fields());
+    command("Calibrate", CalibrateOptions::default().fields());
     command("Waterfall", WaterfallOptions::default().fields());
 }
 

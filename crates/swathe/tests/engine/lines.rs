@@ -20,7 +20,10 @@ fn a_range_of_pings_gives_what_the_whole_line_has_there() {
     let (_folder, line) = simulated("s7k", &[SimulatedData::Soundings, SimulatedData::SideScan]);
     let whole = line.soundings(..).unwrap().data;
     assert_eq!(whole.len() as u64, 32 * line.summary().pings);
-    assert_eq!(format!("{:?}", line.soundings(40..=49).unwrap().data), format!("{:?}", &whole[40 * 32..50 * 32]));
+    assert_eq!(
+        format!("{:?}", line.soundings(40..=49).unwrap().data),
+        format!("{:?}", &whole[40 * 32..50 * 32])
+    );
     assert!(line.soundings(10_000..).unwrap().data.is_empty());
 
     let rows = line.side_scan(0, ..).unwrap().data;
@@ -52,7 +55,8 @@ fn a_section_has_the_seabed_at_the_depth_of_the_soundings() {
     let (_folder, line) = simulated("s7k", &[SimulatedData::WaterColumn]);
     let section = line.section("water-column", 20..21).unwrap().data;
     let soundings = line.soundings(20..21).unwrap().data;
-    let amplitudes = section.columns[0].amplitudes.iter().enumerate().filter(|(_, amplitude)| !amplitude.is_nan());
+    let amplitudes =
+        section.columns[0].amplitudes.iter().enumerate().filter(|(_, amplitude)| !amplitude.is_nan());
     let (strongest, _) = amplitudes.max_by(|a, b| a.1.total_cmp(b.1)).unwrap();
     let depth = section.top + (strongest as f64 + 0.5) * section.spacing;
     assert!(soundings.iter().any(|sounding| (sounding.depth - depth).abs() < 0.3), "{depth}");
