@@ -8,12 +8,10 @@ median of several runs. `scale` needs about 20 GB of disk. It runs on Linux and 
 
 import argparse
 import json
-import math
 import os
 import shlex
 import shutil
 import statistics
-import struct
 import subprocess
 import sys
 import tempfile
@@ -66,27 +64,6 @@ def once(command: Command, folder: Path) -> Cost:
     return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
 
 
-def with_beam_geometry(plain: Path, out: Path) -> None:
-    """Copies a 7k file with a record 7004 before each 7027, as sonars send it and as `mblist` needs it.
-
-    The catalogue would then be wrong, so it is left out, with the file header that points to it.
-    """
-    with open(plain, "rb") as source, open(out, "wb") as copy:
-        while header := source.read(64):
-            (size,), (kind,) = struct.unpack_from("<I", header, 8), struct.unpack_from("<I", header, 32)
-            body = source.read(size - 64)
-            if kind == 7027:
-                beams = SOUNDINGS[1]
-                angles = [math.radians(130) * (beam / (beams - 1) - 0.5) for beam in range(beams)]
-                arrays = [0.0] * beams + angles + [math.radians(1)] * (2 * beams)
-                record = bytearray(header + body[:8] + struct.pack(f"<I{4 * beams}f", beams, *arrays))
-                struct.pack_into("<3I", record, 8, len(record) + 4, 0, 0)
-                struct.pack_into("<I", record, 32, 7004)
-                copy.write(record + struct.pack("<I", sum(record)))
-            if kind not in (7200, 7300):
-                copy.write(header + body)
-
-
 class Bench:
     """One program, and the folder of its inputs and outputs."""
 
@@ -127,14 +104,9 @@ class Bench:
         return place
 
     def line(self, format: str) -> Path:
-        """One line of about 306 MB."""
+        """One line of about 306 MB, or for 7k of 215 MB."""
         size = "215MB" if format == "s7k" else "306MB"
-        line = next(self.simulate(format, format, "--size", size, "--lines", 1).iterdir())
-        if format != "s7k":
-            return line
-        if not (self.folder / "line.s7k").exists():
-            with_beam_geometry(line, self.folder / "line.s7k")
-        return self.folder / "line.s7k"
+        return next(self.simulate(format, format, "--size", size, "--lines", 1).iterdir())
 
     def map(self, survey: Path, format: str, *options: object) -> Command:
         return [self.program, "map", survey, "-o", "map", "--resolution", RESOLUTION[format], *options]
@@ -156,7 +128,7 @@ class Bench:
         return ["mbgrid", "-I", datalist, "-O", "grid", "-A2", "-F1", area, "-E1/1/meters!"]
 
     def speed(self, extra: dict[str, str]) -> None:
-        """Each job on one line of 306 MB."""
+        """Each job on one line."""
         s7k, jsf = self.line("s7k"), self.line("jsf")
         peers: dict[str, list[Command]] = {
             "grid": [self.mbgrid(s7k, MB_FORMAT)],

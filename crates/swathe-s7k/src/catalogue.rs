@@ -25,7 +25,10 @@ pub struct Catalogue {
     length: u64,
     /// The record that opens the file, if that is a file header.
     opening: Option<Vec<u8>>,
+    /// The time of the last record.
     last: Option<Time>,
+    /// The latest time of any.
+    latest: Option<Time>,
 }
 
 impl Catalogue {
@@ -63,6 +66,7 @@ impl Catalogue {
             return;
         }
         self.last = header.time.time().or(self.last);
+        self.latest = self.latest.max(self.last);
         let entry = make!(CatalogueEntry {
             size: frame.len() as u32,
             offset,
@@ -74,10 +78,32 @@ impl Catalogue {
         entry.encode(&mut self.entries);
     }
 
+    /// MB-System reads the entries in order of time, and then reads on from the last of them. Unless that is at the
+    /// end of the file, it would give the pings behind it twice.
+    fn list_itself(&mut self, latest: Time) {
+        /// Enough to show in a time stamp, s.
+        const LATER: f64 = 0.001;
+        let time = latest.after(LATER);
+        let empty = Packet::new(time, Device::SONAR_SOURCE, FileCatalogue::default());
+        let entry = make!(CatalogueEntry {
+            size: (empty.to_bytes().len() + self.entries.len() + CatalogueEntry::SHAPE.size()) as u32,
+            offset: self.length,
+            kind: FileCatalogue::KIND as u16,
+            device: Device::SONAR_SOURCE.0 as u16,
+            time: empty.header.time,
+        });
+        entry.encode(&mut self.entries);
+        self.count += 1;
+        self.last = Some(time);
+    }
+
     /// Appends the catalogue, and gives the change to the file header if that has a pointer to set.
-    pub fn finish(self, out: &mut Vec<u8>) -> Option<Patch> {
+    pub fn finish(mut self, out: &mut Vec<u8>) -> Option<Patch> {
         let start = out.len();
         if self.count <= MOST_ENTRIES {
+            if let Some(latest) = self.latest.filter(|_| self.latest > self.last) {
+                self.list_itself(latest);
+            }
             let catalogue = make!(FileCatalogue {
                 header_size: FileCatalogue::SHAPE.size() as u32,
                 version: 1,

@@ -36,6 +36,12 @@ pub(super) fn geometry<'a>(
     written: &mut Vec<f32>,
     out: &mut PingSink<'_, '_>,
 ) {
+    let mut series = series.peekable();
+    let detections = swath.map_or(&[][..], |swath| &swath.detections);
+    // Detections have their own angles, so for them alone it is enough that every beam is listed.
+    if series.peek().is_none() && detections.iter().all(|found| (found.beam as usize) < written.len()) {
+        return;
+    }
     let mut angles = written.clone();
     let mut set = |beam: u32, angle: f32| {
         if let Ok(beam) = u16::try_from(beam).map(usize::from) {
@@ -43,7 +49,7 @@ pub(super) fn geometry<'a>(
             angles[beam] = angle;
         }
     };
-    for detection in swath.iter().flat_map(|swath| &swath.detections).filter(|found| found.priority == 0) {
+    for detection in detections.iter().filter(|found| found.priority == 0) {
         set(detection.beam, detection.across);
     }
     for series in series {

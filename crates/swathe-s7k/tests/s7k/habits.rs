@@ -1,7 +1,7 @@
 //! Layouts that particular sonars and recorders write.
 
 use swathe_model::Item;
-use swathe_s7k::Packet;
+use swathe_s7k::{Catalogue, Packet};
 use swathe_testkit::items_of;
 
 use crate::bytes::*;
@@ -34,4 +34,20 @@ fn the_short_layouts_of_the_vendors_header_are_decoded() {
         let packet = Packet::decode(&bytes).unwrap();
         assert_eq!(packet.value().get(field).and_then(|found| found.as_f64()), Some(value), "{field}");
     }
+}
+
+#[test]
+fn a_catalogue_of_records_out_of_order_ends_with_itself() {
+    let mut catalogue = Catalogue::new();
+    let mut bytes = Vec::new();
+    for record in [position(9.0).bytes(), detection(1, 1.0).bytes()] {
+        catalogue.add(&record);
+        bytes.extend(record);
+    }
+    let start = bytes.len();
+    catalogue.finish(&mut bytes);
+    assert_eq!(bytes[start + 64..][..10], numbers![14u32, 1u16, 3u32]);
+    let own = &bytes[start + 78 + 2 * 48..];
+    assert_eq!(own[..14], numbers![(bytes.len() - start) as u32, start as u64, 7300u16]);
+    assert!(f32::from_le_bytes(own[22..26].try_into().unwrap()) > 9.0);
 }
