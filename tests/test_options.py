@@ -56,6 +56,7 @@ VALUES = {
     "--draft": 2.5,
     "--edits": "survey.edits",
     "--fill": 4,
+    "--frequency": 400,
     "--gain": 6,
     "--gain-law": "off",
     "--heading-offset": 7,

@@ -188,6 +188,11 @@ impl Line {
         if self.options().uses_gnss_height() {
             return platform.water_level(time);
         }
+        self.tide(time)
+    }
+
+    /// The user's tide at `time`, or else the recorded one; zero if there is neither.
+    pub(super) fn tide(&self, time: Time) -> Result<f64, Missing> {
         if let Some(zones) = &self.corrections.zones {
             return match zones.level(self.navigation.place(time).ok_or(Missing::Position)?, time) {
                 ZoneLevel::Known { height, .. } => Ok(height),

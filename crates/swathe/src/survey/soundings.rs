@@ -227,6 +227,11 @@ impl Line {
         Ok(counts)
     }
 
+    /// The speed of sound that a probe at the sonar measured at `time`.
+    pub(crate) fn probed_sound_speed(&self, time: swathe_model::Time) -> Option<f64> {
+        self.navigation.reading(Quantity::SoundSpeed, time).and_then(swathe_model::sound_speed)
+    }
+
     /// The soundings of a swath of the ping at `index`, with `installation`, before any separation or cleaning.
     pub(crate) fn locate(
         &self,
@@ -238,8 +243,7 @@ impl Line {
     ) -> Result<GeoreferencedSwath, Missing> {
         let ping = &swath.ping;
         let (platform, tracer) = (self.platform(installation), self.tracer(index, ping));
-        let sound_speed =
-            self.navigation.reading(Quantity::SoundSpeed, ping.time).and_then(swathe_model::sound_speed);
+        let sound_speed = self.probed_sound_speed(ping.time);
         let corrected = swath.geometry == Geometry::Corrected;
         let on_datum = swath.is_on_datum();
         let water_level = match &swath.datum {

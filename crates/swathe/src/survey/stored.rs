@@ -3,11 +3,11 @@
 
 use serde::{Deserialize, Serialize};
 use swathe_model::{Geometry, Item, Position, Solution, Swath, make};
-use swathe_process::bathymetry::{GeoreferencedSwath, Locator};
+use swathe_process::bathymetry::{Conditions, GeoreferencedSwath, Locator};
 use swathe_process::geodesy::Place;
 use swathe_process::statistics::{median, quantile};
 
-use super::{Line, SoundingCounts};
+use super::Line;
 use crate::{Warning, findings};
 
 /// About this many soundings of each swath are compared.
@@ -87,14 +87,17 @@ impl Line {
             if swath.geometry != Geometry::Beams || swath.solution.is_some() {
                 continue;
             }
-            let Ok(mut located) =
-                self.locate(locator, index, swath, &self.installation(index), &mut SoundingCounts::default())
-            else {
-                continue;
+            // Raw data carry a tide but no other datum, and the solution must go with them.
+            let Ok(water_level) = self.tide(swath.ping.time) else { continue };
+            let installation = &self.installation(index);
+            let conditions = Conditions {
+                platform: self.platform(installation),
+                installation,
+                tracer: self.tracer(index, &swath.ping),
+                sound_speed: self.probed_sound_speed(swath.ping.time),
+                water_level,
             };
-            if self.apply_separation(&mut located, swath, &mut SoundingCounts::default()).is_err() {
-                continue;
-            }
+            let Ok(located) = locator.locate(swath, &conditions) else { continue };
             let [from_north, from_east] = located.tangent.offset(Place { longitude, latitude });
             let (sine, cosine) = heading.sin_cos();
             swath.detections.iter_mut().for_each(|detection| detection.offset = [0.0; 3]);
@@ -104,7 +107,7 @@ impl Line {
                 let offset = [north * cosine + east * sine, east * cosine - north * sine, sounding.depth];
                 swath.detections[sounding.detection as usize].offset = offset.map(|axis| axis as f32);
             }
-            swath.solution = Some(make!(Solution { water_level: Some(located.water_level) }));
+            swath.solution = Some(make!(Solution { water_level: Some(water_level) }));
         }
     }
 
