@@ -16,8 +16,8 @@ super::findings! {
         advice "hold the result against a feature that you know";
     lost_records(records, reason) = "lost-records", Warning, "{records} lost: {reason}",
         advice "look at the network, and leave out the large records that you do not need";
-    passed_over(name, kind) = "passed-over", Note, "{name} was passed over, though it looks like {kind}",
-        remedy "unpack or export it if it belongs to the survey";
+    passed_over(name, kind, remedy) = "passed-over", Note, "{name} was passed over, as it looks like {kind}",
+        remedy "{remedy}";
     no_such_channel(choices, channels) = "no-channel", Warning, "it has no channel {choices}",
         remedy "--channels can choose from {channels}";
     duplicate_file(original) = "duplicate", Warning, "left out, as all its pings are in {original} too",

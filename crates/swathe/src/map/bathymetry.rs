@@ -66,7 +66,8 @@ impl Products<'_> {
         let method = if surface.nodes.is_some() { "CUBE, in " } else { "" };
         let words =
             ["Bathymetry".into(), format!("{method}cells of {} m. Depths are below {reference}.", plan.cell)];
-        let metadata = vec![("VERTICAL_REFERENCE".into(), reference), ("POSITIVE".into(), "up".into())];
+        let mut metadata = vec![("VERTICAL_REFERENCE".into(), reference), ("POSITIVE".into(), "up".into())];
+        metadata.extend(self.provenance(crate::work::Work::BATHYMETRY));
         let raster = make!(Raster { bands: surface.bands(), metadata });
         let inspection = Inspection::new(surface, plan, self.options.iho_order.unwrap_or_default());
         self.raster("bathymetry", words, picture::relief, |out| {

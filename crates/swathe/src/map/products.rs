@@ -1,5 +1,6 @@
 //! The files that a map is made of. They all get their names at the end, so a failure leaves none.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -16,6 +17,7 @@ use super::raster::Grid;
 use super::report::{Figure, Report};
 use super::{Layers, MapOptions, Mapped, Plan, bathymetry, track};
 use crate::survey::Survey;
+use crate::work::Work;
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, findings};
 
 const REPORT: &str = "report.html";
@@ -114,6 +116,17 @@ impl<'a> Products<'a> {
         Ok(())
     }
 
+    /// The metadata that say with which values a raster was made that depends on `work`.
+    pub(super) fn provenance(&self, work: Work) -> Vec<(String, String)> {
+        let mut items = BTreeMap::<String, Vec<String>>::new();
+        for applied in self.survey.applied(self.options, work) {
+            let name = format!("OPTION_{}", applied.key.to_uppercase().replace('-', "_"));
+            let lines = applied.lines.map(|lines| format!(" for {lines}")).unwrap_or_default();
+            items.entry(name).or_default().push(applied.value + &lines);
+        }
+        items.into_iter().map(|(name, values)| (name, values.join("; "))).collect()
+    }
+
     /// The names in the folder of the files that have been written.
     fn names(&self) -> Vec<String> {
         let names = self.finished.iter().filter_map(|(path, _)| path.strip_prefix(self.folder).ok());
@@ -140,7 +153,10 @@ impl<'a> Products<'a> {
                 "cells of {cell} m, in dB on the sonar's own scale, corrected for its settings and for angle."
             );
             let grid = Grid { tiles: &depths.backscatter, cell, projection };
-            let raster = make!(Raster { bands: vec![Band::new("backscatter", "dB", Reduce::Mean)] });
+            let raster = make!(Raster {
+                bands: vec![Band::new("backscatter", "dB", Reduce::Mean)],
+                metadata: self.provenance(Work::BATHYMETRY)
+            });
             if depths.plan.has_backscatter() {
                 self.raster("backscatter", ["Backscatter".into(), caption], picture::mosaic, |out| {
                     grid.write(out, raster, 0, monitor, |corner| grid.band(corner, BackscatterCell::level))
@@ -174,6 +190,7 @@ impl<'a> Products<'a> {
             quality: quality.as_ref(),
             files: &files,
             outcome: &outcome,
+            applied: &survey.applied(self.options, Work::MAP),
         }
         .to_string();
         let page = page + &folder::listing(&made);

@@ -10,7 +10,7 @@ use swathe_process::crs::Projection;
 use super::quality::Quality;
 use super::{Mapped, overlap, track};
 use crate::monitor::{counted, grouped};
-use crate::survey::{SoundingCounts, Survey};
+use crate::survey::{Applied, SoundingCounts, Survey};
 use crate::{Outcome, printable};
 
 /// The pairs of lines that are listed, the worst first.
@@ -50,6 +50,7 @@ pub(super) struct Report<'a> {
     pub quality: Option<&'a Quality>,
     pub files: &'a [Mapped],
     pub outcome: &'a Outcome,
+    pub applied: &'a [Applied],
 }
 
 /// A picture under its own heading.
@@ -110,18 +111,11 @@ impl Report<'_> {
         if self.files.iter().any(|file| file.depths.is_some()) {
             facts.push(("Vertical reference", self.survey.vertical_reference()));
         }
-        let options = self.survey.options();
-        let supplied = [
-            ("Vessel", &options.vessel),
-            ("Navigation", &options.nav),
-            ("Tide", &options.tide),
-            ("Edits", &options.edits),
-        ];
-        let supplied = supplied.into_iter().filter_map(|(label, path)| Some((label, path.as_ref()?)));
-        for (label, path) in supplied.chain(options.svp.iter().map(|path| ("Sound speed", path))) {
-            facts.push((label, short_name(&path.to_string_lossy()).into()));
-        }
-        facts.extend(options.draft.map(|draft| ("Draft", format!("{draft} m"))));
+        let applied = self.applied.iter().map(|applied| {
+            let lines = applied.lines.as_ref().map(|lines| format!(" for {lines}")).unwrap_or_default();
+            format!("{} = {}{lines}", applied.key, applied.value)
+        });
+        facts.push(("Applied", applied.collect::<Vec<_>>().join("; ")));
         facts.push(("Made with", concat!("swathe ", env!("CARGO_PKG_VERSION")).into()));
         f.write_str("<dl>")?;
         facts
@@ -180,6 +174,45 @@ impl Report<'_> {
             rows.map(|(name, count)| row(name, count, all.soundings)),
         )?;
 
+        self.orders(f, &all, row)?;
+        self.overlaps(f)
+    }
+
+    /// The corrections that an IHO order rests on, and that were not applied.
+    fn missing_corrections(&self) -> Vec<&'static str> {
+        let has =
+            |codes: &[&str]| self.outcome.warnings.iter().any(|warning| codes.contains(&&*warning.code));
+        let needed = [
+            ("a draft", has(&["no-draft", "negative-draft"])),
+            ("a sound-speed cast", has(&["no-profile"])),
+            ("a vertical datum", has(&["no-tide"])),
+        ];
+        needed.into_iter().filter_map(|(correction, is_missing)| is_missing.then_some(correction)).collect()
+    }
+
+    /// Says so if the survey can be held to no order.
+    fn disclaimer(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let missing = self.missing_corrections();
+        if missing.is_empty() {
+            return Ok(());
+        }
+        writeln!(
+            f,
+            "<h2>IHO order</h2>\n<p><strong>No order is claimed</strong>, since the depths lack {}. Where the sections \
+            below name the limits of an order, they only measure how well the soundings agree.</p>",
+            missing.join(" and ")
+        )
+    }
+
+    fn orders(
+        &self,
+        f: &mut Formatter<'_>,
+        all: &SoundingCounts,
+        row: fn(String, u64, u64) -> [String; 3],
+    ) -> fmt::Result {
+        if !self.missing_corrections().is_empty() {
+            return Ok(());
+        }
         f.write_str("<h2>Uncertainty</h2>\n")?;
         let rows =
             ORDERS.iter().zip(all.orders).map(|(order, count)| row(order.name.into(), count, all.accepted));
@@ -191,10 +224,13 @@ impl Report<'_> {
         };
         writeln!(
             f,
-            "<p class=\"note\">Horizontal and vertical uncertainty at 95%, propagated from {basis}. It leaves out the errors of any \
-            correction that the warnings say is missing. An order also asks for coverage and the detection of features, which are not judged here.</p>"
-        )?;
+            "<p class=\"note\">Horizontal and vertical uncertainty at 95%, propagated from {basis}. \
+            An order also asks for coverage and the detection of features, which are not judged here.</p>"
+        )
+    }
 
+    fn overlaps(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let lines = || self.files.iter().filter_map(|file| Some((file.file, file.depths.as_ref()?)));
         f.write_str("<h2>Overlapping lines</h2>\n")?;
         let differences = overlap::differences(lines().map(|(file, depths)| (file, &depths.probes[..])));
         if differences.is_empty() {
@@ -258,6 +294,7 @@ impl Display for Report<'_> {
         f.write_str(
             "<figcaption>track.geojson: a dot marks the start of each file.</figcaption></figure>\n",
         )?;
+        self.disclaimer(f)?;
         self.quality.iter().try_for_each(|quality| quality.fmt(f))?;
         self.soundings(f)?;
         self.file_table(f)?;

@@ -1,26 +1,32 @@
 //! Which files make up a survey, and what shows when they are compared.
 
+use std::io::Read;
+
+use swathe_wire::SourceReader;
+
 use super::{File, Survey, edits};
-use crate::{Input, Monitor, Outcome, Result, Warning, findings, info, input};
+use crate::{Input, Monitor, Outcome, Result, Warning, findings, foreign, info, input};
 
 /// A file this far from the middle of its survey probably belongs to another, m.
 const STRAY: f64 = 500e3;
 
+/// So many bytes tell a format that is not read.
+const HEAD: u64 = 32 << 10;
 const ARCHIVES: [&str; 9] = ["gz", "zip", "7z", "bz2", "xz", "zst", "tar", "tgz", "rar"];
-/// The extensions of sonar formats that swathe does not read.
-const OTHER_SONARS: [&str; 12] =
-    ["son", "sl2", "sl3", "slg", "rsd", "hsx", "raw", "sgy", "segy", "xse", "83p", "872"];
 
-/// The note for a file in a folder that is no sonar file, if its name suggests that it holds sonar data.
+/// The note for a file in a folder that is no sonar file, if it may hold sonar data all the same.
 pub(super) fn passed_over(input: &Input) -> Option<Warning> {
-    let extension = input.path().extension()?.to_string_lossy().to_lowercase();
-    let kind = match &*extension {
-        extension if ARCHIVES.contains(&extension) => "an archive",
-        extension if OTHER_SONARS.contains(&extension) => "sonar data in a format that swathe does not read",
-        _ => return None,
-    };
     let name = input.path().file_name()?.to_string_lossy();
-    Some(findings::passed_over(name, kind).in_file(input))
+    let extension = input.path().extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let finding = if ARCHIVES.contains(&&*extension) {
+        findings::passed_over(name, "an archive", "unpack it")
+    } else {
+        let mut head = Vec::new();
+        SourceReader::new(input.open().ok()?).take(HEAD).read_to_end(&mut head).ok()?;
+        let format = foreign::recognise(&head)?;
+        findings::passed_over(name, format.name, format.advice)
+    };
+    Some(finding.in_file(input))
 }
 
 impl Survey {

@@ -48,6 +48,7 @@ use swathe_model::Time;
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::Streams;
 
+pub(crate) use usage::Applied;
 pub(crate) use warnings::projection_warnings;
 
 use crate::index::{Content, Index};
