@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import rasterio
+from ntv2 import write_ntv2
 
 SMALL = ["--lines", 2, "--length", 24, "--spacing", 20, "--beams", 48, "--samples", 192]
 SURVEYS = {
@@ -51,6 +52,7 @@ VALUES = {
     "--columns": "time",
     "--contours": 1,
     "--crs": "EPSG:3857",
+    "--datum-grid": "osgb.gsb",
     "--db-per-count": 0.2,
     "--default-altitude": 3,
     "--draft": 2.5,
@@ -67,7 +69,10 @@ VALUES = {
     "--max-depth": 21,
     "--min-depth": 21,
     "--nav": "nav.csv",
+    "--nav-errors": "smrmsg.out",
     "--nav-source": "another",
+    "--nav-time": "gps",
+    "--nav-tolerance": 900,
     "--normalise": "curves",
     "--palette": "grey",
     "--pings": "3-8",
@@ -82,6 +87,7 @@ VALUES = {
     "--table": "navigation",
     "--surface": "cube",
     "--tide": "tide.csv",
+    "--tide-column": "height",
     "--title": "Another",
     "--tvg": 3,
     "--vessel": "vessel.toml",
@@ -104,6 +110,7 @@ def write_inputs(swathe, folder):
     (folder / "tide.csv").write_text(
         "time,height (m)\n" + "".join(f"{time.isoformat()}Z,3.3\n" for time in times)
     )
+    write_ntv2(folder / "osgb.gsb", 2.0, 4.3)
     (folder / "cast.csv").write_text("depth,speed\n0,1500\n5,1480\n60,1450\n")
     (folder / "vessel.toml").write_text("version = 1\n[head]\nforward = 5\nstarboard = 2\ndown = 3\n")
     first = min((folder / "raw").glob("*_001.*"))

@@ -110,7 +110,7 @@ pub fn text(bytes: &[u8]) {
     let time = Time::from_unix(1_710_417_600, 0);
     let (mut interpreter, mut batch) = (Interpreter::default(), Batch::new(Want::ALL));
     interpreter.feed(bytes, time, Origin::default(), &mut batch);
-    for cast in swathe_aux::profiles_from_bytes(bytes).unwrap_or_default() {
+    for cast in swathe_aux::profiles_from_bytes(bytes).unwrap_or_default().0 {
         assert!(cast.points.iter().all(|point| point.depth.is_finite() && point.speed.is_finite()));
     }
     if let Ok(tide) = swathe_aux::tide_from_bytes(bytes) {

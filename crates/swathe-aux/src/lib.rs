@@ -24,8 +24,10 @@ mod vessel;
 pub use edits::{BeamName, Change, Edit, Edits, Fingerprint, PingName, Verdict};
 pub use error::Error;
 pub use grid::{Grid, GridCrs, GridSampler};
-pub use navigation::{Navigation, navigation_from_bytes, read_navigation};
+pub use navigation::{
+    Deviations, Navigation, TimeScale, navigation_from_bytes, read_deviations, read_navigation,
+};
 pub use profile::{profiles_from_bytes, read_profiles};
-pub use tide::{Tide, TidePoint, read_tide, tide_from_bytes};
+pub use tide::{Tide, TidePoint, read_tide, read_tide_column, tide_from_bytes};
 pub use tide_zones::{TideStation, TideZone, TideZones, ZoneGauge, read_tide_zones};
 pub use vessel::{Accuracy, MountAngle, Vessel};

@@ -14,9 +14,9 @@ pub enum Position {
     },
     /// On a map grid.
     Grid {
-        /// Easting, m.
+        /// Easting, in the unit of the grid.
         x: f64,
-        /// Northing, m.
+        /// Northing, in the unit of the grid.
         y: f64,
         /// The grid, where the file names it.
         epsg: Option<u32>,

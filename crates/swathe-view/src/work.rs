@@ -83,7 +83,7 @@ fn map(session: &Session) -> Result<()> {
     let rasters = std::thread::scope(|scope| {
         let (_mapping, ended) = channel::<()>();
         let show = |plan: &Plan, layers: &Arc<Layers>| {
-            let projection = plan.projection()?;
+            let projection = plan.projection(survey)?;
             if session.grid().is_none_or(|grid| !grid.is_like(&projection)) {
                 let grid = Grid::new(projection, survey.centre());
                 session.change(|state| state.set_grid(grid));

@@ -86,7 +86,9 @@ pub use input::Input;
 pub use lines::{Line, Processed, Section, SectionColumn, SideScanRow, Sounding, Survey, Table};
 pub use map::{IhoOrder, MapOptions, SurfaceMethod, map};
 pub use monitor::{Monitor, Outcome};
-pub use options::{AltitudeChoice, Crs, Normalisation, Processing, ProfileChoice, Separation};
+pub use options::{
+    AltitudeChoice, Crs, NavigationTime, Normalisation, Processing, ProfileChoice, Separation,
+};
 pub use reader::{Reader, Record, Records, open};
 #[cfg(feature = "simulator")]
 pub use simulate::{ByteSize, SimulateOptions, SimulatedData, simulate};

@@ -92,6 +92,12 @@ bitflags::bitflags! {
     pub struct Needs: u32 {
         /// Positions on a grid, or on another datum.
         const FOREIGN_POSITIONS = 1;
+        /// A system on the datum that the user's NTv2 grid is for.
+        const OLDER_DATUM = 1 << 20;
+        /// Navigation from the user's file.
+        const SUPPLIED_NAVIGATION = 1 << 21;
+        /// A tide from the user's file.
+        const SUPPLIED_TIDE = 1 << 22;
         /// More than one cast to choose from.
         const SEVERAL_CASTS = 1 << 1;
         /// More than one detection in a beam.

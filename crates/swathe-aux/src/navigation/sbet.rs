@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use swathe_model::{Attitude, Fix, Notice, Position, Severity, Time, make};
 
-use super::{Navigation, middle};
+use super::{Navigation, TimeScale, middle};
 use crate::error::{Error, Result};
 use crate::text::{WEEK, from_week};
 
@@ -14,7 +14,7 @@ const SIZE: u64 = 17 * 8;
 
 /// The first eleven numbers of a record; accelerations and rates of turn follow. Angles are in radians.
 struct Record {
-    /// GPS seconds of the week.
+    /// Seconds of the week.
     seconds: f64,
     position: Position,
     height: f64,
@@ -86,8 +86,10 @@ pub(super) fn read(
             if from_week(week, seconds_at(half)?) < *kept.start() { (half + 1, high) } else { (low, half) };
     }
 
-    let mut navigation =
-        make!(Navigation { extent: (from_week(week, first.seconds), from_week(week, last)) });
+    let mut navigation = make!(Navigation {
+        scale: TimeScale::Gps,
+        extent: (from_week(week, first.seconds), from_week(week, last))
+    });
     input.seek(SeekFrom::Start(low * SIZE))?;
     let (mut input, origin) = (BufReader::with_capacity(1 << 16, input), Navigation::ORIGIN);
     for index in low..count {
@@ -110,9 +112,10 @@ pub(super) fn read(
         navigation.attitudes.push(make!(Attitude { time, origin, roll, pitch, heading }));
     }
     let text = format!(
-        "an SBET file states no date: its times are taken as GPS seconds of week {week}, the survey's"
+        "an SBET file states no date and no time scale: its times are taken as GPS seconds of week {week}, the \
+         survey's; --nav-time utc would take them as UTC"
     );
-    navigation.notices.push(Notice::new(Severity::Assumed, text));
+    navigation.time_notice = Some(Notice::new(Severity::Assumed, text));
     if size % SIZE != 0 {
         navigation.notices.push(Notice::new(Severity::Skipped, "the SBET file's last record is cut short"));
     }

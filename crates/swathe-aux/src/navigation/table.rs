@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use swathe_model::{Attitude, Fix, Notice, Position, Severity, Time, make};
 
-use super::{Navigation, middle};
+use super::{Deviations, Navigation, TimeScale, middle, pospac};
 use crate::error::{Error, Result, quote};
 use crate::text::{Clock, Column, Head, Lines, Measure, Row, Table};
 
@@ -37,6 +37,11 @@ impl Field {
         )
     }
 
+    /// The values of three fields, if the row has them all.
+    fn all([a, b, c]: &[Self; 3], row: &Row<'_>) -> Result<Option<[f64; 3]>> {
+        Ok(a.of(row)?.zip(b.of(row)?).zip(c.of(row)?).map(|((a, b), c)| [a, b, c]))
+    }
+
     fn of(&self, row: &Row<'_>) -> Result<Option<f64>> {
         self.0.as_ref().map_or(Ok(None), |(column, measure)| row.number(*column, measure))
     }
@@ -54,21 +59,32 @@ pub(super) fn read(input: impl Read + Seek, kept: &RangeInclusive<Time>) -> Resu
         )
     };
     let wanted = |columns: &[Column]| Clock::is_among(columns) && place(columns).is_some();
-    let table = Table::find(Lines::new(input, u64::MAX)?, true, &wanted)?;
-    let mut table = table.filter(|table| table.head.named).ok_or_else(unknown)?;
-    let clock = Clock::of(&mut table, Some(middle(kept)))?.ok_or_else(unknown)?;
+    let mut lines = Lines::new(input, u64::MAX)?;
+    let export = pospac::Export::of(&mut lines)?;
+    let near = export.as_ref().and_then(|export| export.start).unwrap_or(middle(kept));
+    let mut table = match export {
+        Some(export) => Table::laid_out(lines, export.layout)?,
+        None => Table::find(lines, true, &wanted)?.filter(|table| table.head.named).ok_or_else(unknown)?,
+    };
+    let clock = Clock::of(&mut table, Some(near))?.ok_or_else(unknown)?;
     let head = &table.head;
     let (place, on_grid) = place(&head.columns).ok_or_else(unknown)?;
     let degrees = degrees_in(&head.columns[place[0]]);
-    let [northing, easting] =
-        [(0, "northing"), (1, "easting")].map(|(at, name)| Field::length(head, Some(place[at]), name, 1e8));
+    let [northing, easting] = [(0, "northing"), (1, "easting")]
+        .map(|(at, name)| Field(Some((place[at], Measure::new(name, -1e8..=1e8, "units")))));
     let is_geoidal = |column: &Column| column.says(&["msl", "geoid", "orthometric"]);
     let height = Head::find(&head.columns, &HEIGHTS).filter(|&column| !is_geoidal(&head.columns[column]));
     let heave = Field::length(head, Head::find(&head.columns, &["heave"]), "heave", 50.0);
     let (roll, pitch) = (Field::angle(head, &["roll"], 180.0), Field::angle(head, &["pitch"], 90.0));
     let heading = Field::angle(head, &["heading", "trueheading", "hdg", "gyro"], 360.0);
 
-    let mut navigation = Navigation::default();
+    let deviation = |name| Field::length(head, Head::find(&head.columns, &[name]), "deviation", 1e4);
+    let place_deviations = ["northsd", "eastsd", "heightsd"].map(deviation);
+    let angle_deviations = ["rollsd", "pitchsd", "headingsd"].map(|name| Field::angle(head, &[name], 360.0));
+
+    let grid_unit =
+        place.into_iter().find_map(|column| head.columns[column].length_unit()).filter(|_| on_grid);
+    let mut navigation = Navigation { grid_unit, ..Navigation::default() };
     // These may count from another surface or another axis.
     let doubtful = [
         (height.is_none(), &["altitude", "alt", "elevation", "z", "height"][..], "ellipsoid height"),
@@ -87,9 +103,13 @@ pub(super) fn read(input: impl Read + Seek, kept: &RangeInclusive<Time>) -> Resu
     let mut unplaced = 0;
     table.rows_while(|row| {
         let time = clock.time(row)?.ok_or_else(|| row.error("the row has no time"))?;
-        if extent.is_none() && !clock.has_zone(row) {
-            let text = "the navigation states no time zone, and is read as UTC: name the column `GPS time` if it is that";
-            navigation.notices.push(Notice::new(Severity::Assumed, text));
+        if extent.is_none() {
+            navigation.scale = if clock.is_gps(row) { TimeScale::Gps } else { TimeScale::Utc };
+            let text = match navigation.scale {
+                TimeScale::Gps => "the navigation states no time scale, and is read as GPS time; --nav-time utc would change that",
+                TimeScale::Utc => "the navigation states no time zone, and is read as UTC; --nav-time gps would change that",
+            };
+            navigation.time_notice = (!clock.has_zone(row)).then(|| Notice::new(Severity::Assumed, text));
         }
         extent = Some(extent.map_or((time, time), |(first, last): (Time, Time)| (first.min(time), last.max(time))));
         if !kept.contains(&time) {
@@ -104,7 +124,10 @@ pub(super) fn read(input: impl Read + Seek, kept: &RangeInclusive<Time>) -> Resu
             navigation.fixes.push(fix);
         }
         unplaced += usize::from(position.is_none());
-let heading = heading.of(row)?.map(|degrees| degrees.rem_euclid(360.0));
+        if let Some((place, angles)) = Field::all(&place_deviations, row)?.zip(Field::all(&angle_deviations, row)?) {
+            navigation.deviations.push(Deviations::new(time, place, angles));
+        }
+        let heading = heading.of(row)?.map(|degrees| degrees.rem_euclid(360.0));
         let [roll, pitch, heading] = [roll.of(row)?, pitch.of(row)?, heading].map(|angle| angle.map(f64::to_radians));
         let heave = heave.of(row)?;
         if roll.or(pitch).or(heading).or(heave).is_some() {
@@ -120,6 +143,7 @@ let heading = heading.of(row)?.map(|degrees| degrees.rem_euclid(360.0));
     }
     navigation.fixes.sort_by_key(|fix| fix.time);
     navigation.attitudes.sort_by_key(|attitude| attitude.time);
+    navigation.deviations.sort_by_key(|deviations| deviations.time);
     navigation.fixes.dedup();
     navigation.attitudes.dedup();
     if let Some([fix, _]) = navigation.fixes.windows(2).find(|pair| pair[0].time == pair[1].time) {

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::io::{Read, Seek};
 
-use swathe_model::{Position, Profile, ProfilePoint, Time, make};
+use swathe_model::{Position, Profile, Time, make};
 
-use super::{DEPTH, SPEED, is_dry};
+use super::samples::{Reading, Samples};
+use super::{DEPTH, NO_POINTS, SPEED};
 use crate::error::{Error, Result, quote};
 use crate::text::{FOOT, Line, Lines, Mark, Measure, Order, Separator, Stamp, is_number};
 
@@ -78,8 +79,13 @@ fn pair(text: &str) -> Option<Vec<Cow<'_, str>>> {
     splits.find(|cells| cells.len() >= 2 && cells[..2].iter().all(|cell| is_number(cell)))
 }
 
-/// The casts, each with the line that opens it; none if the file is in no maker's format.
-pub(super) fn read<R: Read + Seek>(lines: &mut Lines<R>) -> Result<Vec<(usize, Profile)>> {
+/// Whether a line opens a cast in one of these formats.
+pub(super) fn opens_cast(text: &str) -> bool {
+    opening(text).is_some()
+}
+
+/// Adds the rows of each cast.
+pub(super) fn read<R: Read + Seek>(mut lines: Lines<R>, samples: &mut Samples) -> Result<()> {
     let mut mark = Mark::Unknown;
     for line in lines.by_ref() {
         mark = Mark::shown_by(pair(&line?.text).unwrap_or_default());
@@ -99,24 +105,36 @@ pub(super) fn read<R: Read + Seek>(lines: &mut Lines<R>) -> Result<Vec<(usize, P
                 return Err(Error::at(line, "depths come before the line that opens the first cast"));
             }
             casts.push((number, open(found, &words).map_err(at)?));
+            samples.cast = casts.len();
             (vendor, unit, in_header) = (Some(found), None, false);
             continue;
         }
         // CARIS files that were joined each bring their version and their name.
         in_header |= text.to_lowercase().contains("[svp_version");
-        match (pair(&text), casts.last_mut()) {
+        match (pair(&text), casts.last()) {
             (Some(_), None) => stray = stray.or(Some(number)),
             (Some(cells), Some((_, cast))) if !in_header => {
-                if is_dry(&cells[1]) {
+                if mark.unchecked(&cells[1], &SPEED) == Ok(Some(0.0)) {
                     continue;
                 }
                 // HYPACK uses the unit of its project for both columns.
                 let in_feet =
                     || vendor == Some(Vendor::Hypack) && mark.number(&cells[1], &SPEED.scaled(FOOT)).is_ok();
                 let scale = *unit.get_or_insert_with(|| if in_feet() { FOOT } else { 1.0 });
-                let depth = mark.number(&cells[0], &DEPTH.scaled(scale)).map_err(at)?;
-                let speed = mark.number(&cells[1], &SPEED.scaled(scale)).map_err(at)?;
-                cast.points.extend(depth.zip(speed).map(|(depth, speed)| ProfilePoint { depth, speed }));
+                let value = |cell: &str, measure: Measure| {
+                    Ok::<_, Error>(
+                        mark.unchecked(cell, &measure.scaled(scale)).map_err(at)?.map(|value| value * scale),
+                    )
+                };
+                let reading = Reading {
+                    depth: value(&cells[0], DEPTH)?,
+                    speed: value(&cells[1], SPEED)?,
+                    ..Reading::default()
+                };
+                if let Some(sample) = samples.add(number, reading) {
+                    sample.time = cast.time;
+                    sample.position = cast.position;
+                }
             }
             (None, _) if in_header || vendor.is_none() || text.starts_with('#') => {}
             _ => {
@@ -127,5 +145,9 @@ pub(super) fn read<R: Read + Seek>(lines: &mut Lines<R>) -> Result<Vec<(usize, P
             }
         }
     }
-    Ok(casts)
+    samples.check()?;
+    let mut filled = vec![false; casts.len()];
+    samples.kept.iter().for_each(|sample| filled[sample.cast - 1] = true);
+    let empty = casts.iter().zip(filled).find(|(_, filled)| !filled);
+    empty.map_or(Ok(()), |((line, _), _)| Err(Error::at(*line, NO_POINTS)))
 }

@@ -11,6 +11,8 @@ use crate::error::{Error, Result, quote};
 
 /// Seconds in a GPS week.
 pub(crate) const WEEK: f64 = 604_800.0;
+/// A count of seconds can run on past the end of its week, but not for another.
+const LONGEST_WEEK_COUNT: f64 = 2.0 * WEEK;
 const PARTS: [&[&str]; 6] = [
     &["year", "yyyy", "yr"],
     &["month", "mon", "mo"],
@@ -84,7 +86,7 @@ fn zone_in_title(title: &str) -> Option<Zone> {
     }
 }
 
-fn order_in(text: &str) -> Option<Order> {
+pub(super) fn order_in(text: &str) -> Option<Order> {
     words(text).windows(3).find_map(|run| match [&*run[0], &run[1], &run[2]] {
         ["d" | "dd" | "day", "m" | "mm" | "month", "y" | "yy" | "yyyy" | "year"] => Some(Order::DayFirst),
         ["m" | "mm" | "month", "d" | "dd" | "day", "y" | "yy" | "yyyy" | "year"] => Some(Order::MonthFirst),
@@ -151,9 +153,31 @@ impl Clock {
         }
     }
 
+    /// Settles an order of day and month that the rows leave open: by the one that puts `row` nearer to the
+    /// time that the file's header states, or else by the `usual` one of its format.
+    pub(crate) fn settle_order(&mut self, row: &Row<'_>, stated: Option<Time>, usual: Option<Order>) {
+        let stamp = Stamp::parse(&self.text(row));
+        let apart = |order| Some(stamp?.time(Some(order))?.0.abs_diff(stated?.0));
+        let nearer = [Order::DayFirst, Order::MonthFirst].into_iter().filter(|&order| apart(order).is_some());
+        self.order = self.order.or(nearer.min_by_key(|&order| apart(order))).or(usual);
+    }
+
     /// Whether the file says which clock the row's time is on.
     pub(crate) fn has_zone(&self, row: &Row<'_>) -> bool {
-        self.zone.is_some() || Stamp::parse(&self.text(row)).is_none_or(|stamp| stamp.zone.is_some())
+        let stated = |stamp: Stamp| stamp.zone.is_some();
+        self.zone.is_some() || Stamp::parse(&self.text(row)).map_or(!self.counts_week(row), stated)
+    }
+
+    /// Whether the row's time is in seconds of a week.
+    fn counts_week(&self, row: &Row<'_>) -> bool {
+        self.text(row).replace(',', ".").parse().is_ok_and(|seconds: f64| seconds < LONGEST_WEEK_COUNT)
+    }
+
+    /// Whether the row's time is read as GPS time, as seconds of a week are where nothing says otherwise.
+    pub(crate) fn is_gps(&self, row: &Row<'_>) -> bool {
+        let zone = Stamp::parse(&self.text(row)).and_then(|stamp| stamp.zone);
+        zone.or(self.zone.as_ref().map(|(zone, _)| *zone))
+            .map_or(self.counts_week(row), |zone| zone == Zone::Gps)
     }
 
     /// Whether the row's time is more than a time of day or a small count.
@@ -200,9 +224,7 @@ impl Clock {
         match (stamp.zone.filter(|zone| *zone != Zone::Vague).or(stated), &self.zone) {
             (Some(Zone::Ahead(0.0)) | None, _) if stamp.zone == Some(Zone::Vague) => vague(row.line, &text),
             (Some(Zone::Vague), Some((_, line))) => vague(line.number, &line.text),
-            (Some(Zone::Ahead(seconds)), _) => Ok(Some(time.after(-seconds))),
-            (Some(Zone::Gps), _) => Ok(Some(Time::from_gps_seconds(time.since(Time::from_gps_seconds(0.0))))),
-            _ => Ok(Some(time)),
+            (zone, _) => Ok(zone.and_then(|zone| zone.to_utc(time)).or(Some(time))),
         }
     }
 
@@ -215,7 +237,10 @@ impl Clock {
         let nearest = self.near.map(|near| ((near.gps_seconds() - seconds) / WEEK).round());
         let gps = matches!(self.zone, Some((Zone::Gps, _))) || (week.is_some() && self.zone.is_none());
         match (seconds, week.or(nearest)) {
-            (..1.3e6, Some(week)) if gps => Ok(from_week(week, seconds)),
+            (..LONGEST_WEEK_COUNT, Some(week)) if self.is_gps(row) => Ok(from_week(week, seconds)),
+            (..LONGEST_WEEK_COUNT, Some(week)) if matches!(self.zone, Some((Zone::Ahead(0.0), _))) => {
+                Ok(Time::from_gps_seconds(0.0).after(week * WEEK).after(seconds))
+            }
             (1e8..7e9, _) if gps => Ok(from_week(0.0, seconds)),
             (1e8..7e9, _) => Ok(Time::from_unix(seconds as i64, 0).after(seconds.fract())),
             (1e11.., _) if !gps => Ok(Time::from_unix(0, (seconds as i64).saturating_mul(1_000_000))),
@@ -225,13 +250,8 @@ impl Clock {
                 quote(row.text(column))
             ))),
             _ => Err(row.error(format!(
-                "the time {} has no date: write it as 2024-12-31 23:59:00{}",
-                quote(row.text(column)),
-                if self.near.is_some() {
-                    ", or name the column `GPS time` if it holds GPS seconds of the week"
-                } else {
-                    ""
-                }
+                "the time {} has no date: write it as 2024-12-31 23:59:00",
+                quote(row.text(column))
             ))),
         }
     }
@@ -240,4 +260,9 @@ impl Clock {
 /// The instant `seconds` into a GPS week, without the rounding of one large count.
 pub(crate) fn from_week(week: f64, seconds: f64) -> Time {
     Time::from_gps_seconds(week * WEEK + seconds.floor()).after(seconds - seconds.floor())
+}
+
+/// How far GPS time is ahead of UTC at `time`, s.
+pub(crate) fn leap_seconds(time: Time) -> f64 {
+    (time.gps_seconds() - time.since(Time::from_gps_seconds(0.0))).round()
 }

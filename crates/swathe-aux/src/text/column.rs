@@ -2,6 +2,8 @@
 
 /// A foot in metres.
 pub(crate) const FOOT: f64 = 0.3048;
+/// Two parts in a million longer, which is metres in a grid coordinate.
+const US_SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 
 /// The lower-case runs of letters and digits in a text. `waterLevel` is two.
 pub(crate) fn words(text: &str) -> Vec<String> {
@@ -22,7 +24,8 @@ pub(crate) fn length_unit(word: &str) -> Option<f64> {
         "m" | "metre" | "metres" | "meter" | "meters" | "metric" => 1.0,
         "cm" | "centimetres" | "centimeters" => 0.01,
         "mm" | "millimetres" | "millimeters" => 0.001,
-        "ft" | "foot" | "feet" | "english" | "usft" => FOOT,
+        "ft" | "foot" | "feet" | "english" => FOOT,
+        "usft" | "ftus" | "sft" => US_SURVEY_FOOT,
         "inch" | "inches" => 0.0254,
         "fathom" | "fathoms" => 6.0 * FOOT,
         "km" => 1000.0,
@@ -62,8 +65,10 @@ pub(crate) struct Column {
 
 impl Column {
     pub(super) fn new(heading: &str) -> Self {
-        let qualifiers =
-            ["in", "s", "ms", "mps", "sec", "per", "deg", "degrees", "dd", "rad", "radians", "wgs84"];
+        let qualifiers = [
+            "in", "s", "ms", "mps", "sec", "per", "deg", "degrees", "dd", "rad", "radians", "wgs84", "dbar",
+            "db", "psu", "degc", "us",
+        ];
         let mut named = words(heading.split(['(', '[']).next().unwrap_or_default());
         let qualified = named
             .iter()
@@ -79,11 +84,12 @@ impl Column {
 
     /// The metres in the unit of length that it names.
     pub(crate) fn length_unit(&self) -> Option<f64> {
-        self.words.iter().find_map(|word| length_unit(word))
+        let unit = self.words.iter().find_map(|word| length_unit(word))?;
+        Some(if unit == FOOT && self.says(&["us", "survey"]) { US_SURVEY_FOOT } else { unit })
     }
 
     /// Whether it holds a date, a time or both.
-    pub(super) fn is_time(&self) -> bool {
+    pub(crate) fn is_time(&self) -> bool {
         let named = self.says(&[
             "date",
             "time",
@@ -96,9 +102,15 @@ impl Column {
             "unix",
             "epoch",
         ]);
-        let bare = ["t", "utc", "gmt", "gpsseconds", "gpssecondsofweek"].contains(&self.name.as_str());
+        let bare = ["t", "utc", "gmt", "gpsseconds", "gpssecondsofweek", "utcseconds", "tow"]
+            .contains(&self.name.as_str())
+            || (self.says(&["week"]) && self.says(&["seconds", "second", "sec", "secs"]));
         // A `t` that goes with a unit is a temperature.
         (named && !self.is_zone()) || (bare && (self.name != "t" || self.words.len() == 1))
+    }
+
+    pub(super) fn is_hemisphere(&self) -> bool {
+        ["ns", "ew"].contains(&self.name.as_str()) || self.says(&["hemisphere", "hemi", "hem", "dir", "ref"])
     }
 
     pub(super) fn is_zone(&self) -> bool {

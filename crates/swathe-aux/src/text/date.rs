@@ -55,6 +55,12 @@ impl Stamp {
         (readings != [None; 2]).then_some(Self { readings, open, has_clock: seconds.is_some(), zone })
     }
 
+    /// The instant in UTC of a date with a time of day. `usual` settles an order that the date leaves open.
+    pub(crate) fn utc(&self, usual: Option<Order>) -> Option<Time> {
+        let time = self.time(self.order().or(usual)).filter(|_| self.has_clock)?;
+        self.zone.unwrap_or(Zone::Ahead(0.0)).to_utc(time)
+    }
+
     /// The order that this date shows its file to have.
     pub(super) fn order(&self) -> Option<Order> {
         match self.readings {

@@ -28,7 +28,7 @@ impl Measure {
     }
 
     /// `value` in the measure's unit, if it is plausible.
-    fn checked(&self, value: f64, text: &str) -> Result<f64, String> {
+    pub(crate) fn checked(&self, value: f64, text: &str) -> Result<f64, String> {
         let Self { name, range, unit, scale } = self;
         Some(value * scale).filter(|value| range.contains(value)).ok_or_else(|| {
             let (least, most) = (range.start(), range.end());
@@ -72,6 +72,18 @@ pub(crate) fn is_number(text: &str) -> bool {
     reading(text, '.').or_else(|| reading(text, ',')).is_some()
 }
 
+/// The number in a cell such as `1.500M`, and the letter with which an agency has graded it.
+pub(crate) fn without_quality_letter(text: &str) -> (&str, Option<char>) {
+    let bare = text.strip_suffix(|c: char| c.is_ascii_alphabetic()).filter(|bare| is_number(bare.trim_end()));
+    bare.map_or((text, None), |bare| (bare.trim_end(), text.chars().last()))
+}
+
+/// The degrees in a number that is written as NMEA's `dddmm.mmm`.
+pub(crate) fn packed_degrees(packed: f64) -> Option<f64> {
+    let minutes = packed % 100.0;
+    (minutes.abs() < 60.0).then(|| (packed / 100.0).trunc() + minutes / 60.0)
+}
+
 /// Whether a cell says that there is no value.
 pub(super) fn is_missing(text: &str) -> bool {
     let spellings = ["", "-", "--", "---", "\u{2014}", "nan", "na", "n/a", "#n/a", "null", "none"];
@@ -91,6 +103,11 @@ impl Mark {
 
     /// The number in a cell, in the measure's unit; `None` if it says that there is none.
     pub(crate) fn number(self, text: &str, measure: &Measure) -> Result<Option<f64>, String> {
+        self.unchecked(text, measure)?.map(|value| measure.checked(value, text)).transpose()
+    }
+
+    /// The number in a cell as it is written, however implausible.
+    pub(crate) fn unchecked(self, text: &str, measure: &Measure) -> Result<Option<f64>, String> {
         let text = text
             .strip_suffix(measure.unit)
             .filter(|_| measure.scale == 1.0)
@@ -115,7 +132,7 @@ impl Mark {
                 ));
             }
         };
-        measure.checked(value, text).map(Some)
+        Ok(Some(value))
     }
 
     /// A latitude or longitude in degrees: decimal, or with minutes and seconds, and a sign or a hemisphere.

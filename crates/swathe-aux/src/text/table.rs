@@ -3,16 +3,16 @@
 use std::borrow::Cow;
 use std::io::{Read, Seek};
 
-use swathe_model::Position;
-
 use super::cells::join_time;
 use super::column::unit_in_title;
 use super::number::is_missing;
-use super::{Column, Line, Lines, Mark, Measure, Separator, Stamp, is_number};
+use super::{Column, Line, Lines, Mark, Row, Separator, Stamp, is_number, without_quality_letter};
 use crate::error::{Error, Result, quote};
 
 /// A table begins within this many lines.
 const MOST_TITLES: usize = 1000;
+/// More rows than this with a wrong number of cells are no accident.
+const MOST_GARBLED: usize = 100;
 
 /// All that comes before the rows of a table, and how those are written.
 #[derive(Debug)]
@@ -28,19 +28,41 @@ pub(crate) struct Head {
     /// The time may be spread over several cells that count as one column.
     joins_time: bool,
     mark: Mark,
+    last_row: usize,
+    is_aside: fn(&str) -> bool,
+}
+
+/// What a maker's or an agency's format says of its table, in place of a plain line of headings.
+pub(crate) struct Layout {
+    /// One for each cell of a row; empty for those of no interest.
+    pub(crate) headings: Vec<String>,
+    /// Rows may have further cells, which have no heading.
+    pub(crate) is_open: bool,
+    /// The line that the rows follow.
+    pub(crate) after: usize,
+    /// The line that follows the rows.
+    pub(crate) before: usize,
+    /// Whether a line between the rows is something else.
+    pub(crate) is_aside: fn(&str) -> bool,
+}
+
+impl Layout {
+    pub(crate) fn new(after: usize, headings: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let headings = headings.into_iter().map(Into::into).collect();
+        Self { headings, is_open: false, after, before: usize::MAX, is_aside: |_| false }
+    }
+
+    pub(crate) fn open(self) -> Self {
+        Self { is_open: true, ..self }
+    }
 }
 
 /// A table that is read a row at a time.
 pub(crate) struct Table<R> {
     pub(crate) head: Head,
     lines: Lines<R>,
-}
-
-/// One row of a table.
-pub(crate) struct Row<'a> {
-    pub(crate) line: usize,
-    cells: Vec<Cow<'a, str>>,
-    mark: Mark,
+    /// If this is set, rows with a wrong number of cells are passed over, and their errors are put here.
+    pub(crate) garbled: Option<Vec<Error>>,
 }
 
 fn uncommented(text: &str) -> Option<&str> {
@@ -99,7 +121,18 @@ impl Head {
     ) -> Self {
         let joins_time = separator == Separator::Spaces && columns.iter().any(Column::is_time);
         let (titles, line, first_row) = (titles.to_vec(), line.number, first_row.number);
-        Self { titles, columns, named: true, line, first_row, separator, joins_time, mark: Mark::Unknown }
+        Self {
+            titles,
+            columns,
+            named: true,
+            line,
+            first_row,
+            separator,
+            joins_time,
+            mark: Mark::Unknown,
+            last_row: usize::MAX,
+            is_aside: |_| false,
+        }
     }
 
     fn cells<'a>(&self, text: &'a str) -> Vec<Cow<'a, str>> {
@@ -134,7 +167,9 @@ impl Head {
             let mut cells = separator.split(&lines[at].text);
             let (spread, time) = (cells.len(), if timed { Some(join_time(&mut cells)?) } else { None });
             let values = cells.iter().enumerate().filter(|(index, _)| Some(*index) != time);
-            let plain = values.clone().all(|(_, cell)| is_number(cell) || is_missing(cell));
+            let plain = values.clone().all(|(_, cell)| {
+                is_number(cell) || is_missing(cell) || (timed && without_quality_letter(cell).1.is_some())
+            });
             (plain && values.filter(|(_, cell)| timed || is_number(cell)).count() + usize::from(timed) >= 2)
                 .then_some(())?;
             // Headings in other words still state units.
@@ -200,13 +235,48 @@ impl<R: Read + Seek> Table<R> {
             );
             return Err(Error::at(line.number, message));
         }
-        let (mut table, mut mark) = (Self { head, lines }, Mark::Unknown);
+        Self::new(head, lines).map(Some)
+    }
+
+    /// The table that `layout` describes, with whichever separator parts the most rows into values.
+    pub(crate) fn laid_out(mut lines: Lines<R>, layout: Layout) -> Result<Self> {
+        /// So many rows show the separator.
+        const TRIED: usize = 50;
+        let Layout { mut headings, is_open, after, before, is_aside } = layout;
+        lines.rewind()?;
+        let is_row = |line: &Line| line.number > after && !is_remark(&line.text) && !is_aside(&line.text);
+        let rows = lines.by_ref().filter(|line| line.as_ref().map_or(true, is_row)).take(TRIED);
+        let mut rows = rows.collect::<Result<Vec<_>>>()?;
+        rows.retain(|row| row.number < before);
+        let first = rows.first().ok_or_else(|| Error::at(after, "the table has headings, but no rows"))?;
+        let is_whole = |cell: &Cow<'_, str>| {
+            !cell.contains([' ', '\t']) || is_number(cell) || Stamp::parse(cell).is_some()
+        };
+        let fit = |separator: &Separator| {
+            let splits = rows.iter().map(|row| separator.split(&row.text));
+            splits.filter(|cells| cells.len() > 1 && cells.iter().all(is_whole)).count()
+        };
+        // Of equals this takes the last, which is the first to be tried.
+        let separator = Separator::ALL.into_iter().rev().max_by_key(fit).unwrap_or(Separator::Spaces);
+        if is_open {
+            headings.resize(headings.len().max(separator.split(&first.text).len()), String::new());
+        }
+        let columns = headings.iter().map(|heading| Column::new(heading)).collect();
+        let head = Head::new(&[], first, first, separator, columns);
+        Self::new(
+            Head { line: after.max(1), joins_time: false, last_row: before - 1, is_aside, ..head },
+            lines,
+        )
+    }
+
+    fn new(head: Head, lines: Lines<R>) -> Result<Self> {
+        let (mut table, mut mark) = (Self { head, lines, garbled: None }, Mark::Unknown);
         table.rows_while(|row| {
             mark = Mark::shown_by(&row.cells);
             Ok(mark == Mark::Unknown)
         })?;
         table.head.mark = mark;
-        Ok(Some(table))
+        Ok(table)
     }
 
     /// Goes through the rows from the first, for as long as `take` says so.
@@ -219,8 +289,11 @@ impl<R: Read + Seek> Table<R> {
                 headings.push(line.text);
                 continue;
             }
+            if line.number > head.last_row {
+                break;
+            }
             // Files that were joined repeat their headings.
-            if is_remark(&line.text) || headings.contains(&line.text) {
+            if is_remark(&line.text) || (head.is_aside)(&line.text) || headings.contains(&line.text) {
                 continue;
             }
             let cells = head.cells(&line.text);
@@ -250,39 +323,19 @@ impl<R: Read + Seek> Table<R> {
                     "{} has {found} cells, and the table {expected} columns: {cure}",
                     quote(&line.text)
                 );
-                return Err(Error::at(line.number, message));
+                match &mut self.garbled {
+                    Some(errors) if errors.len() < MOST_GARBLED => {
+                        errors.push(Error::at(line.number, message))
+                    }
+                    Some(errors) => return Err(errors.swap_remove(0)),
+                    None => return Err(Error::at(line.number, message)),
+                }
+                continue;
             }
-            if !take(&Row { line: line.number, cells, mark: head.mark })? {
+            if !take(&Row { line: line.number, cells, columns: &head.columns, mark: head.mark })? {
                 break;
             }
         }
         Ok(())
-    }
-}
-
-impl Row<'_> {
-    pub(crate) fn text(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |cell| cell)
-    }
-
-    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
-        Error::at(self.line, message)
-    }
-
-    pub(crate) fn number(&self, column: usize, measure: &Measure) -> Result<Option<f64>> {
-        self.mark.number(self.text(column), measure).map_err(|message| self.error(message))
-    }
-
-    /// The place in a latitude and a longitude column, each of whose units is `scale` degrees.
-    pub(crate) fn position(&self, [latitude, longitude]: [usize; 2], scale: f64) -> Result<Option<Position>> {
-        let read = |column, measure: Measure| {
-            self.mark
-                .coordinate(self.text(column), &measure.scaled(scale))
-                .map_err(|message| self.error(message))
-        };
-        let degrees = read(longitude, Measure::LONGITUDE)?.zip(read(latitude, Measure::LATITUDE)?);
-        Ok(degrees.and_then(|(east, north)| {
-            Position::from_degrees(if east > 180.0 { east - 360.0 } else { east }, north)
-        }))
     }
 }

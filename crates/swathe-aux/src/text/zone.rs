@@ -1,5 +1,7 @@
 //! Time zones, as cells, headings and titles state them.
 
+use swathe_model::Time;
+
 /// Abbreviations with one meaning, and their hours ahead of UTC.
 const NAMED: [(&str, f64); 30] = [
     ("UTC", 0.0),
@@ -61,6 +63,15 @@ fn offset(text: &str) -> Option<(f64, &str)> {
 }
 
 impl Zone {
+    /// The instant at which its clocks show `time`.
+    pub(super) fn to_utc(self, time: Time) -> Option<Time> {
+        match self {
+            Self::Ahead(seconds) => Some(time.after(-seconds)),
+            Self::Gps => Some(Time::from_gps_seconds(time.since(Time::from_gps_seconds(0.0)))),
+            Self::Vague => None,
+        }
+    }
+
     /// The zone that the upper-case `text` begins with, and what follows it.
     pub(super) fn leading(text: &str) -> Option<(Self, &str)> {
         let (word, rest) = text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));

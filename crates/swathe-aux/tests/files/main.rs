@@ -1,7 +1,9 @@
 //! The readers, on files as people save them.
 
+mod agencies;
 mod edits;
 mod grids;
+mod instruments;
 mod navigation;
 mod profiles;
 mod robustness;

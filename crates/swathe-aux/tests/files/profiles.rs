@@ -1,5 +1,5 @@
 use swathe_aux::{Error, profiles_from_bytes, read_profiles};
-use swathe_model::Profile;
+use swathe_model::{Position, Profile};
 use swathe_testkit::{assert_near, shared};
 
 use crate::{as_saved, assert_refused, at};
@@ -13,10 +13,10 @@ pub const TABLE: &str = "Time,Lat,Lon,Depth (m),Temp (°C),Sound Speed (m/s)\n\
     2024-03-14 12:30,43°30'N,0 15 W,0.5,12.5,1500.25\n2024-03-14 12:30:09,43.5,-0.25,1250.125,4,1490\n";
 
 fn read(text: &str) -> Result<Vec<Profile>, Error> {
-    profiles_from_bytes(text.as_bytes())
+    profiles_from_bytes(text.as_bytes()).map(|(casts, _)| casts)
 }
 
-fn points(cast: &Profile) -> Vec<(f64, f64)> {
+pub fn points(cast: &Profile) -> Vec<(f64, f64)> {
     cast.points.iter().map(|point| (point.depth, point.speed)).collect()
 }
 
@@ -27,7 +27,7 @@ fn every_format_reads_however_it_is_saved() {
         let titled = format!("Survey 12, Portland\n\n{text}");
         for bytes in as_saved(text).into_iter().chain([continental.into(), titled.into()]) {
             let shown = String::from_utf8_lossy(&bytes);
-            let casts = profiles_from_bytes(&bytes).unwrap_or_else(|error| panic!("{shown}: {error}"));
+            let (casts, _) = profiles_from_bytes(&bytes).unwrap_or_else(|error| panic!("{shown}: {error}"));
             assert_eq!((casts.len(), casts[0].time), (1, Some(at(12, 30, 0.0))), "{shown}");
             assert_eq!(points(&casts[0]), [(0.5, 1500.25), (1250.125, 1490.0)], "{shown}");
             let (longitude, latitude) = casts[0].position.unwrap().degrees().unwrap();
@@ -104,7 +104,9 @@ fn hypack_has_the_month_first() {
 fn faults_name_their_line_and_value() {
     assert_refused(read("depth;speed\n1,250;1490"), 2, &["\"1,250\"", "1.25 or 1250", "decimal point"]);
     assert_refused(read("0,5,1500,25"), 1, &["semicolons"]);
-    assert_refused(read("pressure,sound speed\n1,1500"), 2, &["\"pressure\""]);
+    assert_refused(read("depth,temperature\n1,15"), 1, &["\"temperature\"", "no salinity"]);
+    assert_refused(read("depth,temp,cond\n1,15,4"), 1, &["\"cond\" has no unit"]);
+    assert_refused(read("CDF\x01"), 0, &["NetCDF"]);
     assert_refused(read("depth,speed (ft/s)\n1,5000"), 1, &["(ft) or (m)"]);
     assert_refused(read("depth,speed\n-1,1500\n-2,1500"), 2, &["positive down"]);
     assert_refused(read("depth,speed\n#DIV/0!,1500"), 2, &["not a number"]);
@@ -115,4 +117,82 @@ fn faults_name_their_line_and_value() {
     assert_refused(read(&CARIS.replace("074", "374")), 3, &["2024-374"]);
     assert_refused(read(&format!("Section 2024-074 12:00:00\n{KONGSBERG}")), 1, &["no depth"]);
     assert_refused(read("Dear all,\nthe cast follows."), 0, &["no cast was found"]);
+}
+
+/// A log of one row a second from noon, but for a pause of the stated seconds before each part.
+fn log(parts: &[(f64, &[f64])]) -> String {
+    let mut text = String::from("time,depth,speed\n");
+    let mut time = at(12, 0, 0.0);
+    for (pause, depths) in parts {
+        time = time.after(*pause);
+        for depth in *depths {
+            text += &format!("{time},{depth},{}\n", 1500.0 + time.since(at(12, 0, 0.0)) / 1000.0);
+            time = time.after(1.0);
+        }
+    }
+    text
+}
+
+fn depths(text: &str) -> Vec<Vec<f64>> {
+    read(text).unwrap().iter().map(|cast| cast.points.iter().map(|point| point.depth).collect()).collect()
+}
+
+const DOWN: &[f64] = &[1.0, 5.0, 10.0, 15.0, 20.0];
+const UP: &[f64] = &[18.0, 12.0, 7.0, 2.0];
+
+#[test]
+fn the_downcast_is_taken_without_the_soak() {
+    let [cast] =
+        &read(&log(&[(0.0, &[2.0, 4.0, 6.0, 6.0, 6.0, 4.0, 2.0]), (0.0, DOWN), (0.0, UP)])).unwrap()[..]
+    else {
+        panic!()
+    };
+    assert_eq!(
+        points(cast),
+        [(1.0, 1500.007), (5.0, 1500.008), (10.0, 1500.009), (15.0, 1500.01), (20.0, 1500.011)]
+    );
+    assert_eq!(depths(&log(&[(0.0, UP)])), [[2.0, 7.0, 12.0, 18.0]]);
+    assert_eq!(depths(&log(&[(0.0, &[10.0, 1.0, 20.0, 5.0, 15.0])])), [DOWN]);
+}
+
+#[test]
+fn a_pause_is_a_new_cast_only_if_the_probe_is_lowered_again() {
+    assert_eq!(depths(&log(&[(0.0, DOWN), (150.0, &[2.0, 1.9, 1.8])])), [DOWN]);
+    assert_eq!(depths(&log(&[(0.0, &DOWN[..3]), (150.0, &DOWN[3..]), (150.0, UP)])), [DOWN]);
+    assert_eq!(depths(&log(&[(0.0, &[1.0, 1.1]), (7200.0, DOWN)])), [DOWN]);
+    assert_eq!(depths(&log(&[(0.0, DOWN), (0.0, UP), (150.0, DOWN)])), [DOWN, DOWN]);
+    assert_eq!(depths(&log(&[(0.0, DOWN), (7200.0, &DOWN[..2])])), [DOWN, &DOWN[..2]]);
+}
+
+#[test]
+fn a_spike_costs_one_row() {
+    let rows = |spike: &str| format!("1 1500\n2 1499.5\n3 1499\n{spike}\n5 1498\n6 1497.5\n7 1497\n");
+    for spike in ["4 2997", "4 1530", "4 -9999", "400 1498.5", "99999 1498.5"] {
+        for (top, line) in [("depth speed\n", 5), ("Section 2024-074 12:30:00\n", 5)] {
+            let (casts, notices) = profiles_from_bytes(format!("{top}{}", rows(spike)).as_bytes()).unwrap();
+            assert_eq!(points(&casts[0]), points(&read(&rows("")).unwrap()[0]), "{spike}");
+            assert!(
+                notices[0].text.ends_with(&format!("spikes: 1, the first in line {line}")),
+                "{notices:?}"
+            );
+        }
+    }
+    // A sound channel is no spike.
+    assert_eq!(depths("0 1540\n100 1535\n1000 1485\n4000 1525\n5000 1542")[0].len(), 5);
+}
+
+#[test]
+fn a_title_gives_the_time_and_the_place() {
+    for (time, place) in [
+        (
+            "% Cast time (UTC),2024-03-14 12:30:00\n% Cast time (local),2024-03-14 08:30:00",
+            "% Start latitude,43.5\n% Start longitude,-0.25",
+        ),
+        ("Date: 14/03/2024\nTime (UTC+2): 14:30", "Lat = 43 30.0 N\nLon = 0 15 W"),
+    ] {
+        let cast = &read(&format!("{time}\n{place}\ndepth,speed\n1,1500")).unwrap()[0];
+        assert_eq!((cast.time, cast.position), (Some(at(12, 30, 0.0)), Position::from_degrees(-0.25, 43.5)));
+    }
+    let cast = &read("Date: 03/04/2024 12:30\nLat: 43 30.0\nLon: 70 15.0\ndepth,speed\n1,1500").unwrap()[0];
+    assert_eq!((cast.time, cast.position), (None, None), "neither is clear");
 }

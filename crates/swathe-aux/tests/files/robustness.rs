@@ -1,7 +1,7 @@
 use fastrand::Rng;
 use swathe_aux::{Vessel, profiles_from_bytes, tide_from_bytes};
 
-use crate::{navigation, profiles, tide};
+use crate::{agencies, instruments, navigation, profiles, tide};
 
 #[test]
 fn damaged_files_give_an_error_or_plausible_values() {
@@ -19,8 +19,9 @@ fn damaged_files_give_an_error_or_plausible_values() {
         vessel,
         titled,
     ];
+    let texts = texts.into_iter().chain(agencies::ALL).chain(instruments::all()).chain([navigation::POSPAC]);
     let samples: Vec<Vec<u8>> =
-        texts.map(Into::into).into_iter().chain([navigation::sbet([388_818.0, 388_819.0])]).collect();
+        texts.map(Into::into).chain([navigation::sbet([388_818.0, 388_819.0])]).collect();
     let pieces = [
         "\"",
         ",",
@@ -43,7 +44,7 @@ fn damaged_files_give_an_error_or_plausible_values() {
         "\t",
     ];
     let (mut random, mut accepted) = (Rng::with_seed(5), 0);
-    for _ in 0..1000 {
+    for _ in 0..3000 {
         let mut bytes = samples[random.usize(..samples.len())].clone();
         for _ in 0..random.usize(1..4) {
             let start = random.usize(..bytes.len());
@@ -62,7 +63,7 @@ fn damaged_files_give_an_error_or_plausible_values() {
             );
             accepted += 1;
         }
-        for cast in profiles_from_bytes(&bytes).unwrap_or_default() {
+        for cast in profiles_from_bytes(&bytes).unwrap_or_default().0 {
             assert!(
                 cast.points.iter().all(|at| at.depth.is_finite() && (1300.0..=1800.0).contains(&at.speed))
             );

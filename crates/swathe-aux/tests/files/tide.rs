@@ -1,4 +1,4 @@
-use swathe_aux::{Error, Tide, read_tide, tide_from_bytes};
+use swathe_aux::{Error, Tide, read_tide, read_tide_column, tide_from_bytes};
 use swathe_testkit::assert_near;
 
 use crate::{as_saved, assert_refused, at};
@@ -13,7 +13,7 @@ fn read(text: &str) -> Result<Tide, Error> {
 }
 
 #[track_caller]
-fn check(bytes: &[u8], heights: [f64; 2]) -> Tide {
+pub fn check(bytes: &[u8], heights: [f64; 2]) -> Tide {
     let text = String::from_utf8_lossy(bytes);
     let tide = tide_from_bytes(bytes).unwrap_or_else(|error| panic!("{text}: {error}"));
     assert_eq!(
@@ -28,7 +28,7 @@ fn check(bytes: &[u8], heights: [f64; 2]) -> Tide {
     tide
 }
 
-fn notices(text: &str) -> String {
+pub fn notices(text: &str) -> String {
     read(text).unwrap().notices.iter().map(|notice| notice.text.as_ref()).collect()
 }
 
@@ -196,4 +196,70 @@ fn faults_name_their_line_and_value() {
     assert!(!read("time,height\n2024-03-14 12:00,\x1b[2J").unwrap_err().to_string().contains('\x1b'));
     assert_refused(read_tide("no such.tid"), 0, &["no such.tid: "]);
     assert_refused(read_tide("."), 0, &["not a file"]);
+}
+
+/// A table of one height every six minutes from noon.
+fn series(heights: &[f64]) -> String {
+    let row = |(step, height)| format!("{},{height}\n", at(12, 0, 0.0).after(360.0 * f64::from(step)));
+    "time,height (m)\n".to_owned() + &(0..).zip(heights).map(row).collect::<String>()
+}
+
+fn heights(text: &str) -> Vec<f64> {
+    read(text).unwrap().points.iter().map(|point| point.height).collect()
+}
+
+#[test]
+fn nulls_and_spikes_are_told_by_their_rate() {
+    let water = [1.5, 1.55, 1.61, 1.66, 1.7, 1.73];
+    for null in [-99.9999, -9.99, 0.0, 3.2, 88.8, 9999.0] {
+        for (place, count) in [(0, 1), (3, 1), (6, 1), (3, 8)] {
+            let mut all = water.to_vec();
+            all.splice(place..place, vec![null; count]);
+            assert_eq!(heights(&series(&all)), water, "{all:?}");
+            assert!(
+                notices(&series(&all)).contains(&format!("spikes: {count}, the first in line {}", place + 2))
+            );
+        }
+    }
+    assert_refused(read(&series(&[450.0, 510.0, 520.0, 530.0, 540.0])), 3, &["between -500 and 500 m"]);
+    assert_refused(read(&series(&[-99.99; 4])), 0, &["has 0"]);
+}
+
+#[test]
+fn the_largest_tides_and_a_moved_gauge_are_kept() {
+    let fundy: Vec<_> = (0..250)
+        .map(|step| 8.0 + 8.0 * (f64::from(step) * 0.1 / 12.42 * std::f64::consts::TAU).sin())
+        .collect();
+    assert_eq!((heights(&series(&fundy)), notices(&series(&fundy))), (fundy, String::new()));
+    let moved = [1.5, 1.55, 1.6, 1.65, 3.7, 3.75, 3.8];
+    assert_eq!(heights(&series(&moved)), moved);
+    assert!(notices(&series(&moved)).contains("steps by 2.05 m in line 6"));
+}
+
+#[test]
+fn of_several_datums_that_of_charts_is_taken_unless_another_is_named() {
+    let text = "time (UTC),Tide_OD(m),Tide_CD(m)\n2024-03-14 12:00,-1.2,1.5\n2024-03-14 12:06,-1.1,1.6\n";
+    assert_eq!(check(text.as_bytes(), [1.5, 1.6]).datum.as_deref(), Some("CD"));
+    assert!(["Tide_OD(m)", "Tide_CD(m)", "--tide-column"].iter().all(|part| notices(text).contains(part)));
+    assert_refused(read(&text.replace("CD", "MSL")), 1, &["Tide_OD(m)", "Tide_MSL(m)", "--tide-column"]);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, text).unwrap();
+    for name in ["Tide_OD(m)", "tide_od", "OD"] {
+        let tide = read_tide_column(&file, Some(name)).unwrap();
+        assert_eq!((tide.points[0].height, tide.datum.as_deref(), tide.notices.len()), (-1.2, Some("OD"), 0));
+    }
+    assert_refused(read_tide_column(&file, Some("LAT")), 1, &["no column called \"LAT\"", "Tide_CD(m)"]);
+}
+
+#[test]
+fn quality_letters_are_read() {
+    let rows = |letters: [&str; 3]| {
+        format!(
+            "2024-03-14 12:00,1.2{}\n2024-03-14 12:03,1.3{}\n2024-03-14 12:06,1.4{}",
+            letters[0], letters[1], letters[2]
+        )
+    };
+    check(rows(["V", "M", "P"]).as_bytes(), [1.2, 1.4]);
+    check(rows(["", "N", "T"]).as_bytes(), [1.2, 1.4]);
+    assert_eq!(heights(&rows(["m"; 3])), [1.2, 1.3, 1.4]);
 }

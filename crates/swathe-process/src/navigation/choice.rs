@@ -4,6 +4,7 @@ use swathe_model::{Anchor, Origin, Time};
 
 use super::tow::{LAYBACK, SHIP, TOWFISH};
 use super::{Chosen, Streams};
+use crate::crs::DatumGrid;
 
 /// How to choose among the streams of a file.
 #[derive(Clone, Copy, Debug, Default)]
@@ -12,8 +13,10 @@ pub struct Choice<'a> {
     pub needed: &'a [Time],
     /// The streams to prefer, between commas: each by its name, or by its full name with device and port.
     pub prefer: Option<&'a str>,
-    /// The grid of positions that are not geographic, in place of the one that the file names.
+    /// The system of the positions, in place of the one that the file names. A grid is for those on a grid alone.
     pub source_crs: Option<u32>,
+    /// The shifts from that system's datum, if it is an older one.
+    pub datum_grid: Option<&'a DatumGrid>,
     /// The user gives a layback or a length of cable, which count from the ship.
     pub layback_given: bool,
 }

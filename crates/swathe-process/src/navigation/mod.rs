@@ -1,5 +1,6 @@
 //! From the measurements in a file to position and motion at any instant.
 
+mod agreement;
 mod choice;
 mod clock;
 mod doubt;
@@ -8,16 +9,17 @@ mod streams;
 mod tow;
 mod track;
 
+pub use agreement::Agreement;
 pub use choice::Choice;
 use choice::precedence;
 pub use doubt::Doubt;
 pub use series::Series;
 pub(crate) use series::count_until;
 pub use streams::{Measure, Streams};
-use swathe_model::{Origin, Position, Quantity, Time};
+use swathe_model::{Origin, Quantity, Time};
 pub use track::{Track, TrackFaults};
 
-use crate::crs::{CrsError, Projection};
+use crate::crs::{CrsError, Source, looks_like_degrees};
 use crate::geodesy::Place;
 
 /// A series, and the stream that it came from.
@@ -36,6 +38,8 @@ pub struct Navigation {
     pub track: Option<Chosen<Track>>,
     /// Some positions are on a grid that nothing names.
     pub needs_crs: bool,
+    /// Those are surely longitudes and latitudes.
+    pub looks_like_degrees: bool,
     /// Series that were refused because too many of their values cannot be right, with the largest value.
     pub refused: Vec<(Measure, f64)>,
     /// What is in doubt about the positions in use.
@@ -59,9 +63,12 @@ impl Navigation {
             choice.position_order(streams),
             |origin| {
                 let (fixes, held_until) = streams.fixes(origin);
-                match geographic(fixes, choice.source_crs) {
+                match Source::places(fixes, choice.source_crs, choice.datum_grid) {
                     Ok(Some(places)) => return Track::new(places, held_until),
-                    Ok(None) => navigation.needs_crs = true,
+                    Ok(None) => {
+                        navigation.needs_crs = true;
+                        navigation.looks_like_degrees |= looks_like_degrees(fixes);
+                    }
                     Err(error) => failure = Some(error),
                 }
                 None
@@ -177,33 +184,6 @@ impl Navigation {
     pub fn place(&self, time: Time) -> Option<Place> {
         self.track.as_ref()?.values.at(time)
     }
-}
-
-/// Fixes as places; `None` if they are on a grid that is not known.
-fn geographic(
-    fixes: &[(Time, Position)],
-    source_crs: Option<u32>,
-) -> Result<Option<Vec<(Time, Place)>>, CrsError> {
-    let (mut places, mut unknown, mut grids) = (Vec::with_capacity(fixes.len()), 0, Vec::<Projection>::new());
-    for &(time, position) in fixes {
-        match position {
-            Position::Geographic { longitude, latitude } => {
-                places.push((time, Place { longitude, latitude }))
-            }
-            Position::Grid { x, y, epsg } => {
-                let Some(epsg) = source_crs.or(epsg) else {
-                    unknown += 1;
-                    continue;
-                };
-                if grids.iter().all(|grid| grid.epsg() != epsg) {
-                    grids.push(Projection::around(epsg, [x, y])?);
-                }
-                let grid = grids.iter().find(|grid| grid.epsg() == epsg);
-                places.extend(grid.and_then(|grid| grid.place([x, y])).map(|place| (time, place)));
-            }
-        }
-    }
-    Ok((unknown <= places.len()).then_some(places))
 }
 
 /// The values that can be right; the largest value instead, if more than one in twenty of an angle cannot.

@@ -1,6 +1,7 @@
 //! Geodesy and projections. The expected figures are PROJ's and GeographicLib's.
 
-use swathe_process::crs::{Projection, automatic};
+use swathe_model::{Position, Time};
+use swathe_process::crs::{DatumShift, Projection, Source, System, automatic};
 use swathe_process::geodesy::{Place, Tangent, bounds};
 
 #[test]
@@ -44,6 +45,46 @@ fn only_projections_are_accepted() {
     let message = |epsg| Projection::new(epsg, None).err().unwrap().to_string();
     assert_eq!(message(4326), "EPSG:4326 (WGS 84) is not a map projection");
     assert_eq!(message(1), "EPSG:1 is not a known system");
+}
+
+#[test]
+fn a_modern_datum_is_taken_as_wgs_84() {
+    let shift = |epsg, longitude, latitude| {
+        Projection::new(epsg, Some(Place::from_degrees(longitude, latitude))).unwrap().datum_shift().cloned()
+    };
+    assert_eq!(shift(32755, 144.8, -38.1), None);
+    assert_eq!(shift(7855, 144.8, -38.1), Some(DatumShift::Equal { accuracy: 3.0 }));
+    assert_eq!(shift(4549, 120.3, 36.0), Some(DatumShift::Equal { accuracy: 2.0 }));
+    assert!(matches!(shift(2100, 23.6, 37.9), Some(DatumShift::Registered { .. })), "Greece's is 300 m off");
+}
+
+#[test]
+fn a_compound_system_is_its_horizontal_part() {
+    let system = System::new(7415).unwrap();
+    assert_eq!((system.epsg(), system.unused_vertical()), (28992, Some("NAP height")));
+}
+
+#[test]
+fn an_area_of_use_can_cross_180_degrees() {
+    let fiji = System::new(3460).unwrap().area_of_use().unwrap();
+    let distance = |longitude| fiji.distance(Place::from_degrees(longitude, -17.0));
+    assert_eq!([distance(179.0), distance(-179.0)], [0.0; 2]);
+    assert!((700e3..750e3).contains(&distance(170.0)));
+}
+
+#[test]
+fn grid_positions_are_in_the_unit_of_their_system_and_near_its_area() {
+    let place = |x, y, epsg| {
+        let fixes = [(Time(0), Position::from_grid(x, y, None).unwrap())];
+        let places = Source::places(&fixes, Some(epsg), None).map_err(|error| error.to_string());
+        places.map(|places| places.unwrap()[0].1)
+    };
+    let galveston = Place::from_degrees(-94.800_006_19, 29.299_864_40);
+    assert!(place(3_306_793.417, 13_680_601.603, 2278).unwrap().rough_distance(galveston) < 0.01);
+    assert!(place(1_007_912.6, 4_169_855.7, 2278).unwrap_err().contains("as metres they would be inside"));
+    assert!(place(-94.8, 29.3, 32615).unwrap_err().contains("look like degrees"));
+    assert!(place(-94.800_006_19, 29.299_864_40, 4326).unwrap().rough_distance(galveston) < 1e-6);
+    assert!(place(5e5, 32e5, 4326).unwrap_err().contains("has no place"));
 }
 
 #[test]

@@ -148,6 +148,7 @@ pub fn convert(
     let output = output.as_ref();
     let target = Target::of(output)?;
     let mut resolved = project::resolve(options)?;
+    resolved.crs.map(Crs::require_projection).transpose()?;
     // A project's grid is for the outputs that have one.
     if options.crs.is_none() && !target.has_grid(&resolved) {
         resolved.crs = None;
@@ -279,9 +280,8 @@ impl Job<'_> {
 
 /// The grid `crs` as it suits the survey's region, or else the survey's UTM zone.
 pub fn grid(survey: &Survey, crs: Option<Crs>) -> Result<Option<Projection>> {
-    let around =
-        |centre| Projection::new(crs.map_or_else(|| crs::automatic(centre), Crs::epsg), Some(centre));
-    survey.centre().map(around).transpose().map_err(Error::usage)
+    let around = |centre| survey.projection(crs.map_or_else(|| crs::automatic(centre), Crs::epsg), centre);
+    survey.centre().map(around).transpose()
 }
 
 /// The name of a line's file, without its folder.

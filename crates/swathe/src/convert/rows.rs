@@ -9,9 +9,9 @@ use swathe_export::table::{
     AttitudeRow, MagnetometerRow, MarkRow, NavigationRow, PingRow, SoundingRow, Table,
 };
 use swathe_format::Want;
-use swathe_model::{Item, Mark, Position, Quantity, Time, make};
+use swathe_model::{Item, Mark, Quantity, Time, make};
 use swathe_process::crs::Projection;
-use swathe_process::geodesy::{Place, wrap};
+use swathe_process::geodesy::Place;
 use swathe_process::navigation::{Chosen, Measure, Series};
 
 use crate::index::{Content, PingEntry};
@@ -103,13 +103,7 @@ fn coordinates(place: Option<Place>) -> [f64; 2] {
 /// Where a mark is: at its own position, or else where the sonar was.
 pub(super) fn place_of(line: &Line, mark: &Mark) -> Option<Place> {
     match mark.position {
-        Some(Position::Geographic { longitude, latitude }) => {
-            Some(Place { longitude: wrap(longitude), latitude })
-        }
-        Some(Position::Grid { x, y, epsg }) => {
-            let epsg = line.options().source_crs.map(|crs| crs.epsg()).or(epsg)?;
-            Projection::around(epsg, [x, y]).ok()?.place([x, y])
-        }
+        Some(position) => line.place_of(position),
         None => Sonar::at(line, 0, mark.time).map(|sonar| sonar.tangent.origin()),
     }
 }
@@ -266,7 +260,9 @@ impl Tabulator {
         self.soundings(part, |rows| {
             if points {
                 rows.retain(|row| row.flag == 0);
-                rows.iter_mut().for_each(|row| row.depth = -row.depth);
+                // As in LAS, all three axes are in the grid's unit.
+                let scale = -1.0 / self.grid.as_ref().map_or(1.0, |grid| grid.unit());
+                rows.iter_mut().for_each(|row| row.depth *= scale);
             }
             take(Table::of(rows))
         })

@@ -14,7 +14,7 @@ use crate::index::Content;
 use crate::monitor::counted;
 use crate::parallel::in_order;
 use crate::survey::Counts;
-use crate::{Error, Result, findings};
+use crate::{Error, Result, Warning, findings};
 
 /// The columns that `options` ask for, with no rows.
 pub(super) fn layout(options: &ConvertOptions) -> Result<Table> {
@@ -30,6 +30,11 @@ fn grid_for(job: &mut Job<'_>, layout: &Table) -> Result<Option<Arc<Projection>>
     let needed = layout.column("easting").or(layout.column("northing")).is_some();
     let grid = if needed { job.grid()? } else { None };
     Ok(grid.map(Arc::new))
+}
+
+/// The note that the Z of a point cloud is in the unit of `grid`, unless that is the metre.
+fn unit_of_heights(grid: &Projection) -> Option<Warning> {
+    (grid.unit() != 1.0).then(|| findings::unit_of_heights(grid.system(), grid.unit()))
 }
 
 /// Makes something of each part of each line's table in parallel, and gives it to `take` in order. `make`
@@ -110,6 +115,7 @@ pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Res
         Ok(())
     })?
     .soundings;
+    job.outcome.warn(grid.as_deref().filter(|_| points).and_then(unit_of_heights));
     if let Some(grid) = grid.filter(|_| options.crs.is_none() && job.used > 0) {
         job.outcome.warn([findings::automatic_crs(grid.epsg(), grid.name())]);
     }
@@ -151,6 +157,7 @@ pub(super) fn las(job: &mut Job<'_>, compressed: bool, out: &mut Output) -> Resu
     job.lost.insert("ping and beam numbers");
     // Readers take all three axes to be in the grid's unit.
     let scale = 1.0 / grid.as_ref().map_or(1.0, |grid| grid.unit());
+    job.outcome.warn(grid.as_deref().and_then(unit_of_heights));
     let mut writer = swathe_export::las::Writer::new(out, wkt.as_deref(), compressed)?;
     let make = |tabulator: &Tabulator, part| {
         let mut rows = Vec::new();

@@ -34,7 +34,7 @@ pub struct CopyOptions {
         arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, help_heading = "Selecting")
     )]
     pub area: Option<String>,
-    /// For --area, the grid of files whose positions are in metres
+    /// For --area, the coordinate system of positions that are not on WGS 84
     #[cfg_attr(feature = "clap", arg(long, value_name = "EPSG:N", help_heading = "Selecting"))]
     pub source_crs: Option<Crs>,
     /// Leave out records of these types, by number or name, or all water-column

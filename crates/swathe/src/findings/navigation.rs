@@ -4,6 +4,12 @@ super::findings! {
     no_positions() = "cannot-position", Error, "it holds no positions", remedy "supply them with --nav";
     unnamed_grid() = "cannot-position", Error, "its positions are in metres on a grid that it does not name",
         remedy "give --source-crs EPSG:N";
+    degrees_called_metres() = "cannot-position", Error, "it calls its positions metres, but they look like degrees",
+        remedy "give --source-crs EPSG:4326";
+    wrong_source_crs(cause) = "cannot-position", Error, "its positions cannot be used: {cause}",
+        remedy "give their system with --source-crs";
+    navigation_far_off(file, distance) = "cannot-position", Error, "{file} lies {distance} from its own fixes",
+        remedy "check that file's hemisphere, unit, week and --source-crs, or allow for it with --nav-tolerance";
     motion_in_degrees(measure, degrees) = "cannot-position", Error,
         "its {measure} reaches {degrees:.0} degrees, so it is probably stored in degrees where radians belong",
         remedy "supply the motion with --nav";
@@ -11,6 +17,14 @@ super::findings! {
     written_without_positions(cause) = "no-positions", Warning, "{cause}",
         advice "give its positions with --nav, or their grid with --source-crs";
 
+    navigation_time(file, scale) = "navigation-time", Note,
+        "the times of {file} were taken as {scale}, since only then does it agree with the recorded navigation",
+        remedy "--nav-time would decide";
+    navigation_time_doubted(file, scale) = "navigation-time", Warning,
+        "{file} would agree better with the recorded navigation if its times were {scale}",
+        remedy "leave out --nav-time";
+    navigation_differs(file, distance) = "navigation-differs", Warning, "{file} lies {distance} from its own fixes",
+        remedy "check that file's datum and unit, and its point in --vessel; --nav-tolerance would accept it";
     borrowed_navigation(file) = "borrowed-navigation", Note,
         "it holds no positions, so those of {file} were used", remedy "--nav would replace them";
     navigation_source_absent(asked, used) = "navigation-source", Note,
@@ -58,9 +72,23 @@ super::findings! {
         remedy "map it separately, or check its grid (--source-crs)";
     distortion(crs, scale, survey) = "distortion", Warning, "{crs} has a scale of {scale:.3} at {survey}",
         remedy "--crs would choose another";
-    datum_shift(crs, operation, accuracy) = "datum-shift", Warning,
-        "positions were taken to be on WGS 84, and moved to {crs} by \"{operation}\", {accuracy}",
-        advice "use a CRS on WGS 84 where that is not close enough";
+    outside_area(kilometres, crs, area) = "area-of-use", Warning,
+        "the survey is {kilometres:.0} km outside the area of use of {crs}, {area}", remedy "--crs would choose another";
+    outside_source_area(kilometres, crs, area) = "area-of-use", Warning,
+        "its positions are {kilometres:.0} km outside the area of use of {crs}, {area}", remedy "check --source-crs";
+    datum_shift(crs, operation) = "datum-shift", Warning,
+        "positions were taken to be on WGS 84, and moved to {crs} by {operation}",
+        advice "use a CRS on WGS 84 where that is not close enough, or give an older datum's NTv2 file with --datum-grid";
+    source_datum_shift(crs, operation) = "datum-shift", Warning,
+        "its positions were moved from {crs} to WGS 84 by {operation}",
+        advice "give the datum's NTv2 file with --datum-grid where that is not close enough";
+    source_datum(crs, operation) = "datum-shift", Note, "its positions were moved from {crs} to WGS 84 by {operation}",
+        advice "give --crs on the same datum to keep their coordinates as they were";
+    vertical_crs(vertical, crs) = "vertical-crs", Warning,
+        "heights were not moved to {vertical}, so the output is labelled with {crs} alone",
+        advice "refer depths to a datum with --tide or --separation";
+    unit_of_heights(crs, metres) = "height-unit", Note, "Z is in the unit of {crs}, {metres:.7} m, as X and Y are",
+        advice "write .csv or .parquet for depths in metres";
     beyond_projection(pings, code) = "beyond-projection", Warning,
         "left out {pings} that EPSG:{code} does not reach", remedy "--crs would choose another";
     automatic_crs(code, name) = "automatic-crs", Note, "eastings and northings are on EPSG:{code} ({name})",

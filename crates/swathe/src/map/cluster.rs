@@ -79,7 +79,7 @@ impl Worker {
             }
             None => self.answer(FileSample::at(&self.survey, number, &self.options, monitor), Vec::new()),
             Some(plan) => {
-                let layers = Layers::new(plan, &self.options, &std::env::temp_dir())?;
+                let layers = Layers::new(&self.survey, plan, &self.options, &std::env::temp_dir())?;
                 let mut mapped = layers.add(&self.survey, number, monitor);
                 mapped.iter_mut().for_each(|mapped| self.unpacked.warnings(&mut mapped.warnings));
                 let buckets = if mapped.is_ok() { layers.export()? } else { Vec::new() };

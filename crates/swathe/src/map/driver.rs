@@ -65,7 +65,7 @@ pub fn make_grids<T>(
     let samples = workers.sample(survey)?;
     let Some(mut plan) = Plan::new(survey, samples, options, outcome)? else { return Ok(None) };
     plan.files.retain(|&file| !survey.files[file].overview.is_duplicate);
-    let layers = Arc::new(Layers::new(&plan, options, scratch)?);
+    let layers = Arc::new(Layers::new(survey, &plan, options, scratch)?);
     let prepared = prepare(&plan, &layers)?;
     let mut files = Vec::new();
     for file in workers.add(survey, &plan, &layers)? {

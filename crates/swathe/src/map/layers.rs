@@ -40,7 +40,7 @@ pub struct Layers {
 
 impl Layers {
     /// Empty grids for `plan`, which spill into the folder `scratch`.
-    pub fn new(plan: &Plan, options: &MapOptions, scratch: &Path) -> Result<Self> {
+    pub fn new(survey: &Survey, plan: &Plan, options: &MapOptions, scratch: &Path) -> Result<Self> {
         let budget = options.memory.unwrap_or(DEFAULT_MEMORY).saturating_mul(1 << 20);
         let mosaics = plan.side_scan.names().count();
         let for_mosaics = budget / (mosaics + usize::from(plan.depths.is_some())).max(1) * mosaics;
@@ -49,7 +49,7 @@ impl Layers {
             .depths
             .as_ref()
             .map(|depths| DepthLayers::new(depths, options, budget - for_mosaics, scratch));
-        Ok(Self { projection: plan.projection()?, depths, side_scan })
+        Ok(Self { projection: plan.projection(survey)?, depths, side_scan })
     }
 
     /// Each mosaic as it stands, with the name of its file less the extension, and the size of its cells in metres.

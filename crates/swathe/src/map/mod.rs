@@ -82,6 +82,7 @@ impl MapOptions {
     #[doc(hidden)]
     pub fn resolved(&self) -> Result<Self> {
         let options = crate::project::resolve(self)?;
+        options.crs.map(Crs::require_projection).transpose()?;
         options.check_values().map(|()| options)
     }
 }

@@ -111,7 +111,7 @@ impl Plan {
             centre: centre.degrees(),
             depths: DepthPlan::new(usable.iter().filter_map(|look| look.depths.as_ref()), options)?,
         };
-        let projection = plan.projection()?;
+        let projection = plan.projection(survey)?;
         outcome.warn(crate::survey::projection_warnings(&projection, centre)?);
         Ok(Some(plan))
     }
@@ -122,8 +122,7 @@ impl Plan {
     }
 
     /// The projection of the rasters.
-    pub fn projection(&self) -> Result<Projection> {
-        Projection::new(self.epsg, Some(Place::from_degrees(self.centre[0], self.centre[1])))
-            .map_err(Error::usage)
+    pub fn projection(&self, survey: &Survey) -> Result<Projection> {
+        survey.projection(self.epsg, Place::from_degrees(self.centre[0], self.centre[1]))
     }
 }

@@ -6,8 +6,8 @@ use swathe_format::DecodeOptions;
 use swathe_model::make;
 
 use super::{
-    AltitudeChoice, Crs, NAVIGATION, Normalisation, Options, ProfileChoice, RESOURCES, SIDE_SCAN, SOUNDINGS,
-    Separation, option, options, switch,
+    AltitudeChoice, Crs, NAVIGATION, NavigationTime, Normalisation, Options, ProfileChoice, RESOURCES,
+    SIDE_SCAN, SOUNDINGS, Separation, option, options, switch,
 };
 use crate::survey::LARGEST_SEPARATION;
 use crate::work::{Needs, Work};
@@ -27,31 +27,51 @@ options! {
         /// Vessel file with lever arms, mounting angles, latencies and accuracies; `swathe vessel` prints one
         vessel: Option<PathBuf> =
             option("FILE").under(NAVIGATION).bears_on(&[Work::MOUNTING, Work::SECTION_DEPTHS, Work::RAW]),
-        /// Post-processed navigation (SBET or CSV), in place of what the files hold
+        /// Post-processed navigation (SBET, POSPac text or CSV), in place of what the files hold
         nav: Option<PathBuf> = option("FILE").under(NAVIGATION).bears_on(&[Work::TRACK, Work::MOTION]),
+        /// The clock of --nav, where the files have no fixes to show it
+        nav_time: Option<NavigationTime> =
+            option("SCALE").under(NAVIGATION).bears_on(&[Work::TRACK, Work::MOTION]).needs(Needs::SUPPLIED_NAVIGATION),
+        /// The errors of --nav (an SMRMSG file), for the uncertainty of soundings
+        nav_errors: Option<PathBuf> =
+            option("FILE").under(NAVIGATION).bears_on(&[Work::SOUNDINGS]).needs(Needs::SUPPLIED_NAVIGATION),
+        /// How far --nav may be from the files' own fixes, in metres; 50 on a vessel and 1000 under water if not given
+        nav_tolerance: Option<f64> = option("M")
+            .under(NAVIGATION)
+            .within(0.0, 20_100_000.0)
+            .bears_on(&[Work::TRACK])
+            .needs(Needs::SUPPLIED_NAVIGATION),
         /// Which of a file's streams of navigation to use, such as ship or towfish; `swathe info` lists them
         nav_source: Option<String> = option("NAME").under(NAVIGATION).bears_on(&[Work::TRACK, Work::MOTION]),
-        /// The grid of files whose positions are in metres
+        /// The coordinate system of positions that are on a grid, or on another datum than WGS 84
         source_crs: Option<Crs> =
             option("EPSG:N").under(NAVIGATION).bears_on(&[Work::TRACK]).needs(Needs::FOREIGN_POSITIONS),
+        /// NTv2 file (.gsb) for a --crs or --source-crs on an older datum
+        datum_grid: Option<PathBuf> =
+            option("FILE").under(NAVIGATION).for_whole_survey().bears_on(&[Work::TRACK]).needs(Needs::OLDER_DATUM),
 
         /// Depth of the transducer below the water line, in metres
         draft: Option<f64> = option("M")
             .under(SOUNDINGS)
             .within(-100.0, 11_000.0)
             .bears_on(&[Work::DRAFT, Work::SECTION_DEPTHS, Work::RAW]),
-        /// Sound-speed casts (CARIS .svp, Kongsberg .asvp, HYPACK .vel or CSV); may be given several times
+        /// Sound-speed casts (a probe's own text file, .svp, .asvp, .vel or CSV); may be given several times
         svp: Vec<PathBuf> = option("FILE").under(SOUNDINGS).bears_on(&[Work::RAYS, Work::REFRACTION, Work::RAW]),
         /// How to choose among several casts
         svp_by: ProfileChoice = option("RULE")
             .under(SOUNDINGS)
             .bears_on(&[Work::RAYS, Work::REFRACTION, Work::RAW])
             .needs(Needs::SEVERAL_CASTS),
-        /// Tide (CARIS .tid, NOAA CO-OPS CSV or a table of time and height), or tide zones (CARIS .zdf)
+        /// Tide (CARIS .tid; a file of NOAA, BODC, SHOM, LINZ or GESLA; a table), or tide zones (CARIS .zdf)
         tide: Option<PathBuf> = option("FILE")
             .under(SOUNDINGS)
             .bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS, Work::RAW])
             .excludes(&["ellipsoid"]),
+        /// The column of --tide to read, by its heading or its datum, where it has several
+        tide_column: Option<String> = option("NAME")
+            .under(SOUNDINGS)
+            .bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS, Work::RAW])
+            .needs(Needs::SUPPLIED_TIDE),
         /// Refer depths to the WGS 84 ellipsoid, through the GNSS height
         ellipsoid: bool = switch().under(SOUNDINGS).bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS]),
         /// Height of the datum above the ellipsoid: metres, or a GTX or GeoTIFF grid; implies --ellipsoid

@@ -4,22 +4,28 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
-use swathe_process::crs::Projection;
+use swathe_process::crs::System;
 
 use super::choices;
 use crate::{Error, Result};
 
-choices!(ProfileChoice, AltitudeChoice, Normalisation);
+choices!(NavigationTime, ProfileChoice, AltitudeChoice, Normalisation);
 
-/// A projected coordinate reference system, written `EPSG:32631`.
+/// A coordinate reference system, written `EPSG:32631`. That of an output must be a map projection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Crs(u32);
 
 impl Crs {
-    /// The system with this EPSG code, which must be a map projection.
+    /// The system with this EPSG code, which must be projected or geographic.
     pub fn from_epsg(code: u32) -> Result<Self> {
-        Projection::new(code, None).map(|_| Self(code)).map_err(Error::usage)
+        System::new(code).map(|_| Self(code)).map_err(Error::usage)
+    }
+
+    /// Fails unless it will do for `--crs`.
+    pub(crate) fn require_projection(self) -> Result<()> {
+        let unit = System::new(self.0).and_then(|system| system.projected_unit());
+        unit.map(drop).map_err(|error| Error::usage(format!("--crs {error}")))
     }
 
     /// Its EPSG code.
@@ -57,6 +63,18 @@ impl From<Crs> for String {
     fn from(crs: Crs) -> Self {
         crs.to_string()
     }
+}
+
+/// The clock of post-processed navigation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum NavigationTime {
+    /// GPS time, which is 18 s ahead of UTC since 2017
+    Gps,
+    /// UTC
+    Utc,
 }
 
 /// How a ping's cast is chosen from several.

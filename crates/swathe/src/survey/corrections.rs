@@ -1,4 +1,4 @@
-//! What the user supplies beside the sonar files: the vessel, casts, a tide and post-processed navigation.
+//! What the user supplies beside the sonar files: the vessel, casts, a tide and a datum's grid.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -6,17 +6,17 @@ use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use swathe_aux::{Edits, Vessel};
-use swathe_model::{Anchor, Installation, Notice, Position, Time};
+use swathe_model::{Installation, Notice, Position, Time};
 use swathe_process::bathymetry::Accuracies;
+use swathe_process::crs::DatumGrid;
 use swathe_process::geodesy::Place;
-use swathe_process::navigation::{Series, Streams};
+use swathe_process::navigation::Series;
 use swathe_process::ray::{Layers, Tracer};
-use swathe_process::vector::{Rotation, Vector};
 
 use super::Overview;
 use super::datum::SeparationModel;
 use super::zones::ZonedTide;
-use crate::index::{Content, Index};
+use crate::index::Content;
 use crate::work::Work;
 use crate::{Error, Input, Processing, ProfileChoice, Result, Warning, findings, project};
 
@@ -42,6 +42,7 @@ pub(super) struct Corrections {
     pub warnings: Vec<Warning>,
     /// The name that the tide file gives its datum.
     pub datum: Option<String>,
+    pub datum_grid: Option<DatumGrid>,
     pub vessel: Vessel,
     pub casts: Vec<Cast>,
     /// The bits of the [`Needs`](crate::work::Needs) that the survey's data have turned out to meet.
@@ -51,7 +52,7 @@ pub(super) struct Corrections {
 }
 
 /// The errors of these files name them already.
-fn unreadable(error: swathe_aux::Error) -> Error {
+pub(super) fn unreadable(error: swathe_aux::Error) -> Error {
     Error::new(crate::ErrorKind::Unusable, error)
 }
 
@@ -82,8 +83,8 @@ fn accuracies(vessel: &Vessel) -> Accuracies {
 fn casts(options: &Processing, warnings: &mut Vec<Warning>) -> Result<Vec<Cast>> {
     let mut casts = Vec::new();
     for path in &options.svp {
-        let (profiles, notice) = swathe_aux::read_profiles(path).map_err(unreadable)?;
-        warnings.extend(assumed(path, notice.as_slice()));
+        let (profiles, notices) = swathe_aux::read_profiles(path).map_err(unreadable)?;
+        warnings.extend(assumed(path, &notices));
         for profile in profiles {
             let layers = Layers::new(&profile)
                 .ok_or_else(|| Error::unusable(path.display(), "a cast has no usable point"))?;
@@ -93,13 +94,18 @@ fn casts(options: &Processing, warnings: &mut Vec<Warning>) -> Result<Vec<Cast>>
         }
     }
     let by_distance = options.svp_by == ProfileChoice::Distance;
-    let lacking =
-        casts.iter().find(|(_, cast)| if by_distance { cast.place.is_none() } else { cast.time.is_none() });
-    if let (Some((path, _)), 2..) = (lacking, casts.len()) {
-        let (what, other) = if by_distance { ("position", "time") } else { ("time", "distance") };
-        let cause = format!(
-            "a cast has no {what}, so the casts cannot be chosen by it: give one cast, or --svp-by {other}"
+    let lacks = |cast: &Cast, place: bool| if place { cast.place.is_none() } else { cast.time.is_none() };
+    if let (Some((path, _)), 2..) = (casts.iter().find(|(_, cast)| lacks(cast, by_distance)), casts.len()) {
+        let (what, line, other) = match by_distance {
+            true => ("position", "`latitude: 50.3` and `longitude: -4.2`", "time"),
+            false => ("time", "`cast time: 2024-12-31 23:59`", "distance"),
+        };
+        let mut cause = format!(
+            "a cast has no {what}, so the casts cannot be chosen by it: add {line} above its table, or give one cast"
         );
+        if !casts.iter().any(|(_, cast)| lacks(cast, !by_distance)) {
+            cause += &format!(", or --svp-by {other}");
+        }
         return Err(Error::unusable(path.display(), cause));
     }
     casts.sort_by_key(|(_, cast)| cast.time);
@@ -113,14 +119,16 @@ impl Corrections {
         let vessel =
             options.vessel.as_ref().map(Vessel::read).transpose().map_err(unreadable)?.unwrap_or_default();
         let (mut tide, mut datum, mut warnings) = (None, None, Vec::new());
+        let read_tide = |path: &Path| {
+            swathe_aux::read_tide_column(path, options.tide_column.as_deref()).map_err(unreadable)
+        };
         let mut zones = None;
         if let Some(path) = &options.tide
             && let Some(file) = swathe_aux::read_tide_zones(path).map_err(unreadable)?
         {
-            let read_tide = |path: &Path| swathe_aux::read_tide(path).map_err(unreadable);
             datum = zones.insert(ZonedTide::new(path, file, read_tide, &mut warnings)?).datum.clone();
         } else if let Some(path) = &options.tide {
-            let read = swathe_aux::read_tide(path).map_err(unreadable)?;
+            let read = read_tide(path)?;
             warnings.extend(assumed(path, &read.notices));
             tide =
                 Series::new(read.points.iter().map(|point| (point.time, point.height)).collect(), TIDE_GAP);
@@ -138,6 +146,7 @@ impl Corrections {
             edits,
             warnings,
             datum,
+            datum_grid: options.datum_grid.as_deref().map(super::crs::read_datum_grid).transpose()?,
             vessel,
             casts,
             met: Arc::default(),
@@ -163,47 +172,6 @@ impl Corrections {
 
     pub fn has_several_casts(&self) -> bool {
         self.casts.len() > 1
-    }
-
-    /// Adds the post-processed navigation for the times of `index`, and gives the name of its stream.
-    pub fn add_navigation(
-        &self,
-        index: &Index,
-        streams: &mut Streams,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Option<&'static str>> {
-        let (Some(path), Some((start, end))) = (&self.options.nav, index.span()) else { return Ok(None) };
-        // The navigation is in UTC, and goes onto the clock of the pings.
-        let ahead = streams.clock_offset();
-        let [start, end] = [start, end].map(|time| time.after(-ahead));
-        let read = swathe_aux::read_navigation(path, (start, end)).map_err(unreadable)?;
-        let times = || {
-            read.fixes.iter().map(|fix| fix.time).chain(read.attitudes.iter().map(|attitude| attitude.time))
-        };
-        if times().all(|time| time < start) || times().all(|time| time > end) {
-            let (first, last) = read.extent;
-            let cause = format!(
-                "{} does not cover its pings, from {start:.0} to {end:.0}: it runs from {first:.0} to {last:.0}",
-                path.display()
-            );
-            return Err(Error::unusable(&index.input, cause));
-        }
-        warnings.extend(assumed(path, &read.notices));
-        // Its positions are treated as an antenna's, at the point that the vessel file names.
-        let point = self.vessel.navigation_point().map(Vector::from);
-        for mut fix in read.fixes {
-            fix.time = fix.time.after(ahead);
-            fix.origin.anchor = if point.is_some() { Anchor::Sensor } else { Anchor::Reference };
-            streams.add(&fix.into());
-        }
-        for mut attitude in read.attitudes {
-            attitude.time = attitude.time.after(ahead);
-            let tilt = Rotation::new(attitude.roll.unwrap_or(0.0), attitude.pitch.unwrap_or(0.0), 0.0);
-            attitude.heave =
-                attitude.heave.map(|heave| heave + point.map_or(0.0, |point| (tilt * point).z - point.z));
-            streams.add(&attitude.into());
-        }
-        Ok(Some(swathe_aux::Navigation::ORIGIN.name))
     }
 
     /// Puts what the user states over what a file does.

@@ -2,15 +2,19 @@
 
 use std::sync::Arc;
 
+use swathe_aux::Deviations;
 use swathe_model::{Anchor, Installation, Ping, Pose, Position, Quantity, Time, make};
+use swathe_process::bathymetry::Accuracies;
+use swathe_process::crs::Source;
+use swathe_process::geodesy::{Place, wrap};
 use swathe_process::navigation::{Choice, Measure, Navigation, Streams};
 use swathe_process::platform::Platform;
 use swathe_process::ray::{Layers, Tracer};
 
 use super::edits::LineEdits;
-use super::{Corrections, sample_times};
+use super::{Corrections, crs, sample_times};
 use crate::index::{Index, Timeline};
-use crate::{Error, Processing, Result, Warning, findings};
+use crate::{Processing, Result, Warning, findings};
 
 /// One file with everything that is needed to position its pings.
 pub struct Line {
@@ -30,6 +34,10 @@ pub struct Line {
     pub(super) lender: Option<String>,
     /// What was assumed in reading the post-processed navigation.
     pub(super) supplied_warnings: Vec<Warning>,
+    /// The system in which its positions were recorded, unless that is WGS 84.
+    pub(super) source: Option<Source>,
+    /// How good the post-processed navigation is, in order of time.
+    deviations: Vec<Deviations>,
 }
 
 /// The last entry from before the ping at `index`, or the first if all come later.
@@ -56,19 +64,18 @@ impl Line {
         let no_channel = index.choose_channels(&options.channels)?;
         let supplied = corrections.add_navigation(&index, &mut streams, &mut supplied_warnings)?;
         let on_grid = |origin| matches!(streams.fixes(origin).0.first(), Some((_, Position::Grid { .. })));
-        let has_foreign_positions = streams.origins().into_iter().any(on_grid);
         let choice = Choice {
             needed: &sample_times(&index),
-            prefer: supplied.or(options.nav_source.as_deref()),
-            source_crs: options.source_crs.map(|crs| crs.epsg()),
+            prefer: supplied.name.or(options.nav_source.as_deref()),
             layback_given: options.layback.or(options.cable_out).is_some_and(|metres| metres > 0.0),
+            ..corrections.choice()
         };
-        let navigation = Navigation::new(&streams, choice).map_err(|error| {
-            Error::unusable(
-                &index.input,
-                format!("its positions are on a grid that cannot be used ({error}): give --source-crs"),
-            )
-        })?;
+        let navigation = Navigation::new(&streams, choice)
+            .map_err(|error| findings::wrong_source_crs(error).refusal(&index.input))?;
+        let source = crs::source(&navigation, &streams, choice);
+        let has_foreign_positions = source.is_some() || streams.origins().into_iter().any(on_grid);
+        let source_warnings = source.iter().flat_map(|source| crs::source_warnings(source, &navigation));
+        supplied_warnings.extend(source_warnings.map(|warning| warning.in_file(&index.input)));
         let tracers = index
             .profiles
             .iter()
@@ -85,6 +92,8 @@ impl Line {
             no_channel,
             lender: None,
             supplied_warnings,
+            source,
+            deviations: supplied.deviations,
         })
     }
 
@@ -102,10 +111,28 @@ impl Line {
     pub fn require_positions(&self) -> Result<()> {
         let finding = match &self.navigation {
             Navigation { track: Some(_), .. } => return Ok(()),
-            Navigation { needs_crs: true, .. } => findings::unnamed_grid(),
+            Navigation { needs_crs: true, .. } => crs::unnamed(&self.navigation),
             _ => findings::no_positions(),
         };
         Err(finding.refusal(&self.index.input))
+    }
+
+    /// Where a position that it holds is, such as a mark's.
+    pub(crate) fn place_of(&self, position: Position) -> Option<Place> {
+        let choice = self.corrections.choice();
+        let places = Source::places(&[(Time(0), position)], choice.source_crs, choice.datum_grid).ok()??;
+        places.first().map(|(_, place)| Place { longitude: wrap(place.longitude), ..*place })
+    }
+
+    /// The accuracies at `time`: the vessel's, under those that the post-processed navigation states.
+    pub(super) fn accuracies(&self, time: Time) -> Accuracies {
+        let next = self.deviations.partition_point(|deviations| deviations.time < time);
+        let around = &self.deviations[next.saturating_sub(1)..self.deviations.len().min(next + 1)];
+        let nearest = around.iter().min_by_key(|deviations| deviations.time.0.abs_diff(time.0));
+        nearest.map_or(self.corrections.accuracies, |&Deviations { position, height, angles, .. }| {
+            let [roll, pitch, heading] = angles;
+            Accuracies { position, height, roll, pitch, heading, ..self.corrections.accuracies }
+        })
     }
 
     /// The installation for the ping at `index`: the file's own, under the vessel file and `--draft`.
@@ -174,6 +201,9 @@ impl Line {
 
     pub(super) fn memory(&self) -> usize {
         // A profile in use comes with a few tables of rays.
-        self.index.memory() + self.navigation.memory() + (512 << 10) * self.tracers.len()
+        self.index.memory()
+            + self.navigation.memory()
+            + size_of_val(&self.deviations[..])
+            + (512 << 10) * self.tracers.len()
     }
 }

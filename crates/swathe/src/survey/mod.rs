@@ -4,6 +4,7 @@ mod channels;
 mod corrections;
 mod counts;
 mod coverage;
+mod crs;
 mod datum;
 mod duplicates;
 mod early;
@@ -21,6 +22,7 @@ mod sounders;
 mod soundings;
 mod stored;
 mod stream_warnings;
+mod supplied_navigation;
 mod timing;
 mod usage;
 mod warnings;
@@ -48,8 +50,8 @@ use swathe_model::Time;
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::Streams;
 
+pub(crate) use crs::projection_warnings;
 pub(crate) use usage::Applied;
-pub(crate) use warnings::projection_warnings;
 
 use crate::index::{Content, Index};
 use crate::monitor::Unmetered;
@@ -230,7 +232,7 @@ impl Survey {
 
     /// Whether the uncertainties of its soundings rest on accuracies that the user stated.
     pub fn has_accuracies(&self) -> bool {
-        self.corrections.accuracies != Default::default()
+        self.corrections.accuracies != Default::default() || self.options().nav_errors.is_some()
     }
 
     /// The file at `number`, ready to be decoded and positioned.

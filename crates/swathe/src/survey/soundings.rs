@@ -182,7 +182,7 @@ impl Line {
                     georeferenced.soundings.iter_mut().for_each(|sounding| sounding.flags.0 &= !flag.0);
                 }
                 gates.apply(&mut georeferenced.soundings);
-                self.corrections.accuracies.propagate(
+                self.accuracies(swath.ping.time).propagate(
                     &mut georeferenced,
                     &swath.detections,
                     options.uses_gnss_height(),

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 
 use swathe_format::Want;
 use swathe_model::{ChannelKind, Geometry, Scale, Swath};
+use swathe_process::crs::DatumShift;
 use swathe_process::navigation::Measure;
 
 use super::{Line, Survey};
@@ -57,6 +58,10 @@ impl Line {
         }
         let mut needs = Needs::empty();
         needs.set(Needs::FOREIGN_POSITIONS, self.has_foreign_positions);
+        let shift = self.source.as_ref().and_then(|source| source.datum_shift());
+        needs.set(Needs::OLDER_DATUM, matches!(shift, Some(DatumShift::Grid { .. })));
+        needs.set(Needs::SUPPLIED_NAVIGATION, self.options().nav.is_some());
+        needs.set(Needs::SUPPLIED_TIDE, self.options().tide.is_some());
         needs.set(Needs::SEVERAL_CASTS, self.corrections.has_several_casts());
         needs.set(Needs::STORED_SOUNDINGS, is_stored);
         needs

@@ -1,45 +1,14 @@
 //! What a user must be told about a line: what was damaged, assumed or left out.
 
 use swathe_model::{Quantity, Severity};
-use swathe_process::crs::Projection;
-use swathe_process::geodesy::{Place, Tangent};
 use swathe_process::navigation::Measure;
 
-use super::{Line, SoundingCounts, Survey, plausibility, timing};
+use super::{Line, SoundingCounts, plausibility, timing};
 use crate::monitor::counted;
-use crate::{Error, Result, Warning, findings};
+use crate::{Warning, findings};
 
 /// A cast that was taken longer than this before or after a line is old.
 const OLD_PROFILE_DAYS: f64 = 2.0;
-
-/// The warnings about using `projection` for a survey at `centre`. It fails if that is out of its reach.
-pub(crate) fn projection_warnings(projection: &Projection, centre: Place) -> Result<Vec<Warning>> {
-    let (name, [longitude, latitude]) =
-        (format!("EPSG:{} ({})", projection.epsg(), projection.name()), centre.degrees());
-    let survey = format!("the survey, at longitude {longitude:.2} and latitude {latitude:.2}");
-    let local = projection.local(&Tangent::new(centre));
-    let local = local.ok_or_else(|| {
-        Error::usage(format!("{name} does not reach {survey}: give another --crs, or none"))
-    })?;
-    let ([x, y], [east, north]) = (local.project(0.0, 0.0), local.project(0.0, 1.0));
-    let (scale, mut warnings) = ((east - x).hypot(north - y), Vec::new());
-    if (scale - 1.0).abs() > 0.01 {
-        warnings.push(findings::distortion(&name, scale, &survey));
-    }
-    if let Some((shift, accuracy)) = projection.datum_shift() {
-        let accuracy =
-            accuracy.map_or("of unknown accuracy".into(), |metres| format!("which is good to {metres} m"));
-        warnings.push(findings::datum_shift(&name, shift, accuracy));
-    }
-    Ok(warnings)
-}
-
-impl Survey {
-    /// The warnings about using `projection` for it. It fails if that does not reach it.
-    pub fn projection_warnings(&self, projection: &Projection) -> Result<Vec<Warning>> {
-        self.centre().map_or(Ok(Vec::new()), |centre| projection_warnings(projection, centre))
-    }
-}
 
 impl Line {
     /// `warnings`, each as one about this file.

@@ -89,7 +89,7 @@ impl Mosaic {
         let looks =
             (0..inputs.len()).map(|file| FileSample::at(&survey, file, &options, &()).map(sent)).collect();
         let plan = sent(Plan::new(&survey, looks, &options, &mut outcome).unwrap().unwrap());
-        let layers = Layers::new(&plan, &options, &std::env::temp_dir()).unwrap();
+        let layers = Layers::new(&survey, &plan, &options, &std::env::temp_dir()).unwrap();
         let mapped: Vec<_> = plan.files.iter().map(|&file| layers.add(&survey, file, &()).unwrap()).collect();
         let (mut greys, (_, _, tiles)) = (HashMap::new(), layers.mosaics().next().unwrap());
         for key in tiles.keys() {
@@ -101,7 +101,7 @@ impl Mosaic {
         }
         Self {
             greys,
-            projection: plan.projection().unwrap(),
+            projection: plan.projection(&survey).unwrap(),
             seabed: scene.seabed.clone(),
             said: format!("{mapped:?}"),
         }
