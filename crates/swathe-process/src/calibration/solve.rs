@@ -37,6 +37,12 @@ const BLOCK_SIDES: [f64; 3] = [0.5, 1.0, 2.0];
 /// understates standard deviations by this factor.
 const CAUCHY_SLOPE: f64 = 0.79;
 
+/// Errors that hold for a whole pass do not show in the scatter of its ties, and pass for a mounting error. These
+/// standard deviations are about the least that RTK positions, in metres, and a motion sensor's roll drift by from
+/// one line to the next.
+const PASS_POSITION_DEVIATION: f64 = 0.01;
+const PASS_ROLL_DEVIATION: f64 = 0.003f64.to_radians();
+
 /// Why the lines do not determine an unknown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Obstacle {
@@ -200,6 +206,29 @@ impl<'a> Fit<'a> {
         1.0 - self.from_noise.quadratic_form(&direction) / direction[place]
     }
 
+    /// The variance that the drift from pass to pass gives a parameter. `direction` is its column of the inverse
+    /// of the normal matrix.
+    fn variance_from_passes(&self, direction: &[f64]) -> f64 {
+        let layout = self.parameters.layout;
+        let mut pulls = vec![[0.0; 3]; layout.passes.len()];
+        for Equation { tie, gradient, weight, .. } in &self.step.equations {
+            let influence = weight * along(gradient, direction);
+            let [north_slope, east_slope] = tie.mean_slope();
+            for (side, sign) in tie.sides.iter().zip([1.0, -1.0]) {
+                let [north, east, down] = side.rates[Unknown::Roll as usize].map(f64::from);
+                let changes = [
+                    PASS_POSITION_DEVIATION * north_slope,
+                    PASS_POSITION_DEVIATION * east_slope,
+                    PASS_ROLL_DEVIATION * (down - north_slope * north - east_slope * east),
+                ];
+                for (pull, change) in pulls[layout.strips[side.strip].pass].iter_mut().zip(changes) {
+                    *pull += sign * influence * change;
+                }
+            }
+        }
+        pulls.as_flattened().iter().map(|pull| pull * pull).sum()
+    }
+
     fn determination(&self, place: usize) -> Determination {
         let direction = self.step.factor.inverse_column(place);
         let between_blocks = |side: f64| {
@@ -214,6 +243,7 @@ impl<'a> Fit<'a> {
         };
         let variance = BLOCK_SIDES.map(between_blocks).into_iter().fold(direction[place], f64::max);
         let deviation = variance.sqrt() / (CAUCHY_SLOPE * self.agreement(place).max(LEAST_AGREEMENT));
+        let deviation = deviation.hypot(self.variance_from_passes(&direction).sqrt());
         // What the last step still changed is doubt too.
         Determination {
             change: self.parameters.values[place],
