@@ -7,13 +7,13 @@ use swathe::{CalibrateOptions, Calibration, Estimate, printable};
 
 use crate::console::{Console, Exit, final_output, inputs};
 
-/// Run a patch test on lines that overlap, and write the vessel file that it gives
+/// Calibrate from lines that overlap: a multibeam into a vessel file, or a side-scan into a project file
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Files, folders or patterns
     #[arg(value_name = "IN", required_unless_present = "project")]
     inputs: Vec<PathBuf>,
-    /// The vessel file to write; a page of profiles is written beside it
+    /// The file to write; beside a vessel file goes a page of profiles
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
     /// Print JSON

@@ -13,6 +13,7 @@ pub mod picture;
 pub mod segy;
 pub mod table;
 pub mod vector;
+pub mod web;
 
 pub use output::{Closed, Output};
 

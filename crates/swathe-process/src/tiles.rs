@@ -88,6 +88,12 @@ impl<C: Cell> Patch<C> {
         &mut self.tile(key)[within]
     }
 
+    /// Takes out all its tiles.
+    pub fn drain(&mut self) -> impl Iterator<Item = (Key, Vec<C>)> {
+        self.places.clear();
+        self.tiles.drain(..)
+    }
+
     /// Whether it has grown enough to be merged.
     #[inline]
     pub fn is_full(&self) -> bool {
@@ -164,8 +170,7 @@ impl<C: Cell> Tiles<C> {
 
     /// Adds what is in `patch`, and empties it.
     pub fn merge(&self, patch: &mut Patch<C>) -> io::Result<()> {
-        patch.places.clear();
-        patch.tiles.drain(..).try_for_each(|(key, cells)| self.add(key, cells))
+        patch.drain().try_for_each(|(key, cells)| self.add(key, cells))
     }
 
     /// Adds the `SIDE * SIDE` cells of one tile.

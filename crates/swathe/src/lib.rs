@@ -87,7 +87,7 @@ pub use lines::{Line, Processed, Section, SectionColumn, SideScanRow, Sounding, 
 pub use map::{IhoOrder, MapOptions, SurfaceMethod, map};
 pub use monitor::{Monitor, Outcome};
 pub use options::{
-    AltitudeChoice, Crs, NavigationTime, Normalisation, Processing, ProfileChoice, Separation,
+    AltitudeChoice, Crs, NavigationTime, Normalisation, OverlapChoice, Processing, ProfileChoice, Separation,
 };
 pub use reader::{Reader, Record, Records, open};
 #[cfg(feature = "simulator")]

@@ -118,6 +118,8 @@ bitflags::bitflags! {
         const SONAR_FLAGS = 1 << 16;
         /// Soundings at more than one frequency.
         const SEVERAL_FREQUENCIES = 1 << 17;
+        /// Side-scan lines that lie on each other in a stated order.
+        const ORDERED = 1 << 20;
 
         /// What shows only once every ping has been processed.
         const SEEN_IN_PROCESSING = Self::MULTI_DETECT.bits() | Self::NO_ALTITUDE.bits() | Self::SONAR_FLAGS.bits();

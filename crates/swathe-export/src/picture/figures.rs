@@ -1,6 +1,6 @@
 //! Finished pictures of rasters.
 
-use super::{Canvas, Colour, Edge, INK, PAPER, Palette, Rect};
+use super::{Align, Canvas, Colour, Edge, INK, LINE_HEIGHT, PAPER, Palette, Rect};
 use crate::cog::Preview;
 
 /// The side in pixels that a small raster is enlarged towards.
@@ -78,6 +78,28 @@ pub fn mosaic(preview: &Preview) -> Canvas {
     let (low, high) = colour_range(preview);
     let (mut canvas, bar) = figure(preview, &coloured(preview, Palette::Bronze, (low, high)), PLEASANT);
     canvas.legend(bar, Palette::Bronze, low.into(), high.into(), "Echo strength");
+    canvas
+}
+
+/// A map of how many lines saw each cell, with a key, a scale bar and a north arrow.
+pub fn line_counts(preview: &Preview) -> Canvas {
+    const KEY: [(&str, Colour); 4] = [
+        ("Gap", [213, 62, 46, 255]),
+        ("1 line", [190, 220, 232, 255]),
+        ("2 lines", [96, 165, 205, 255]),
+        ("More", [28, 92, 158, 255]),
+    ];
+    let mut picture = Canvas::new(preview.width, preview.height, [0; 4]);
+    for (pixel, lines) in picture.pixels_mut().iter_mut().zip(&preview.values).filter(|pair| !pair.1.is_nan())
+    {
+        *pixel = KEY[(*lines as usize).min(KEY.len() - 1)].1;
+    }
+    let (mut canvas, bar) = figure(preview, &picture, PLEASANT);
+    for ((label, colour), place) in KEY.into_iter().zip(0..) {
+        let swatch = Rect::new(bar.x - 12, bar.y + place * 2 * LINE_HEIGHT, LINE_HEIGHT, LINE_HEIGHT);
+        canvas.fill(swatch, colour);
+        canvas.text(swatch.right() + 6, swatch.y, label, Align::Left, INK);
+    }
     canvas
 }
 

@@ -18,6 +18,6 @@ mod guides;
 mod palette;
 
 pub use canvas::{Align, Canvas, Colour, INK, LINE_HEIGHT, PAPER, Rect, text_width};
-pub use figures::{colour_range, coloured, mosaic, quantity, relief, shaded};
+pub use figures::{colour_range, coloured, line_counts, mosaic, quantity, relief, shaded};
 pub use guides::{Edge, ticks};
 pub use palette::Palette;

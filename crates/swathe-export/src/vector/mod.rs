@@ -1,11 +1,13 @@
 //! Tracks, outlines and marks as GeoJSON or KML, on WGS 84.
 
 mod antimeridian;
+mod cells;
 mod coverage;
 mod kml;
 
 use std::io::{self, Write};
 
+pub use cells::{CellArea, cell_areas};
 pub use coverage::coverage;
 use serde_json::{Map, Value, json};
 

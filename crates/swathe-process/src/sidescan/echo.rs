@@ -9,7 +9,7 @@ const FURTHEST: f64 = 30_000.0;
 /// A sample larger than this is no measurement.
 const LOUDEST: f32 = 1e30;
 /// The echo takes this share of the altitude to rise, so the nadir is drawn from just behind it.
-const RISE: f32 = 0.01;
+pub(super) const RISE: f32 = 0.01;
 
 /// No side-scan has samples closer than this, or a shorter range, m.
 const FINEST_SPACING: f64 = 1e-5;
@@ -55,7 +55,7 @@ pub struct Echo {
     pub ground_range: bool,
     /// Amplitudes from near to far, finite and not negative. Decibels have been undone, and no gain applied.
     pub samples: Vec<f32>,
-    /// The factor that takes away this ping's stripe.
+    /// The factor that takes away this ping's stripe, and the changes of gain earlier in its line.
     pub destripe: f32,
     /// Its range does not fit those of its neighbours, so it is not mapped.
     pub rejected: bool,
@@ -94,6 +94,13 @@ impl Echo {
             echo.spacing > FINEST_SPACING && echo.first > -FURTHEST && echo.forward.abs() < FURTHEST_BEAM;
         echo.rejected = !(sane && (SHORTEST_RANGE..FURTHEST).contains(&echo.range()));
         echo
+    }
+
+    /// A copy that is averaged down to at most `samples`.
+    pub(super) fn thinned(&self, samples: usize) -> Self {
+        let group = self.samples.len().div_ceil(samples).max(1);
+        let means = self.samples.chunks_exact(group).map(|run| run.iter().sum::<f32>() / group as f32);
+        Self { samples: means.collect(), spacing: self.spacing * group as f64, ..*self }
     }
 
     /// The range at which the last sample ends, m.

@@ -5,19 +5,17 @@
 
 use std::io;
 
-use bytemuck::{Pod, Zeroable};
 use swathe_model::Time;
 
-use super::{Echo, Gain, REACH, Row, Side};
+use super::overlap::{Canvas, Deposit};
+use super::{Echo, Footprint, Gain, MosaicCell, Overlap, REACH, Row, Section, Side};
 use crate::crs::Local;
-use crate::tiles::{Cell, Patch, Tiles, cell_index};
+use crate::tiles::{Patch, Tiles, cell_index};
 
 /// The amplitude, over that of the usual seabed, that is drawn in middle grey.
 const MIDDLE_GREY: f32 = 1.25;
 /// The weight of the best view of the seabed. The worst has 1.
 const BEST: f32 = 1023.0;
-/// The low bits of a cell hold its weight: enough for 262,000 of the best views.
-const WEIGHT_BITS: u32 = 28;
 /// The weight fades over this share of the range, at its far end.
 const FEATHER: f32 = 0.2;
 /// Away from the nadir, gain and weight are worked out once in this many bins.
@@ -37,36 +35,16 @@ const FAR_VIEW: f32 = 5.0;
 const VIEW_SCALE: f32 = (1.0 + NEAR_VIEW / FAR_VIEW) * (1.0 + NEAR_VIEW / FAR_VIEW);
 /// For the quality of a view the altitude is at least one part in this many of the range, as it may be unknown.
 const LOWEST_TOW: f32 = 20.0;
+/// Within this many altitudes of the track, which is 30 degrees from the vertical, a target casts too short a shadow
+/// to be found.
+const NADIR: f64 = 0.577;
+/// Where lines are not blended, a turn by more than the angle that has this cosine starts a new one.
+const NEW_LINE: f64 = 0.5;
 
 /// The grey, from 1 to 255, of an amplitude that is normalised to 1 for the usual seabed. It never saturates.
 #[inline]
 pub fn grey(amplitude: f32) -> f32 {
     255.0 - 254.0 * MIDDLE_GREY / (amplitude + MIDDLE_GREY)
-}
-
-/// A weighted sum of greys, above the sum of their weights.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
-#[repr(transparent)]
-pub struct MosaicCell(u64);
-
-impl Cell for MosaicCell {
-    #[inline]
-    fn merge(&mut self, other: &Self) {
-        self.0 = self.0.wrapping_add(other.0);
-    }
-
-    #[inline]
-    fn is_empty(&self) -> bool {
-        self.0 == 0
-    }
-}
-
-impl MosaicCell {
-    /// The weighted mean.
-    #[inline]
-    pub fn grey(&self) -> f32 {
-        (self.0 >> WEIGHT_BITS) as i64 as f32 / (self.0 % (1 << WEIGHT_BITS)) as i32 as f32
-    }
 }
 
 /// A grey in the upper half, and its weight in the lower.
@@ -81,11 +59,11 @@ impl Bin {
         Self((whole(grey) & 0xff) << 16 | whole(weight) & 0x3ff)
     }
 
-    /// The cell that lies `share` in 256 of the way to `other`.
+    /// The grey and the weight that lie `share` in 256 of the way to `other`.
     #[inline]
-    fn towards(self, other: Self, share: u32) -> MosaicCell {
+    fn towards(self, other: Self, share: u32) -> (u32, u32) {
         let grey = ((self.0 >> 16) * (256 - share) + (other.0 >> 16) * share + 128) >> 8;
-        MosaicCell((u64::from(grey) << WEIGHT_BITS | 1) * u64::from((self.0 as u16).min(other.0 as u16)))
+        (grey, (self.0 as u16).min(other.0 as u16).into())
     }
 }
 
@@ -106,36 +84,87 @@ struct Strip {
     bins: Vec<Bin>,
 }
 
+/// How one band of one line goes into a mosaic.
+#[derive(Clone, Copy, Debug)]
+pub struct Brush {
+    /// The size of a cell, m.
+    pub cell: f64,
+    /// The ground ranges between which it is drawn, m.
+    pub near: f64,
+    /// See [`Self::near`].
+    pub far: f64,
+    /// How it combines with other lines.
+    pub overlap: Overlap,
+    /// Its place in the order of the lines, which is higher for one on top.
+    pub rank: u32,
+}
+
+/// What a [`Painter`] needs to know of a row besides itself.
+#[derive(Clone, Copy)]
+pub struct Stroke<'a> {
+    /// The projection at its sonar.
+    pub local: &'a Local,
+    /// The seabed under it, if that is not taken as level.
+    pub section: Option<&'a Section>,
+    /// Up to 1.
+    pub weight: f32,
+    /// Without this the row is only remembered, as the one before the first that is drawn.
+    pub draw: bool,
+}
+
 /// Lays the rows of one band of one sonar on a grid, in their order.
 pub struct Painter<'a> {
     tiles: &'a Tiles<MosaicCell>,
-    patch: Patch<MosaicCell>,
+    canvas: Canvas,
     gain: &'a Gain,
-    cell: f64,
+    brush: Brush,
     last: [Option<Strip>; 2],
+    /// The heading at which the canvas was begun, rad.
+    heading: Option<f64>,
     spare: Strip,
     sums: Vec<f64>,
     amplitudes: Vec<f32>,
+    level_bins: Vec<Bin>,
 }
 
 impl<'a> Painter<'a> {
-    /// A painter for cells of `cell` metres.
-    pub fn new(tiles: &'a Tiles<MosaicCell>, gain: &'a Gain, cell: f64) -> Self {
-        let (patch, spare) = Default::default();
-        Self { tiles, patch, gain, cell, last: [None, None], spare, sums: Vec::new(), amplitudes: Vec::new() }
+    /// A painter that has drawn nothing.
+    pub fn new(tiles: &'a Tiles<MosaicCell>, gain: &'a Gain, brush: Brush) -> Self {
+        Self {
+            tiles,
+            canvas: Canvas::new(brush.overlap),
+            gain,
+            brush,
+            last: [None, None],
+            heading: None,
+            spare: Strip::default(),
+            sums: Vec::new(),
+            amplitudes: Vec::new(),
+            level_bins: Vec::new(),
+        }
     }
 
-    /// Draws the seabed from the row before up to `row`, with `local` as the projection at its sonar. `weight`
-    /// runs up to 1. Without `draw` the row is only remembered, as the one before the first that is drawn.
-    pub fn add(&mut self, row: &Row, local: &Local, weight: f32, draw: bool) -> io::Result<()> {
-        let Ok(placement) = &row.placement else { return Ok(()) };
-        let project = |[north, east]: [f64; 2]| local.project(north, east).map(|metres| metres / self.cell);
+    /// Draws the seabed from the row before up to `row`, and gives what the row covers.
+    pub fn add(&mut self, row: &Row, stroke: Stroke<'_>) -> io::Result<Option<Footprint>> {
+        let Stroke { local, section, weight, draw } = stroke;
+        let Ok(placement) = &row.placement else { return Ok(None) };
+        let cell = self.brush.cell;
+        let began = *self.heading.get_or_insert(placement.heading);
+        if self.brush.overlap != Overlap::Blend && (placement.heading - began).cos() < NEW_LINE {
+            self.flush()?;
+            self.heading = Some(placement.heading);
+        }
+        let project = |[north, east]: [f64; 2]| local.project(north, east).map(|metres| metres / cell);
         let origin = project([0.0; 2]);
         let towards = |offset| minus(project(offset), origin);
-        let (ahead, starboard) =
-            (towards(placement.offset(1.0, 0.0)), towards(placement.offset(0.0, self.cell)));
+        let (ahead, starboard) = (towards(placement.offset(1.0, 0.0)), towards(placement.offset(0.0, cell)));
         let advance = towards(placement.velocity.map(|speed| 2.0 * speed * row.interval.min(LONGEST_PAUSE)));
         let speed = placement.velocity[0].hypot(placement.velocity[1]);
+        let mut footprint = Footprint {
+            nadir: [0, 1].map(|axis| (origin[axis] + ahead[axis] * row.lead(placement)) * cell),
+            starboard: starboard.map(|part| part as f32),
+            ..Footprint::default()
+        };
         for side in Side::BOTH {
             let beams = row.echoes.iter().filter(|echo| echo.side == side && !echo.rejected);
             let several = beams.clone().count() > 1;
@@ -146,15 +175,21 @@ impl<'a> Painter<'a> {
                 strip.ray = Ray { nadir, outward: starboard.map(|part| part * side.sign()) };
                 (strip.time, strip.ordinal) = (row.time, row.ordinal);
                 self.fill(&mut strip.bins, row, echo, weight);
+                if let Some(section) = section.filter(|_| !echo.ground_range) {
+                    self.drape(&mut strip.bins, row, section, side);
+                }
+                let [near, far] = self.trim(&mut strip.bins);
                 let last = self.last[side as usize].take();
                 let joined = last.as_ref().filter(|last| {
                     let (pause, moved) = (row.time.since(last.time), minus(nadir, last.ray.nadir));
                     let (a, b) = (last.ray.outward, strip.ray.outward);
                     row.ordinal - last.ordinal <= REACH
                         && pause.abs() <= (LONGEST_PAUSE_INTERVALS * row.interval).max(LONGEST_PAUSE)
-                        && dot(moved, moved).sqrt() * self.cell <= LONGEST_LEAP + 2.0 * speed * pause.abs()
+                        && dot(moved, moved).sqrt() * cell <= LONGEST_LEAP + 2.0 * speed * pause.abs()
                         && dot(a, b) >= SHARPEST_TURN * dot(a, a)
                 });
+                footprint.seen[side as usize] = [near.max(NADIR * row.altitude).min(far) as f32, far as f32];
+                footprint.joined[side as usize] |= joined.is_some() && beam == 0;
                 match joined {
                     _ if !draw => {}
                     // The beams of this ping begin on seabed that those of the last have drawn.
@@ -173,22 +208,52 @@ impl<'a> Painter<'a> {
                 self.last[side as usize] = Some(strip);
             }
         }
-        Ok(())
+        Ok(Some(footprint))
     }
 
     /// Adds what is left to the grid.
     pub fn finish(mut self) -> io::Result<()> {
-        self.tiles.merge(&mut self.patch)
+        self.flush()
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.canvas.flush(self.tiles, &self.brush)
+    }
+
+    /// Moves bins that were laid on a level seabed to where their slant ranges meet `section`.
+    fn drape(&mut self, bins: &mut Vec<Bin>, row: &Row, section: &Section, side: Side) {
+        std::mem::swap(bins, &mut self.level_bins);
+        let cell = self.brush.cell;
+        let level_bin = |bin: usize| {
+            let slant = section.slant_range(side, (bin as f64 + 0.5) * cell);
+            ((slant * slant - row.altitude * row.altitude).max(0.0).sqrt() / cell) as usize
+        };
+        // No ground range is longer than its slant range.
+        let most = (self.level_bins.len() as f64).hypot(row.altitude / cell) as usize;
+        bins.clear();
+        bins.extend((0..most).map(|bin| self.level_bins.get(level_bin(bin)).copied().unwrap_or(Bin(0))));
+    }
+
+    /// Leaves out what is nearer or further than is wanted, and gives the ground ranges of what is left, m.
+    fn trim(&self, bins: &mut Vec<Bin>) -> [f64; 2] {
+        let Brush { cell, near, far, .. } = self.brush;
+        bins.truncate((far / cell + 0.5) as usize);
+        bins.truncate(bins.iter().rposition(|bin| bin.0 != 0).map_or(0, |last| last + 1));
+        bins.iter_mut().take((near / cell + 0.5) as usize).for_each(|bin| *bin = Bin(0));
+        [bins.iter().position(|bin| bin.0 != 0).unwrap_or(bins.len()), bins.len()]
+            .map(|bin| bin as f64 * cell)
     }
 
     fn fill(&mut self, bins: &mut Vec<Bin>, row: &Row, echo: &Echo, weight: f32) {
-        let lacking = echo.bins(row.altitude, self.cell, &mut self.sums, &mut self.amplitudes);
-        let (gain, cell, height) = (self.gain.of(echo, row.altitude), self.cell as f32, row.altitude as f32);
+        let lacking = echo.bins(row.altitude, self.brush.cell, &mut self.sums, &mut self.amplitudes);
+        let (gain, cell, height) =
+            (self.gain.of(echo, row.altitude), self.brush.cell as f32, row.altitude as f32);
         let count = self.amplitudes.len();
         let per_height = cell / height.max(count as f32 * cell / LOWEST_TOW);
+        let end = (count as f32).min(self.brush.far as f32 / cell);
         let factors = |bin: usize| {
             let middle = bin as i32 as f32 + 0.5;
-            let (ground, fade) = (middle * cell, ((1.0 - middle / count as f32) / FEATHER).clamp(0.0, 1.0));
+            let (ground, fade) = (middle * cell, ((1.0 - middle / end) / FEATHER).clamp(0.0, 1.0));
             let weight = 1.0 + (BEST - 1.0) * weight * view_quality(middle * per_height) * fade * fade;
             [gain(ground, (ground * ground + height * height).sqrt()), weight]
         };
@@ -213,50 +278,63 @@ impl<'a> Painter<'a> {
         bins[..lacking].fill(Bin(0));
     }
 
-    /// Draws the cells between two beams, a column at a time if they run east and west, else a row at a time.
-    fn sweep(&mut self, (a, from): (Ray, &[Bin]), (b, to): (Ray, &[Bin])) -> io::Result<()> {
-        const ONE: i64 = 1 << 32;
-        let count = from.len().min(to.len());
-        let (from, to) = (&from[..count], &to[..count]);
-        let along = usize::from((a.outward[1] + b.outward[1]).abs() > (a.outward[0] + b.outward[0]).abs());
-        let across = 1 - along;
-        let ends =
-            [a, b].map(|ray| [0.0, count as f64].map(|bin| ray.nadir[along] + bin * ray.outward[along]));
-        let (least, most) =
-            ends.as_flattened().iter().fold((f64::MAX, f64::MIN), |(l, m), &v| (l.min(v), m.max(v)));
-        let (first, base) = (cell_index(least) - 1, cell_index(a.nadir[across]));
-        // Where a beam crosses the middle of the first line of cells, as its bin and as the cell along that line,
-        // and how both change from line to line. They are counted in parts of ONE.
-        let [mut a, mut b] = [a, b].map(|ray| {
-            let rate = (1.0 / ray.outward[along]).clamp(-1e3, 1e3);
-            let bin = (first as f64 + 0.5 - ray.nadir[along]) * rate;
-            let cell = ray.nadir[across] - base as f64 - 0.5 + bin * ray.outward[across];
-            [bin, cell, rate, rate * ray.outward[across]].map(|value| (value * ONE as f64) as i64)
-        });
-        for line in first..cell_index(most) + 2 {
-            let ([bin, start, ..], bins, span) = (a, (b[0] - a[0]) >> 8, b[1] - a[1]);
-            // Pings that are closer than a cell each still reach the nearest one, and are averaged there.
-            let pad = (ONE - span.abs()).max(ONE >> 10) / 2;
-            let (low, high) = (start + span.min(0) - pad, start + span.max(0) + pad);
-            let per_cell = (1i64 << 40).checked_div(span >> 20).unwrap_or(0);
-            for place in (low >> 32) + 1..(high >> 32) + 1 {
-                // From 0 at the first beam to 256 at the second.
-                let share = ((((place * ONE - start) >> 20) * per_cell) >> 32).clamp(0, 256);
-                let index = ((bin + bins * share + ONE / 32) >> 32) as usize;
-                if index < count {
-                    let (column, row) = if along == 0 { (line, base + place) } else { (base + place, line) };
-                    self.patch.cell(column, row).merge(&from[index].towards(to[index], share as u32));
-                }
-            }
-            for beam in [&mut a, &mut b] {
-                (beam[0], beam[1]) = (beam[0] + beam[2], beam[1] + beam[3]);
-            }
-            if line % 64 == 0 && self.patch.is_full() {
-                self.tiles.merge(&mut self.patch)?;
+    fn sweep(&mut self, from: (Ray, &[Bin]), to: (Ray, &[Bin])) -> io::Result<()> {
+        let Self { tiles, brush, .. } = self;
+        match &mut self.canvas {
+            Canvas::Blend(patch) => sweep(patch, from, to, |patch| Deposit::flush(patch, tiles, brush)),
+            Canvas::Apart(patch) => sweep(patch, from, to, |patch| Deposit::flush(patch, tiles, brush)),
+        }
+    }
+}
+
+/// Draws the cells between two beams, a column at a time if they run east and west, else a row at a time.
+fn sweep<C: Deposit>(
+    patch: &mut Patch<C>,
+    (a, from): (Ray, &[Bin]),
+    (b, to): (Ray, &[Bin]),
+    mut flush: impl FnMut(&mut Patch<C>) -> io::Result<()>,
+) -> io::Result<()> {
+    const ONE: i64 = 1 << 32;
+    let count = from.len().min(to.len());
+    let (from, to) = (&from[..count], &to[..count]);
+    let along = usize::from((a.outward[1] + b.outward[1]).abs() > (a.outward[0] + b.outward[0]).abs());
+    let across = 1 - along;
+    let ends = [a, b].map(|ray| [0.0, count as f64].map(|bin| ray.nadir[along] + bin * ray.outward[along]));
+    let (least, most) =
+        ends.as_flattened().iter().fold((f64::MAX, f64::MIN), |(l, m), &v| (l.min(v), m.max(v)));
+    let (first, base) = (cell_index(least) - 1, cell_index(a.nadir[across]));
+    // Where a beam crosses the middle of the first line of cells, as its bin and as the cell along that line,
+    // and how both change from line to line. They are counted in parts of ONE.
+    let [mut a, mut b] = [a, b].map(|ray| {
+        let rate = (1.0 / ray.outward[along]).clamp(-1e3, 1e3);
+        let bin = (first as f64 + 0.5 - ray.nadir[along]) * rate;
+        let cell = ray.nadir[across] - base as f64 - 0.5 + bin * ray.outward[across];
+        [bin, cell, rate, rate * ray.outward[across]].map(|value| (value * ONE as f64) as i64)
+    });
+    for line in first..cell_index(most) + 2 {
+        let ([bin, start, ..], bins, span) = (a, (b[0] - a[0]) >> 8, b[1] - a[1]);
+        // Pings that are closer than a cell each still reach the nearest one, and are averaged there.
+        let pad = (ONE - span.abs()).max(ONE >> 10) / 2;
+        let (low, high) = (start + span.min(0) - pad, start + span.max(0) + pad);
+        let per_cell = (1i64 << 40).checked_div(span >> 20).unwrap_or(0);
+        for place in (low >> 32) + 1..(high >> 32) + 1 {
+            // From 0 at the first beam to 256 at the second.
+            let share = ((((place * ONE - start) >> 20) * per_cell) >> 32).clamp(0, 256);
+            let index = ((bin + bins * share + ONE / 32) >> 32) as usize;
+            if index < count {
+                let (column, row) = if along == 0 { (line, base + place) } else { (base + place, line) };
+                let (grey, weight) = from[index].towards(to[index], share as u32);
+                patch.cell(column, row).merge(&C::of(grey, weight));
             }
         }
-        if self.patch.is_full() { self.tiles.merge(&mut self.patch) } else { Ok(()) }
+        for beam in [&mut a, &mut b] {
+            (beam[0], beam[1]) = (beam[0] + beam[2], beam[1] + beam[3]);
+        }
+        if line % 64 == 0 && patch.is_full() {
+            flush(patch)?;
+        }
     }
+    if patch.is_full() { flush(patch) } else { Ok(()) }
 }
 
 /// How good a view is, up to 1, at a ground range of `ratio` times the altitude. Near the nadir the samples

@@ -1,8 +1,8 @@
 //! One ping of one band, ready to be drawn.
 
-use swathe_model::{PingId, Time};
+use swathe_model::{PingId, Time, Trace};
 
-use super::{Echo, Placement, Side};
+use super::{Conditioning, Echo, Placement, Side};
 use crate::geodesy::Place;
 use crate::platform::Missing;
 
@@ -11,9 +11,11 @@ use crate::platform::Missing;
 pub enum AltitudeSource {
     /// The file.
     Recorded,
-    /// The first return of the seabed in this ping and its neighbours.
+    /// The bottom track, which follows the first return of the seabed along the line.
     Tracked,
-    /// Neither gave one.
+    /// The edits file.
+    Edited,
+    /// Nothing gave one.
     Assumed,
 }
 
@@ -48,6 +50,45 @@ pub struct Row {
 }
 
 impl Row {
+    /// Takes the samples of the `traces` of one band of the ping at `index` in its file, and leaves them buffers
+    /// from `spare`. The row has no altitude or placement yet. There is none if the traces are empty.
+    pub fn take<'a>(
+        index: usize,
+        traces: impl Iterator<Item = &'a mut Trace>,
+        recorded_altitude: Option<f64>,
+        conditioning: &Conditioning,
+        spare: &mut Vec<Vec<f32>>,
+    ) -> Option<Self> {
+        let mut echoes = Vec::with_capacity(2);
+        let mut about = None;
+        for trace in traces.filter(|trace| !trace.samples.is_empty()) {
+            about.get_or_insert((trace.ping.id, trace.ping.time, trace.channel.band));
+            echoes.push(Echo::take(trace, conditioning, spare.pop().unwrap_or_default()));
+        }
+        let (id, time, band) = about?;
+        echoes.sort_by(|a, b| a.side.cmp(&b.side).then(a.forward.total_cmp(&b.forward)));
+        Some(Self {
+            index,
+            id,
+            time,
+            band,
+            echoes,
+            altitude: 0.0,
+            altitude_source: AltitudeSource::Assumed,
+            recorded_altitude: recorded_altitude.filter(|altitude| *altitude > 0.0 && altitude.is_finite()),
+            placement: Err(Missing::Position),
+            interval: 0.0,
+            bad_time: false,
+            ordinal: 0,
+        })
+    }
+
+    /// A copy with the middle beam of each side alone, averaged down to at most `samples`.
+    pub fn thinned(&self, samples: usize) -> Self {
+        let echoes = Side::BOTH.into_iter().filter_map(|side| self.echo(side));
+        Self { echoes: echoes.map(|echo| echo.thinned(samples)).collect(), ..*self }
+    }
+
     /// The middle beam of one side.
     pub fn echo(&self, side: Side) -> Option<&Echo> {
         let beams = self.echoes.iter().filter(|echo| echo.side == side);

@@ -2,93 +2,84 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::gain::{angle_axis, range_axis, setting_of};
-use super::{OCTAVE_DB, Row, log2, middle};
+use super::gain::setting_of;
+use super::{OCTAVE_DB, Row, Side, log2};
 
-/// An echo is sampled in this many strips of ground range.
+/// An echo is cut into this many strips of ground range.
 const STRIPS: usize = 192;
-/// One row in this many gives tie points, at these shares of the ground range, each of this many strips.
-const TIE_ROWS: usize = 4;
-const TIE_PLACES: [f32; 4] = [0.3, 0.5, 0.7, 0.9];
-const TIE_STRIPS: usize = 16;
-
-/// The range setting, the side, and the steps of angle and of slant range at which a level was heard.
-pub(super) type FanCell = [u8; 4];
+/// The first of them, where the beam's pattern is sharp, each give a level. The rest do so in groups of this many.
+const SINGLE_STRIPS: usize = 16;
+const GROUP: usize = 4;
+const LEVELS: usize = SINGLE_STRIPS + (STRIPS - SINGLE_STRIPS) / GROUP;
 
 /// Levels are whole numbers of this many to a decibel, so that they are the same wherever they are sent.
 pub(super) const PER_DB: f32 = 32.0;
+/// Stands for a level that was not recorded.
+const NO_LEVEL: i16 = i16::MIN;
+
+/// The strips that make up one level.
+fn strips(level: usize) -> std::ops::Range<usize> {
+    match level.checked_sub(SINGLE_STRIPS) {
+        None => level..level + 1,
+        Some(group) => SINGLE_STRIPS + group * GROUP..SINGLE_STRIPS + (group + 1) * GROUP,
+    }
+}
+
+/// The levels of one side of one ping, from the nadir outwards.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct SampledEcho {
+    pub setting: u8,
+    pub side: u8,
+    /// The altitude, and the ground range at which it ends, mm.
+    pub altitude: u32,
+    pub reach: u32,
+    /// Where it begins and ends, as longitude and latitude in 1e-7 degrees.
+    pub ends: Option<[[i32; 2]; 2]>,
+    levels: Vec<i16>,
+}
+
+impl SampledEcho {
+    /// Each level in decibels, after the share of the ground range at which it was heard.
+    pub fn levels(&self) -> impl Iterator<Item = (f32, f32)> {
+        self.levels.iter().enumerate().filter(|(_, level)| **level != NO_LEVEL).map(|(at, level)| {
+            let strips = strips(at);
+            ((strips.start + strips.end) as f32 / (2 * STRIPS) as f32, f32::from(*level) / PER_DB)
+        })
+    }
+}
 
 /// The levels in a sample of one band of one line.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct GainSample {
-    /// The mean of the middle half of the levels at each place in the fan, with the number of levels that it stands for.
-    pub(super) levels: Vec<(FanCell, i16, u32)>,
-    /// Levels at known places, as longitude and latitude in 1e-7 degrees, for comparing lines.
-    pub(super) tie_points: Vec<(FanCell, i16, [i32; 2])>,
+    pub(super) echoes: Vec<SampledEcho>,
 }
 
-/// Gathers a [`GainSample`].
-#[derive(Default)]
-pub struct Sampler {
-    levels: Vec<(u32, i16)>,
-    tie_points: Vec<(FanCell, i16, [i32; 2])>,
-    sums: Vec<f64>,
-    bins: Vec<f32>,
-}
-
-impl Sampler {
+impl GainSample {
     /// Adds the levels of one row.
     pub fn add(&mut self, row: &Row) {
-        for echo in
-            super::Side::BOTH.into_iter().filter_map(|side| row.echo(side)).filter(|echo| !echo.rejected)
-        {
-            let width = echo.ground(echo.range(), row.altitude) / STRIPS as f64;
-            if width <= 0.0 {
+        let mut sums = Vec::new();
+        let mut bins = Vec::new();
+        for echo in Side::BOTH.into_iter().filter_map(|side| row.echo(side)).filter(|echo| !echo.rejected) {
+            let reach = echo.ground(echo.range(), row.altitude);
+            if reach <= 0.0 {
                 continue;
             }
-            let lacking = echo.bins(row.altitude, width, &mut self.sums, &mut self.bins);
-            let (height, setting) = (row.altitude as f32, setting_of(echo.range()));
-            let place = |strip: f32| {
-                let ground = strip * width as f32;
-                let slant = (ground * ground + height * height).sqrt();
-                [setting, echo.side as u8, angle_axis(ground, height) as u8, range_axis(slant) as u8]
+            let lacking = echo.bins(row.altitude, reach / STRIPS as f64, &mut sums, &mut bins);
+            let level = |at: usize| {
+                let group = bins.get(strips(at)).filter(|_| strips(at).start >= lacking)?;
+                let amplitude = echo.destripe * group.iter().sum::<f32>() / group.len() as f32;
+                (amplitude > 0.0).then(|| (log2(amplitude) * OCTAVE_DB * PER_DB) as i16)
             };
-            let level = |amplitude: f32| (log2(amplitude * echo.destripe) * OCTAVE_DB * PER_DB) as i16;
-            let heard = self.bins.iter().enumerate().skip(lacking).filter(|(_, amplitude)| **amplitude > 0.0);
-            self.levels
-                .extend(heard.map(|(strip, &v)| (u32::from_be_bytes(place(strip as f32 + 0.5)), level(v))));
-            for share in TIE_PLACES.into_iter().filter(|_| row.index.is_multiple_of(TIE_ROWS)) {
-                let centre = (share * STRIPS as f32) as usize;
-                let strips = centre - TIE_STRIPS / 2..centre + TIE_STRIPS / 2;
-                let amplitude = self.bins.get_mut(strips.clone()).filter(|_| strips.start >= lacking);
-                let amplitude = amplitude.and_then(middle).filter(|amplitude| *amplitude > 0.0);
-                if let Some((amplitude, at)) =
-                    amplitude.zip(row.place_across(echo.side.sign() * centre as f64 * width))
-                {
-                    self.tie_points.push((
-                        place(centre as f32),
-                        level(amplitude),
-                        at.degrees().map(|d| (d * 1e7) as i32),
-                    ));
-                }
-            }
+            let end =
+                |across| Some(row.place_across(across)?.degrees().map(|degrees| (degrees * 1e7) as i32));
+            self.echoes.push(SampledEcho {
+                setting: setting_of(echo.range()),
+                side: echo.side as u8,
+                altitude: (row.altitude * 1e3) as u32,
+                reach: (reach * 1e3) as u32,
+                ends: end(0.0).zip(end(echo.side.sign() * reach)).map(Into::into),
+                levels: (0..LEVELS).map(|at| level(at).unwrap_or(NO_LEVEL)).collect(),
+            });
         }
-    }
-
-    /// Adds what another has gathered.
-    pub fn merge(&mut self, other: Self) {
-        self.levels.extend(other.levels);
-        self.tie_points.extend(other.tie_points);
-    }
-
-    /// The sample.
-    pub fn finish(mut self) -> GainSample {
-        self.levels.sort_unstable();
-        let usual = self.levels.chunk_by(|a, b| a.0 == b.0).map(|same| {
-            let half = &same[same.len() / 4..same.len() - same.len() / 4];
-            let level = half.iter().map(|(_, level)| i64::from(*level)).sum::<i64>() / half.len() as i64;
-            (same[0].0.to_be_bytes(), level as i16, same.len() as u32)
-        });
-        GainSample { levels: usual.collect(), tie_points: self.tie_points }
     }
 }

@@ -3,7 +3,6 @@
 use swathe_model::{Scale, Signal, Trace, make};
 
 use super::*;
-use crate::platform::Missing;
 
 /// A trace with samples 5 cm apart.
 fn trace(samples: Vec<f32>) -> Trace {
@@ -63,20 +62,37 @@ fn no_trace_panics() {
     let mut rng = fastrand::Rng::with_seed(3);
     let odd = [0.0, -1.0, 1e-30, 1e-5, 7e-5, 1e-3, 0.3, 1.0, 5.0, 1e4, 1e29, 1e300, f64::INFINITY, f64::NAN];
     for _ in 0..600 {
-        let mut window = Window::new(Conditioning { track: true, destripe: true, ..Conditioning::default() });
-        let (mut sampler, mut pick) = (Sampler::default(), || odd[rng.usize(..odd.len())]);
+        let conditioning =
+            Conditioning { track: true, destripe: true, follow_gain: true, ..Conditioning::default() };
+        let mut pick = || odd[rng.usize(..odd.len())];
         let (count, start, interval) = ((pick() * 7.0) as usize % 1100, pick() * pick(), pick());
+        let mut taken = Vec::new();
         for ping in 0..4 {
             let mut trace = trace((0..count).map(|_| pick() as f32).collect());
             (trace.start, trace.interval) = (if start > 1.0 { 0.0 } else { start }, interval);
-            window.push([ping; 2], [&mut trace].into_iter(), Some(pick()), Err(Missing::Position));
+            taken.extend(Row::take(
+                ping,
+                [&mut trace].into_iter(),
+                Some(pick()),
+                &conditioning,
+                &mut Vec::new(),
+            ));
         }
+        let summaries: Vec<_> =
+            taken.iter().map(|row| PingSummary::of(row, Some(pick()), &conditioning)).collect();
+        let profile = LineProfile::new(&summaries, &conditioning);
+        let mut window = Window::new(&conditioning);
+        for (ordinal, mut row) in taken.into_iter().enumerate() {
+            profile.apply(&mut row);
+            window.push(row, ordinal);
+        }
+        let mut sample = GainSample::default();
         let mut rows = Vec::new();
         while let Some(row) = window.next(usize::MAX) {
-            sampler.add(row);
+            sample.add(&row.thinned(100));
             rows.push(row.clone());
         }
-        let (curves, levels) = Curves::fit(&[(0, &sampler.finish())], true);
+        let (curves, levels) = Curves::fit(&[(0, &sample)], true);
         for row in rows {
             assert!(row.altitude.is_finite());
             Gain::new(&curves[0], &levels[0]).normalise(&row, &row.echoes[0], &mut Vec::new());

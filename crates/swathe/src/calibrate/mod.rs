@@ -1,10 +1,12 @@
-//! Calibration from lines that overlap: the patch test of a multibeam.
+//! Calibration from lines that overlap: the patch test of a multibeam, and the layback and heading of a side-scan.
 
 mod advice;
 mod page;
 mod patch_test;
 mod plot;
+mod runs;
 mod sample;
+mod side_scan;
 
 use std::fmt;
 use std::path::Path;
@@ -12,15 +14,18 @@ use std::path::Path;
 use serde::Serialize;
 use swathe_export::Output;
 
+use crate::index::Content;
 use crate::options::{options, switch};
 use crate::parallel::on_threads;
 use crate::survey::Survey;
 use crate::work::Work;
-use crate::{Error, Input, Monitor, Outcome, Result, project};
+use crate::{Error, Input, MapOptions, Monitor, Outcome, Result, project};
 
 options! {
     /// The options of [`calibrate`]. The fields have the names and units of the program's flags.
     pub struct CalibrateOptions {
+        /// Calibrate the side-scan of a survey that has soundings too
+        side_scan: bool = switch().bears_on(&[Work::SIDE_SCAN]),
         /// Replace outputs that exist
         overwrite: bool = switch().for_one_run(),
     }
@@ -41,13 +46,18 @@ pub enum Parameter {
     Yaw,
     /// How late positions are stamped.
     Latency,
+    /// How far a towfish is behind its tow point.
+    Layback,
+    /// What is added to the heading of a side-scan.
+    HeadingOffset,
 }
 
 impl Parameter {
     /// The unit of its values.
     pub fn unit(self) -> &'static str {
         match self {
-            Self::Roll | Self::Pitch | Self::Yaw => "degrees",
+            Self::Roll | Self::Pitch | Self::Yaw | Self::HeadingOffset => "degrees",
+            Self::Layback => "m",
             Self::Latency => "s",
         }
     }
@@ -114,6 +124,8 @@ pub struct Calibration {
 /// which the lines agree best. What the lines cannot determine is left alone. If that is everything, nothing is
 /// written, and the outcome has a failure.
 ///
+/// For side-scan it finds the layback and the heading offset, and `output` is a project file.
+///
 /// ```no_run
 /// let options = swathe::CalibrateOptions::default();
 /// let calibration = swathe::calibrate(&["patch".into()], "vessel.toml".as_ref(), &options, &())?;
@@ -128,6 +140,7 @@ pub fn calibrate(
     options: &CalibrateOptions,
     monitor: &dyn Monitor,
 ) -> Result<Calibration> {
+    let given = &options.processing;
     let options = &project::resolve(options)?;
     Output::check(output, options.overwrite)?;
     on_threads(options.processing.jobs, || {
@@ -136,7 +149,21 @@ pub fn calibrate(
         if survey.files.iter().any(|file| file.input.is(output)) {
             return Err(Error::usage(format!("{} is one of the inputs", output.display())));
         }
-        if !survey.files.is_empty() {
+        let holds = |content| survey.files.iter().any(|file| file.overview.content.has(content));
+        if holds(Content::SIDE_SCAN) && (options.side_scan || !holds(Content::SOUNDINGS)) {
+            result.outcome.warn(survey.unused(
+                "the calibration of side-scan",
+                options,
+                Work::SIDE_SCAN_MOSAIC,
+            ));
+            // What the user's project says about maps goes into the new one.
+            let project = MapOptions {
+                processing: given.clone(),
+                overwrite: options.overwrite,
+                ..MapOptions::default()
+            };
+            side_scan::calibrate(&survey, output, project::resolve(&project)?, &mut result, monitor)?;
+        } else if !survey.files.is_empty() {
             result.outcome.warn(survey.unused("a patch test", options, Work::BATHYMETRY));
             patch_test::calibrate(&survey, output, options, &mut result, monitor)?;
         }

@@ -38,6 +38,16 @@ super::findings! {
         "the altitude of {pings} could not be found, so slant range was taken as ground range",
         remedy "--default-altitude would supply one", concerns ALTITUDE;
 
+    turns_left_out(pings) = "turns-left-out", Note, "left out {pings} in turns",
+        advice "nothing: --max-turn-rate asked for it", concerns MOSAIC;
+    not_draped(pings) = "not-draped", Warning, "there is no bathymetry under {pings}, so the seabed was taken as level",
+        remedy "--drape-on with a GeoTIFF that covers the line would supply it", concerns MOSAIC;
+    drape_taken_as_depths() = "drape-sign", Note,
+        "the band of the bathymetry is named neither depth nor elevation and is positive, so it was taken as depth",
+        remedy "name it elevation if it is that", concerns MOSAIC;
+    beyond_web_mercator(name) = "beyond-web-mercator", Warning,
+        "{name} was not written, since its tiles end at 85 degrees of latitude", advice "use the GeoTIFF";
+
     no_layback(pings) = "no-layback", Warning,
         "layback and cable out are missing from {pings}, so the sonar was taken not to be towed",
         remedy "--layback or --cable-out would put it astern", concerns TOWING;

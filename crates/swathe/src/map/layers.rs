@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use swathe_process::bathymetry::{BackscatterCell, DepthCell};
 use swathe_process::crs::Projection;
-use swathe_process::sidescan::MosaicCell;
+use swathe_process::sidescan::{Footprints, MosaicCell};
 use swathe_process::tiles::Tiles;
 
 use super::depths::{DepthLayers, DepthsMapped};
@@ -29,6 +29,8 @@ pub struct Mapped {
     pub(super) depths: Option<DepthsMapped>,
     /// What the data that its machine has mapped turned out to have.
     pub(super) needs_met: Needs,
+    /// What each of its side-scans covers, with the number of its mosaic.
+    pub(super) footprints: Vec<(usize, Footprints)>,
 }
 
 /// The grids of one map. Any number of threads can add to them.
@@ -83,7 +85,7 @@ impl Layers {
         if line.index.content.has(Content::SIDE_SCAN) {
             // The soundings have already been counted as the file's progress.
             let monitor = if mapped.depths.is_some() { &Unmetered(monitor) } else { monitor };
-            mapped.warnings.extend(self.side_scan.add(&line, number, &self.projection, monitor)?);
+            self.side_scan.add(&line, &mut mapped, &self.projection, monitor)?;
         }
         mapped.needs_met = survey.needs_met();
         Ok(mapped)

@@ -68,6 +68,12 @@ options! {
         bag: bool = switch().bears_on(&[Work::SOUNDINGS]),
         /// Write contours.geojson, with a depth contour every so many metres
         contours: Option<f64> = option("M").within(0.01, 10_000.0).bears_on(&[Work::SOUNDINGS]),
+        /// Also write the side-scan of each file as a GeoTIFF of its own, in the folder lines
+        each_line: bool = switch().bears_on(&[Work::MOSAIC]),
+        /// Also write each side-scan mosaic as KMZ, for Google Earth
+        kmz: bool = switch().bears_on(&[Work::MOSAIC]),
+        /// Also write each side-scan mosaic as MBTiles, for chart plotters
+        mbtiles: bool = switch().bears_on(&[Work::MOSAIC]),
         /// Replace outputs that exist
         overwrite: bool = switch().for_one_run(),
         /// Megabytes of grid to hold in memory before the rest goes to disk; 96 if not given

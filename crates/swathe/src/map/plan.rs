@@ -104,13 +104,14 @@ impl Plan {
         let centre = survey.centre().unwrap_or(Place::from_degrees(longitude, latitude));
         let scans =
             files.iter().zip(&usable).filter_map(|(&file, look)| Some((file, look.side_scan.as_ref()?)));
-        let plan = Self {
+        let mut plan = Self {
             side_scan: SideScanPlan::new(scans, options)?,
             files,
             epsg: options.crs.map_or(crs::automatic(centre), |crs| crs.epsg()),
             centre: centre.degrees(),
             depths: DepthPlan::new(usable.iter().filter_map(|look| look.depths.as_ref()), options)?,
         };
+        plan.add_terrain(survey, &())?;
         let projection = plan.projection(survey)?;
         outcome.warn(crate::survey::projection_warnings(&projection, centre)?);
         Ok(Some(plan))

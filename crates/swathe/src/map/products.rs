@@ -76,6 +76,18 @@ impl<'a> Products<'a> {
         Ok(Self { folder, survey, options, finished: Vec::new(), pictures: Vec::new(), figures: Vec::new() })
     }
 
+    pub(super) fn folder(&self) -> &'a Path {
+        self.folder
+    }
+
+    pub(super) fn survey(&self) -> &'a Survey {
+        self.survey
+    }
+
+    pub(super) fn options(&self) -> &'a MapOptions {
+        self.options
+    }
+
     /// Writes one file, which is kept if `write` gives something.
     pub(super) fn file<T>(
         &mut self,
@@ -83,6 +95,7 @@ impl<'a> Products<'a> {
         write: impl FnOnce(&mut Output) -> io::Result<Option<T>>,
     ) -> Result<Option<T>> {
         let path = self.folder.join(name);
+        path.parent().map(std::fs::create_dir_all).transpose()?;
         let mut out = Output::create(&path, self.options.overwrite)?;
         let written = write(&mut out)?;
         if written.is_some() {
@@ -163,7 +176,7 @@ impl<'a> Products<'a> {
                 })?;
             }
         }
-        layers.side_scan.write(&mut self, projection, monitor)?;
+        let coverage = layers.side_scan.write(&mut self, &files, projection, &mut outcome, monitor)?;
         self.draw_pictures()?;
         if self.figures.is_empty() {
             let cause =
@@ -187,6 +200,7 @@ impl<'a> Products<'a> {
             survey,
             projection,
             figures: &figures,
+            coverage: &coverage,
             quality: quality.as_ref(),
             files: &files,
             outcome: &outcome,

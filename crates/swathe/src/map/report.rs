@@ -48,6 +48,7 @@ pub(super) struct Report<'a> {
     pub projection: &'a Projection,
     pub figures: &'a [Figure],
     pub quality: Option<&'a Quality>,
+    pub coverage: &'a [super::side_scan::Coverage],
     pub files: &'a [Mapped],
     pub outcome: &'a Outcome,
     pub applied: &'a [Applied],
@@ -290,6 +291,7 @@ impl Display for Report<'_> {
         for Figure { title, caption, png } in self.figures {
             figure(f, title, caption, png)?;
         }
+        self.coverage.iter().try_for_each(|coverage| coverage.fmt(f))?;
         writeln!(f, "<h2>Track</h2>\n<figure>{}", track::Drawing(self.survey, self.projection))?;
         f.write_str(
             "<figcaption>track.geojson: a dot marks the start of each file.</figcaption></figure>\n",

@@ -19,7 +19,7 @@ pub use processing::Processing;
 #[cfg(feature = "clap")]
 pub use reference::{options_page, python_keywords};
 pub use separation::Separation;
-pub use values::{AltitudeChoice, Crs, NavigationTime, Normalisation, ProfileChoice};
+pub use values::{AltitudeChoice, Crs, NavigationTime, Normalisation, OverlapChoice, ProfileChoice};
 
 use crate::{Error, Result};
 

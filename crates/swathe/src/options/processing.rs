@@ -6,8 +6,8 @@ use swathe_format::DecodeOptions;
 use swathe_model::make;
 
 use super::{
-    AltitudeChoice, Crs, NAVIGATION, NavigationTime, Normalisation, Options, ProfileChoice, RESOURCES,
-    SIDE_SCAN, SOUNDINGS, Separation, option, options, switch,
+    AltitudeChoice, Crs, NAVIGATION, NavigationTime, Normalisation, Options, OverlapChoice, ProfileChoice,
+    RESOURCES, SIDE_SCAN, SOUNDINGS, Separation, option, options, switch,
 };
 use crate::survey::LARGEST_SEPARATION;
 use crate::work::{Needs, Work};
@@ -120,6 +120,8 @@ options! {
         /// Altitude in metres where none is recorded and no seabed is found; 0 if not given
         default_altitude: Option<f64> =
             option("M").under(SIDE_SCAN).within(0.0, 11_000.0).bears_on(&[Work::ALTITUDE]).needs(Needs::NO_ALTITUDE),
+        /// Slant range in metres within which the seabed is not looked for, to pass over ringing, a wake or the surface
+        blanking: Option<f64> = option("M").under(SIDE_SCAN).within(0.0, 10_000.0).bears_on(&[Work::ALTITUDE]),
         /// Distance of the towfish behind the tow point in metres, in place of what the files say
         layback: Option<f64> =
             option("M").under(SIDE_SCAN).within(0.0, 20_000.0).bears_on(&[Work::TOWING]).excludes(&["cable_out"]),
@@ -147,6 +149,22 @@ options! {
         normalise: Normalisation = option("WHAT").under(SIDE_SCAN).for_whole_survey().bears_on(&[Work::GAIN]),
         /// Do not even out single pings that are too strong or too weak
         keep_stripes: bool = switch().under(SIDE_SCAN).bears_on(&[Work::GAIN]),
+        /// Leave out of the mosaic what is nearer to the track than this, in metres over the ground
+        near_range: Option<f64> = option("M").under(SIDE_SCAN).within(0.0, 30_000.0).bears_on(&[Work::MOSAIC]),
+        /// Leave out of the mosaic what is further from the track than this, in metres over the ground
+        far_range: Option<f64> = option("M").under(SIDE_SCAN).within(0.1, 30_000.0).bears_on(&[Work::MOSAIC]),
+        /// Leave out of the mosaic the turns that are faster than this, in degrees a second
+        max_turn_rate: Option<f64> =
+            option("DEGREES/S").under(SIDE_SCAN).within(0.01, 30.0).bears_on(&[Work::MOSAIC]),
+        /// How lines that overlap combine in the mosaic
+        overlap: OverlapChoice = option("RULE").under(SIDE_SCAN).for_whole_survey().bears_on(&[Work::MOSAIC]),
+        /// With --overlap order, a line lies on top of those with a lower number; 0 if not given
+        priority: Option<u32> =
+            option("N").under(SIDE_SCAN).within(0.0, 1000.0).bears_on(&[Work::MOSAIC]).needs(Needs::ORDERED),
+        /// Lay the mosaic on the survey's own soundings, and not on a level seabed
+        drape: bool = switch().under(SIDE_SCAN).bears_on(&[Work::MOSAIC]).excludes(&["drape_on"]),
+        /// Lay the mosaic on the bathymetry in this GeoTIFF, and not on a level seabed
+        drape_on: Option<PathBuf> = option("FILE").under(SIDE_SCAN).bears_on(&[Work::MOSAIC]),
         /// Unpack 12-bit samples in the other of the two possible orders
         alternate_packing: bool =
             switch().under(SIDE_SCAN).bears_on(&[Work::ECHO_LEVELS, Work::RAW]).needs(Needs::PACKED),
@@ -160,6 +178,9 @@ options! {
 impl Processing {
     pub(crate) fn validate(&self) -> Result<()> {
         self.check_values()?;
+        if let Some((near, far)) = self.near_range.zip(self.far_range).filter(|(near, far)| near >= far) {
+            return Err(Error::usage(format!("--near-range {near} leaves nothing within --far-range {far}")));
+        }
         match self.min_depth.zip(self.max_depth) {
             Some((least, most)) if least > most => {
                 Err(Error::usage(format!("--min-depth {least} is deeper than --max-depth {most}")))

@@ -9,7 +9,7 @@ use swathe_process::crs::System;
 use super::choices;
 use crate::{Error, Result};
 
-choices!(NavigationTime, ProfileChoice, AltitudeChoice, Normalisation);
+choices!(NavigationTime, ProfileChoice, AltitudeChoice, Normalisation, OverlapChoice);
 
 /// A coordinate reference system, written `EPSG:32631`. That of an output must be a map projection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -105,6 +105,23 @@ pub enum AltitudeChoice {
     Tracked,
     /// The recorded altitude alone
     Recorded,
+}
+
+/// How side-scan lines that overlap combine in a mosaic.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum OverlapChoice {
+    /// Their mean, weighted by how well each sees the seabed
+    #[default]
+    Blend,
+    /// The line that sees it best is on top
+    Best,
+    /// The line with the highest --priority is on top, and among equals the later input
+    Order,
+    /// The brightest line is on top
+    Brightest,
 }
 
 /// How far the gain of side-scan is evened out.

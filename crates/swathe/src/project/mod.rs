@@ -41,6 +41,12 @@ pub(crate) struct LineTable {
 }
 
 impl LineTable {
+    /// A table for the file at `path` alone, which sets the option `name`.
+    pub fn for_file(path: &Path, name: &str) -> Self {
+        let files = Pattern { text: path.to_string_lossy().into(), path: Some(paths::from_root(path)) };
+        Self { files, leave_out: None, names: vec![name.into()], values: Processing::default() }
+    }
+
     pub fn sets(&self, option: &Declaration) -> bool {
         self.names.iter().any(|name| name == option.name)
     }

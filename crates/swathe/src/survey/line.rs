@@ -1,6 +1,6 @@
 //! One file with everything that is needed to position its pings.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use swathe_aux::Deviations;
 use swathe_model::{Anchor, Installation, Ping, Pose, Position, Quantity, Time, make};
@@ -38,6 +38,8 @@ pub struct Line {
     pub(super) source: Option<Source>,
     /// How good the post-processed navigation is, in order of time.
     deviations: Vec<Deviations>,
+    /// The bottom track and the gain of its side-scan, once they have been followed.
+    pub(super) side_scan_profiles: OnceLock<Result<super::side_scan_pass::Profiles>>,
 }
 
 /// The last entry from before the ping at `index`, or the first if all come later.
@@ -94,6 +96,7 @@ impl Line {
             supplied_warnings,
             source,
             deviations: supplied.deviations,
+            side_scan_profiles: OnceLock::new(),
         })
     }
 

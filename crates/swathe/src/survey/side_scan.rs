@@ -1,20 +1,20 @@
 //! The side-scan of a line as rows, each with its altitude and its place.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use swathe_format::Want;
 use swathe_model::{Item, Quantity, Scale, Time, Trace};
 use swathe_process::platform::Missing;
 use swathe_process::sidescan::{
-    Conditioning, Curves, Gain, GainSample, Placement, REACH, Row, Sampler, TowConfiguration, Window,
+    AltitudeSource, Conditioning, Curves, Gain, Placement, REACH, Row, TowConfiguration, Window,
 };
-use swathe_process::statistics::median;
 
 use super::Line;
 use super::side_scan_counts::{Remark, SideScanCounts};
-use crate::index::Content;
+use super::side_scan_pass::{Profiles, Sonar};
+use crate::index::{Content, PingData};
 use crate::{AltitudeChoice, Normalisation, Result};
 
 /// The time over which positions are averaged where the user names none, s.
@@ -32,15 +32,6 @@ pub struct SideScanBand {
     pub kilohertz: Option<u32>,
     /// The most samples on one side.
     pub samples: usize,
-}
-
-/// What a sample of one band of one line shows.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct BandSample {
-    pub band: SideScanBand,
-    pub gain: GainSample,
-    /// Its usual range, length of a sample, and distance from one beam to the next along the track, µm.
-    pub sizes: [u64; 3],
 }
 
 fn side_scan(item: &mut Item) -> Option<&mut Trace> {
@@ -83,6 +74,58 @@ impl Line {
         tow.place(&self.navigation, &self.installation(index), time)
     }
 
+    pub(super) fn conditioning(&self) -> Conditioning {
+        let options = self.options();
+        Conditioning {
+            track: options.altitude != AltitudeChoice::Recorded,
+            blanking: options.blanking.unwrap_or(0.0),
+            default_altitude: options.default_altitude.unwrap_or(0.0),
+            destripe: !options.keep_stripes,
+            follow_gain: options.normalise == Normalisation::Lines,
+            swap_sides: options.swap_sides,
+            sound_speed: options.sound_speed,
+            decibels_per_count: options.db_per_count,
+        }
+    }
+
+    /// Takes the side-scan out of a ping, as a row for one `band` or for each. Their buffers come from `spare`.
+    pub(super) fn take_rows(
+        &self,
+        data: &mut PingData,
+        band: Option<u8>,
+        conditioning: &Conditioning,
+        spare: &mut Vec<Vec<f32>>,
+    ) -> Vec<Row> {
+        let mut bands = Vec::new();
+        let mut altitude = None;
+        for trace in data.items.iter_mut().filter_map(side_scan) {
+            if band.is_none_or(|band| band == trace.channel.band) && !bands.contains(&trace.channel.band) {
+                bands.push(trace.channel.band);
+            }
+            altitude = altitude.or(trace.ping.pose.altitude);
+        }
+        let time = self.index.pings[data.index].time;
+        let altitude = altitude.or_else(|| self.navigation.reading(Quantity::Altitude, time));
+        let altitude = altitude.filter(|_| self.options().altitude != AltitudeChoice::Tracked);
+        let row = |band: u8| {
+            let traces =
+                data.items.iter_mut().filter_map(side_scan).filter(|trace| trace.channel.band == band);
+            Row::take(data.index, traces, altitude, conditioning, spare)
+        };
+        bands.into_iter().filter_map(row).collect()
+    }
+
+    /// Gives a row that has its placement its altitude and its gain.
+    pub(super) fn apply_profile(&self, profiles: &Profiles, row: &mut Row) {
+        if let Some(profile) = profiles.get(&(row.id.head, row.band)) {
+            profile.apply(row);
+        }
+        if let Some(altitude) = self.edited_altitude(row.index) {
+            row.altitude = altitude;
+            row.altitude_source = AltitudeSource::Edited;
+        }
+    }
+
     /// `pings`, with `before` more side-scan pings at its start and `after` at its end, as far as there are any.
     fn widened(&self, pings: Range<usize>, before: usize, after: usize) -> Range<usize> {
         let end = pings.end.min(self.index.pings.len());
@@ -94,6 +137,8 @@ impl Line {
 
     /// Gives `visit` the rows of `pings` in one `band`, or in all. Those of a band come in order. A row is the
     /// same whatever range it is asked for in, and is what the mosaic is made from. It needs no positions.
+    ///
+    /// The first call reads all the side-scan of the line, to follow its bottom and its gain from end to end.
     pub fn side_scan(
         &self,
         pings: Range<usize>,
@@ -111,58 +156,44 @@ impl Line {
         band: Option<u8>,
         mut visit: impl FnMut(&Row) -> Result<()>,
     ) -> Result<SideScanCounts> {
-        let options = self.options();
-        let conditioning = Conditioning {
-            track: options.altitude != AltitudeChoice::Recorded,
-            default_altitude: options.default_altitude.unwrap_or(0.0),
-            destripe: !options.keep_stripes,
-            swap_sides: options.swap_sides,
-            sound_speed: options.sound_speed,
-            decibels_per_count: options.db_per_count,
-        };
+        let conditioning = self.conditioning();
+        let profiles = self.side_scan_profiles()?;
         let wanted = self.widened(pings.clone(), lead, 0);
-        let (mut windows, mut counts, mut ordinal) =
-            (Vec::<(_, Window)>::new(), SideScanCounts::default(), 0);
-        let mut give = |windows: &mut [(_, Window)], counts: &mut SideScanCounts, ordinal| -> Result<()> {
-            for (_, window) in windows {
-                while let Some(row) = window.next(ordinal) {
-                    if pings.contains(&row.index) {
-                        counts.add(row);
-                    }
-                    if wanted.contains(&row.index) {
-                        visit(row)?;
+        let mut windows = BTreeMap::<Sonar, Window>::new();
+        let mut counts = SideScanCounts::default();
+        let mut spare = Vec::new();
+        let mut ordinal = 0;
+        let mut give =
+            |windows: &mut BTreeMap<Sonar, Window>, counts: &mut SideScanCounts, ordinal| -> Result<()> {
+                for window in windows.values_mut() {
+                    while let Some(row) = window.next(ordinal) {
+                        if pings.contains(&row.index) {
+                            counts.add(row);
+                        }
+                        if wanted.contains(&row.index) {
+                            visit(row)?;
+                        }
                     }
                 }
-            }
-            Ok(())
-        };
+                Ok(())
+            };
         self.index.decode(self.widened(wanted.clone(), REACH, REACH), Want::TRACES, |data| {
             let (index, entry) = (data.index, &self.index.pings[data.index]);
             if !entry.content.has(Content::SIDE_SCAN) {
                 return Ok(());
             }
-            let (mut bands, mut altitude) = (Vec::new(), None);
-            for trace in data.items.iter_mut().filter_map(side_scan) {
-                if band.is_none_or(|band| band == trace.channel.band) && !bands.contains(&trace.channel.band)
-                {
-                    bands.push(trace.channel.band);
-                }
-                altitude = altitude.or(trace.ping.pose.altitude);
-                let asked = pings.contains(&index);
-                counts.note(Remark::NominalSpeed, index, asked && trace.ping.sound_speed.is_none());
-                counts.note(Remark::Compressed, index, asked && trace.scale == Scale::Compressed);
+            for trace in data.items.iter_mut().filter_map(side_scan).filter(|_| pings.contains(&index)) {
+                counts.note(Remark::NominalSpeed, index, trace.ping.sound_speed.is_none());
+                counts.note(Remark::Compressed, index, trace.scale == Scale::Compressed);
             }
-            let altitude = altitude.or_else(|| self.navigation.reading(Quantity::Altitude, entry.time));
-            let altitude = altitude.filter(|_| options.altitude != AltitudeChoice::Tracked);
             let placement = self.side_scan_placement(index, entry.time);
-            for band in bands {
-                let sonar = (entry.id.head, band);
-                let at = windows.iter().position(|(held, _)| *held == sonar).unwrap_or_else(|| {
-                    windows.push((sonar, Window::new(conditioning)));
-                    windows.len() - 1
-                });
-                let traces = data.items.iter_mut().filter_map(side_scan).filter(|t| t.channel.band == band);
-                windows[at].1.push([index, ordinal], traces, altitude, placement);
+            for mut row in self.take_rows(data, band, &conditioning, &mut spare) {
+                row.placement = placement;
+                self.apply_profile(profiles, &mut row);
+                let window =
+                    windows.entry((row.id.head, row.band)).or_insert_with(|| Window::new(&conditioning));
+                window.push(row, ordinal);
+                spare.append(window.spare());
             }
             ordinal += 1;
             give(&mut windows, &mut counts, ordinal)
@@ -171,47 +202,14 @@ impl Line {
         Ok(counts)
     }
 
-    /// Samples about `count` pings, in one `band` or in all.
-    pub(crate) fn sample_side_scan(&self, count: usize, band: Option<u8>) -> Result<Vec<BandSample>> {
-        let bands = self.side_scan_bands();
-        let blank = || bands.iter().map(|_| (Sampler::default(), Vec::new())).collect::<Vec<_>>();
-        let sample = |run: Range<usize>| {
-            // Moved on, so that its neighbours can be decoded from the same place in the file.
-            let shift = if run.start == 0 { 0 } else { REACH };
-            let mut found = blank();
-            self.side_scan(run.start + shift..run.end + shift, band, |row| {
-                let at = bands.iter().position(|band| band.band == row.band);
-                let (Some(at), Some(echo)) = (at, row.echoes.iter().find(|echo| !echo.rejected)) else {
-                    return Ok(());
-                };
-                let beams = row.echoes.iter().filter(|other| other.side == echo.side).count() as f64;
-                let speed = row.placement.as_ref().map_or(0.0, |p| p.velocity[0].hypot(p.velocity[1]));
-                found[at].0.add(row);
-                found[at].1.push([echo.range(), echo.spacing, speed * row.interval / beams]);
-                Ok(())
-            })
-            .map(|_| found)
-        };
-        let runs = self.index.sample(count, Content::SIDE_SCAN);
-        let mut all = blank();
-        for found in runs.into_par_iter().map(sample).collect::<Result<Vec<_>>>()? {
-            for ((sampler, sizes), (more, more_sizes)) in all.iter_mut().zip(found) {
-                sampler.merge(more);
-                sizes.extend(more_sizes);
-            }
-        }
-        let samples = bands.iter().zip(all).map(|(&band, (sampler, sizes))| BandSample {
-            band,
-            gain: sampler.finish(),
-            sizes: [0, 1, 2].map(|i| (median(sizes.iter().map(|size| size[i])).unwrap_or(0.0) * 1e6) as u64),
-        });
-        Ok(samples.filter(|sample| band.is_none_or(|band| band == sample.band.band)).collect())
-    }
-
     /// The gain that normalises one band, from a sample of this line alone. It is worth keeping.
     pub fn side_scan_gain(&self, band: u8) -> Result<Gain> {
-        let samples = self.sample_side_scan(SAMPLED, Some(band))?;
-        let samples: Vec<_> = samples.iter().map(|sample| (0, &sample.gain)).collect();
+        let samples = self.sample_side_scan(SAMPLED)?;
+        let samples: Vec<_> = samples
+            .iter()
+            .filter(|sample| sample.band.band == band)
+            .map(|sample| (0, &sample.gain))
+            .collect();
         let (mut curves, mut levels) =
             Curves::fit(&samples, self.options().normalise == Normalisation::Lines);
         Ok(Gain::new(&curves.pop().unwrap_or_default(), &levels.pop().unwrap_or_default()))

@@ -84,7 +84,10 @@ impl SideScanCounts {
                 placement.is_ok_and(|placement| (placement.trim.sin() * row.altitude).abs() > TRIM),
             ),
             (Remark::NoAltitude, tracked && row.recorded_altitude.is_none()),
-            (Remark::WrongAltitude, row.recorded_altitude.is_some_and(wrong)),
+            (
+                Remark::WrongAltitude,
+                row.altitude_source != AltitudeSource::Edited && row.recorded_altitude.is_some_and(wrong),
+            ),
             (Remark::NoBottom, slant && row.altitude_source == AltitudeSource::Assumed),
             (Remark::NoLayback, towed(Layback::Unknown)),
             (Remark::RecordedLayback, towed(Layback::Recorded)),

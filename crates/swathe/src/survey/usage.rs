@@ -70,6 +70,7 @@ impl Line {
         needs.set(Needs::SEVERAL_FREQUENCIES, self.index.sounders.iter().any(|sounder| !self.uses(sounder)));
         needs.set(Needs::OTHER_CHANNELS, self.index.has_other_channels);
         needs.set(Needs::PITCH, self.navigation.series(Measure::Pitch).is_some());
+        needs.set(Needs::ORDERED, self.options().overlap == crate::OverlapChoice::Order);
         (work, needs)
     }
 

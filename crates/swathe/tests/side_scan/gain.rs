@@ -113,3 +113,80 @@ fn the_edge_of_a_line_is_feathered() {
         "{levels:?}"
     );
 }
+
+#[test]
+fn a_change_of_gain_within_a_line_is_followed() {
+    let mut scene = scene();
+    scene.plan.length = 60.0;
+    sonar(&mut scene).stripes = 0.03;
+    let input = edited(&Jsf, &scene, 0, |items| {
+        for trace in traces(items) {
+            let factor = [1.0, 0.4, 0.5][(trace.ping.id.number as usize / 110).min(2)];
+            trace.samples.iter_mut().for_each(|sample| *sample *= factor);
+        }
+    });
+    let mosaic = Mosaic::of(&[input], &scene, Processing::default());
+    for north in (-28..28).step_by(2).map(f64::from) {
+        let level = mosaic.level([north, north + 2.0], [-22.0, -4.0]);
+        assert!(level.abs() < 0.7, "{level} dB at {north} m");
+    }
+}
+
+/// The mosaic of `lines` over the simulator's usual seabed, as the distance from the nearest track, the true level
+/// over sand, and the level, at points all over it.
+fn against_the_truth(lines: usize) -> Vec<[f64; 3]> {
+    const SAND: f64 = -25.0;
+    let scene = make!(swathe_sim::Survey {
+        plan: make!(swathe_sim::Plan { lines, length: 150.0, spacing: 55.0, ping_rate: 2.5 }),
+        platform: Platform::Vehicle { depth: 12.0 },
+        motion: Motion::SUBMERGED,
+        side_scan: Some(make!(SideScan { samples: 512 })),
+    });
+    let mosaic = Mosaic::of(&recorded(&swathe_xtf::Xtf, &scene), &scene, Processing::default());
+    let outermost = 27.5 * (lines - 1) as f64;
+    let across = (0..)
+        .map(|step| f64::from(step) * 0.7 - outermost - 48.0)
+        .take_while(|east| *east < outermost + 48.0);
+    let points = across.flat_map(|east| (-70..70).step_by(2).map(move |north| (f64::from(north), east)));
+    let point = |(north, east): (f64, f64)| {
+        let track = (((east + outermost) / 55.0).round() * 55.0 - outermost).clamp(-outermost, outermost);
+        let (longitude, latitude) = scene.seabed.degrees(north, east);
+        let truth = scene.seabed.reflectivity_at(longitude, latitude) - SAND;
+        Some([(east - track).abs(), truth, decibels(mosaic.at(north, east)?)])
+    };
+    points.filter_map(point).collect()
+}
+
+/// The median error in each 4 m of distance from the track.
+fn errors_by_distance(points: &[[f64; 3]]) -> Vec<f64> {
+    let within =
+        |from: f64| points.iter().filter(move |[distance, ..]| (from..from + 4.0).contains(distance));
+    (0..12)
+        .filter_map(|band| median(within(4.0 * f64::from(band)).map(|[_, truth, level]| level - truth)))
+        .collect()
+}
+
+#[test]
+fn eleven_lines_have_no_bands_and_keep_their_patches() {
+    let points = against_the_truth(11);
+    let errors = errors_by_distance(&points);
+    println!("{errors:.2?}");
+    assert!(errors.len() == 12 && errors.iter().all(|error| error.abs() < 0.5), "{errors:.2?}");
+    let level = |kind: f64| {
+        median(points.iter().filter(|point| (point[1] - kind).abs() < 0.1).map(|point| point[2])).unwrap()
+    };
+    for kind in [-6.0, 6.0] {
+        println!("{:.2}", level(kind) - level(0.0));
+        assert!((level(kind) - level(0.0) - kind).abs() < 1.0, "{} for {kind}", level(kind) - level(0.0));
+    }
+}
+
+#[test]
+fn sand_is_even_across_four_lines() {
+    let sand: Vec<_> = against_the_truth(4).into_iter().filter(|[_, truth, _]| truth.abs() < 0.1).collect();
+    let errors = errors_by_distance(&sand);
+    let spread =
+        errors.iter().copied().fold(f64::MIN, f64::max) - errors.iter().copied().fold(f64::MAX, f64::min);
+    println!("{spread:.2}");
+    assert!(spread < 1.0, "{errors:.2?}");
+}

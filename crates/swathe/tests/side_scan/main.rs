@@ -1,5 +1,7 @@
 //! Side-scan from simulated and recorded files, held against the simulator's truth and the waterfall.
 
+mod calibrating;
+mod controls;
 mod faults;
 mod gain;
 mod placing;
@@ -68,11 +70,18 @@ fn rows(line: &Line, pings: std::ops::Range<usize>) -> Vec<Row> {
     rows
 }
 
+/// The level of a grey above the usual seabed.
+fn decibels(grey: f64) -> f64 {
+    20.0 * (1.25 * (grey - 1.0) / (255.0 - grey)).log10()
+}
+
 /// The first mosaic of a survey.
 struct Mosaic {
     greys: HashMap<[i64; 2], f64>,
     projection: Projection,
     seabed: Seabed,
+    /// The block is brighter than this.
+    target_grey: f64,
     /// The codes and words of the warnings, as `Debug` shows them.
     said: String,
 }
@@ -103,6 +112,8 @@ impl Mosaic {
             greys,
             projection: plan.projection(&survey).unwrap(),
             seabed: scene.seabed.clone(),
+            // On a slope that faces the sonar, the level top of the block stands out less.
+            target_grey: if scene.seabed.slope > 0.1 { 150.0 } else { 175.0 },
             said: format!("{mapped:?}"),
         }
     }
@@ -123,13 +134,12 @@ impl Mosaic {
 
     /// The median level in a box, dB above the usual seabed.
     fn level(&self, north: [f64; 2], east: [f64; 2]) -> f64 {
-        let grey = median(self.within(north, east).into_iter().flatten()).unwrap();
-        20.0 * (1.25 * (grey - 1.0) / (255.0 - grey)).log10()
+        decibels(median(self.within(north, east).into_iter().flatten()).unwrap())
     }
 
     /// How far north and east of the block the brightest cells are, in the median.
     fn block_error(&self) -> [f64; 2] {
-        let bright = self.greys.iter().filter(|(_, grey)| **grey > 175.0).map(|(cell, _)| {
+        let bright = self.greys.iter().filter(|(_, grey)| **grey > self.target_grey).map(|(cell, _)| {
             let [x, y] =
                 self.projection.place(cell.map(|index| (index as f64 + 0.5) * CELL)).unwrap().degrees();
             self.seabed.metres(x, y)

@@ -102,3 +102,126 @@ fn the_shadow_of_a_wreck_beside_the_nadir_is_not_the_seabed() {
         }
     }
 }
+
+/// The worst error of the altitude of a line, against `right`.
+fn worst_altitude(input: &Input, options: Processing, right: f64) -> f64 {
+    rows(&open(input, &options), 0..400).iter().map(|row| (row.altitude - right).abs()).fold(0.0, f64::max)
+}
+
+/// A line 6 m above the seabed with an echo between two ranges, `decibels` above the seabed's.
+fn with_echo(scene: &swathe_sim::Survey, ranges: std::ops::Range<f64>, decibels: f32) -> Input {
+    let mut rng = fastrand::Rng::with_seed(5);
+    edited(&Xtf, scene, 0, |items| {
+        for trace in traces(items) {
+            let spacing = trace.spacing();
+            let seabed = trace.samples[(7.0 / spacing) as usize..][..50].iter().sum::<f32>() / 50.0;
+            for sample in
+                &mut trace.samples[(ranges.start / spacing) as usize..(ranges.end / spacing) as usize]
+            {
+                *sample += (seabed * 10f32.powf(decibels / 20.0) * (0.5 + rng.f32())).round();
+            }
+        }
+    })
+}
+
+/// The usual scene, held steady at `depth` below the surface.
+fn steady_at(depth: f64) -> swathe_sim::Survey {
+    let mut scene = scene();
+    scene.seabed = Seabed::flat(depth + 6.0);
+    scene.platform = Platform::Vehicle { depth };
+    scene.motion = Motion::STILL;
+    scene
+}
+
+#[test]
+fn the_surface_and_a_burst_are_not_the_seabed() {
+    let scene = steady_at(3.5);
+    for (ranges, decibels) in [(3.5..6.0, -25.0), (3.5..6.0, -14.0), (1.0..2.2, 5.0)] {
+        let input = with_echo(&scene, ranges.clone(), decibels);
+        let all = rows(&open(&input, &Processing::default()), 0..200);
+        assert!(
+            all.iter().all(|row| Some(row.altitude) == row.recorded_altitude),
+            "{ranges:?} at {decibels} dB"
+        );
+        let tracked = worst_altitude(&input, make!(Processing { altitude: AltitudeChoice::Tracked }), 6.0);
+        assert!(tracked < 0.15, "{ranges:?} at {decibels} dB: {tracked} m");
+    }
+}
+
+#[test]
+fn a_recorded_altitude_that_follows_the_surface_is_replaced() {
+    let scene = steady_at(3.5);
+    let input = edited(&Xtf, &scene, 0, |items| {
+        for trace in traces(items) {
+            let spacing = trace.spacing();
+            trace.samples[(3.5 / spacing) as usize..(6.0 / spacing) as usize].fill(200.0);
+            trace.ping.pose.altitude = Some(3.5);
+        }
+    });
+    assert!(worst_altitude(&input, Processing::default(), 6.0) < 0.15);
+}
+
+#[test]
+fn blanking_passes_over_a_wake() {
+    let input = with_echo(&steady_at(14.0), 2.0..4.5, 0.0);
+    let worst = |blanking| {
+        worst_altitude(&input, make!(Processing { altitude: AltitudeChoice::Tracked, blanking }), 6.0)
+    };
+    assert!(worst(None) > 3.0 && worst(Some(4.6)) < 0.15, "{} {}", worst(None), worst(Some(4.6)));
+}
+
+#[test]
+fn a_right_altitude_is_kept_in_shallow_water() {
+    for name in ["surface_echo", "near_field"] {
+        let Some(path) = swathe_testkit::shared(&format!("cases/side-scan/{name}.xtf")) else { return };
+        let all = rows(&open(&path.into(), &Processing::default()), 0..1000);
+        assert!(
+            all.len() > 100 && all.iter().all(|row| row.altitude_source == AltitudeSource::Recorded),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn passing_over_a_wreck_does_not_displace_the_swath() {
+    let mut scene = steady_at(14.0);
+    scene.plan.length = 70.0;
+    for heading in [0.0, 0.45, 1.5] {
+        scene.seabed.wreck = Some(make!(Target { length: 24.0, width: 6.0, height: 5.0, heading }));
+        for record_altitude in [true, false] {
+            scene.record_altitude = record_altitude;
+            let worst = worst_altitude(&recorded(&Xtf, &scene)[0], Processing::default(), 6.0);
+            assert!(worst < 0.25, "{worst} m at {heading} rad, recorded {record_altitude}");
+        }
+    }
+}
+
+#[test]
+fn a_step_of_the_seabed_that_lasts_is_followed() {
+    let mut scene = steady_at(14.0);
+    scene.record_altitude = false;
+    scene.seabed.block = Some(make!(Target { north: 100.0, length: 200.0, width: 100.0, height: 2.0 }));
+    let all = rows(&open(&recorded(&Xtf, &scene)[0], &Processing::default()), 0..200);
+    assert!(all[..90].iter().all(|row| (row.altitude - 6.0).abs() < 0.1));
+    assert!(all[110..].iter().all(|row| (row.altitude - 4.0).abs() < 0.1));
+}
+
+#[test]
+fn the_nadir_of_a_corrected_waterfall_is_as_bright_as_the_rest() {
+    for file in ["scotsman-iver2", "000_1236"] {
+        let Some(path) = swathe_testkit::shared(&format!("data/recorded/{file}.xtf")) else { return };
+        let line = open(&path.into(), &Processing::default());
+        let gain = line.side_scan_gain(0).unwrap();
+        let mut samples = Vec::new();
+        let all = rows(&line, 0..2000);
+        for side in Side::BOTH {
+            let nadir = all.iter().map(|row| {
+                let echo = row.echo(side).unwrap();
+                gain.normalise(row, echo, &mut samples);
+                f64::from(samples[(row.altitude / echo.spacing) as usize])
+            });
+            let level = 20.0 * median(nadir).unwrap().log10();
+            assert!(level.abs() < 2.0, "{file} {side:?}: {level} dB");
+        }
+    }
+}

@@ -1,40 +1,40 @@
 //! Side-scan into one mosaic for each frequency.
 
+mod coverage;
+mod drape;
+mod outputs;
+mod paint;
+mod terrain;
+mod web;
+
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::Path;
 
-use rayon::prelude::*;
+pub(super) use coverage::Coverage;
+use paint::Painting;
 use serde::{Deserialize, Serialize};
-use swathe_export::cog::{Band, Raster, Reduce, Storage};
-use swathe_export::picture;
-use swathe_model::make;
 use swathe_process::crs::Projection;
-use swathe_process::sidescan::{Curves, Gain, Levels, MosaicCell, Painter, REACH};
+use swathe_process::sidescan::{Curves, Gain, Levels, MosaicCell};
 use swathe_process::statistics::{round_up, weighted_median};
 use swathe_process::tiles::Tiles;
+use terrain::Terrain;
 
-use super::raster::Grid;
-use super::{MapOptions, Products};
+use super::{MapOptions, Mapped, Plan};
+use crate::grid::GeoGrid;
 use crate::index::Content;
 use crate::monitor::counted;
-use crate::survey::{BandSample, Line, SideScanCounts, Survey};
-use crate::{Error, Monitor, Normalisation, Result, Warning, findings};
+use crate::survey::{BandSample, Line, Survey};
+use crate::{Error, Monitor, Normalisation, Result};
 
-/// The pings that are sampled in a survey: at least this many, and one in this many.
-const SAMPLED: (u64, u64) = (1024, 48);
-/// And in one file: from this many to this many.
-const SAMPLED_IN_FILE: (u64, u64) = (24, 2048);
+/// The pings that are sampled in a survey, and the fewest in one file.
+const SAMPLED: u64 = 1536;
+const FEWEST_SAMPLED: u64 = 24;
 /// Frequencies within this share of each other are one.
 const SAME_FREQUENCY: f64 = 0.03;
 /// A mosaic with more cells than this for each sample shows nothing more, and is refused if it is also large.
 const FINEST: f64 = 25.0;
-/// A range of more than this many times the usual one in its file is wild.
-const WIDEST: f64 = 12.0;
-/// The weight of a file fades over this many pings at its ends.
-const FADE: usize = 24;
-/// One thread takes this many parts of a file at a time.
-const PARTS: usize = 3;
+/// The usual range is about this many cells of a raster of coverage.
+const COVERAGE_CELLS: f64 = 100.0;
 
 /// What a sample of one file's side-scan shows.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,6 +42,8 @@ pub(super) struct SideScanSample {
     format: String,
     pings: u64,
     bands: Vec<BandSample>,
+    /// It is to be laid on the survey's own soundings.
+    is_draped: bool,
 }
 
 impl SideScanSample {
@@ -50,10 +52,9 @@ impl SideScanSample {
         let all = scanned.map(|file| file.overview.summary.pings).sum::<u64>().max(1);
         let pings =
             line.index.pings.iter().filter(|ping| ping.content.has(Content::SIDE_SCAN)).count() as u64;
-        let wanted =
-            (SAMPLED.0.max(all / SAMPLED.1) * pings / all).clamp(SAMPLED_IN_FILE.0, SAMPLED_IN_FILE.1);
-        let bands = line.sample_side_scan(wanted as usize, None)?;
-        Ok(Self { format: line.index.format.name().into(), pings, bands })
+        let wanted = (SAMPLED * pings / all).clamp(FEWEST_SAMPLED, SAMPLED);
+        let bands = line.sample_side_scan(wanted as usize)?;
+        Ok(Self { format: line.index.format.name().into(), pings, bands, is_draped: line.options().drape })
     }
 }
 
@@ -82,14 +83,26 @@ struct Route {
     range: u64,
 }
 
+/// The mosaic of one frequency.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Mosaic {
+    /// The end of the name of its file.
+    band: String,
+    /// The size of its cells, and of those of its coverage, m.
+    cell: f64,
+    coverage_cell: f64,
+}
+
 /// What is decided once for all the side-scan of a survey.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct SideScanPlan {
-    /// The end of the name of each mosaic's file, and the size of its cells in metres.
-    mosaics: Vec<(String, f64)>,
+    mosaics: Vec<Mosaic>,
     curves: Vec<Curves>,
     /// The bands of each file, by its number.
     routes: BTreeMap<usize, Vec<Route>>,
+    /// Some line is to be laid on the survey's own soundings, which are then in `terrain`.
+    is_draped: bool,
+    terrain: Terrain,
 }
 
 impl SideScanPlan {
@@ -103,7 +116,8 @@ impl SideScanPlan {
             .collect();
         let key = |member: &Member<'_>| member.sample.band.kilohertz.ok_or(member.sample.band.band);
         members.sort_by_key(key);
-        let mut plan = Self::default();
+        let mut plan =
+            Self { is_draped: members.iter().any(|member| member.look.is_draped), ..Self::default() };
         for members in members.chunk_by_mut(|a, b| match (key(a), key(b)) {
             (Ok(a), Ok(b)) => f64::from(b - a) <= SAME_FREQUENCY * f64::from(a),
             (a, b) => a == b,
@@ -128,20 +142,43 @@ impl SideScanPlan {
                 plan.routes.entry(*file).or_default().push(route);
             }
             plan.curves.extend(curves);
-            plan.mosaics.push((name, cell_size(members, options.resolution)?));
+            let ranges = members.iter().map(|member| (member.sizes()[0], member.look.pings as f64));
+            let range = weighted_median(ranges.filter(|(range, _)| *range > 0.0)).unwrap_or(COVERAGE_CELLS);
+            plan.mosaics.push(Mosaic {
+                band: name,
+                cell: cell_size(members, options.resolution)?,
+                coverage_cell: round_up(range / COVERAGE_CELLS),
+            });
         }
         Ok(plan)
     }
 
     /// The names of the mosaics' files, without an extension.
     pub(super) fn names(&self) -> impl Iterator<Item = String> {
-        self.mosaics.iter().map(|(name, _)| format!("sidescan_{name}"))
+        self.mosaics.iter().map(|mosaic| format!("sidescan_{}", mosaic.band))
+    }
+
+    /// An empty grid for each mosaic. They share `budget` bytes, and spill into the folder `scratch`.
+    fn grids(&self, budget: usize, scratch: &Path) -> Vec<Tiles<MosaicCell>> {
+        self.mosaics.iter().map(|_| Tiles::new(budget / self.mosaics.len(), scratch.into())).collect()
     }
 
     /// The gain of one band of the file at `number`.
     pub(super) fn gain(&self, number: usize, band: u8) -> Option<Gain> {
         let route = self.routes.get(&number)?.iter().find(|route| route.band == band)?;
         Some(Gain::new(self.curves.get(route.curves)?, &route.levels))
+    }
+}
+
+impl Plan {
+    /// Grids the soundings of `survey`, if side-scan is to be laid on them. It fails on a grid that cannot be read.
+    pub(super) fn add_terrain(&mut self, survey: &Survey, monitor: &dyn Monitor) -> Result<()> {
+        survey.options().drape_on.as_deref().map(GeoGrid::open).transpose()?;
+        if let Some(depths) = self.depths.as_ref().filter(|_| self.side_scan.is_draped) {
+            self.side_scan.terrain =
+                Terrain::of(survey, &self.files, &self.projection(survey)?, depths.cell, monitor)?;
+        }
+        Ok(())
     }
 }
 
@@ -169,15 +206,6 @@ fn cell_size(members: &[Member<'_>], asked: Option<f64>) -> Result<f64> {
     Ok(cell)
 }
 
-/// What became of the pings in a part of a file.
-#[derive(Default)]
-struct Painted {
-    counts: SideScanCounts,
-    /// Rows that lie where the projection does not reach, and rows that are far wider than the rest.
-    beyond: u64,
-    wide: u64,
-}
-
 /// The mosaics.
 pub(super) struct SideScanLayers {
     plan: SideScanPlan,
@@ -186,97 +214,26 @@ pub(super) struct SideScanLayers {
 
 impl SideScanLayers {
     pub(super) fn new(plan: &SideScanPlan, budget: usize, scratch: &Path) -> Self {
-        let tiles = plan.mosaics.iter().map(|_| Tiles::new(budget / plan.mosaics.len(), scratch.into()));
-        Self { plan: plan.clone(), tiles: tiles.collect() }
+        Self { plan: plan.clone(), tiles: plan.grids(budget, scratch) }
     }
 
     pub(super) fn mosaics(&self) -> impl Iterator<Item = (String, f64, &Tiles<MosaicCell>)> {
         let named = self.plan.names().zip(&self.plan.mosaics).zip(&self.tiles);
-        named.map(|((name, (_, cell)), tiles)| (name, *cell, tiles))
+        named.map(|((name, mosaic), tiles)| (name, mosaic.cell, tiles))
     }
 
-    /// Adds the file at `number`, and gives the warnings about it.
+    /// Adds the file of `mapped`, and puts what became of it there.
     pub(super) fn add(
         &self,
         line: &Line,
-        number: usize,
-        projection: &Projection,
-        monitor: &dyn Monitor,
-    ) -> Result<Vec<Warning>> {
-        let routes = self.plan.routes.get(&number).into_iter().flatten();
-        let routes: Vec<_> = routes.filter_map(|r| Some((r, self.plan.gain(number, r.band)?))).collect();
-        // Each cut is moved on, so that the pings before it can be decoded from the same place in the file.
-        let (count, parts) = (line.index.pings.len(), line.index.parts());
-        let inner = parts.iter().step_by(PARTS).skip(1).map(|part| count.min(part.start + 2 * REACH));
-        let cuts: Vec<_> = [0].into_iter().chain(inner).chain([count]).collect();
-        let painted = cuts.par_windows(2).with_max_len(1).map(|cut| {
-            let painted = self.paint(line, &routes, projection, cut[0]..cut[1], monitor)?;
-            monitor.step(line.index.weight(&(cut[0]..cut[1]))).map(|()| painted)
-        });
-        let painted = painted.try_reduce(Painted::default, |mut a, b| {
-            a.counts.merge(&b.counts);
-            Ok(Painted { beyond: a.beyond + b.beyond, wide: a.wide + b.wide, ..a })
-        })?;
-        let mut warnings = line.side_scan_warnings(&painted.counts);
-        let pings = |count| counted(count, "side-scan ping");
-        let beyond = (painted.beyond > 0)
-            .then(|| findings::beyond_projection(pings(painted.beyond), projection.epsg()));
-        let wide = (painted.wide > 0).then(|| findings::too_wide(pings(painted.wide), WIDEST));
-        warnings.extend(line.own(beyond.into_iter().chain(wide)));
-        Ok(warnings)
-    }
-
-    fn paint(
-        &self,
-        line: &Line,
-        routes: &[(&Route, Gain)],
-        projection: &Projection,
-        pings: Range<usize>,
-        monitor: &dyn Monitor,
-    ) -> Result<Painted> {
-        let (mut painters, mut painted) = (BTreeMap::new(), Painted::default());
-        painted.counts = line.side_scan_after(REACH, pings.clone(), None, |row| {
-            let route = routes.iter().find(|(route, _)| route.band == row.band);
-            let (Some((route, gain)), Ok(placement)) = (route, &row.placement) else { return Ok(()) };
-            let own = pings.contains(&row.index);
-            let widest = WIDEST * route.range as f64 / 1e6;
-            if route.range > 0 && row.echoes.iter().any(|echo| !echo.rejected && echo.range() > widest) {
-                painted.wide += u64::from(own);
-                return Ok(());
-            }
-            let Some(local) = projection.local(&placement.tangent) else {
-                painted.beyond += u64::from(own);
-                return Ok(());
-            };
-            let new = || Painter::new(&self.tiles[route.mosaic], gain, self.plan.mosaics[route.mosaic].1);
-            let from_end = (row.index + 1).min(line.index.pings.len() - row.index);
-            let weight = (from_end.min(FADE) as f32 / FADE as f32).powi(2);
-            painters.entry((row.id.head, row.band)).or_insert_with(new).add(row, &local, weight, own)?;
-            monitor.step(0)
-        })?;
-        painters.into_values().try_for_each(Painter::finish)?;
-        Ok(painted)
-    }
-
-    /// Writes each mosaic that holds anything, and its picture.
-    pub(super) fn write(
-        &self,
-        products: &mut Products<'_>,
+        mapped: &mut Mapped,
         projection: &Projection,
         monitor: &dyn Monitor,
     ) -> Result<()> {
-        for (file, cell, tiles) in self.mosaics() {
-            let name = file.trim_start_matches("sidescan_");
-            let title = format!("Side-scan, {}", name.replace("khz", " kHz").replace("channel", "channel "));
-            let caption =
-                format!("cells of {cell} m. Bright is a strong return, and the usual seabed is 114.");
-            let bands = vec![Band::new("echo strength", "", Reduce::Mean)];
-            let (raster, grid) =
-                (make!(Raster { bands, storage: Storage::Byte }), Grid { tiles, cell, projection });
-            products.raster(&file, [title, caption], picture::mosaic, |out| {
-                grid.write(out, raster, 0, monitor, |corner| grid.band(corner, MosaicCell::grey))
-            })?;
-        }
+        let painting = Painting::new(line, mapped.file, &self.plan, projection)?;
+        let painted = painting.run(&self.tiles, monitor)?;
+        mapped.warnings.extend(painting.warnings(&painted));
+        mapped.footprints = painted.footprints.into_iter().map(|((mosaic, _), own)| (mosaic, own)).collect();
         Ok(())
     }
 }
