@@ -72,6 +72,13 @@ def test_each_frequency_keeps_its_place_in_the_packet_and_its_rate(swathe: Swath
     assert counts[80] == 2 * (10 + 20)
 
 
+def test_one_frequency_on_request(swathe: Swathe, tmp_path: Path) -> None:
+    header, pings = converted(swathe, tmp_path, two_frequencies(), "--channels", 400)
+    assert [info.Frequency for info in header.sonar_info] == [400, 400]
+    assert [ping.PingNumber for ping in pings] == list(range(900, 920))
+    assert all(np.array_equal(ping.data[1], 2 * SEABED) for ping in pings)
+
+
 def test_sub_bottom_is_never_in_the_place_of_the_port_side(swathe: Swathe, tmp_path: Path) -> None:
     profiles = [files.jsf_trace(time, 7, (0, 0), samples=3 * SEABED) for time in (0, 0.15)]
     _, pings = converted(swathe, tmp_path, [*weighted([0, 0, 0]), *profiles])
