@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pytest
+import rasterio
 from exported import table
 
 OUTLIER = 8
@@ -63,20 +64,26 @@ def test_a_quay_wall_is_kept(
     assert wall.sum() > 200 and not is_outlier(rows)[wall].any()
 
 
-def without_editors_flags(path: Path) -> bytes:
-    """A GSF 3 file in which only the beams that detected nothing have a flag."""
-    data = bytearray(path.read_bytes())
+def arrays(data: bytearray, wanted: int) -> list[tuple[int, int]]:
+    """Where the array of one type starts and ends in each ping of a GSF 3 file."""
+    found = []
     record = 0
     while record < len(data):
         size, kind = struct.unpack_from(">II", data, record)
         at = record + 8 + 56
         record += 8 + size
         while kind == 2 and at + 4 < record:
-            start = at + 4
-            end = start + int.from_bytes(data[at + 1 : start], "big")
-            if data[at] == 16:
-                data[start:end] = bytes(flag == 1 for flag in data[start:end])
+            end = at + 4 + int.from_bytes(data[at + 1 : at + 4], "big")
+            found += [(at + 4, end)] * (data[at] == wanted)
             at = end
+    return found
+
+
+def without_editors_flags(path: Path) -> bytes:
+    """The file with flags only on the beams that detected nothing."""
+    data = bytearray(path.read_bytes())
+    for start, end in arrays(data, 16):
+        data[start:end] = bytes(flag == 1 for flag in data[start:end])
     return bytes(data)
 
 
@@ -119,3 +126,48 @@ def test_most_gross_errors_that_editors_rejected_on_a_slope_are_flagged(
 
 def test_what_editors_kept_in_deep_water_is_kept(swathe: Any, shared: Path, tmp_path: Path) -> None:
     assert against_editors(swathe, shared / "data/gsf/em302-edited.gsf", tmp_path)[1] < 0.002
+
+
+@pytest.fixture(scope="module")
+def two_lines(swathe: Any, tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """Two GSF lines over the wreck. In the first, a patch of 10 pings by 12 beams is 6 m too shoal."""
+    folder = tmp_path_factory.mktemp("lines")
+    swathe("simulate", "-f", "s7k", "-o", folder / "raw", "--lines", 2, "--spacing", 8, "--length", 54)
+    for number in (1, 2):
+        swathe("convert", folder / f"raw/line-00{number}.s7k", "-o", folder / f"{number}.gsf")
+    data = bytearray((folder / "1.gsf").read_bytes())
+    for start, _ in arrays(data, 1)[100:110]:
+        depths = np.frombuffer(data, ">u4", 12, start + 4 * 140)
+        depths -= 6000
+    (folder / "1.gsf").write_bytes(data)
+    return folder
+
+
+def test_a_patch_that_another_line_contradicts_is_flagged_on_request(
+    swathe: Any, two_lines: Path, tmp_path: Path
+) -> None:
+    lines = sorted(two_lines.glob("*.gsf"))
+    within = table(swathe, tmp_path, *lines)
+    across = table(swathe, tmp_path, *lines, "--clean-across-lines")
+    patch = (within["line"] == 1) & (within["ping"] // 10 == 10) & (abs(within["beam"] - 145.5) < 6)
+    assert patch.sum() == 120 and not is_outlier(within)[patch].any()
+    assert is_outlier(across)[patch].all()
+    assert (is_outlier(across) & ~is_outlier(within) & ~patch).sum() <= 10
+    mast = within["depth"][~patch & (within["flag"] == 0)].min()
+    assert mast < 15.5 and across["depth"][across["flag"] == 0].min() == mast
+    kept = table(swathe, tmp_path, *lines, "--clean-across-lines", "--keep-outliers")
+    assert not is_outlier(kept).any()
+
+
+@pytest.mark.parametrize("options", [[], ["--clean-across-lines"], ["--surface", "cube"]], ids=str)
+def test_a_map_leaves_it_out_on_request_and_with_cube(
+    swathe: Any, two_lines: Path, tmp_path: Path, options: list[str]
+) -> None:
+    lines = sorted(two_lines.glob("*.gsf"))
+    done = swathe("map", *lines, "-o", tmp_path / "map", *options)
+    rows = table(swathe, tmp_path, lines[0], "--columns", "ping,beam,easting,northing,depth")
+    (middle,) = np.flatnonzero((rows["ping"] == 105) & (rows["beam"] == 145))
+    with rasterio.open(tmp_path / "map/bathymetry.tif") as grid:
+        shoalest = next(grid.sample([(rows["easting"][middle], rows["northing"][middle])], 4))[0]
+    assert abs(shoalest + rows["depth"][middle] + (6 if options else 0)) < 0.3
+    assert ("other lines contradict" in done.stderr) == bool(options)

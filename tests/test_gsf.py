@@ -55,7 +55,9 @@ def test_soundings_match_the_answers(accept: Any, name: str) -> None:
 
 
 @pytest.mark.parametrize("name", LIMITS)
-def test_flags_are_kept_and_copies_are_identical(swathe: Any, shared: Path, tmp_path: Path, name: str) -> None:
+def test_flags_are_kept_and_copies_are_identical(
+    swathe: Any, shared: Path, tmp_path: Path, name: str
+) -> None:
     path = shared / f"data/gsf/{name}.gsf"
     answer = json.loads((shared / "data/gsf/answers.json").read_text())[path.name]
     assert (info(swathe, path)["format"], info(swathe, path)["pings"]) == ("gsf", answer["fans"])
@@ -90,7 +92,9 @@ def test_cuts_keep_their_scale_factors(swathe: Any, shared: Path, tmp_path: Path
     assert np.array_equal(table(swathe, tmp_path, tmp_path / "joined.gsf")["depth"], rows["depth"])
 
 
-def test_pings_are_never_put_behind_another_files_scale_factors(swathe: Any, shared: Path, tmp_path: Path) -> None:
+def test_pings_are_never_put_behind_another_files_scale_factors(
+    swathe: Any, shared: Path, tmp_path: Path
+) -> None:
     path = shared / "data/gsf/single-beam-v2.gsf"
     later = bytearray(path.read_bytes())
     at = 0
@@ -116,7 +120,13 @@ def test_a_map_has_depths_and_backscatter(swathe: Any, shared: Path, tmp_path: P
 
 @pytest.mark.parametrize(
     "name",
-    ["em710-quay.all", "em122-deep.all", "em2040-dual-rx.all", "em3000-big-endian.all", "em2042-rolling.kmall"],
+    [
+        "em710-quay.all",
+        "em122-deep.all",
+        "em2040-dual-rx.all",
+        "em3000-big-endian.all",
+        "em2042-rolling.kmall",
+    ],
 )
 def test_kongsberg_as_gsf_has_the_same_soundings_in_libgsf(
     swathe: Any, shared: Path, tmp_path: Path, name: str
@@ -131,7 +141,10 @@ def test_kongsberg_as_gsf_has_the_same_soundings_in_libgsf(
     assert apart(x, y, rows).max() < 0.003
     assert abs(beams(pings, "depth") - rows["depth"]).max() < 0.0016
     assert np.array_equal(beams(pings, "beam_flags") & 1, rows["flag"] != 0)
-    for ours, theirs in [("vertical_uncertainty", "vertical_error"), ("horizontal_uncertainty", "horizontal_error")]:
+    for ours, theirs in [
+        ("vertical_uncertainty", "vertical_error"),
+        ("horizontal_uncertainty", "horizontal_error"),
+    ]:
         assert abs(beams(pings, theirs) - rows[ours]).max() < 0.011
 
 
@@ -181,7 +194,9 @@ def test_heights_from_gnss_follow_the_specification(
     # The simulated datum is 49 m above the ellipsoid, so without the corrector the depths are below the water.
     tide = beams(pings, "gps_tide_corrector") + 49 - separation
     below_datum = table(swathe, tmp_path, line)["depth"]
-    assert abs(beams(pings, "depth") + 49 - separation - below_datum).max() < 0.02 and -2.3 < tide.mean() < -0.1
+    assert (
+        abs(beams(pings, "depth") + 49 - separation - below_datum).max() < 0.02 and -2.3 < tide.mean() < -0.1
+    )
 
 
 def test_a_reduced_file_can_be_reduced_again(swathe: Any, line: Path, tmp_path: Path) -> None:
@@ -189,17 +204,26 @@ def test_a_reduced_file_can_be_reduced_again(swathe: Any, line: Path, tmp_path: 
     swathe("convert", line, "-o", tmp_path / "out.gsf")
     again = table(swathe, tmp_path, tmp_path / "out.gsf")
     assert_same_soundings(again, rows)
-    assert np.array_equal(again["flag"] != 0, rows["flag"] != 0) and abs(again["vertical_uncertainty"] - rows["vertical_uncertainty"]).max() < 0.002
+    assert (
+        np.array_equal(again["flag"] != 0, rows["flag"] != 0)
+        and abs(again["vertical_uncertainty"] - rows["vertical_uncertainty"]).max() < 0.002
+    )
     assert abs(again["angle"] - rows["angle"]).max() < 0.2
     # The correctors have centimetres.
-    for options in [["--tide", tide_file(tmp_path, rows["time"][0], -3.25)], ["--ellipsoid"], ["--separation", 40]]:
+    for options in [
+        ["--tide", tide_file(tmp_path, rows["time"][0], -3.25)],
+        ["--ellipsoid"],
+        ["--separation", 40],
+    ]:
         done = swathe("convert", tmp_path / "out.gsf", "-o", tmp_path / "again.csv", "--overwrite", *options)
         depths = read_csv(tmp_path / "again.csv")["depth"]
         assert abs(depths - table(swathe, tmp_path, line, *options)["depth"]).max() < 0.012
         assert options[0] not in done.stderr
 
 
-def test_options_that_cannot_move_stored_soundings_are_reported(swathe: Any, line: Path, tmp_path: Path) -> None:
+def test_options_that_cannot_move_stored_soundings_are_reported(
+    swathe: Any, line: Path, tmp_path: Path
+) -> None:
     swathe("convert", line, "-o", tmp_path / "out.gsf")
     done = swathe("convert", tmp_path / "out.gsf", "-o", tmp_path / "out.csv", "--draft", 3)
     assert "--draft" in done.stderr
@@ -226,3 +250,20 @@ def test_a_known_format_that_is_not_read_is_named(swathe: Any, tmp_path: Path, n
 def test_a_hypack_cast_is_not_taken_for_a_recording(swathe: Any, tmp_path: Path) -> None:
     (tmp_path / "cast").write_text("FTP NEW 3 43.5 -0.25 12:30 03/14/2024\n0.5 1500.25\n")
     assert "not a sonar file" in swathe("info", tmp_path / "cast", status=1).stderr
+
+
+def test_one_in_a_folder_is_named_as_it_is_passed_over(swathe: Any, line: Path, tmp_path: Path) -> None:
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/line.s7k").write_bytes(line.read_bytes())
+    (tmp_path / "in/B002").write_bytes(FOREIGN["Humminbird"])
+    assert "Humminbird" in swathe("convert", tmp_path / "in", "-o", tmp_path / "out.csv").stderr
+
+
+def test_files_on_different_datums_are_reported(swathe: Any, line: Path, tmp_path: Path) -> None:
+    tide = tide_file(tmp_path, table(swathe, tmp_path, line)["time"][0], 1.5)
+    swathe("simulate", "-f", "s7k", "-o", tmp_path, "--lines", 2, "--length", 6, "--beams", 16)
+    swathe("convert", line, "-o", tmp_path / "a.gsf", "--tide", tide)
+    swathe("convert", tmp_path / "line-002.s7k", "-o", tmp_path / "b.gsf", "--ellipsoid")
+    both = ["convert", tmp_path / "a.gsf", tmp_path / "b.gsf", "-o", tmp_path / "out.csv", "--overwrite"]
+    assert re.search("below WGS 84 ellipsoid, but .* below MLLW", swathe(*both).stderr)
+    assert "ellipsoid" not in swathe(*both, "--tide", tide).stderr

@@ -67,6 +67,7 @@ fn recode(format: &dyn Format, frame: &[u8]) {
         "tdy" => swathe_tdy::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
         "all" => swathe_all::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
         "kmall" => swathe_kmall::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
+        "gsf" => swathe_gsf::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
         _ => swathe_xtf::Packet::decode(&record).map(|packet| packet.encode(&mut again)),
     };
     assert!(decoded.is_err() || again == *record, "a record encodes to other bytes than it came from");

@@ -132,6 +132,11 @@ fn framed(format: &dyn Format, record: &RecordInfo, first: &[u8], random: &mut R
         }
         "all" => (Recorder::default().datagram(kind as u8, 0, 0, &body), Vec::new()),
         "kmall" => (kmall::datagram(&(kind | u32::from(b'#') << 24).to_be_bytes(), 0, &body), Vec::new()),
+        "gsf" => {
+            // No nanoseconds, so that the time is valid.
+            body.iter_mut().skip(4).take(4).for_each(|byte| *byte = 0);
+            ([&size.to_be_bytes()[..], &kind.to_be_bytes(), &body].concat(), Vec::new())
+        }
         _ => (body, Vec::new()),
     };
     for (at, value) in patches {

@@ -51,7 +51,7 @@ class File(Data):
 
     path: str
     format: str
-    """`s7k`, `jsf`, `sdf`, `sds`, `tdy`, `xtf`, `all` or `kmall`."""
+    """`s7k`, `jsf`, `sdf`, `sds`, `tdy`, `xtf`, `all`, `kmall` or `gsf`."""
     data: list[str]
     """The kinds of data in its pings, such as `soundings` and `side-scan`."""
     channels: dict[str, Channel]

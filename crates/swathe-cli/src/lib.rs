@@ -28,8 +28,8 @@ pub use host::{Host, set_host};
 /// Seabed-survey sonar data from vendor formats to maps and open formats.
 ///
 /// Reads and writes Teledyne RESON 7k, EdgeTech JSF, Klein SDF, Marine Sonic SDS, Odom TDY and XTF, and reads
-/// Kongsberg .all and .kmall. Inputs are
-/// files, folders or patterns, and a format is told by content. Try `swathe demo`.
+/// GSF and Kongsberg .all and .kmall. Inputs are files,
+/// folders or patterns, and a format is told by content. Try `swathe demo`.
 #[derive(Parser)]
 #[command(name = "swathe", bin_name = "swathe", version, max_term_width = 110)]
 struct Arguments {

@@ -72,7 +72,7 @@ pub struct BinnedSounding {
     pub swath: u16,
     /// The bits of its [`Flags`].
     pub flags: u8,
-    /// 1 if a person has restored or designated it, so that no filter may flag it; otherwise 0.
+    /// 1 if no filter may flag it, as when a person has restored or designated it; otherwise 0.
     pub reviewed: u8,
 }
 

@@ -38,6 +38,8 @@ options! {
         columns: Vec<String> = option("NAME").with_commas(),
         /// The map grid of eastings and northings; if not given, .csv has none and the others use the survey's UTM zone
         crs: Option<Crs> = option("EPSG:N"),
+        /// Also flag the soundings that other lines contradict, which takes a further pass over the inputs
+        clean_across_lines: bool = switch(),
         /// Which channel goes into .sgy, such as sub-bottom or echogram-2; the first if not given
         channel: Option<String> = option("NAME"),
         /// Resample .sgy to a whole number of microseconds, for readers of revision 1
@@ -96,6 +98,11 @@ impl Target {
         }
     }
 
+    /// Whether the output has soundings with their flags.
+    fn has_soundings(self, options: &ConvertOptions) -> bool {
+        matches!(self, Self::Gsf) || self.has_grid(options) && !matches!(self, Self::Segy)
+    }
+
     /// The findings about the options of processing that do nothing to the output.
     fn idle_options(self, survey: &Survey, options: &ConvertOptions) -> Vec<Warning> {
         let work = match self {
@@ -120,6 +127,11 @@ impl Target {
             ("--table", options.table.is_some() && !table, ".csv, .xyz and .parquet"),
             ("--columns", !options.columns.is_empty() && !table, ".csv, .xyz and .parquet"),
             ("--crs", options.crs.is_some() && !gridded, "tables of soundings, .las, .laz and .sgy"),
+            (
+                "--clean-across-lines",
+                options.clean_across_lines && !self.has_soundings(options),
+                "tables of soundings, .las, .laz and .gsf",
+            ),
             ("--channel", options.channel.is_some() && !segy, ".sgy"),
             ("--whole-microseconds", options.whole_microseconds && !segy, ".sgy"),
             ("--waveform", options.waveform && !segy, ".sgy"),
@@ -153,6 +165,7 @@ pub fn convert(
     if options.crs.is_none() && !target.has_grid(&resolved) {
         resolved.crs = None;
     }
+    resolved.clean_across_lines &= options.clean_across_lines || target.has_soundings(&resolved);
     let options = &resolved;
     let inputs = &options.processing.inputs_or_own(inputs);
     target.admit(options)?;
@@ -166,9 +179,26 @@ pub fn convert(
         if survey.files.is_empty() {
             return Ok(outcome);
         }
+        let mut contradicted = Vec::new();
+        if options.clean_across_lines
+            && let Some(projection) = grid(&survey, options.crs)?
+        {
+            let folder = output.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+            contradicted = crate::map::contradicted::find(&survey, &projection, folder, monitor)?;
+            let count = contradicted.iter().map(Vec::len).sum::<usize>();
+            outcome.warn([findings::cleaned_across_lines(crate::monitor::counted(count, "sounding"))]);
+        }
         monitor.begin("Converting", survey.sizes().iter().sum());
-        let job =
-            &mut Job { survey: &survey, options, monitor, output, outcome, lost: BTreeSet::new(), used: 0 };
+        let job = &mut Job {
+            survey: &survey,
+            options,
+            monitor,
+            output,
+            outcome,
+            lost: BTreeSet::new(),
+            used: 0,
+            contradicted,
+        };
         match target {
             Target::Text(dialect) => tables::text(job, dialect, &mut out),
             #[cfg(feature = "parquet")]
@@ -231,6 +261,8 @@ struct Job<'a> {
     lost: BTreeSet<&'static str>,
     /// How many inputs have gone into the output.
     used: usize,
+    /// For each file, the soundings that other lines contradict, if those were looked for.
+    contradicted: Vec<Vec<crate::survey::SoundingId>>,
 }
 
 impl Job<'_> {
@@ -263,6 +295,7 @@ impl Job<'_> {
         let line = self.outcome.attempt(line)?;
         if let Some(line) = &line {
             self.used += 1;
+            self.contradicted.get(number).into_iter().for_each(|soundings| line.contradict(soundings));
             self.outcome.warn(line.reading_warnings());
         }
         Ok(line)

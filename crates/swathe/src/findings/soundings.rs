@@ -12,6 +12,11 @@ super::findings! {
     wild_swaths(pings) = "wild-ranges", Note,
         "flagged the soundings of {pings} whose ranges are far from those of the pings around",
         advice "nothing: they are left out";
+    cleaned_across_lines(soundings) = "cleaned-across-lines", Note,
+        "flagged {soundings} that other lines contradict, as --clean-across-lines and --surface cube do",
+        advice "restore those that are true with --edits, or keep them all with --keep-outliers";
+    mixed_datums(own, other, file) = "mixed-datums", Warning, "its depths are below {own}, but those of {file} below {other}",
+        remedy "--tide would put them all on one datum", concerns DEPTHS;
     many_flagged(share) = "many-flagged", Warning, "{share}% of its detections are flagged or give no sounding",
         remedy "look at the flags with `swathe convert`, and at the gates and the sonar's power";
     sonar_flags(share) = "many-flagged", Warning, "the sonar's own quality flags reject {share}% of its detections",

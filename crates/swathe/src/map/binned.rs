@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 
 use rayon::prelude::*;
-use swathe_process::bathymetry::{DepthCell, Order};
+use swathe_process::bathymetry::{DepthCell, Order, flag_across_lines};
 use swathe_process::bins::{Bins, Layout};
 use swathe_process::surface::{Cube, CubeCell};
 use swathe_process::tiles::{Cell, Key, Patch, Tiles};
@@ -17,7 +17,7 @@ use crate::{Monitor, Result};
 impl MapOptions {
     /// Whether soundings wait in bins until every line has been read.
     pub(super) fn is_binned(&self) -> bool {
-        self.surface == SurfaceMethod::Cube
+        self.surface == SurfaceMethod::Cube || self.clean_across_lines
     }
 }
 
@@ -41,22 +41,27 @@ impl Binned {
         }
     }
 
-    /// Grids every bin, into `depths` and the nodes.
-    pub(super) fn grid(&self, depths: &Tiles<DepthCell>, monitor: &dyn Monitor) -> Result<()> {
+    /// Cleans every bin, and grids it into `depths` and the nodes. It says how many soundings it flagged.
+    pub(super) fn grid(&self, depths: &Tiles<DepthCell>, monitor: &dyn Monitor) -> Result<usize> {
         let keys = self.bins.keys();
         monitor.begin("Gridding", keys.len() as u64);
-        keys.into_par_iter().with_max_len(1).try_for_each(|key| {
-            self.grid_bin(key, depths)?;
-            monitor.step(1)
-        })
+        let flagged = keys.into_par_iter().with_max_len(1).map(|key| {
+            let flagged = self.grid_bin(key, depths)?;
+            monitor.step(1).map(|()| flagged)
+        });
+        flagged.sum()
     }
 
-    fn grid_bin(&self, key: Key, depths: &Tiles<DepthCell>) -> io::Result<()> {
+    fn grid_bin(&self, key: Key, depths: &Tiles<DepthCell>) -> io::Result<usize> {
         let layout = self.bins.layout();
         let [west, south] = layout.corner(key);
         let mut cells = Patch::<DepthCell>::default();
         let mut cube = self.nodes.is_some().then(|| Cube::new(layout, self.order, self.water_level));
+        let mut flagged = 0;
         self.bins.read(key, |soundings| {
+            flag_across_lines(soundings, &layout);
+            flagged +=
+                soundings.iter().filter(|sounding| !sounding.is_accepted() && layout.owns(sounding)).count();
             for own in soundings.iter().filter(|sounding| sounding.is_accepted() && layout.owns(sounding)) {
                 let cell = cells.cell(west + own.x as i64, south + own.y as i64);
                 cell.merge(&DepthCell::new(own.depth.into(), own.vertical_uncertainty));
@@ -72,6 +77,6 @@ impl Binned {
             }
             nodes.merge(&mut patch)?;
         }
-        depths.merge(&mut cells)
+        depths.merge(&mut cells).map(|()| flagged)
     }
 }

@@ -313,7 +313,8 @@ impl DepthLayers {
                 let swath = last_swath.filter(|&(ping, _)| ping == *index).map_or(0, |(_, swath)| swath + 1);
                 last_swath = Some((*index, swath));
                 for sounding in georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
-                    let binned = BinnedSounding::new(sounding, file as u32, *index as u32, swath as u16);
+                    let mut binned = BinnedSounding::new(sounding, file as u32, *index as u32, swath as u16);
+                    binned.reviewed |= u8::from(line.options().keep_outliers);
                     binner.add(position(&local, sounding), binned)?;
                 }
             }

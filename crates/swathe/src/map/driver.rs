@@ -77,7 +77,11 @@ pub fn make_grids<T>(
         }
         files.extend(outcome.attempt(file)?);
     }
-    layers.finish(monitor)?;
+    let contradicted = layers.finish(monitor)?.filter(|&count| count > 0 || options.clean_across_lines);
+    outcome.warn(
+        contradicted
+            .map(|count| crate::findings::cleaned_across_lines(crate::monitor::counted(count, "sounding"))),
+    );
     for file in &mut files {
         outcome.warn(std::mem::take(&mut file.warnings));
         survey.meets(file.needs_met);

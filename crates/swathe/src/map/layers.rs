@@ -64,10 +64,11 @@ impl Layers {
         self.depths.as_ref().map(|layers| (layers.plan.cell, &layers.depths, &layers.backscatter))
     }
 
-    /// Grids the soundings that have waited for those of other lines. It is called once, after the last file.
-    pub(super) fn finish(&self, monitor: &dyn Monitor) -> Result<()> {
-        let Some(DepthLayers { binned: Some(binned), depths, .. }) = &self.depths else { return Ok(()) };
-        binned.grid(depths, monitor)
+    /// Grids the soundings that have waited for those of other lines. It is called once, after the last file, and says
+    /// how many of them the others contradict.
+    pub(super) fn finish(&self, monitor: &dyn Monitor) -> Result<Option<usize>> {
+        let Some(DepthLayers { binned: Some(binned), depths, .. }) = &self.depths else { return Ok(None) };
+        binned.grid(depths, monitor).map(Some)
     }
 
     /// Adds the file at `number`.

@@ -10,6 +10,7 @@ mod binned;
 #[cfg(feature = "cluster")]
 mod cluster;
 mod contours;
+pub(crate) mod contradicted;
 mod depths;
 mod driver;
 mod folder;
@@ -62,6 +63,8 @@ options! {
         fill: Option<usize> = option("CELLS").within(0.0, 32.0).bears_on(&[Work::SOUNDINGS]),
         /// How soundings become a surface
         surface: SurfaceMethod = option("METHOD").bears_on(&[Work::SOUNDINGS]),
+        /// Also flag the soundings that other lines contradict, as CUBE does anyway
+        clean_across_lines: bool = switch().bears_on(&[Work::SOUNDINGS]),
         /// The order of IHO S-44 that the report and CUBE hold the survey to; 1a if not given
         iho_order: Option<IhoOrder> = option("ORDER").bears_on(&[Work::SOUNDINGS]),
         /// Also write the bathymetry as bathymetry.bag

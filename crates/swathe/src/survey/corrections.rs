@@ -217,11 +217,14 @@ impl Corrections {
         let files = files.filter(|file| file.content.has(Content::SOUNDINGS));
         let (referred, finished): (Vec<_>, Vec<_>) = files.partition(|file| file.work.contains(Work::DEPTHS));
         let tides: Vec<_> = referred.iter().map(|file| file.has_tide).collect();
+        let mut names = referred.iter().map(|file| file.datum.as_deref());
+        let stated = names.next().flatten().filter(|&first| names.all(|name| name == Some(first)));
         let reference = match separated.as_ref().or(self.datum.as_ref()) {
             _ if self.options.ellipsoid && separated.is_none() => "the WGS 84 ellipsoid",
             Some(datum) => datum,
             None if self.zones.is_some() => "the datum of the tide gauges",
             None if self.tide.is_some() => "the datum of the tide file",
+            None if let Some(name) = stated => name,
             None if !tides.contains(&true) => "the water surface at the time of each ping",
             None if !tides.contains(&false) => "the datum of the recorded tide",
             None => "the datum of the recorded tide in some files, and the water surface in the others",

@@ -79,6 +79,14 @@ impl Survey {
             (distance > STRAY).then(|| findings::stray_file(distance / 1e3).in_file(&file.input))
         };
         warnings.extend(self.files.iter().filter_map(stray));
+        let mut named = self.files.iter().filter_map(|file| Some((file, file.overview.datum.as_deref()?)));
+        if let Some((first, datum)) = named.next() {
+            let others = named.filter(|(_, own)| !own.eq_ignore_ascii_case(datum));
+            warnings
+                .extend(others.map(|(file, own)| {
+                    findings::mixed_datums(own, datum, &first.input).in_file(&file.input)
+                }));
+        }
         warnings
             .extend(self.corrections.edits.as_ref().and_then(|all| edits::foreign_warning(all, &self.files)));
         warnings.extend(self.vessel_warnings());

@@ -24,6 +24,8 @@ pub struct Line {
     pub navigation: Navigation,
     pub(super) corrections: Arc<Corrections>,
     pub(super) edits: LineEdits,
+    /// The soundings that other lines contradict, in order, once a job has looked for them.
+    pub(super) contradicted: std::sync::OnceLock<Vec<super::SoundingId>>,
     /// The usable profiles in the file.
     pub(super) tracers: Timeline<Tracer>,
     /// The warning that it has none of the channels that the user chose.
@@ -87,6 +89,7 @@ impl Line {
         Ok(Self {
             index,
             edits,
+            contradicted: Default::default(),
             navigation,
             corrections,
             tracers,

@@ -1,5 +1,6 @@
 //! The files of one job, each with its navigation and its corrections.
 
+mod across_lines;
 mod channels;
 mod corrections;
 mod counts;
@@ -32,6 +33,7 @@ mod zones;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use across_lines::SoundingId;
 pub use channels::channel_name;
 use corrections::Corrections;
 pub use counts::Counts;

@@ -219,6 +219,7 @@ impl Line {
             let shared = self.corrections.accuracies.shared_uncertainty(options.uses_gnss_height());
             by_head.chunk_by_mut(|a, b| head(a) == head(b)).for_each(|swaths| flag_outliers(swaths, shared));
         }
+        self.flag_contradicted(&mut all);
         for located in all.iter_mut().filter(|located| pings.contains(&located.index)) {
             self.edits.review(located.index, &mut located.georeferenced.soundings);
             counts.count(&located.georeferenced);

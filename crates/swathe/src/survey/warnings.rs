@@ -135,7 +135,8 @@ impl Line {
 
     fn tide_warning(&self) -> Option<Warning> {
         let options = self.options();
-        let is_recorded = self.navigation.series(Measure::Reading(Quantity::Tide)).is_some();
+        let is_recorded =
+            self.navigation.series(Measure::Reading(Quantity::Tide)).is_some() || self.index.datum.is_some();
         (options.tide.is_none() && !options.uses_gnss_height()).then(if is_recorded {
             findings::recorded_tide
         } else {

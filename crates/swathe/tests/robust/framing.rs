@@ -31,12 +31,13 @@ fn lengthen(format: &dyn Format, kind: u32, bytes: &mut [u8], more: usize) -> bo
         ("s7k", _) => 8,
         ("jsf", _) => 12,
         ("sdf", _) => 4,
-        ("sds" | "all" | "kmall", _) => 0,
+        ("sds" | "all" | "kmall" | "gsf", _) => 0,
         ("tdy", 2) => 7,
         ("tdy", _) => 27,
         _ => 10,
     };
-    let length = u32::at(bytes, at).unwrap() + more as u32;
+    let ordered = |length: u32| if format.name() == "gsf" { length.swapped() } else { length };
+    let length = ordered(ordered(u32::at(bytes, at).unwrap()) + more as u32);
     bytes[at..at + 4].copy_from_slice(&length.to_le_bytes());
     if format.name() == "sds" {
         bytes[15] = swathe_wire::byte_sum(&bytes[..15]) as u8;
@@ -125,7 +126,7 @@ fn header(format: &dyn Format, past: usize) -> Vec<u8> {
 
 #[test]
 fn nothing_but_sync_patterns_or_headers_takes_linear_work() {
-    let patterns: [&[u8]; 8] = [
+    let patterns: [&[u8]; 9] = [
         b"\xff\xff\0\0",
         b"\x01\x16",
         b"\xff\xff\xff\xff\xb9\x0b\0\0",
@@ -134,6 +135,7 @@ fn nothing_but_sync_patterns_or_headers_takes_linear_work() {
         b"\xce\xfa",
         b"\x02X",
         b"#MRZ",
+        b"\0\0\x1f\x40\0\0\0\x02",
     ];
     for (format, pattern) in FORMATS.into_iter().zip(patterns) {
         for unit in [pattern.to_vec(), header(format, 0), header(format, 3)] {

@@ -146,5 +146,5 @@ macro_rules! formats {
 formats!(
     s7k: swathe_s7k::S7k, jsf: swathe_jsf::Jsf, sdf: swathe_sdf::Sdf,
     sds: swathe_sds::Sds, tdy: swathe_tdy::Tdy, xtf: swathe_xtf::Xtf,
-    all: swathe_all::All, kmall: swathe_kmall::Kmall
+    all: swathe_all::All, kmall: swathe_kmall::Kmall, gsf: swathe_gsf::Gsf
 );
