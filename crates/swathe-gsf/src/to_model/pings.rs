@@ -25,6 +25,14 @@ struct Correctors {
     depth: Option<f64>,
 }
 
+/// How far forward and to starboard a point on the vessel is when that rolls and pitches.
+fn levelled([forward, starboard, down]: [f64; 3], pose: &Pose) -> [f64; 2] {
+    let (sin_roll, cos_roll) = pose.roll.unwrap_or(0.0).sin_cos();
+    let (sin_pitch, cos_pitch) = pose.pitch.unwrap_or(0.0).sin_cos();
+    let rolled_down = starboard * sin_roll + down * cos_roll;
+    [forward * cos_pitch + rolled_down * sin_pitch, starboard * cos_roll - down * sin_roll]
+}
+
 /// A swath with no detections yet.
 fn empty_swath(mut ping: Ping, correctors: &Correctors, parameters: &Parameters) -> Swath {
     ping.pose.anchor = Anchor::Reference;
@@ -33,7 +41,7 @@ fn empty_swath(mut ping: Ping, correctors: &Correctors, parameters: &Parameters)
         .then(|| make!(VerticalDatum { name: parameters.datum.clone(), water_level }));
     // Writers put the whole draft, its change with speed or the reference point's depth into the corrector.
     let draft = correctors.depth.unwrap_or(0.0).max(parameters.draft.unwrap_or(0.0));
-    let [forward, starboard, _] = parameters.transducer.unwrap_or_default();
+    let [forward, starboard] = levelled(parameters.transducer.unwrap_or_default(), &ping.pose);
     let sonar_offset = [forward, starboard, draft - ping.pose.heave.unwrap_or(0.0) - water_level];
     make!(Swath {
         ping,

@@ -124,8 +124,11 @@ fn the_flags_choose_between_the_tide_and_gnss_correctors() {
             (Some("MLLW"), level, false)
         );
         assert_eq!(depths(swath), [21.0, 22.0, 23.0]);
+        // The bow is up and starboard is up, which swings a point 3 m down forward and to starboard.
+        assert_near!(swath.sonar_offset[0], 1.0 + 3.0 * 1.5f64.to_radians(), 0.002);
+        assert_near!(swath.sonar_offset[1], -0.5 + 3.0 * 2.5f64.to_radians(), 0.002);
         // The draft and the heave, above the datum.
-        assert_eq!(swath.sonar_offset, [1.0, -0.5, 2.3 - level]);
+        assert_eq!(swath.sonar_offset[2], 2.3 - level);
         assert_eq!(items_of!(items, Fix)[0].height, Some(47.25));
         assert_eq!(items_of!(items, Installation)[0].water_line, Some(-1.0));
         assert_eq!(notices(&items), "");

@@ -184,7 +184,9 @@ fn ping(
         _ => {
             let level = Rotation::new(0.0, 0.0, georeferenced.heading);
             let sonar = level * Vector::from(swath.sonar_offset);
-            (sonar - level * Vector::from(installation.transmitter.offset), sonar)
+            let lever =
+                if is_gsf(line) { sonar } else { level * Vector::from(installation.transmitter.offset) };
+            (sonar - lever, sonar)
         }
     };
     // The position and the heading as the file will round them, so that the beams land exactly.
@@ -192,7 +194,10 @@ fn ping(
     let [longitude, latitude] = degrees.map(|degrees| (degrees * 1e7).round() / 1e7);
     let place = Place::from_degrees(longitude, latitude);
     let heading = ((georeferenced.heading.to_degrees() * 100.0).round() / 100.0).to_radians();
-    let axes = Axes { origin: georeferenced.tangent.offset(place), heading };
+    // North at that place is turned from north at the position that was fixed, as the meridians converge.
+    let convergence =
+        (place.longitude - georeferenced.tangent.origin().longitude).sin() * place.latitude.sin();
+    let axes = Axes { origin: georeferenced.tangent.offset(place), heading: heading - convergence };
 
     let mut pose = if is_gsf(line) { swath.ping.pose.clone() } else { line.pose(time) };
     let heave = pose.heave.filter(|_| !line.is_submerged());

@@ -12,6 +12,8 @@ const RANGE_SAMPLES: usize = 9;
 const USUAL_RANGES: Range<f32> = 0.6..1.6;
 /// A depth of one beam is a spike beyond this many times the least change between the pings around.
 const TIMES_STEP: f32 = 4.0;
+/// How much the seabed may rise and fall for each metre between such pings.
+const RELIEF: f32 = 0.02;
 
 /// The ping at `index` and those around it, among `count`. At the ends they are all on one side.
 fn window(index: usize, count: usize) -> Range<usize> {
@@ -57,7 +59,10 @@ pub(super) fn spikes_of_one_beam(
         let slope = steps.reduce(f32::min).filter(|_| apart.len() > PINGS)?;
         // Two depths that agree are taken to be true.
         let nearest = apart.iter().map(|apart| apart.abs()).reduce(f32::min)?;
-        Some(nearest > tolerance.squared(own).sqrt().max(TIMES_STEP * slope))
+        let place = |index: usize| swaths[pings[index]].tangent.origin();
+        let relief =
+            RELIEF * place(index).rough_distance(place(if index > 0 { index - 1 } else { 1 })) as f32;
+        Some(nearest > (tolerance.squared(own).sqrt() + relief).max(TIMES_STEP * slope))
     };
     (0..pings.len()).filter(|&index| is_spike(index) == Some(true)).map(|index| (pings[index], 0)).collect()
 }
