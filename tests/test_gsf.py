@@ -171,7 +171,8 @@ def test_the_datum_the_installation_and_the_casts_are_stated(swathe: Any, line: 
     cast = data.index(struct.pack(">II", 1_582_972_200, 0))
     assert struct.unpack_from(">ii", data, cast + 16) == (-45_000_000, 502_500_000)
 
-    swathe("map", tmp_path / "out.gsf", "-o", tmp_path / "map")
+    said = swathe("map", tmp_path / "out.gsf", "-o", tmp_path / "map").stderr
+    assert "as they were recorded" not in said and "no tide" not in said
     with rasterio.open(tmp_path / "map/bathymetry.tif") as grid:
         assert "MLLW" in grid.tags()["VERTICAL_REFERENCE"]
 

@@ -4,7 +4,6 @@ use std::io::{Seek, Write};
 use std::ops::Range;
 
 use swathe_export::Output;
-use swathe_format::Format;
 use swathe_gsf::writer::{self, Beam, BeamFlag, Extent, Parameters, WaterLevel};
 use swathe_model::{Geometry, Installation, ProfilePoint, Swath, Time, make};
 use swathe_process::bathymetry::{Flags, GeoreferencedSwath, Review, Sounding};
@@ -68,7 +67,7 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
         job.outcome.warn(line.navigation_warnings());
         job.outcome.warn(line.sounding_warnings(&counts));
         job.lost.extend([
-            if is_gsf(&line) { "comments and history" } else { "ping numbers" },
+            if line.is_gsf() { "comments and history" } else { "ping numbers" },
             "the sonar's settings",
         ]);
         job.lost.extend(index.pings.iter().any(|ping| ping.id.head > 0).then_some("which head made a ping"));
@@ -78,10 +77,6 @@ pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     }
     out.rewind()?;
     Ok(out.write_all(&extent.header())?)
-}
-
-fn is_gsf(line: &Line) -> bool {
-    line.index.format.name() == swathe_gsf::Gsf.name()
 }
 
 fn parameters(line: &Line, has_tide: bool) -> Parameters {
@@ -185,7 +180,7 @@ fn ping(
             let level = Rotation::new(0.0, 0.0, georeferenced.heading);
             let sonar = level * Vector::from(swath.sonar_offset);
             let lever =
-                if is_gsf(line) { sonar } else { level * Vector::from(installation.transmitter.offset) };
+                if line.is_gsf() { sonar } else { level * Vector::from(installation.transmitter.offset) };
             (sonar - lever, sonar)
         }
     };
@@ -199,7 +194,7 @@ fn ping(
         (place.longitude - georeferenced.tangent.origin().longitude).sin() * place.latitude.sin();
     let axes = Axes { origin: georeferenced.tangent.offset(place), heading: heading - convergence };
 
-    let mut pose = if is_gsf(line) { swath.ping.pose.clone() } else { line.pose(time) };
+    let mut pose = if line.is_gsf() { swath.ping.pose.clone() } else { line.pose(time) };
     let heave = pose.heave.filter(|_| !line.is_submerged());
     pose.position = Some(place.into());
     pose.heading = Some(heading);
@@ -217,7 +212,7 @@ fn ping(
         height: above_ellipsoid.zip(vessel).map(|(height, vessel)| height - vessel.reference.z),
         water_level,
         calibrated: swath.ping.settings.calibrated,
-        beams: beams(georeferenced, swath, &axes, sonar, is_gsf(line)),
+        beams: beams(georeferenced, swath, &axes, sonar, line.is_gsf()),
     })
 }
 

@@ -1,5 +1,6 @@
 //! Soundings that another program has finished, with the datum, the uncertainties and the edits that it gave them.
 
+use swathe_format::Format;
 use swathe_model::{Edit, Swath};
 use swathe_process::bathymetry::{Flags, GeoreferencedSwath, Review};
 
@@ -28,6 +29,16 @@ impl Line {
     /// Whether the user gives the level of the water, in place of any that the file has.
     pub(crate) fn has_supplied_level(&self) -> bool {
         self.options().tide.is_some() || self.options().uses_gnss_height()
+    }
+
+    /// Whether it is in the format that holds nothing but finished soundings.
+    pub(crate) fn is_gsf(&self) -> bool {
+        self.index.format.name() == swathe_gsf::Gsf.name()
+    }
+
+    /// Whether its user could expect soundings other than the stored ones.
+    pub(super) fn stored_soundings_are_news(&self) -> bool {
+        !self.is_gsf() || self.options().nav.is_some() || self.options().vessel.is_some()
     }
 
     /// The name of the datum of its depths, if the user's files or its own give one.

@@ -80,7 +80,7 @@ impl Line {
         if counts.corrected > 0 {
             out.push(findings::corrected_soundings());
         } else if counts.sonars_own > 0 && counts.worked_out == 0 {
-            out.push(findings::sonars_own_soundings("all pings"));
+            out.extend(self.stored_soundings_are_news().then(|| findings::sonars_own_soundings("all pings")));
             out.extend(self.tide_warning());
         } else {
             let own = counts.sonars_own;
