@@ -125,6 +125,20 @@ def test_the_formats_are_not_written(swathe, shared, tmp_path):
     assert "read but not written" in done.stderr
 
 
+@pytest.mark.parametrize("name", ["em122-deep.all", "em2042-repeat-1.kmall", "em2042-repeat-2.kmall"])
+def test_dual_swaths_and_pings_out_of_turn_are_no_faults_of_the_clock(swathe, shared, name):
+    codes = swathe("check", "--json", shared / FOLDER / name).stdout
+    assert '"no-tide"' in codes and '"time-gaps"' not in codes and '"time-jumps"' not in codes
+
+
+def test_python_reads_the_water_column(shared):
+    name = "em2042-quay.kmwcd"
+    answer = json.loads((shared / FOLDER / "answers.json").read_text())[name]["water_column"]
+    levels = sw.open(shared / FOLDER / name).water_column()
+    assert (len(levels), np.isfinite(levels).sum()) == (answer["fans"], answer["samples"])
+
+
+@pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
 def test_python_gives_the_programs_soundings(swathe, shared, tmp_path):
     path = shared / FOLDER / "em2042-quay.kmall"
     soundings = sw.open(path).soundings()

@@ -52,6 +52,16 @@ def finished(ask):
     pytest.fail("the work does not end")
 
 
+def test_a_kongsberg_line_is_mapped_and_its_water_column_is_shown(serve, shared, tmp_path):
+    for extension in ("kmall", "kmwcd"):
+        shutil.copy(shared / f"data/kongsberg/em2042-quay.{extension}", tmp_path)
+    ask = serve(tmp_path)
+    state = finished(ask)
+    assert "bathymetry" in json.dumps(state["layers"]) and "nothing to map" not in json.dumps(state)
+    assert len(ask("/api/lines/1/fans/2?columns=100&corrected=true")) > 1000
+    assert ask("/api/lines/0/records/2")["records"][-1]["name"].startswith("MRZ")
+
+
 def test_only_its_own_page_is_answered(serve, line, tmp_path):
     ask = serve(line)
     own = f"localhost:{ask.port}"

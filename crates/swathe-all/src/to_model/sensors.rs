@@ -98,7 +98,8 @@ pub(super) fn profile(body: &Body<'_>, out: &mut Batch) {
         depth: f64::from(depth) * f64::from(resolution) / 100.0,
         speed: f64::from(speed) / 10.0,
     };
-    let time = instant(date, u64::from(seconds) * 1000);
+    // Some old sonars write milliseconds there.
+    let time = instant(date, u64::from(seconds) * 1000).filter(|_| seconds <= 24 * 3600);
     out.push(make!(model::Profile { time, points: points.into_iter().map(point).collect() }));
 }
 

@@ -18,6 +18,9 @@ const SHORTEST_GAP: f64 = 2.0;
 /// No digital survey is older.
 const FIRST_YEAR: u16 = 1980;
 
+/// A sonar that works on several pings at once logs none more than this many late.
+const MOST_LATE: usize = 8;
+
 /// Consecutive pings of one sonar.
 #[derive(Clone, Copy)]
 struct Pair<'a> {
@@ -57,6 +60,26 @@ fn counters(index: &Index) -> Vec<Option<u8>> {
     counters.into_iter().map(|counter| counter.or(first)).collect()
 }
 
+/// Moves each ping that was logged late to where both its number and its time put it.
+fn put_in_turn(pings: &mut [&PingEntry]) {
+    for place in 1..pings.len() {
+        let late = pings[place];
+        let before = || pings[..place].iter().rev().take(MOST_LATE + 1);
+        let overtook = |other: &&&PingEntry| other.time > late.time && other.id.number > late.id.number;
+        let count = before().take_while(overtook).count();
+        if (1..=MOST_LATE).contains(&count) && before().all(|other| other.id != late.id) {
+            pings[place - count..=place].rotate_right(1);
+        }
+    }
+}
+
+/// The usual time between pings, s. It is taken over two, since those of a dual-swath sonar come in close pairs.
+fn usual_interval(pings: &[&PingEntry]) -> f64 {
+    let steps = if pings.len() > 3 { 2 } else { 1 };
+    let spans = pings.windows(steps + 1).map(|run| run[steps].time.since(run[0].time) / steps as f64);
+    median(spans.filter(|&seconds| seconds > 0.0)).unwrap_or(0.0)
+}
+
 fn breaks(line: &Line) -> Breaks<'_> {
     // Sonars in one file count and ping on their own.
     let mut sonars = BTreeMap::<_, Vec<&PingEntry>>::new();
@@ -74,9 +97,10 @@ fn breaks(line: &Line) -> Breaks<'_> {
             .push(ping);
     }
     let mut breaks = Breaks::default();
-    for pings in sonars.values() {
+    for pings in sonars.values_mut() {
+        put_in_turn(pings);
         let pairs = || pings.windows(2).map(|pair| Pair { first: pair[0], second: pair[1] });
-        let interval = median(pairs().map(Pair::seconds).filter(|&seconds| seconds > 0.0)).unwrap_or(0.0);
+        let interval = usual_interval(pings);
         let usual =
             median(pairs().map(Pair::step).filter(|&step| step > 0).map(f64::from)).unwrap_or(1.0) as u32;
         for pair in pairs() {
