@@ -140,6 +140,17 @@ fn a_boulder_between_sparse_pings_is_kept_but_a_spike_is_not() {
 }
 
 #[test]
+fn a_mast_that_one_ping_hits_on_its_top_and_its_side_is_kept() {
+    let survey = make!(Survey {
+        seabed: make!(Seabed { depth: 60.0 }),
+        plan: make!(Plan { lines: 1, length: 12.0, centre: [22.0, -14.0], ping_rate: 2.5 }),
+        multibeam: Some(make!(Multibeam { beams: 400 })),
+    });
+    let score = score(&survey);
+    assert!(score.mast < 54.0 && score.kept_mast == score.mast);
+}
+
+#[test]
 fn what_is_within_the_uncertainty_is_kept() {
     assert_eq!(share_flagged(&level(0.2), 6..7, 120..121, 1.007), 0.0);
     assert_eq!(share_flagged(&level(0.2), 6..7, 120..121, 1.02), 1.0);

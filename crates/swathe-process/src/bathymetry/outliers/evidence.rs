@@ -1,5 +1,7 @@
 //! What the pings around say of one sounding.
 
+use std::ops::Range;
+
 use super::profile::{Point, Profile};
 use super::{PINGS, Swaths};
 use crate::bathymetry::{GeoreferencedSwath, Sounding};
@@ -27,8 +29,10 @@ const AT_A_STEP: f32 = 0.5;
 const CLUSTER: usize = 3;
 /// The width of a transmit beam that the file does not state, rad.
 const USUAL_TRANSMIT_WIDTH: f32 = std::f32::consts::PI / 180.0;
+/// The share of a beam's width within which a small object is sure to be detected.
+const SURE_SHARE: f32 = 0.5;
 /// A hollow is spared only between pings this many times further apart than a shoal is.
-const HOLLOW_GAP: f32 = 3.0;
+const HOLLOW_GAP: f32 = 4.0;
 
 /// What the pings around make of a sounding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,15 +96,15 @@ impl<'a> Scene<'a> {
 
     /// Whether the soundings at `places` could be of an object, as long as it is wide, that lies between the pings
     /// before and after. Those cannot then contradict it.
-    pub fn leaves_room_for(&self, places: &[usize], are_shoal: bool) -> bool {
+    pub fn leaves_room_for(&self, places: &Range<usize>, are_shoal: bool) -> bool {
         if places.len() < CLUSTER {
             return false;
         }
-        let points = &self.profile.points;
-        let middle = Suspect::new(self, places[places.len() / 2], 0.0);
-        let width = (points[places[0]].across - points[places[places.len() - 1]].across).abs();
+        let across = || self.profile.points[places.clone()].iter().map(|point| point.across);
+        let width = across().fold(f32::MIN, f32::max) - across().fold(f32::MAX, f32::min);
+        let middle = Suspect::new(self, places.start + places.len() / 2, 0.0);
         let beam = self.swath.ping.settings.transmit_width.filter(|&width| width > 0.0);
-        let footprint = beam.unwrap_or(USUAL_TRANSMIT_WIDTH) * middle.point.range();
+        let footprint = SURE_SHARE * beam.unwrap_or(USUAL_TRANSMIT_WIDTH) * middle.point.range();
         let gap = match [0, 1].map(|side| middle.side(side).next().map(|view| view.distance)) {
             [Some(before), Some(after)] => before + after,
             [before, after] => 2.0 * before.or(after).unwrap_or(f32::INFINITY),

@@ -15,7 +15,7 @@ use std::ops::Range;
 
 pub use across_lines::flag_across_lines;
 use evidence::{Scene, Suspect, Verdict};
-use profile::{Profile, SURFACE};
+use profile::Profile;
 
 use super::{Flags, GeoreferencedSwath, Review, Sounding};
 
@@ -93,73 +93,74 @@ impl Swaths<'_> {
     }
 }
 
-/// Adds the places of the outliers in a short run. Each of its soundings is judged.
-fn judge_short_run(scene: &Scene<'_>, run: &Range<usize>, found: &mut Vec<usize>) {
-    let profile = scene.profile;
-    let jump = [run.start, run.end]
-        .into_iter()
-        .filter_map(|end| profile.jump_into(end))
-        .map(f32::abs)
-        .fold(0.0, f32::max);
-    let first = found.len();
-    let mut are_shoal = true;
-    let mut in_school = Vec::new();
-    for place in run.clone() {
-        let suspect = Suspect::new(scene, place, jump);
-        match suspect.verdict(run.len()) {
-            Verdict::Shoal => found.push(place),
-            Verdict::Hollow => {
-                are_shoal = false;
-                found.push(place);
-            }
-            Verdict::Unseen if profile.is_spike(run) => found.push(place),
-            _ if run.len() < SURFACE && schools::holds(&suspect) => in_school.push(place),
-            _ => {}
-        }
-    }
-    if scene.leaves_room_for(&found[first..], are_shoal) {
-        found.truncate(first);
-    }
-    found.append(&mut in_school);
+/// The judging of one ping. Soundings are known by their places in its profile.
+struct Trial<'a> {
+    scene: Scene<'a>,
+    /// Those that the pings around contradict, each with how.
+    contradicted: Vec<(usize, Verdict)>,
+    outliers: Vec<usize>,
 }
 
-/// Adds the places of the outliers at one end of a long run. `inwards` starts there, behind a `jump` in depth.
-fn judge_tail(
-    scene: &Scene<'_>,
-    inwards: impl ExactSizeIterator<Item = usize>,
-    jump: f32,
-    found: &mut Vec<usize>,
-) {
-    let first = found.len();
-    let run = inwards.len();
-    let expected = if jump < 0.0 { Verdict::Shoal } else { Verdict::Hollow };
-    let is_contradicted = |&place: &usize| Suspect::new(scene, place, jump.abs()).verdict(run) == expected;
-    found.extend(inwards.take(LONGEST_TAIL + 1).take_while(is_contradicted));
-    if found.len() - first > LONGEST_TAIL.min(scene.profile.points.len() / 2)
-        || scene.leaves_room_for(&found[first..], jump < 0.0)
-    {
-        found.truncate(first);
-    }
-}
-
-/// Adds the places of the outliers in the profile of a ping, whose edges have these `curls`.
-fn judge(scene: &Scene<'_>, [port, starboard]: [Option<f32>; 2], found: &mut Vec<usize>) {
-    let profile = scene.profile;
-    for run in &profile.runs {
-        if run.len() <= SHORT_RUN {
-            // A swath of few beams and no jump has nothing to set a part of it apart.
-            if profile.runs.len() > 1 {
-                judge_short_run(scene, run, found);
+impl Trial<'_> {
+    /// Judges every sounding of a run.
+    fn short_run(&mut self, run: &Range<usize>) {
+        let profile = self.scene.profile;
+        let jumps = [run.start, run.end].into_iter().filter_map(|end| profile.jump_into(end));
+        let jump = jumps.map(f32::abs).fold(0.0, f32::max);
+        for place in run.clone() {
+            let suspect = Suspect::new(&self.scene, place, jump);
+            match suspect.verdict(run.len()) {
+                verdict @ (Verdict::Shoal | Verdict::Hollow) => self.contradicted.push((place, verdict)),
+                Verdict::Unseen if profile.is_spike(run) => self.outliers.push(place),
+                _ if schools::holds(&suspect) => self.outliers.push(place),
+                _ => {}
             }
-            continue;
         }
-        if let Some(jump) = if run.start == 0 { port } else { profile.jump_into(run.start) } {
-            judge_tail(scene, run.clone(), jump, found);
+    }
+
+    /// Judges one end of a long run, as far as it is contradicted. `inwards` starts there, behind a `jump` in depth.
+    fn tail(&mut self, inwards: impl ExactSizeIterator<Item = usize>, jump: f32) {
+        let first = self.contradicted.len();
+        let run = inwards.len();
+        let expected = if jump < 0.0 { Verdict::Shoal } else { Verdict::Hollow };
+        let longest = LONGEST_TAIL.min(self.scene.profile.points.len() / 2);
+        let verdicts =
+            inwards.map(|place| (place, Suspect::new(&self.scene, place, jump.abs()).verdict(run)));
+        self.contradicted.extend(verdicts.take(longest + 1).take_while(|&(_, verdict)| verdict == expected));
+        if self.contradicted.len() - first > longest {
+            self.contradicted.truncate(first);
         }
-        let at_edge = run.end == profile.points.len();
-        if let Some(jump) = if at_edge { starboard } else { profile.jump_into(run.end).map(|jump| -jump) } {
-            judge_tail(scene, run.clone().rev(), jump, found);
+    }
+
+    /// The outliers of the ping, whose edges have these curls.
+    fn outliers(mut self, [port, starboard]: [Option<f32>; 2]) -> Vec<usize> {
+        let profile = self.scene.profile;
+        for run in &profile.runs {
+            if run.len() <= SHORT_RUN {
+                // A swath of few beams and no jump has nothing to set a part of it apart.
+                if profile.runs.len() > 1 {
+                    self.short_run(run);
+                }
+                continue;
+            }
+            if let Some(jump) = if run.start == 0 { port } else { profile.jump_into(run.start) } {
+                self.tail(run.clone(), jump);
+            }
+            let at_edge = run.end == profile.points.len();
+            if let Some(jump) = if at_edge { starboard } else { profile.jump_into(run.end).map(|jump| -jump) }
+            {
+                self.tail(run.clone().rev(), jump);
+            }
         }
+        self.contradicted.sort_unstable_by_key(|&(place, _)| place);
+        for cluster in self.contradicted.chunk_by(|last, next| next.0 <= last.0 + 1 && next.1 == last.1) {
+            let (first, verdict) = cluster[0];
+            let places = first..cluster[cluster.len() - 1].0 + 1;
+            let is_spared = self.scene.leaves_room_for(&places, verdict == Verdict::Shoal);
+            let is_fish = |place| schools::holds(&Suspect::new(&self.scene, place, 0.0));
+            self.outliers.extend(places.filter(|&place| !is_spared || is_fish(place)));
+        }
+        self.outliers
     }
 }
 
@@ -169,7 +170,6 @@ pub fn flag_outliers(swaths: &mut [&mut GeoreferencedSwath], shared_uncertainty:
     let tolerance = Tolerance { shared: shared_uncertainty.powi(2) };
     let mut outliers = along_track::spikes_of_one_beam(swaths, tolerance);
     let line = Swaths { swaths, profiles: swaths.iter().map(|_| OnceCell::new()).collect(), tolerance };
-    let mut found = Vec::new();
     for (ping, swath) in line.swaths.iter().enumerate() {
         let curls = line.curls(ping);
         if swath.soundings.len() < FEWEST_SOUNDINGS
@@ -179,9 +179,15 @@ pub fn flag_outliers(swaths: &mut [&mut GeoreferencedSwath], shared_uncertainty:
         }
         let profile = line.profile(ping);
         if profile.runs.len() > 1 || curls != [None; 2] {
-            judge(&Scene::new(&line, ping), curls, &mut found);
+            let trial =
+                Trial { scene: Scene::new(&line, ping), contradicted: Vec::new(), outliers: Vec::new() };
+            outliers.extend(
+                trial
+                    .outliers(curls)
+                    .into_iter()
+                    .map(|place| (ping, profile.points[place].sounding as usize)),
+            );
         }
-        outliers.extend(found.drain(..).map(|place| (ping, profile.points[place].sounding as usize)));
     }
     for ping in along_track::wild_pings(swaths) {
         outliers.extend((0..swaths[ping].soundings.len()).map(|sounding| (ping, sounding)));

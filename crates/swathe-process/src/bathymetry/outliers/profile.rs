@@ -21,7 +21,7 @@ const TIMES_MEDIAN_BEND: f32 = 2.4;
 /// How many tolerances a sounding must stand out by for its own swath alone to condemn it.
 const SPIKE: f32 = 2.0;
 /// A run of this many soundings is a surface.
-pub(super) const SURFACE: usize = 12;
+const SURFACE: usize = 12;
 
 /// An unflagged sounding.
 #[derive(Clone, Copy)]
@@ -149,6 +149,11 @@ impl Profile {
         }
     }
 
+    /// Whether the point at `place` is in a run that is long enough to be a surface.
+    pub fn is_on_surface(&self, place: usize) -> bool {
+        self.runs[self.runs.partition_point(|run| run.end <= place)].len() >= SURFACE
+    }
+
     /// The depth of the nearest surface on each side of `place`, or its own if it is on one.
     pub fn surfaces_beside(&self, place: usize) -> impl Iterator<Item = f32> {
         let (port, starboard) = self.runs.split_at(self.runs.partition_point(|run| run.start <= place));
@@ -160,8 +165,8 @@ impl Profile {
     /// Whether the point at `place` is no deeper than the surface to one side of it, but not on that.
     pub fn is_among_surfaces(&self, place: usize) -> bool {
         let own = &self.points[place];
-        let run = &self.runs[self.runs.partition_point(|run| run.end <= place)];
-        run.len() < SURFACE && self.surfaces_beside(place).any(|depth| own.depth <= depth + own.tolerance)
+        !self.is_on_surface(place)
+            && self.surfaces_beside(place).any(|depth| own.depth <= depth + own.tolerance)
     }
 
     /// The points within `reach` places of `place`.

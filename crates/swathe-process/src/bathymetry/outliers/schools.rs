@@ -77,6 +77,9 @@ impl Census {
 /// Whether `suspect` is in a school, and not on something solid that stands in one.
 pub(super) fn holds(suspect: &Suspect<'_>) -> bool {
     let own = suspect.point;
+    if suspect.scene.profile.is_on_surface(suspect.place) {
+        return false;
+    }
     let Some(seabed) = suspect.scene.profile.surfaces_beside(suspect.place).reduce(f32::min) else {
         return false;
     };
