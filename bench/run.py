@@ -147,6 +147,8 @@ class Bench:
             ("7k to a 1 m grid", "grid", s7k, self.map(s7k, "s7k")),
             ("7k to CSV", "csv", s7k, [self.program, "convert", s7k, "-o", "out.csv"]),
             ("JSF to a 0.1 m mosaic", "mosaic", jsf, self.map(jsf, "jsf")),
+            ("The same, best line on top", "best", jsf, [*self.map(jsf, "jsf"), "--overlap", "best"]),
+            ("The same, with MBTiles", "tiles", jsf, [*self.map(jsf, "jsf"), "--mbtiles"]),
         ]
         if recorded := self.recorded_line():
             peers["recorded grid"] = [self.mbgrid(recorded, MB_FORMAT_OF_ALL)]

@@ -156,7 +156,6 @@ pub(super) fn gather(survey: &Survey, tows: &[Tow], monitor: &dyn Monitor) -> Re
     let kilohertz = line.side_scan_bands().first().and_then(|band| band.kilohertz);
     let middle = tow.waypoints[tow.waypoints.len() / 2];
     let mut ranges = Vec::new();
-    line.prepare_side_scan()?;
     line.side_scan(middle.ping..middle.ping + STRIDE, band_near(&line, kilohertz), |row| {
         ranges.extend(row.echoes.iter().filter(|echo| !echo.rejected).map(|echo| echo.range()));
         Ok(())

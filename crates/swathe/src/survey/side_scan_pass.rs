@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::panic::resume_unwind;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,7 @@ use swathe_process::statistics::median;
 use super::{Line, SideScanBand};
 use crate::Result;
 use crate::index::Content;
+use crate::parallel::on_threads;
 
 /// A sampled row keeps at most this many samples a side.
 const SAMPLED_LENGTH: usize = 1024;
@@ -95,20 +97,18 @@ impl Line {
         kept.iter().map(|(sonar, kept)| (*sonar, LineProfile::new(&kept.summaries, &conditioning))).collect()
     }
 
-    /// The profiles, which the first caller makes while the others wait. It shares out none of that work, since a
-    /// thread that waits for its helpers could be handed one of the callers that wait for it.
+    /// The profiles, which the first caller makes while the others wait.
     pub(super) fn side_scan_profiles(&self) -> Result<&Profiles> {
-        let make = || Ok(self.profiles_of(&self.summarise(0..self.index.pings.len(), &[])?));
+        let make = || {
+            let threads = rayon::current_num_threads().min(self.index.parts().len());
+            if threads <= 1 {
+                return Ok(self.profiles_of(&self.summarise(0..self.index.pings.len(), &[])?));
+            }
+            // On threads of its own: while it waited for the job's, this one could be handed a caller that waits for it.
+            let pass = || on_threads(Some(threads), || Ok(self.profiles_of(&self.summarise_all(&[])?)));
+            std::thread::scope(|scope| scope.spawn(pass).join()).unwrap_or_else(|panic| resume_unwind(panic))
+        };
         self.side_scan_profiles.get_or_init(make).as_ref().map_err(Clone::clone)
-    }
-
-    /// Makes the profiles on all threads, ahead of a job that asks for rows on all threads.
-    pub(crate) fn prepare_side_scan(&self) -> Result<()> {
-        if self.side_scan_profiles.get().is_none() {
-            let profiles = self.profiles_of(&self.summarise_all(&[])?);
-            self.side_scan_profiles.get_or_init(|| Ok(profiles));
-        }
-        Ok(())
     }
 
     /// Samples each band in about `count` pings, which are spread evenly over the line.

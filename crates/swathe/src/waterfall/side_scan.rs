@@ -45,7 +45,6 @@ impl Job<'_> {
             })?;
             Ok(median(ranges).map(|range| (range, most, ground)))
         };
-        self.line.prepare_side_scan()?;
         let found = runs(&self.pings, 32).into_par_iter().map(run).collect::<Result<Vec<_>>>()?;
         Ok(found.into_iter().flatten().reduce(|a, b| (a.0.max(b.0), a.1.max(b.1), a.2 || b.2)))
     }

@@ -17,6 +17,7 @@ use crate::map::Products;
 use crate::map::raster::Grid;
 use crate::map::report::{Escaped, table};
 use crate::monitor::{counted, grouped};
+use crate::work::Work;
 use crate::{Monitor, Result};
 
 /// The memory for each grid, in bytes.
@@ -123,7 +124,10 @@ impl Coverage {
         let caption =
             format!("cells of {cell} m, with the number of lines that saw each outside their nadir.");
         // The least, so that no overview hides a gap.
-        let raster = make!(Raster { bands: vec![Band::new("lines", "", Reduce::Min)] });
+        let raster = make!(Raster {
+            bands: vec![Band::new("lines", "", Reduce::Min)],
+            metadata: products.provenance(Work::SIDE_SCAN_MOSAIC)
+        });
         let lines = |cell: &CoverageCell| cell.lines().map_or(f32::NAN, f32::from);
         let words = [format!("{title}: coverage"), caption];
         products.raster(&format!("coverage/{name}"), words, picture::line_counts, |out| {

@@ -26,9 +26,10 @@ use crate::monitor::counted;
 use crate::survey::{BandSample, Line, Survey};
 use crate::{Error, Monitor, Normalisation, Result};
 
-/// The pings that are sampled in a survey, and the fewest in one file.
+/// The pings that are sampled in a survey, and the fewest and the most in one file.
 const SAMPLED: u64 = 1536;
 const FEWEST_SAMPLED: u64 = 24;
+const MOST_SAMPLED: u64 = 768;
 /// Frequencies within this share of each other are one.
 const SAME_FREQUENCY: f64 = 0.03;
 /// A mosaic with more cells than this for each sample shows nothing more, and is refused if it is also large.
@@ -52,7 +53,7 @@ impl SideScanSample {
         let all = scanned.map(|file| file.overview.summary.pings).sum::<u64>().max(1);
         let pings =
             line.index.pings.iter().filter(|ping| ping.content.has(Content::SIDE_SCAN)).count() as u64;
-        let wanted = (SAMPLED * pings / all).clamp(FEWEST_SAMPLED, SAMPLED);
+        let wanted = (SAMPLED * pings / all).clamp(FEWEST_SAMPLED, MOST_SAMPLED);
         let bands = line.sample_side_scan(wanted as usize)?;
         Ok(Self { format: line.index.format.name().into(), pings, bands, is_draped: line.options().drape })
     }

@@ -18,16 +18,23 @@ use crate::map::raster::Grid;
 use crate::map::report::short_name;
 use crate::map::{Mapped, Products};
 use crate::monitor::Unmetered;
+use crate::work::Work;
 use crate::{Monitor, Outcome, Result, findings};
 
 /// The memory for the grids of one line, in bytes.
 const LINE_BYTES: usize = 32 << 20;
 
 impl Grid<'_, MosaicCell> {
-    fn write_greys(&self, out: &mut Output, monitor: &dyn Monitor) -> io::Result<Option<Preview>> {
+    fn write_greys(
+        &self,
+        out: &mut Output,
+        provenance: &[(String, String)],
+        monitor: &dyn Monitor,
+    ) -> io::Result<Option<Preview>> {
         let raster = make!(Raster {
             bands: vec![Band::new("echo strength", "", Reduce::Mean)],
-            storage: Storage::Byte
+            storage: Storage::Byte,
+            metadata: provenance.to_vec()
         });
         self.write(out, raster, 0, monitor, |corner| self.band(corner, MosaicCell::grey))
     }
@@ -58,6 +65,7 @@ impl SideScanLayers {
         monitor: &dyn Monitor,
     ) -> Result<Vec<Coverage>> {
         let options = products.options();
+        let provenance = products.provenance(Work::SIDE_SCAN_MOSAIC);
         let mut sections = Vec::new();
         for (number, (name, cell, tiles)) in
             self.mosaics().enumerate().filter(|(_, mosaic)| mosaic.2.extent().is_some())
@@ -68,7 +76,7 @@ impl SideScanLayers {
                 format!("cells of {cell} m. Bright is a strong return, and the usual seabed is 114.");
             let grid = Grid { tiles, cell, projection };
             products.raster(&name, [title.clone(), caption], picture::mosaic, |out| {
-                grid.write_greys(out, monitor)
+                grid.write_greys(out, &provenance, monitor)
             })?;
 
             for (wanted, ending) in [(options.kmz, "kmz"), (options.mbtiles, "mbtiles")] {
@@ -112,6 +120,7 @@ impl SideScanLayers {
         let survey = products.survey();
         let files: Vec<_> =
             files.iter().filter(|file| !file.footprints.is_empty()).map(|file| file.file).collect();
+        let provenance = products.provenance(Work::SIDE_SCAN_MOSAIC);
         let mut taken = HashSet::new();
         monitor.begin("Writing lines", files.len() as u64);
         let unmetered = Unmetered(monitor);
@@ -123,7 +132,7 @@ impl SideScanLayers {
             for (mosaic, tiles) in self.plan.mosaics.iter().zip(&grids) {
                 let grid = Grid { tiles, cell: mosaic.cell, projection };
                 products.file(&format!("lines/{stem}_{}.tif", mosaic.band), |out| {
-                    grid.write_greys(out, &unmetered)
+                    grid.write_greys(out, &provenance, &unmetered)
                 })?;
             }
             monitor.step(1)?;

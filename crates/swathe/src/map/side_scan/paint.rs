@@ -81,7 +81,6 @@ impl<'a> Painting<'a> {
     /// Paints the whole file into `mosaics`.
     pub fn run(&self, mosaics: &[Tiles<MosaicCell>], monitor: &dyn Monitor) -> Result<Painted> {
         let index = &self.line.index;
-        self.line.prepare_side_scan()?;
         // Each cut is moved on, so that the pings before it can be decoded from the same place in the file.
         let count = index.pings.len();
         let inner =
