@@ -138,7 +138,8 @@ def test_kongsberg_as_gsf_has_the_same_soundings_in_libgsf(
     across, along = beams(pings, "across_track"), beams(pings, "along_track")
     bearing = beams(pings, "heading") + np.degrees(np.arctan2(across, along))
     x, y, _ = GEOD.fwd(beams(pings, "longitude"), beams(pings, "latitude"), bearing, np.hypot(across, along))
-    assert apart(x, y, rows).max() < 0.003
+    # The plane that swathe measures on departs from a geodesic by 2 mm in a kilometre.
+    assert (apart(x, y, rows) < 0.003 + 2e-6 * np.hypot(across, along)).all()
     assert abs(beams(pings, "depth") - rows["depth"]).max() < 0.0016
     assert np.array_equal(beams(pings, "beam_flags") & 1, rows["flag"] != 0)
     for ours, theirs in [
@@ -209,7 +210,8 @@ def test_a_reduced_file_can_be_reduced_again(swathe: Any, line: Path, tmp_path: 
         np.array_equal(again["flag"] != 0, rows["flag"] != 0)
         and abs(again["vertical_uncertainty"] - rows["vertical_uncertainty"]).max() < 0.002
     )
-    assert abs(again["angle"] - rows["angle"]).max() < 0.2
+    # Near nadir the angle is mostly one along the track, which depends on where the ray is taken to start.
+    assert abs(again["angle"] - rows["angle"])[abs(rows["angle"]) > 5].max() < 0.1
     # The correctors have centimetres.
     for options in [
         ["--tide", tide_file(tmp_path, rows["time"][0], -3.25)],

@@ -169,10 +169,16 @@ impl<'a> Suspect<'a> {
     fn seen_from(&self, other: &Neighbour<'a>) -> Option<View<'a>> {
         let across = self.point.across - other.starboard;
         let below = self.point.below - other.below;
-        let ray = other.profile.ray_towards(across, below, self.place)?;
+        // The same beam comes first, since finished soundings need not be in order of angle.
+        let same = other.profile.points.get(self.place);
+        let ray = match same.is_some_and(|same| self.is_beside(same, across, self.point.tolerance)) {
+            true => self.place,
+            false => other.profile.ray_towards(across, below, self.place)?,
+        };
         let nearest = &other.profile.points[ray];
         let reach = nearest.range();
-        if nearest.turn_to(across, below).abs() > FURTHEST_RAY * self.spacing * reach {
+        let miss = nearest.turn_to(across, below).abs() / reach;
+        if miss > FURTHEST_RAY * self.spacing && !self.is_beside(nearest, across, self.point.tolerance) {
             return None;
         }
         let own = self.scene.ahead(&self.scene.swath.soundings[self.point.sounding as usize]);
