@@ -26,6 +26,9 @@ const LEAST_SPEED_RATIO: f64 = 1.25;
 /// An unknown is left alone unless this share of the slopes that bear on it is the same in both lines. The rest is
 /// noise, which would pass for relief.
 const LEAST_AGREEMENT: f64 = 0.4;
+/// Pitch, yaw and latency are left alone unless the relief alone gives them to this many of their standard
+/// deviations. The rest is known only from the wobble of depths in a seaway, which has other causes too.
+const LOOSEST_FROM_RELIEF: f64 = 2.0;
 /// With fewer ties than this, nothing is determined.
 const LEAST_TIES: usize = 30;
 /// A seabed whose slopes vary by less than this is called flat.
@@ -270,7 +273,9 @@ impl<'a> Fit<'a> {
         let found = self.determination(place);
         let agreement = self.agreement(place);
         let from_relief = self.on_relief.inverse_column(place)[place].sqrt() / agreement;
-        if agreement >= LEAST_AGREEMENT
+        let is_shown = unknown == Unknown::Roll || from_relief <= LOOSEST_FROM_RELIEF * found.deviation;
+        if is_shown
+            && agreement >= LEAST_AGREEMENT
             && found.deviation.max(from_relief) <= LARGEST_DEVIATIONS[unknown as usize]
         {
             Ok(found)
