@@ -110,7 +110,11 @@ impl Column {
     }
 
     pub(super) fn is_hemisphere(&self) -> bool {
-        ["ns", "ew"].contains(&self.name.as_str()) || self.says(&["hemisphere", "hemi", "hem", "dir", "ref"])
+        let is_letters = ["ns", "ew"].contains(&self.words.concat().as_str());
+        let is_of_coordinate = self.says(&["lat", "latitude", "lon", "long", "longitude"]);
+        is_letters
+            || self.says(&["hemisphere", "hemi", "hem"])
+            || (is_of_coordinate && self.says(&["dir", "ref", "ns", "ew"]))
     }
 
     pub(super) fn is_zone(&self) -> bool {

@@ -43,6 +43,9 @@ impl<R: Read + Seek> Lines<R> {
             [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => {
                 return Err(Error::new("this is a NetCDF file, which is not read: export the table as CSV"));
             }
+            [b'{', b'"', ..] => {
+                return Err(Error::new("this is JSON, which is not read: export the table as CSV"));
+            }
             [0x1f, 0x8b, ..] => return Err(Error::new("the file is compressed with gzip: unpack it first")),
             [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, ..] => (4, false),
             [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, ..] => (4, true),

@@ -33,21 +33,33 @@ impl Row<'_> {
         self.mark.unchecked(text, measure).map_err(|message| self.error(message))
     }
 
-    /// The sign that a cell of its own gives to the coordinate in `column`: the next cell if that is one of
-    /// `sides`, or else one under a heading such as `N/S`.
-    fn hemisphere(&self, column: usize, sides: [&str; 2]) -> Option<f64> {
-        let sign = |cell: &str| {
+    /// The signs that cells of their own give to a latitude and a longitude: those under headings such as `N/S`,
+    /// or else the cell behind each.
+    fn hemispheres(&self, latitude: usize, longitude: usize) -> Result<[Option<f64>; 2]> {
+        const SIDES: [[&str; 2]; 2] = [["north", "south"], ["east", "west"]];
+        let sign = |column: usize, sides: [&str; 2]| {
+            let cell = self.text(column);
             let names = |side: &str| side.eq_ignore_ascii_case(cell) || side[..1].eq_ignore_ascii_case(cell);
             sides.into_iter().zip([1.0, -1.0]).find(|(side, _)| names(side)).map(|(_, sign)| sign)
         };
-        let named = self.columns.iter().zip(&self.cells).filter(|(column, _)| column.is_hemisphere());
-        sign(self.text(column + 1)).or_else(|| named.filter_map(|(_, cell)| sign(cell)).next())
+        if let behind @ [Some(_), Some(_)] = [sign(latitude + 1, SIDES[0]), sign(longitude + 1, SIDES[1])] {
+            return Ok(behind);
+        }
+        let named = |sides| {
+            (0..self.columns.len())
+                .find_map(|at| sign(at, sides).filter(|_| self.columns[at].is_hemisphere()))
+        };
+        match SIDES.map(named) {
+            [Some(_), None] | [None, Some(_)] => {
+                Err(self.error("the row has a hemisphere for one coordinate alone"))
+            }
+            signs => Ok(signs),
+        }
     }
 
     /// The place in a latitude and a longitude column, each of whose units is `scale` degrees.
     pub(crate) fn position(&self, [latitude, longitude]: [usize; 2], scale: f64) -> Result<Option<Position>> {
-        let north = self.hemisphere(latitude, ["north", "south"]);
-        let east = self.hemisphere(longitude, ["east", "west"]);
+        let [north, east] = self.hemispheres(latitude, longitude)?;
         let written =
             |column, measure: &Measure| self.mark.unchecked(self.text(column), measure).ok().flatten();
         // Beside hemispheres, a latitude over 90 is in NMEA's degrees and minutes.

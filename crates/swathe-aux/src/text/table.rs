@@ -286,7 +286,9 @@ impl<R: Read + Seek> Table<R> {
         for line in &mut self.lines {
             let line = line?;
             if line.number < head.first_row {
-                headings.push(line.text);
+                // An instrument's header can hold rows of statistics, which a true row may equal.
+                let is_numbers = head.titles.is_empty() && line.text.starts_with(char::is_numeric);
+                headings.extend((!is_numbers).then_some(line.text));
                 continue;
             }
             if line.number > head.last_row {

@@ -3,7 +3,7 @@
 use swathe_model::{Notice, Severity};
 
 use super::columns::datum_name;
-use crate::text::{Header, Layout, Row, Separator, Stamp, is_number};
+use crate::text::{Header, Layout, Row, Separator, Stamp};
 
 /// BODC's letters for a value that is improbable, and for none.
 pub(super) const IMPROBABLE: char = 'M';
@@ -31,7 +31,8 @@ impl Grading {
             // A quality flag follows the height, and then whether to use it.
             (Self::Gesla, _) if GESLA_BAD.contains(&row.text(3)) || row.text(4) == "0" => None,
             (Self::Shom, _) => {
-                Some(SHOM_SOURCES.into_iter().take_while(|&source| source != row.text(2)).count() as u8)
+                Some(SHOM_SOURCES.into_iter().take_while(|&source| !row.text(2).starts_with(source)).count()
+                    as u8)
             }
             _ => Some(0),
         }
@@ -101,7 +102,7 @@ fn shom(header: &Header) -> Option<Agency> {
     let (line, _) =
         header.plain_lines().find(|(_, line)| line.starts_with("date") && line.contains("valeur"))?;
     let value = |names: [&str; 2]| names.into_iter().find_map(|name| header.value(name));
-    let layout = Layout::new(line, ["date time (dd/mm/yyyy)", "level", ""]);
+    let layout = Layout::new(line, ["date time (dd/mm/yyyy)", "level", ""]).open();
     let agency = Agency::new(
         layout,
         value(["unité", "unite"]).unwrap_or("m"),
@@ -121,16 +122,21 @@ fn shom(header: &Header) -> Option<Agency> {
 fn linz(header: &Header) -> Option<Agency> {
     let is_row = |text: &str| {
         Separator::ALL.into_iter().any(|separator| match &separator.split(text)[..] {
-            [site, time, height] => {
+            [site, time] | [site, time, _] => {
                 site.len() == 4
                     && site.chars().all(|c| c.is_ascii_alphabetic())
                     && Stamp::parse(time).is_some()
-                    && is_number(height)
             }
             _ => false,
         })
     };
-    let first = header.lines.first().filter(|line| is_row(&line.text))?;
+    let first = header.lines.iter().position(|line| is_row(&line.text))?;
+    // A table under headings is not LINZ's, and nor is one with rows of another kind.
+    let (titles, rows) = header.lines.split_at(first);
+    let has_headings = titles.iter().any(|line| line.text.to_lowercase().contains("time"));
+    let first = rows
+        .first()
+        .filter(|_| !has_headings && rows.iter().filter(|row| is_row(&row.text)).count() * 2 > rows.len())?;
     let text =
         "the tide file is read as LINZ's, whose heights are above the zero of the gauge and not chart datum";
     Some(Agency {

@@ -85,7 +85,7 @@ pub(super) fn read<R: Read + Seek>(lines: Lines<R>, header: &Header) -> Result<T
     let mut turns = Vec::new();
     for line in lines {
         let line = line?;
-        if line.number > after {
+        if line.number > after && line.text.trim_start_matches('"').starts_with(char::is_numeric) {
             turns.extend(waters(&line, if is_chatham { CHATHAM } else { MAINLAND }, has_daylight)?);
         }
     }

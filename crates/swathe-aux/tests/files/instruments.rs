@@ -125,7 +125,7 @@ fn an_expendable_probes_cast_ends_where_its_wire_parted() {
     let rows = (1..)
         .zip(temperatures)
         .map(|(depth, degrees)| format!("{depth}\t{degrees}\t{}\n", 1470.0 + 2.5 * degrees));
-    let top = "Date of Launch: 03/14/2024\nDepth (m) - Temperature (C) - Sound Velocity (m/s)\n";
+    let top = "Date of Launch: 03/14/2024\nTime of Launch: 12:30\nDepth (m) - Temperature (C) - Sound Velocity (m/s)\n";
     let (casts, notices) =
         profiles_from_bytes((top.to_owned() + &rows.collect::<String>()).as_bytes()).unwrap();
     assert_eq!((casts[0].points.len(), notices[0].text.contains("parted at 5 m")), (5, true));
@@ -137,4 +137,17 @@ fn what_is_not_known_of_a_layout_is_not_guessed() {
     assert_refused(read(MVP.replace("Offset: 0.00", "Offset: 0.40")), 8, &["offsets", ".m1"]);
     assert_refused(read(MVP.replace("AML_uCTD", "Other")), 8, &["\"7, Other\""]);
     assert_refused(read(SEA_BIRD.replace("0.500 4.7", "0.5004.7")), 13, &["4 cells", "5 columns"]);
+}
+
+#[test]
+fn a_garbled_row_of_a_long_log_costs_that_row() {
+    let row = |depth| format!("2024-03-14,12:30:01.50,1500.000,{depth},007.72\n");
+    let mut rows: Vec<_> = (1..=200).map(row).collect();
+    rows[50] = "2024-03-14,12:30:01.50,1500.000,51,00-14,12:30:03.65,1500.000,52\n".into();
+    rows[90] = rows[90].replace("2024", "2034");
+    rows[120] = rows[120].replace("12:30", "25:30");
+    let text = SEACAST[..SEACAST.find("2024-03-14,").unwrap()].to_owned() + &rows.concat();
+    let (casts, notices) = profiles_from_bytes(text.as_bytes()).unwrap();
+    assert_eq!((casts.len(), casts[0].points.len()), (1, 199));
+    assert!(notices[0].text.ends_with("1, the first in line 62"), "{notices:?}");
 }

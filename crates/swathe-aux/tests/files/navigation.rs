@@ -170,6 +170,7 @@ fn hemispheres_can_have_columns_of_their_own() {
     for text in [
         "lat,N/S,lon,E/W\n43.5,S,70.25,W",
         "lat,lon,lat_hemisphere,lon_hemisphere\n43.5,70.25,South,West",
+        "E/W,lon,N/S,lat\nW,70.25,S,43.5",
         "lat,,lon,x\n4330.000,S,07015.000,W",
         "lat,ns,lon,ew\n-43.5,s,-70.25,w",
     ] {
@@ -180,6 +181,7 @@ fn hemispheres_can_have_columns_of_their_own() {
         );
     }
     assert_refused(position("lat,ns,lon,ew\n-43.5,N,70,W".into()), 2, &["hemisphere"]);
+    assert_refused(position("lat,ns,lon,ew\n43.5,N,70,".into()), 2, &["one coordinate alone"]);
 }
 
 #[test]

@@ -14,8 +14,10 @@ const ETRS89: u32 = 4258;
 const ETRS89_ACCURACY: f64 = 1.0;
 /// WGS 84 itself is defined no better than this, so the frames that are tied to the ITRF agree with it, m.
 const MODERN_ACCURACY: f64 = 2.0;
-/// A grid that is further than this from the registry's shift is for another datum on the same ellipsoid, m.
-const GRID_DISAGREEMENT: f64 = 50.0;
+/// A grid disagrees with the registered transformation if they are further apart than this, m, and than so many
+/// times the accuracy of that.
+const GRID_DISAGREEMENT: f64 = 10.0;
+const ACCURACIES_APART: f64 = 3.0;
 
 /// How positions on WGS 84 get to another datum.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +38,8 @@ pub enum DatumShift {
     Grid {
         /// Its name.
         name: String,
+        /// How far it is from the registered transformation, m, if that is so far that it may be another datum's.
+        disagreement: Option<f64>,
     },
 }
 
@@ -61,7 +65,7 @@ impl Operation {
         let Some(grid) = grid.filter(|grid| is_older(system) && grid.is_for(ellipsoid)) else {
             return registered;
         };
-        let shift = DatumShift::Grid { name: grid.name().into() };
+        let shift = DatumShift::Grid { name: grid.name().into(), disagreement: None };
         let operation = Self { grid: Some(grid.clone()), shift: Some(shift), ..Self::unshifted(system)? };
         let Some(near) = near else { return Ok(operation) };
         let [longitude, latitude] = near.degrees();
@@ -71,14 +75,14 @@ impl Operation {
                 grid.name()
             ))
         })?;
-        let otherwise = registered.ok().and_then(|registered| registered.place(coordinates));
-        match otherwise.map(|place| place.rough_distance(near)) {
-            Some(apart) if apart > GRID_DISAGREEMENT => Err(system.error(format!(
-                "is not on the datum of {}: that is {apart:.0} m from the registered shift",
-                grid.name()
-            ))),
-            _ => Ok(operation),
-        }
+        let disagreement = registered.ok().and_then(|registered| {
+            let Some(DatumShift::Registered { accuracy: Some(accuracy), .. }) = registered.shift else {
+                return None;
+            };
+            let apart = registered.place(coordinates)?.rough_distance(near);
+            (apart > GRID_DISAGREEMENT.max(ACCURACIES_APART * accuracy)).then_some(apart)
+        });
+        Ok(Self { shift: Some(DatumShift::Grid { name: grid.name().into(), disagreement }), ..operation })
     }
 
     /// The projection alone, from longitudes and latitudes on the system's own datum.

@@ -219,7 +219,7 @@ impl Report<'_> {
             ORDERS.iter().zip(all.orders).map(|(order, count)| row(order.name.into(), count, all.accepted));
         table(f, ["IHO S-44 order", "Gridded soundings within it", "Share"], 1, rows)?;
         let basis = if self.survey.has_accuracies() {
-            "the vessel file's accuracies"
+            "the accuracies of the vessel file or of --nav-errors"
         } else {
             "typical accuracies, since no vessel file states any"
         };

@@ -68,8 +68,13 @@ fn described(shift: &DatumShift) -> String {
             format!("\"{name}\", which is good to {metres} m")
         }
         DatumShift::Registered { name, accuracy: None } => format!("\"{name}\", of unknown accuracy here"),
-        DatumShift::Grid { name } => {
+        DatumShift::Grid { name, disagreement: None } => {
             format!("the grid {name}, whose modern datum was taken as equal to WGS 84")
+        }
+        DatumShift::Grid { name, disagreement: Some(metres) } => {
+            format!(
+                "the grid {name}, which is {metres:.0} m from the registered shift and may be for another datum"
+            )
         }
     }
 }
@@ -95,7 +100,9 @@ pub(super) fn source_warnings(source: &Source, navigation: &Navigation) -> Vec<W
     let outside = first.and_then(|(_, place)| outside(system, place));
     let outside = outside.map(|(area, metres)| findings::outside_source_area(metres / 1000.0, system, area));
     let shift = source.datum_shift().map(|shift| match shift {
-        DatumShift::Registered { .. } => findings::source_datum_shift(system, described(shift)),
+        DatumShift::Registered { .. } | DatumShift::Grid { disagreement: Some(_), .. } => {
+            findings::source_datum_shift(system, described(shift))
+        }
         _ => findings::source_datum(system, described(shift)),
     });
     outside.into_iter().chain(shift).collect()

@@ -7,9 +7,9 @@ mod sippican;
 mod valeport;
 
 pub(super) use sippican::remove_broken_wire;
-use swathe_model::{Notice, Position, Time};
+use swathe_model::{Notice, Position, Severity, Time};
 
-use crate::error::Result;
+use crate::error::{Result, quote};
 use crate::text::{Header, Layout, Measure, Order, Separator};
 
 /// What is known of a file before its rows are read.
@@ -65,6 +65,16 @@ impl Format {
         let mut format = found.unwrap_or_default();
         format.time = format.time.or_else(|| header.time(format.order));
         format.position = format.position.or_else(|| header.position());
+        let stated = ["casttime", "caststarttime", "starttime", "dateoflaunch"]
+            .into_iter()
+            .find_map(|name| header.value(name));
+        if let Some(text) = stated.filter(|_| format.time.is_none()) {
+            let text = format!(
+                "the cast's time {} is not clear, and is not used: write it as 2024-12-31 23:59",
+                quote(text)
+            );
+            format.notice = Some(Notice::new(Severity::Skipped, text));
+        }
         Ok(format)
     }
 }

@@ -84,10 +84,12 @@ pub(super) fn sonardyne(header: &Header) -> Option<Format> {
 
 /// Odom's Digibar S: no header, and rows of date, time, speed, depth, temperature and voltage.
 pub(super) fn digibar(header: &Header) -> Option<Format> {
-    let first = header.lines.first()?;
-    let cells = Separator::Character(',').split(&first.text);
+    let first = header.below(header.before_rows(0)).next()?;
+    let has_headings = header.plain_lines().any(|(_, line)| line.contains("depth"));
+    let mut splits = Separator::ALL.into_iter().map(|separator| separator.split(&first.text));
+    let cells = splits.find(|cells| cells.len() > 1).filter(|_| !has_headings)?;
     let [date, clock, speed, _, _, _] = &cells[..] else { return None };
-    let is_speed = speed.parse().is_ok_and(|speed: f64| speed == 0.0 || speed > 1000.0);
+    let is_speed = speed.replace(',', ".").parse().is_ok_and(|speed: f64| speed == 0.0 || speed > 1000.0);
     time(&format!("{date} {clock}"), Some(Order::MonthFirst)).filter(|_| is_speed && date.contains('-'))?;
     let layout =
         Layout::new(first.number - 1, ["date", "time", "sound speed", "depth (m)", "temperature", ""]);
