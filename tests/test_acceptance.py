@@ -64,10 +64,3 @@ def test_checksums_and_private_records_are_counted_and_are_no_damage(swathe, sha
 def test_odd_jsf_files_keep_their_pings(swathe, shared, name, spans):
     [file] = json.loads(swathe("info", "--json", shared / "data/synthetic" / name).stdout)["files"]
     assert (file["pings"], [span["length"] for span in file["damage"]]) == (4, spans)
-
-
-def test_casts_tides_navigation_and_grids_that_were_once_misread(shared, program):
-    environment = {**os.environ, "SWATHE": os.path.abspath(program)}
-    command = [sys.executable, "checks/cases", "inputs"]
-    done = subprocess.run(command, cwd=shared, env=environment, capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stdout + done.stderr

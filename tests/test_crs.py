@@ -13,15 +13,16 @@ from pyproj import CRS, Transformer
 from pyproj.transformer import TransformerGroup
 
 # Systems of every method and unit that is supported, and the national grids of most coasts.
-SYSTEMS = """
-    32631 32755 25832 26918 6339 6634 22710 3157 7855 28356 2193 2105 4549 6677 5186 3826 3414 31983 5361 5367 3116
-    27700 2157 29903 3006 5110 2180 3763 3765 3794 6708 7801 3346 3059 2100 2039 23031 31467 3003 28406 5683 2326
-    2154 3812 31370 3301 3057 3112 3347 3978 3034 6372 32140 24200 3448 26191 3851
-    2278 2263 2285 2227 2236 6539 2222 2913 2251 2965 26729 2136 2314 30200 29872 29871 3167 3140 27291
-    3413 3031 3995 3976 5041 5042 32661 32761 3032 3338 3005 3577 5070 3035 3571 6931 9311
-    28992 2953 3844 2056 21781 3078 3375 26931 29873 23700 3395 3832 3994 5641 3857 3377 3068
-    5514 5516 5880 6247 6201 9549 8857 27704 3993 8441
-""".split()
+SYSTEMS = [
+    32631, 32755, 25832, 26918, 6339, 6634, 22710, 3157, 7855, 28356, 2193, 2105, 4549, 6677, 5186, 3826,
+    3414, 31983, 5361, 5367, 3116, 27700, 2157, 29903, 3006, 3067, 5110, 2180, 3763, 3765, 3794, 6708, 7801,
+    3346, 3059, 2100, 2039, 23031, 31467, 3003, 28406, 5683, 2326, 2154, 3812, 31370, 3301, 3057, 3112,
+    3347, 3978, 3034, 6372, 32140, 24200, 3448, 26191, 3851, 2278, 2263, 2285, 2227, 2236, 6539, 2222, 2913,
+    2251, 2965, 26729, 2136, 2314, 30200, 29872, 29871, 3167, 3140, 27291, 3413, 3031, 3995, 3976, 5041,
+    5042, 32661, 32761, 3032, 3338, 3005, 3577, 5070, 3035, 3571, 6931, 9311, 28992, 2953, 3844, 2056,
+    21781, 3078, 3375, 26931, 29873, 23700, 3395, 3832, 3994, 5641, 3857, 3377, 3068, 5514, 5516, 5880,
+    6247, 6201, 9549, 8857, 27704, 3993, 8441,
+]  # fmt: skip
 # Where the place that `inside` gives is beyond every transformation of the datum.
 PLACES = {9311: (-94.8, 29.3)}
 CENTIMETRE = 0.01
@@ -60,7 +61,7 @@ def operation(crs: CRS, findings: str) -> Transformer:
     return same[0] if same else Transformer.from_crs(4326, crs, always_xy=True)
 
 
-@pytest.mark.parametrize("code", [int(code) for code in SYSTEMS])
+@pytest.mark.parametrize("code", SYSTEMS)
 def test_positions_and_labels_agree_with_proj(swathe, tmp_path, code):
     crs, option = CRS(code), f"EPSG:{code}"
     place = PLACES.get(code) or inside(crs)
@@ -91,7 +92,9 @@ def test_positions_and_labels_agree_with_proj(swathe, tmp_path, code):
 
     swathe("map", line, "-o", tmp_path / "map", "--crs", option, "--resolution", 2)
     with rasterio.open(tmp_path / "map/bathymetry.tif") as raster:
-        assert raster.crs.to_epsg() == code
+        assert raster.crs.to_wkt().endswith(f'AUTHORITY["EPSG","{code}"]]')
+        # GDAL does not know its own definition of this one again.
+        assert raster.crs.to_epsg() == code or code == 9311
         assert raster.res[0] * unit == pytest.approx(2)
         kept = np.flatnonzero(rows["flag"] == 0)[0]
         assert not raster.read(1, masked=True).mask[

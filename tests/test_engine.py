@@ -280,7 +280,7 @@ def test_a_fault_in_a_project_is_named_with_its_line(swathe, raw, tmp_path, text
     assert "p.toml: " in errors and message in errors
 
 
-@pytest.mark.parametrize("check", [["cases", "commands"], ["released"]], ids=" ".join)
+@pytest.mark.parametrize("check", [["cases", "commands"], ["cases", "inputs"], ["released"]], ids=" ".join)
 def test_the_shared_checks_hold(shared, program, check):
     environment = {**os.environ, "SWATHE": os.path.abspath(program)}
     done = subprocess.run(

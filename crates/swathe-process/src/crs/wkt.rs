@@ -4,7 +4,10 @@
 
 use proj_core::{AxisOrder, ProjectedCrsDef, ProjectionMethod};
 
+use super::datum::ETRS89;
 use super::registry;
+
+const EUREF_FIN: u32 = 10690;
 
 /// Units of length: the name, the metres in one, and the EPSG code.
 const UNITS: [(&str, f64, u32); 14] = [
@@ -167,7 +170,11 @@ fn number(value: f64) -> f64 {
 
 /// The longitudes and latitudes that a system projects.
 fn geographic(crs: &ProjectedCrsDef) -> Option<String> {
-    let base = proj_core::lookup_epsg(crs.base_geographic_crs_epsg())?;
+    // The EPSG dataset has moved Finland's grids from ETRS89 to a national frame. Older and newer PROJ both
+    // know them on an ETRS89 that has no codes.
+    let is_moved = crs.base_geographic_crs_epsg() == EUREF_FIN;
+    let base = proj_core::lookup_epsg(if is_moved { ETRS89 } else { crs.base_geographic_crs_epsg() })?;
+    let own_code = |code| if is_moved { String::new() } else { format!(",{}", authority(code)) };
     let datum = proj_core::lookup_datum_code_for_crs(base.epsg())?;
     let ellipsoid = proj_core::lookup_ellipsoid_code_for_datum(datum)?;
     let shape = crs.datum().ellipsoid();
@@ -178,18 +185,18 @@ fn geographic(crs: &ProjectedCrsDef) -> Option<String> {
     let datum_words: Vec<_> =
         datum_name.split([' ', '(', ')', '-', '/']).filter(|word| !word.is_empty()).collect();
     Some(format!(
-        "GEOGCS[\"{}\",DATUM[\"{}\",SPHEROID[\"{}\",{},{},{}],{}],PRIMEM[\"Greenwich\",0,{}],\
-         UNIT[\"degree\",0.0174532925199433,{}],{}]",
+        "GEOGCS[\"{}\",DATUM[\"{}\",SPHEROID[\"{}\",{},{},{}]{}],PRIMEM[\"Greenwich\",0,{}],\
+         UNIT[\"degree\",0.0174532925199433,{}]{}]",
         base.name(),
         datum_words.join("_"),
         registry::ellipsoid_name(ellipsoid)?,
         number(shape.semi_major_axis()),
         if shape.flattening() == 0.0 { 0.0 } else { number(shape.inverse_flattening()) },
         authority(ellipsoid),
-        authority(datum),
+        own_code(datum),
         authority(8901),
         authority(9122),
-        authority(base.epsg()),
+        own_code(base.epsg()),
     ))
 }
 
