@@ -1,5 +1,7 @@
 """The options as typed keywords. Generated from their declarations in Rust: do not edit."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Literal, TypedDict
 

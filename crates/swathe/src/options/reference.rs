@@ -99,6 +99,7 @@ fn wrapped(text: &str, indent: usize) -> String {
 pub fn python_keywords() -> String {
     let mut source = String::from(concat!(
         "\"\"\"The options as typed keywords. Generated from their declarations in Rust: do not edit.\"\"\"\n\n",
+        "from __future__ import annotations\n\n",
         "from collections.abc import Iterable\n",
         "from typing import Literal, TypedDict\n\n",
         "from ._inputs import StrPath\n",
