@@ -120,7 +120,7 @@ def write_inputs(swathe, folder):
     write_ntv2(folder / "osgb.gsb", 2.0, 4.3)
     (folder / "cast.csv").write_text("depth,speed\n0,1500\n5,1480\n60,1450\n")
     (folder / "vessel.toml").write_text("version = 1\n[head]\nforward = 5\nstarboard = 2\ndown = 3\n")
-    first = min((folder / "raw").glob("*_001.*"))
+    first = min((folder / "raw").glob("line-001.*"))
     swathe("convert", first, "-o", folder / "pings.csv", "--table", "pings")
     with open(folder / "pings.csv") as file:
         pings = list(csv.DictReader(file))
@@ -172,7 +172,7 @@ def test_an_option_changes_the_output_or_is_reported(
     swathe, program, surveys, tmp_path, survey, command, output, fixed
 ):
     folder = surveys[survey]
-    source = min((folder / "raw").glob("*_001.*")) if command == "waterfall" else folder / "raw"
+    source = min((folder / "raw").glob("line-001.*")) if command == "waterfall" else folder / "raw"
 
     def run(*option):
         path = tmp_path / (option[0] if option else "plain") / output

@@ -178,7 +178,7 @@ impl FileCheck {
             Err(error) => vec![error.finding()],
             Ok(()) => Vec::new(),
         };
-        warnings.extend([line.reading_warnings(), line.navigation_warnings(), line.gap_warnings()].concat());
+        warnings.extend([line.reading_warnings(), line.navigation_warnings()].concat());
         let bathymetry = has(Content::SOUNDINGS) && usable.is_ok();
         let (of_soundings, backscatter) =
             if bathymetry { try_soundings(line, whole)? } else { Default::default() };
@@ -189,6 +189,15 @@ impl FileCheck {
             warnings
                 .extend(try_side_scan(line, whole)?.into_iter().filter(|warning| warning.matters_to(work)));
         }
+        // Pings with no position are named once: as a map counts them, unless that count is a sample's.
+        let unplaced = |warning: &Warning| warning.code == "unplaced-pings";
+        let mut gaps = line.gap_warnings();
+        if whole && warnings.iter().any(unplaced) {
+            gaps.retain(|gap| !unplaced(gap));
+        } else if gaps.iter().any(unplaced) {
+            warnings.retain(|warning| !unplaced(warning));
+        }
+        warnings.extend(gaps);
         let mut findings: Vec<_> = warnings.iter().map(Finding::from).collect();
         findings.sort_by_key(|finding| finding.level);
         let products = [

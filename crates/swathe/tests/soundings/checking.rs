@@ -68,7 +68,7 @@ fn gaps_and_dropped_pings_are_found() {
     };
     assert_eq!(without(|item| item.ping().is_some()), ["dropped-pings", "time-gaps"]);
     assert_eq!(without(|item| matches!(item, Item::Fix(_))), ["navigation-gaps", "unplaced-pings"]);
-    assert_eq!(without(|item| matches!(item, Item::Attitude(_))), ["motion-gaps"]);
+    assert_eq!(without(|item| matches!(item, Item::Attitude(_))), ["unplaced-pings", "motion-gaps"]);
 }
 
 #[test]
