@@ -24,6 +24,8 @@ const CONFIRMING_RISE: f32 = 0.5;
 const CONFIRMING_SHARES: [f64; 2] = [0.9, 1.01];
 /// Either must have this share of the strength of the strongest edge.
 const CONFIRMING_STRENGTH: f32 = 0.5;
+/// A target is this share of the way from the water's level to the seabed's.
+const TARGET_LEVEL: f32 = 1.05;
 /// An edge between these shares of the towfish's depth may be the surface, and keeps this share of its strength.
 const SURFACE_SHARES: [f64; 2] = [0.8, 1.25];
 const SURFACE_STRENGTH: f32 = 0.45;
@@ -46,6 +48,8 @@ pub(super) struct Edges {
     pub step: f32,
     /// There is an edge at the recorded altitude.
     pub confirm_recorded: bool,
+    /// The nearest range at which either side heard something stronger than the seabed, m.
+    pub first_target: Option<f32>,
 }
 
 /// What is known of a ping besides its samples, m.
@@ -176,6 +180,13 @@ impl Sums {
         self.mean(from, (from + at / 2 + count / 32).min(count)) < water + (seabed - water) / 3.0
     }
 
+    /// The first step, from a third of the way to `edge` up to it, at which a target lasts for two steps.
+    fn first_target(&self, edge: usize) -> Option<usize> {
+        let [water, seabed] = self.around(edge);
+        let is_loud = |at: usize| self.mean(at, at + 1) > water + TARGET_LEVEL * (seabed - water);
+        ((edge / 3).max(self.blank)..=edge).find(|&at| is_loud(at) && is_loud(at + 1))
+    }
+
     /// How many steps of `span` are more than `share` of the way from the water's level to that of the seabed
     /// behind `edge`.
     fn loud(&self, span: Range<usize>, edge: usize, share: f32) -> usize {
@@ -188,7 +199,8 @@ impl Sums {
 /// the way, `edge` is the end of the shadow of a wreck. This gives the edge of the clear side.
 fn before_shadow(sides: &[Sums; 2], edge: usize) -> Option<usize> {
     let sooner = (edge / 3).max(sides[0].blank)..edge - 1;
-    let clear = [0, 1].into_iter().filter(|side| sides[1 - side].loud(sooner.clone(), edge, 1.05) > 1);
+    let clear =
+        [0, 1].into_iter().filter(|side| sides[1 - side].loud(sooner.clone(), edge, TARGET_LEVEL) > 1);
     let unbroken = clear.map(|side| &sides[side]).filter_map(|side| {
         let at = side.steepest(side.peaks(edge - 1).first()?.0);
         (at + 2 < edge && 10 * side.loud(at..edge, at, 0.5) >= 9 * (edge - at)).then_some(at)
@@ -234,8 +246,13 @@ impl Edges {
 
         let peaks = weaker.peaks(usize::MAX).into_iter().filter(|(at, _)| lasts(*at)).take(MOST_EDGES);
         let mut found = Vec::with_capacity(MOST_EDGES);
+        let mut first_target = None;
         for (rank, (at, strength)) in peaks.enumerate() {
             let at = weaker.steepest(at);
+            if rank == 0 {
+                first_target =
+                    sides.iter().filter_map(|side| side.first_target(at)).min().map(|at| range_at(at) as f32);
+            }
             let clear = if rank == 0 { before_shadow(&sides, at) } else { None };
             found.push(edge(clear.unwrap_or(at), strength));
         }
@@ -256,6 +273,6 @@ impl Edges {
                 && lasts(at);
             rises || strong().any(|range| near.contains(&range))
         });
-        Self { found, step: step as f32, confirm_recorded }
+        Self { found, step: step as f32, confirm_recorded, first_target }
     }
 }

@@ -6,10 +6,10 @@
 use std::ops::Range;
 
 use super::bottom::MOST_EDGES;
-use super::{AltitudeSource, Conditioning, PingSummary, REACH, middle};
+use super::{AltitudeSource, Conditioning, PingSummary, REACH, middle, obstacles};
 
 /// Altitudes that differ by less than this share are the same seabed.
-const AGREEMENT: f32 = 0.1;
+pub(super) const AGREEMENT: f32 = 0.1;
 /// The cost of a recorded altitude that the samples contradict, in one ping. The other costs are in this unit.
 const CONTRADICTED: f32 = 1.0;
 /// They contradict it in full with an edge of this strength.
@@ -22,7 +22,7 @@ const WEAK_EDGE: f32 = 0.9;
 /// The cost of a change between the recorded altitude and the edges.
 const SWITCHING: f32 = 2.0;
 /// From one ping to the next, the altitude can change by one step of range and this share of itself at no cost.
-const FREE_CHANGE: f32 = 0.01;
+pub(super) const FREE_CHANGE: f32 = 0.01;
 /// Beyond that, each such share of itself costs one, up to the cost of a leap.
 const COSTLY_CHANGE: f32 = 0.05;
 const LEAPING: f32 = 6.0;
@@ -33,11 +33,8 @@ const PATHS: usize = 1 + MOST_EDGES + COASTING_PATHS;
 const QUORUM: f32 = 0.45;
 /// Tracked altitudes are averaged under a triangle that reaches this many pings each way.
 const SMOOTHING: usize = 4;
-/// A change of [`AGREEMENT`], and of this many metres, within this many pings is the side of an obstacle.
-const LEAST_OBSTACLE: f32 = 0.75;
-const OBSTACLE_PINGS: usize = 3;
 /// The longest obstacle, and the longest stretch with no altitude, that is bridged, s.
-const LONGEST_BRIDGE: f64 = 40.0;
+pub(super) const LONGEST_BRIDGE: f64 = 40.0;
 
 /// The altitude of one ping, m.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,11 +44,11 @@ pub(super) struct Pick {
 }
 
 impl Pick {
-    fn recorded(altitude: f32) -> Self {
+    pub(super) fn recorded(altitude: f32) -> Self {
         Self { altitude, source: AltitudeSource::Recorded }
     }
 
-    fn tracked(altitude: f32) -> Self {
+    pub(super) fn tracked(altitude: f32) -> Self {
         Self { altitude, source: AltitudeSource::Tracked }
     }
 }
@@ -63,7 +60,7 @@ pub(super) fn follow(pings: &[PingSummary], conditioning: &Conditioning) -> Vec<
         return recorded.into_iter().map(|altitude| altitude.map(Pick::recorded)).collect();
     }
     let mut picks = without_strays(&cheapest_path(pings, &recorded));
-    bridge_obstacles(pings, &recorded, &mut picks);
+    obstacles::bridge(pings, &recorded, &mut picks);
     fill_gaps(pings, &recorded, &mut picks);
     smoothed(&picks)
 }
@@ -186,7 +183,7 @@ fn without_strays(picks: &[Option<Pick>]) -> Vec<Option<Pick>> {
 }
 
 /// How far `at` is from the start of `span` to its end.
-fn share(at: usize, span: &Range<usize>) -> f32 {
+pub(super) fn share(at: usize, span: &Range<usize>) -> f32 {
     (at - span.start) as f32 / span.len() as f32
 }
 
@@ -210,71 +207,6 @@ fn fill_gaps(pings: &[PingSummary], recorded: &[Option<f32>], picks: &mut [Optio
             picks[at] = if tracked { from_path.or(from_file) } else { from_file.or(from_path) };
         }
         start = end;
-    }
-}
-
-/// The altitudes with their leaps kept sharp and their jitter gone. Where the path coasts, the last pick holds.
-fn outline(picks: &[Option<Pick>]) -> Vec<Option<f32>> {
-    let mut last = None;
-    let hold = |pick: &Option<Pick>| {
-        last = pick.map(|pick| pick.altitude).or(last);
-        last
-    };
-    let held: Vec<_> = picks.iter().map(hold).collect();
-    let mut near = Vec::new();
-    let usual = |at: usize| {
-        near.clear();
-        near.extend(held[at.saturating_sub(2)..held.len().min(at + 3)].iter().flatten());
-        middle(&mut near)
-    };
-    (0..held.len()).map(usual).collect()
-}
-
-/// Carries the track under whatever it leaps onto and soon off again, such as a wreck or the end of its shadow.
-/// The swath lies on the seabed around, and would be displaced by the altitude above the obstacle.
-fn bridge_obstacles(pings: &[PingSummary], recorded: &[Option<f32>], picks: &mut [Option<Pick>]) {
-    let all_have_depths = pings.iter().all(|ping| ping.depth.is_some());
-    let depth = |at: usize| pings[at].depth.filter(|_| all_have_depths).unwrap_or(0.0);
-    let altitudes = outline(picks);
-    let least = |altitude: f32| (AGREEMENT * altitude).max(LEAST_OBSTACLE);
-    // Whether `series` leaps between `at` and a few pings on.
-    let leaps = |series: &[Option<f32>], at: usize| {
-        let ends = series[at].zip(series.get(at + OBSTACLE_PINGS).copied().flatten());
-        ends.is_some_and(|(from, to)| (to - from).abs() > least(from.min(to)))
-    };
-    let mut start = 0;
-    while let Some(first) = (start..pings.len()).find(|at| leaps(&altitudes, *at)) {
-        start = first + 1;
-        let Some(before) = altitudes[first] else { continue };
-        // How far the seabed is from where it was, at worst over a few pings from `at`.
-        let miss = |at: usize| {
-            let off = |at: usize| {
-                altitudes[at].map_or(f32::MAX, |own| (own + depth(at) - before - depth(first)).abs())
-            };
-            (at..pings.len().min(at + OBSTACLE_PINGS)).map(off).fold(0.0, f32::max)
-        };
-        let soon = (first + 1..pings.len())
-            .take_while(|at| pings[*at].time.since(pings[first].time).abs() <= LONGEST_BRIDGE);
-        let landings = soon.filter(|at| leaps(&altitudes, *at)).map(|at| at + OBSTACLE_PINGS);
-        let level = landings.clone().find(|at| miss(*at) < least(before) / 2.0);
-        let nearest =
-            landings.min_by(|a, b| miss(*a).total_cmp(&miss(*b))).filter(|at| miss(*at) < least(before));
-        let Some((last, after)) = level.or(nearest).and_then(|at| Some((at, altitudes[at]?))) else {
-            continue;
-        };
-
-        // The recorded altitude has the shape of the seabed if it does not leap too. Else the seabed is straight.
-        let span = first..last;
-        let guided =
-            (first..=last).all(|at| recorded[at].is_some()) && !span.clone().any(|at| leaps(recorded, at));
-        let guide = |at: usize| recorded[at].filter(|_| guided).unwrap_or(-depth(at));
-        let offsets = [before - guide(first), after - guide(last)];
-        let is_as_recorded = guided && offsets.iter().all(|offset| offset.abs() <= FREE_CHANGE * before);
-        for (at, pick) in picks.iter_mut().enumerate().take(last).skip(first + 1) {
-            let altitude = (guide(at) + offsets[0] + (offsets[1] - offsets[0]) * share(at, &span)).max(0.0);
-            *pick = Some(if is_as_recorded { Pick::recorded(guide(at)) } else { Pick::tracked(altitude) });
-        }
-        start = last;
     }
 }
 

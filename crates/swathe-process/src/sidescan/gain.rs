@@ -14,6 +14,8 @@ use crate::section::mean_between;
 /// The steps of the curves.
 pub(super) const ANGLES: usize = 96;
 pub(super) const RANGES: usize = 255;
+/// The nadir reaches to this step of angle, which is two thirds of the altitude.
+pub(super) const NADIR_ANGLES: usize = 2 * ANGLES / 5;
 /// The curve of range has this many steps in each doubling, counted from this range in metres.
 const RANGE_STEPS_PER_OCTAVE: f32 = 16.0;
 const NEAREST_RANGE: f32 = 0.5;
@@ -27,6 +29,12 @@ const SETTING_MARGIN: f32 = 0.3;
 #[inline]
 pub(super) fn angle_axis(ground: f32, height: f32) -> f32 {
     (ANGLES as f32 - 0.01) * ground / (ground + height + 1e-6)
+}
+
+/// From 1 straight down to 0 where the nadir ends.
+#[inline]
+pub(super) fn nadir_share(angle: f32) -> f32 {
+    (1.0 - angle / NADIR_ANGLES as f32).max(0.0)
 }
 
 /// From 0 at the sonar to [`RANGES`], in equal ratios.
@@ -46,6 +54,8 @@ pub(super) fn setting_of(range: f64) -> u8 {
 pub struct Curves {
     pub(super) angle: [Vec<i16>; 2],
     pub(super) range: [Vec<i16>; 2],
+    /// What the nadir has besides, by altitude. The echo's rise and the start of the time-varied gain both show there.
+    pub(super) nadir: [Vec<i16>; 2],
 }
 
 /// The level of one line at each of its range settings.
@@ -68,6 +78,7 @@ pub struct Gain {
     /// For each side, the factor at the middle of each step, with the first and last repeated.
     angle: [[f32; ANGLES + 2]; 2],
     range: [[f32; RANGES + 2]; 2],
+    nadir: [[f32; RANGES + 2]; 2],
     levels: Levels,
 }
 
@@ -84,6 +95,7 @@ impl Gain {
         Self {
             angle: [0, 1].map(|side| factors(&curves.angle[side])),
             range: [0, 1].map(|side| factors(&curves.range[side])),
+            nadir: [0, 1].map(|side| factors(&curves.nadir[side])),
             levels: levels.clone(),
         }
     }
@@ -103,10 +115,13 @@ impl Gain {
         let far_tilt = factor(if echo.side == Side::Port { level.tilt.saturating_neg() } else { level.tilt });
         let tilt = (far_tilt - 1.0) / (echo.ground(echo.range(), altitude) as f32).powi(2).max(f32::EPSILON);
         let (angle, range) = (&self.angle[echo.side as usize], &self.range[echo.side as usize]);
+        let nadir = between(&self.nadir[echo.side as usize], range_axis(height)) - 1.0;
         move |ground, slant| {
-            common
-                * (1.0 + tilt * ground * ground)
-                * between(angle, angle_axis(ground, height))
+            let axis = angle_axis(ground, height);
+            let of_line = common * (1.0 + tilt * ground * ground);
+            of_line
+                * (1.0 + nadir * nadir_share(axis))
+                * between(angle, axis)
                 * between(range, range_axis(slant))
         }
     }

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::gain::{ANGLES, Level, RANGES, angle_axis, range_axis};
+use super::gain::{ANGLES, Level, NADIR_ANGLES, RANGES, angle_axis, nadir_share, range_axis};
 use super::levels::{Overlaps, TiePoint};
 use super::sample::PER_DB;
 use super::{Curves, GainSample, Levels, middle};
@@ -39,9 +39,8 @@ const BESIDE_NADIR: f32 = 0.06;
 /// Overlaps alone would add up the slope of the seabed from line to line.
 const FIRST_INERTIA: f32 = 0.025;
 const LAST_INERTIA: f32 = 1.0;
-/// The steps of angle that are the nadir, out to a third of the altitude, and those beside it, out to two thirds.
-const NADIR: Range<usize> = 0..ANGLES / 4;
-const BEYOND_NADIR: Range<usize> = ANGLES / 4..2 * ANGLES / 5;
+/// The nadir is compared with the seabed beside it out to this step of angle, which is 1.5 times the altitude.
+const BESIDE_NADIR_ANGLES: usize = 3 * ANGLES / 5;
 /// The most that a line is tilted at the ends of its swath, dB.
 const MOST_TILT: f32 = 1.0;
 
@@ -68,10 +67,15 @@ impl Residual {
         self.steps[term as usize] as usize
     }
 
+    /// Its step in the curve of angle of its own side.
+    fn angle(&self) -> usize {
+        self.step(Term::Angle) % ANGLES
+    }
+
     /// How much it counts in a term. Near the nadir the slant range hardly changes, and the level is the angle's doing.
     #[inline]
     fn weight(&self, term: Term) -> f32 {
-        let from_nadir = (self.step(Term::Angle) % ANGLES + 1) as f32 / (ANGLES / 2) as f32;
+        let from_nadir = (self.angle() + 1) as f32 / (ANGLES / 2) as f32;
         if term == Term::Range { from_nadir.min(1.0).powi(4) } else { 1.0 }
     }
 
@@ -147,6 +151,8 @@ struct Fit {
     terms: [Vec<f32>; 3],
     /// The tilt of each line and range setting, dB.
     tilts: Vec<f32>,
+    /// What the nadir has besides, at each step of [`Term::Range`] that the altitude has, dB.
+    nadir: Vec<f32>,
     overlaps: Overlaps,
 }
 
@@ -189,7 +195,14 @@ impl Fit {
             samples.iter().flat_map(|(_, sample)| &sample.echoes).map(|echo| f64::from(echo.reach) / 1e3);
         let overlaps = Overlaps::new(tie_points, median(reaches).unwrap_or(0.0).max(1.0));
         let terms = [settings.len(), 2 * sonars * ANGLES, 2 * sonars * RANGES].map(|steps| vec![0.0; steps]);
-        Self { residuals, echoes, terms, tilts: vec![0.0; settings.len()], overlaps }
+        Self {
+            residuals,
+            echoes,
+            terms,
+            nadir: vec![0.0; 2 * sonars * RANGES],
+            tilts: vec![0.0; settings.len()],
+            overlaps,
+        }
     }
 
     /// Moves `changes` from the residuals into a term.
@@ -324,21 +337,52 @@ impl Fit {
         }
     }
 
-    /// Brings the nadir to the level of the seabed beside it. Its levels scatter too much to have a kind.
-    fn fit_nadir(&mut self) {
-        let mut sums = Sums::new(self.terms[Term::Angle as usize].len());
-        for echo in &self.echoes {
-            let within = |steps: Range<usize>| {
-                let own = self.residuals[echo.clone()].iter();
-                own.filter(move |residual| steps.contains(&(residual.step(Term::Angle) % ANGLES)))
+    /// Gives `vote` each level of the nadir, how far it is above the seabed beside it, and the step of its altitude.
+    fn nadir_votes(&self, mut vote: impl FnMut(&Residual, f32, usize)) {
+        for echo in self.echoes.iter().map(|echo| &self.residuals[echo.clone()]) {
+            let (nadir, rest) =
+                echo.split_at(echo.partition_point(|residual| residual.angle() < NADIR_ANGLES));
+            let beside = rest.iter().take_while(|residual| residual.angle() < BESIDE_NADIR_ANGLES);
+            let Some(beside) = middle(&mut beside.map(|residual| residual.level).collect::<Vec<_>>()) else {
+                continue;
             };
-            let mut beside: Vec<_> = within(BEYOND_NADIR).map(|residual| residual.level).collect();
-            let Some(beside) = middle(&mut beside) else { continue };
-            for residual in within(NADIR) {
-                sums.add(residual.step(Term::Angle), (residual.level - beside).clamp(-CLIP, CLIP), 1.0);
+            for residual in nadir {
+                vote(residual, (residual.level - beside).clamp(-CLIP, CLIP), nadir[0].step(Term::Range));
             }
         }
+    }
+
+    /// Brings the nadir to the level of the seabed beside it, at each angle and then at each altitude. Its levels
+    /// scatter too much to have a kind.
+    fn fit_nadir(&mut self) {
+        let mut sums = Sums::new(self.terms[Term::Angle as usize].len());
+        self.nadir_votes(|residual, excess, _| sums.add(residual.step(Term::Angle), excess, 1.0));
         self.shift(Term::Angle, &sums.means(Term::Angle));
+
+        let mut sums = Sums::new(self.nadir.len());
+        self.nadir_votes(|residual, excess, altitude| {
+            let share = nadir_share(residual.angle() as f32 + 0.5);
+            sums.add(altitude, excess / share, share * share);
+        });
+        let changes = sums.means(Term::Range);
+        self.nadir.iter_mut().zip(&changes).for_each(|(value, change)| *value += change);
+        for echo in self.echoes.iter().filter(|echo| !echo.is_empty()) {
+            let change = changes[self.residuals[echo.start].step(Term::Range)];
+            for residual in &mut self.residuals[echo.clone()] {
+                residual.level -= change * nadir_share(residual.angle() as f32 + 0.5);
+            }
+        }
+    }
+
+    /// The level of the kind of seabed that the median residual is nearest to.
+    fn usual_level(&self) -> f32 {
+        let median =
+            median(self.residuals.iter().map(|residual| residual.level.into())).unwrap_or(0.0) as f32;
+        let mut sums = Sums::new(1);
+        for residual in &self.residuals {
+            sums.add(0, residual.level - median, likeness(residual.level - median, SAME_KIND));
+        }
+        median + sums.means(Term::Line)[0]
     }
 
     /// The curves of both sides of one sonar. A step that was not sampled takes the nearest that was.
@@ -391,7 +435,7 @@ impl Curves {
         (0..KIND_ROUNDS).for_each(|round| fit.fit_kinds(level_lines && round >= KIND_ROUNDS / 2));
         (0..CLIPPED_ROUNDS).for_each(|_| fit.fit_nadir());
 
-        let usual = median(fit.residuals.iter().map(|residual| residual.level.into())).unwrap_or(0.0) as f32;
+        let usual = fit.usual_level();
         let offsets = &fit.terms[Term::Line as usize];
         let common = |sonar: usize| {
             let own = settings.iter().zip(offsets).filter(|((line, _), _)| samples[*line].0 == sonar);
@@ -406,6 +450,9 @@ impl Curves {
         let curves = (0..sonars).map(|sonar| Self {
             angle: fit.curves(Term::Angle, sonar),
             range: fit.curves(Term::Range, sonar),
+            nadir: [0, 1].map(|side| {
+                fit.nadir[(2 * sonar + side) * RANGES..][..RANGES].iter().copied().map(whole).collect()
+            }),
         });
         (curves.collect(), levels)
     }

@@ -24,16 +24,19 @@ const SIGNIFICANT: f64 = 6.0;
 /// The ridge is followed while it has this share of the peak's height.
 const RIDGE: f64 = 0.5;
 /// Offsets whose correlation has this share of the best are as good as it.
-const AS_GOOD: f64 = 0.9;
-/// The two offsets cannot be told apart if more than this many steps of heading are as good as the best.
-const WIDEST_PEAK: usize = 5;
+const AS_GOOD: f64 = 0.8;
+/// The two offsets cannot be told apart if headings this many degrees apart are as good as the best.
+const WIDEST_PEAK: f64 = 6.0;
+/// A short ridge is crossed at finer steps of heading, to have about this many crossings.
+const RIDGE_CROSSINGS: usize = 24;
+const MOST_CROSSINGS_PER_DEGREE: usize = 3;
 /// The fine search tries this many laybacks each way from the coarse one, half a fine cell apart.
 const FINE_STEPS: i32 = 4;
 /// A stretch of a line has this many rows. They are weighted at random this many times.
 const STRETCH: usize = 32;
 const RESAMPLINGS: u64 = 64;
 /// No offset is known better than this share of a step of the fine search.
-const FINEST_SHARE: f64 = 0.1;
+const FINEST_SHARE: f64 = 0.25;
 /// The median absolute deviation of a normal distribution, in standard deviations.
 const MEDIAN_DEVIATION: f64 = 0.6745;
 
@@ -241,15 +244,19 @@ impl Match {
         let first = (0..best).rev().find(|at| !on_ridge(peaks[*at].1)).map_or(0, |at| (at + 1).min(best - 1));
         let last = (best + 1..peaks.len()).find(|at| !on_ridge(peaks[*at].1));
         let last = last.map_or(peaks.len() - 1, |at| (at - 1).max(best + 1));
-        let crossing = |at: usize| {
-            let near = if on_ridge(peaks[at].1) { at } else { best };
-            let around = (-FINE_STEPS..=FINE_STEPS)
-                .map(|i| between(&laybacks, peaks[near].0) + f64::from(i) * fine_step);
+        let near = |at: usize| between(&laybacks, peaks[if on_ridge(peaks[at].1) { at } else { best }].0);
+        let centres: Vec<_> = (0..peaks.len()).map(near).collect();
+        let crossing = |place: f64| {
+            let heading = between(&headings, place);
+            let around =
+                (-FINE_STEPS..=FINE_STEPS).map(|i| between(&centres, place) + f64::from(i) * fine_step);
             let laybacks = if has_layback { around.collect() } else { vec![0.0] };
-            let scores = laybacks.iter().map(|layback| fine.fine_scores([*layback, headings[at]])).collect();
-            Crossing { heading: headings[at], laybacks, scores }
+            let scores = laybacks.iter().map(|layback| fine.fine_scores([*layback, heading])).collect();
+            Crossing { heading, laybacks, scores }
         };
-        let ridge: Vec<_> = (first..=last).into_par_iter().map(crossing).collect();
+        let parts = (RIDGE_CROSSINGS / (last - first)).clamp(1, MOST_CROSSINGS_PER_DEGREE);
+        let places = (first * parts..=last * parts).into_par_iter().map(|at| at as f64 / parts as f64);
+        let ridge: Vec<_> = places.map(crossing).collect();
         let crab = runs.iter().map(Run::crab).sum::<f64>() / runs.len() as f64;
         Self::on_ridge(&ridge, crab, has_layback.then_some(fine_step))
     }
@@ -261,7 +268,9 @@ impl Match {
         let (best, height) = peak(&heights);
         let good: Vec<_> =
             (0..ridge.len()).filter(|at| heights[*at] >= AS_GOOD * height).map(|at| at as f64).collect();
-        let separated = layback_step.is_none() || good.len() <= WIDEST_PEAK;
+        let heading_step = headings[1] - headings[0];
+        let width = (good.last()? - good.first()?) * heading_step;
+        let separated = layback_step.is_none() || width.to_degrees() < WIDEST_PEAK;
         let at = |laybacks: &[f64], place: f64| [between(laybacks, place), between(&headings, place)];
         let (found, others): (_, Vec<_>) = if separated {
             let resampled = |seed: u64| {
@@ -272,14 +281,14 @@ impl Match {
             };
             (at(&laybacks, best), (0..RESAMPLINGS).map(resampled).collect())
         } else {
-            let along_course = (-crab - headings[0]).to_degrees().clamp(*good.first()?, *good.last()?);
+            let along_course = ((-crab - headings[0]) / heading_step).clamp(*good.first()?, *good.last()?);
             (at(&laybacks, along_course), good.iter().map(|place| at(&laybacks, *place)).collect())
         };
         let correction = |axis: usize, step: f64| Correction {
             change: found[axis],
             deviation: spread(others.iter().map(|other| other[axis]), found[axis]).hypot(FINEST_SHARE * step),
         };
-        let heading = correction(1, 1f64.to_radians());
+        let heading = correction(1, heading_step);
         let within = heading.change.to_degrees().abs() < f64::from(HEADING_STEPS) - 0.5;
         within.then(|| Self { layback: layback_step.map(|step| correction(0, step)), heading, separated })
     }

@@ -16,6 +16,7 @@ mod gain_steps;
 mod levels;
 mod matching;
 mod mosaic;
+mod obstacles;
 mod overlap;
 mod placement;
 mod profile;

@@ -197,6 +197,17 @@ fn passing_over_a_wreck_does_not_displace_the_swath() {
 }
 
 #[test]
+fn a_wreck_under_the_end_of_a_line_leaves_the_recorded_altitude() {
+    let mut scene = steady_at(14.0);
+    for heading in [0.0, 0.45] {
+        scene.seabed.wreck =
+            Some(make!(Target { north: 18.0, length: 24.0, width: 6.0, height: 5.0, heading }));
+        let worst = worst_altitude(&recorded(&Xtf, &scene)[0], Processing::default(), 6.0);
+        assert!(worst < 0.25, "{worst} m at {heading} rad");
+    }
+}
+
+#[test]
 fn a_step_of_the_seabed_that_lasts_is_followed() {
     let mut scene = steady_at(14.0);
     scene.record_altitude = false;
