@@ -160,9 +160,17 @@ def test_a_patch_test_gives_a_vessel_file_that_brings_the_soundings_back(swathe,
     assert np.hypot(after.easting - right.easting, after.northing - right.northing).max() < 0.1
 
 
+def test_lines_too_sparse_to_tell_roll_from_refraction_do_not_spoil_a_right_vessel(swathe, tmp_path):
+    swathe("simulate", *SMALL, "--lines", 2, "--spacing", 10, "-o", tmp_path / "lines")
+    refused = swathe("calibrate", tmp_path / "lines", "-o", tmp_path / "new.toml", status=1)
+    assert "do not show it well enough" in refused.stderr
+    assert not (tmp_path / "new.toml").exists()
+
+
 @pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
 def test_python_calibrates_and_takes_a_separation_as_a_number(swathe, tmp_path):
-    swathe("simulate", *SMALL, "--lines", 2, "--spacing", 10, "-o", tmp_path / "lines")
+    plan = ("--length", 60, "--beams", 96, "--lines", 3, "--spacing", 20)
+    swathe("simulate", "--format", "s7k", *plan, "-o", tmp_path / "lines")
     found = sw.calibrate(tmp_path / "lines", tmp_path / "new.toml", jobs=1)
     roll = found.estimates[0]
     assert (roll.parameter, roll.head, roll.value) == ("roll", 1, pytest.approx(roll.before, abs=0.02))

@@ -29,6 +29,9 @@ const LEAST_AGREEMENT: f64 = 0.4;
 /// Pitch, yaw and latency are left alone unless the relief alone gives them to this many of their standard
 /// deviations. The rest is known only from the wobble of depths in a seaway, which has other causes too.
 const LOOSEST_FROM_RELIEF: f64 = 2.0;
+/// A solution that multiplies the misfit by more than this is not used. On few and sparse soundings, a false roll
+/// and a false refraction can cancel in the ties, and only the roll would be applied.
+const WORST_MISFIT_RATIO: f64 = 2.0;
 /// With fewer ties than this, nothing is determined.
 const LEAST_TIES: usize = 30;
 /// A seabed whose slopes vary by less than this is called flat.
@@ -141,6 +144,11 @@ pub fn solve<E>(
         solution.profiles.iter_mut().for_each(|profile| profile.cut(stage, &placed, layout));
     }
     solution.misfit = misfits[0].zip(misfits[1]).map(Into::into);
+    if solution.misfit.is_some_and(|[before, after]| after > WORST_MISFIT_RATIO * before) {
+        for found in solution.heads.as_flattened_mut() {
+            *found = found.and(Err(Obstacle::Pattern));
+        }
+    }
     Ok(solution)
 }
 
