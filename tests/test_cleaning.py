@@ -108,11 +108,11 @@ def against_editors(swathe: Any, path: Path, folder: Path) -> tuple[float, float
     flagged = is_outlier(table(swathe, folder, folder / "unedited.gsf", *columns))
     rejected = edited["flag"] == BY_AN_EDIT
     kept = edited["flag"] == 0
-    off = off_the_seabed(edited, rejected | flagged)
+    off = off_the_seabed(edited, rejected)
     far = rejected & (off > 0.01)
     print(
         f"\n{path.name}: {flagged[rejected].sum()} of {rejected.sum()} rejected, {flagged[far].sum()} of {far.sum()}"
-        f" over 1% off, {flagged[kept].sum()} of {kept.sum()} kept, which are {100 * np.median(off[flagged & kept]):.2f}% off"
+        f" over 1% off, {flagged[kept].sum()} of {kept.sum()} kept"
     )
     return flagged[far].mean(), flagged[kept].mean()
 

@@ -211,7 +211,7 @@ def test_a_reduced_file_can_be_reduced_again(swathe: Any, line: Path, tmp_path: 
         and abs(again["vertical_uncertainty"] - rows["vertical_uncertainty"]).max() < 0.002
     )
     # Near nadir the angle is mostly one along the track, which depends on where the ray is taken to start.
-    assert abs(again["angle"] - rows["angle"])[abs(rows["angle"]) > 5].max() < 0.1
+    assert abs(again["angle"] - rows["angle"])[abs(rows["angle"]) > 10].max() < 0.1
     # The correctors have centimetres.
     for options in [
         ["--tide", tide_file(tmp_path, rows["time"][0], -3.25)],

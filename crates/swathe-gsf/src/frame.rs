@@ -7,7 +7,7 @@ use swathe_wire::{Field, Integrity, Probe, Record, Syntax, byte_sum};
 use crate::packet::{ALIGNMENT, Packet, Prefix};
 use crate::records::{
     Body, Comment, Header, History, LonLat, Motion, MotionSample, ProcessingParameters, SensorParameters,
-    SingleBeamPing, SoundSpeed, SoundSpeedProfile, Stamp, SubrecordKind, SwathPing, VERSION_PREFIX,
+    SingleBeamPing, SoundSpeed, SoundSpeedProfile, Stamp, SubrecordKind, Summary, SwathPing, VERSION_PREFIX,
 };
 
 /// Sixteen times what libgsf takes.
@@ -44,6 +44,8 @@ fn suits(kind: u32, size: usize, body: &[u8]) -> Option<bool> {
     let is_placed = || Some(LonLat::decode(body.get(SIGNATURE..)?).ok()?.is_valid());
     match kind {
         Header::KIND => Some(true),
+        // A writer may leave it blank.
+        Summary::KIND if body.starts_with(&[0; SIGNATURE]) => Some(size == fixed),
         _ if Stamp::decode(body).ok()?.seconds.0 < EARLIEST_FOUND => Some(false),
         SwathPing::KIND => Some(is_placed()? && word(SIGNATURE + LonLat::SHAPE.size())? < size),
         SingleBeamPing::KIND => Some(is_placed()? && size <= LONGEST_SMALL),

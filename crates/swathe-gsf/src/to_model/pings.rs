@@ -40,7 +40,9 @@ fn empty_swath(mut ping: Ping, correctors: &Correctors, parameters: &Parameters)
     let datum = (parameters.tide_applied || water_level != 0.0)
         .then(|| make!(VerticalDatum { name: parameters.datum.clone(), water_level }));
     // Writers put the whole draft, its change with speed or the reference point's depth into the corrector.
-    let draft = correctors.depth.unwrap_or(0.0).max(parameters.draft.unwrap_or(0.0));
+    // Only the first comes near the draft that the parameters state.
+    let stated = parameters.draft.unwrap_or(0.0).max(0.0);
+    let draft = correctors.depth.filter(|&corrector| corrector > stated / 2.0).unwrap_or(stated);
     let [forward, starboard] = levelled(parameters.transducer.unwrap_or_default(), &ping.pose);
     let sonar_offset = [forward, starboard, draft - ping.pose.heave.unwrap_or(0.0) - water_level];
     make!(Swath {

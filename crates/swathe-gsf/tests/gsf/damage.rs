@@ -12,7 +12,10 @@ fn records(scales: impl Fn(u32) -> Option<i32>) -> Vec<Vec<u8>> {
         let stated = scales(at).map(usual_scales).unwrap_or_default();
         [ping(&ping_header(at, 3), &[&stated]), motion(at)]
     });
-    [header("03.09"), parameters(&["TIDE_COMPENSATED=NO"]), profile()].into_iter().chain(pings).collect()
+    [header("03.09"), record(9, &[0; 40]), parameters(&["TIDE_COMPENSATED=NO"]), profile()]
+        .into_iter()
+        .chain(pings)
+        .collect()
 }
 
 #[test]
@@ -39,7 +42,7 @@ fn a_length_that_reaches_a_later_record_swallows_nothing() {
 #[test]
 fn a_changed_byte_fails_its_checksum() {
     let mut records: Vec<_> = records(|_| Some(20)).iter().map(|record| summed(record)).collect();
-    records[13][110] ^= 1;
+    records[14][110] ^= 1;
     let read = decode(&Gsf, &records.concat());
     assert_eq!(
         (items_of!(read.items, Swath).len(), &*read.damage[0].reason),
@@ -50,7 +53,7 @@ fn a_changed_byte_fails_its_checksum() {
 /// The first depth of each ping, if it is not flagged, after ping 4 has been destroyed.
 fn survivors(scales: impl Fn(u32) -> Option<i32>) -> (Vec<Option<f32>>, String) {
     let mut records = records(scales);
-    records[3 + 2 * 4].fill(0xff);
+    records[4 + 2 * 4].fill(0xff);
     let items = decode(&Gsf, &records.concat()).items;
     let firsts = items_of!(items, Swath).into_iter().map(|swath| &swath.detections[0]);
     (firsts.map(|first| (!first.rejected).then_some(first.offset[2])).collect(), notices(&items))
