@@ -10,7 +10,7 @@ use crate::geodesy::Place;
 
 const WGS_84: u32 = 4326;
 /// Some of Europe's datums have a transformation from this alone, which is within so many metres of WGS 84.
-pub(super) const ETRS89: u32 = 4258;
+const ETRS89: u32 = 4258;
 const ETRS89_ACCURACY: f64 = 1.0;
 /// WGS 84 itself is defined no better than this, so the frames that are tied to the ITRF agree with it, m.
 const MODERN_ACCURACY: f64 = 2.0;

@@ -4,10 +4,7 @@
 
 use proj_core::{AxisOrder, ProjectedCrsDef, ProjectionMethod};
 
-use super::datum::ETRS89;
 use super::registry;
-
-const EUREF_FIN: u32 = 10690;
 
 /// Units of length: the name, the metres in one, and the EPSG code.
 const UNITS: [(&str, f64, u32); 14] = [
@@ -170,33 +167,32 @@ fn number(value: f64) -> f64 {
 
 /// The longitudes and latitudes that a system projects.
 fn geographic(crs: &ProjectedCrsDef) -> Option<String> {
-    // The EPSG dataset has moved Finland's grids from ETRS89 to a national frame. Older and newer PROJ both
-    // know them on an ETRS89 that has no codes.
-    let is_moved = crs.base_geographic_crs_epsg() == EUREF_FIN;
-    let base = proj_core::lookup_epsg(if is_moved { ETRS89 } else { crs.base_geographic_crs_epsg() })?;
-    let own_code = |code| if is_moved { String::new() } else { format!(",{}", authority(code)) };
+    let base = proj_core::lookup_epsg(crs.base_geographic_crs_epsg())?;
     let datum = proj_core::lookup_datum_code_for_crs(base.epsg())?;
     let ellipsoid = proj_core::lookup_ellipsoid_code_for_datum(datum)?;
     let shape = crs.datum().ellipsoid();
     let datum_name = match registry::datum_name(datum)?.trim_end_matches(" ensemble") {
         "World Geodetic System 1984" => "WGS 1984",
+        // Finland's grids were on ETRS89 in earlier versions of the dataset. PROJ finds their codes in either if
+        // the datum goes by its code alone.
+        "EUREF-FIN" => "unknown",
         name => name,
     };
     let datum_words: Vec<_> =
         datum_name.split([' ', '(', ')', '-', '/']).filter(|word| !word.is_empty()).collect();
     Some(format!(
-        "GEOGCS[\"{}\",DATUM[\"{}\",SPHEROID[\"{}\",{},{},{}]{}],PRIMEM[\"Greenwich\",0,{}],\
-         UNIT[\"degree\",0.0174532925199433,{}]{}]",
+        "GEOGCS[\"{}\",DATUM[\"{}\",SPHEROID[\"{}\",{},{},{}],{}],PRIMEM[\"Greenwich\",0,{}],\
+         UNIT[\"degree\",0.0174532925199433,{}],{}]",
         base.name(),
         datum_words.join("_"),
         registry::ellipsoid_name(ellipsoid)?,
         number(shape.semi_major_axis()),
         if shape.flattening() == 0.0 { 0.0 } else { number(shape.inverse_flattening()) },
         authority(ellipsoid),
-        own_code(datum),
+        authority(datum),
         authority(8901),
         authority(9122),
-        own_code(base.epsg()),
+        authority(base.epsg()),
     ))
 }
 
