@@ -130,7 +130,11 @@ impl Syntax for Framing {
             };
         }
         match Packet::decode(frame) {
-            Ok(Packet { body: Some(body), .. }) if is_filled(&body) => Integrity::Consistent,
+            Ok(Packet { body: Some(body), .. })
+                if frame.len().is_multiple_of(ALIGNMENT) && is_filled(&body) =>
+            {
+                Integrity::Consistent
+            }
             _ => Integrity::Unchecked,
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use swathe_export::Output;
 use swathe_gsf::writer::{self, Beam, BeamFlag, Extent, Parameters, WaterLevel};
-use swathe_model::{Geometry, Installation, ProfilePoint, Swath, Time, make};
+use swathe_model::{Geometry, Installation, Pose, ProfilePoint, Swath, Time, make};
 use swathe_process::bathymetry::{Flags, GeoreferencedSwath, Review, Sounding};
 use swathe_process::geodesy::Place;
 use swathe_process::navigation::Measure;
@@ -119,9 +119,13 @@ struct Part<'a> {
 fn encode<'a>(line: &'a Line, pings: Range<usize>, window: &Range<Time>) -> Result<Part<'a>> {
     let mut part = Part::default();
     let mut records = Vec::new();
+    let installation = line.installation(pings.start);
     let motion = line.navigation.series(Measure::Roll).map_or(&[][..], |roll| samples(&roll.values, window));
     writer::motion(
-        &motion.iter().map(|&(time, _)| (time, line.pose(time))).collect::<Vec<_>>(),
+        &motion
+            .iter()
+            .map(|&(time, _)| (time, reference_pose(line, &installation, time)))
+            .collect::<Vec<_>>(),
         &mut records,
     );
     part.runs.push(Run { points: None, start: Time(0), records });
@@ -140,6 +144,17 @@ fn encode<'a>(line: &'a Line, pings: Range<usize>, window: &Range<Time>) -> Resu
         part.runs.last_mut().map_or(Ok(()), |run| Ok(ping.append(&mut run.records)?))
     })?;
     Ok(part)
+}
+
+/// The navigation at `time`, with the heave of the reference point in place of the motion sensor's.
+fn reference_pose(line: &Line, installation: &Installation, time: Time) -> Pose {
+    let mut pose = line.pose(time);
+    if let (Some(_), false, Ok(vessel)) =
+        (pose.heave, line.is_submerged(), line.platform(installation).tilt(time))
+    {
+        pose.heave = Some(installation.water_line.unwrap_or(0.0) - vessel.reference.z);
+    }
+    pose
 }
 
 /// The axes of a ping's distances along and across.
@@ -194,7 +209,8 @@ fn ping(
         (place.longitude - georeferenced.tangent.origin().longitude).sin() * place.latitude.sin();
     let axes = Axes { origin: georeferenced.tangent.offset(place), heading: heading - convergence };
 
-    let mut pose = if line.is_gsf() { swath.ping.pose.clone() } else { line.pose(time) };
+    let mut pose =
+        if line.is_gsf() { swath.ping.pose.clone() } else { reference_pose(line, installation, time) };
     let heave = pose.heave.filter(|_| !line.is_submerged());
     pose.position = Some(place.into());
     pose.heading = Some(heading);
