@@ -144,3 +144,24 @@ def test_threads_change_no_product(swathe: Run, tmp_path: Path, overlap: str) ->
         swathe("map", raw, "-o", out, "--overlap", overlap, "--kmz", "--mbtiles", "-r", 0.5, "--jobs", jobs)
         results.append({path.relative_to(out): path.read_bytes() for path in out.rglob(f"{MOSAIC}*")})
     assert len(results[0]) == 7 and results[0] == results[1]
+
+
+def test_calibration_gives_each_line_its_own_layback(swathe: Run, tmp_path: Path) -> None:
+    options = ["--lines", 3, "--length", 120, "--samples", 512, "--towed"]
+    swathe("simulate", "-f", "xtf", "-o", tmp_path / "raw", *options)
+    layback = (36**2 - 12.1**2) ** 0.5  # the simulator's cable and depth
+    given = tmp_path / "given.toml"
+    given.write_text(
+        f'inputs = ["raw"]\nresolution = 0.5\nlayback = {layback + 12}\nheading-offset = 4\n'
+        f'[[line]]\nfiles = "*002*"\nlayback = {layback + 12.2}\n'
+    )
+    project = tmp_path / "found.toml"
+    found = json.loads(swathe("calibrate", "--project", given, "-o", project, "--json").stdout)
+    values = [estimate["value"] for estimate in found["estimates"]]
+    assert values == pytest.approx([layback, layback, layback, 0], abs=0.4)
+    assert values[1] - values[0] == pytest.approx(0.2, abs=0.02)
+
+    swathe("map", "--project", project, "-o", tmp_path / "out")
+    with rasterio.open(tmp_path / f"out/{MOSAIC}.tif") as raster:
+        assert raster.res == (0.5, 0.5)
+        assert all(str(value) in raster.tags()["OPTION_LAYBACK"] for value in values[:3])

@@ -27,6 +27,8 @@ const RIDGE: f64 = 0.5;
 const AS_GOOD: f64 = 0.8;
 /// The two offsets cannot be told apart if headings this many degrees apart are as good as the best.
 const WIDEST_PEAK: f64 = 6.0;
+/// The cosine of the angle beyond which two lines run opposite ways.
+const OPPOSITE: f64 = -0.9;
 /// A short ridge is crossed at finer steps of heading, to have about this many crossings.
 const RIDGE_CROSSINGS: usize = 24;
 const MOST_CROSSINGS_PER_DEGREE: usize = 3;
@@ -258,11 +260,13 @@ impl Match {
         let places = (first * parts..=last * parts).into_par_iter().map(|at| at as f64 / parts as f64);
         let ridge: Vec<_> = places.map(crossing).collect();
         let crab = runs.iter().map(Run::crab).sum::<f64>() / runs.len() as f64;
-        Self::on_ridge(&ridge, crab, has_layback.then_some(fine_step))
+        // Between two opposite lines, either offset moves every target along the track alike.
+        let is_one_pair = matches!(runs, [a, b] if (a.at(0.0).1 - b.at(0.0).1).cos() < OPPOSITE);
+        Self::on_ridge(&ridge, crab, is_one_pair, has_layback.then_some(fine_step))
     }
 
     /// `crab` is the mean angle of the heading to the course, and `layback_step` that of the ridge, if it has any.
-    fn on_ridge(ridge: &[Crossing], crab: f64, layback_step: Option<f64>) -> Option<Self> {
+    fn on_ridge(ridge: &[Crossing], crab: f64, is_one_pair: bool, layback_step: Option<f64>) -> Option<Self> {
         let headings: Vec<_> = ridge.iter().map(|crossing| crossing.heading).collect();
         let (laybacks, heights) = crest(ridge, |_| 1.0);
         let (best, height) = peak(&heights);
@@ -270,7 +274,7 @@ impl Match {
             (0..ridge.len()).filter(|at| heights[*at] >= AS_GOOD * height).map(|at| at as f64).collect();
         let heading_step = headings[1] - headings[0];
         let width = (good.last()? - good.first()?) * heading_step;
-        let separated = layback_step.is_none() || width.to_degrees() < WIDEST_PEAK;
+        let separated = layback_step.is_none() || !is_one_pair && width.to_degrees() < WIDEST_PEAK;
         let at = |laybacks: &[f64], place: f64| [between(laybacks, place), between(&headings, place)];
         let (found, others): (_, Vec<_>) = if separated {
             let resampled = |seed: u64| {
@@ -282,7 +286,10 @@ impl Match {
             (at(&laybacks, best), (0..RESAMPLINGS).map(resampled).collect())
         } else {
             let along_course = ((-crab - headings[0]) / heading_step).clamp(*good.first()?, *good.last()?);
-            (at(&laybacks, along_course), good.iter().map(|place| at(&laybacks, *place)).collect())
+            // With their neighbours, since the headings that fit reach part of the way to those.
+            let fitting =
+                (*good.first()? as usize).saturating_sub(1)..ridge.len().min(*good.last()? as usize + 2);
+            (at(&laybacks, along_course), fitting.map(|place| at(&laybacks, place as f64)).collect())
         };
         let correction = |axis: usize, step: f64| Correction {
             change: found[axis],

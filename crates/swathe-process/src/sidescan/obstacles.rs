@@ -23,6 +23,13 @@ fn least_height(altitude: f32) -> f32 {
     (AGREEMENT * altitude).max(LEAST_OBSTACLE)
 }
 
+fn bridged(altitude: f32, recorded: Option<f32>) -> Pick {
+    Pick {
+        altitude,
+        source: if recorded.is_some() { AltitudeSource::Bridged } else { AltitudeSource::Tracked },
+    }
+}
+
 /// Whether `altitudes` leap between `at` and a few pings on.
 fn leaps(altitudes: &[Option<f32>], at: usize) -> bool {
     let ends = altitudes[at].zip(altitudes.get(at + SIDE_PINGS).copied().flatten());
@@ -135,7 +142,11 @@ impl<'a> Outline<'a> {
         let is_as_recorded = is_guided && first.abs().max(last.abs()) <= FREE_CHANGE * guide(span.start);
         for (at, pick) in picks.iter_mut().enumerate().take(span.end).skip(span.start + 1) {
             let altitude = (guide(at) + first + (last - first) * share(at, span)).max(0.0);
-            *pick = Some(if is_as_recorded { Pick::recorded(guide(at)) } else { Pick::tracked(altitude) });
+            *pick = Some(if is_as_recorded {
+                Pick::recorded(guide(at))
+            } else {
+                bridged(altitude, recorded[at])
+            });
         }
     }
 }
@@ -164,9 +175,37 @@ fn restore_recorded(outline: &Outline<'_>, recorded: &[Option<f32>], picks: &mut
     }
 }
 
+/// Holds the seabed level under an obstacle at one end of a line, onto which both the track and the recorded altitude
+/// leap. `order` lists the pings from the middle of the line to that end.
+fn hold_to_end(outline: &Outline<'_>, order: &[usize], recorded: &[Option<f32>], picks: &mut [Option<Pick>]) {
+    let Some(&end) = order.last() else { return };
+    let seabed = |at: usize| Some(recorded[at]? + outline.depth(at));
+    for (place, side) in order.windows(SIDE_PINGS + 1).enumerate() {
+        let first = side[0].min(side[SIDE_PINGS]);
+        if !leaps(recorded, first)
+            || !leaps(&outline.altitudes, first)
+            || outline.seconds_between(first, end) > LONGEST_BRIDGE
+        {
+            continue;
+        }
+        let Some((altitude, level)) = recorded[side[0]].zip(seabed(side[0])) else { continue };
+        let is_above = |at: &usize| seabed(*at).is_some_and(|own| own < level - least_height(altitude) / 2.0);
+        if order[place + SIDE_PINGS..].iter().all(is_above) {
+            for &at in &order[place..] {
+                picks[at] = Some(bridged((level - outline.depth(at)).max(0.0), recorded[at]));
+            }
+            return;
+        }
+    }
+}
+
 /// Bridges every obstacle in `picks`.
 pub(super) fn bridge(pings: &[PingSummary], recorded: &[Option<f32>], picks: &mut [Option<Pick>]) {
-    restore_recorded(&Outline::new(pings, picks), recorded, picks);
+    let outline = Outline::new(pings, picks);
+    restore_recorded(&outline, recorded, picks);
+    let middle = pings.len() / 2;
+    hold_to_end(&outline, &Vec::from_iter(middle..pings.len()), recorded, picks);
+    hold_to_end(&outline, &Vec::from_iter((0..middle).rev()), recorded, picks);
 
     let outline = Outline::new(pings, picks);
     let mut start = 0;

@@ -13,6 +13,8 @@ pub enum AltitudeSource {
     Recorded,
     /// The bottom track, which follows the first return of the seabed along the line.
     Tracked,
+    /// The seabed around an obstacle, which the recorded altitude may be measured to.
+    Bridged,
     /// The edits file.
     Edited,
     /// Nothing gave one.

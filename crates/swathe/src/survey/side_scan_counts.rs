@@ -86,7 +86,8 @@ impl SideScanCounts {
             (Remark::NoAltitude, tracked && row.recorded_altitude.is_none()),
             (
                 Remark::WrongAltitude,
-                row.altitude_source != AltitudeSource::Edited && row.recorded_altitude.is_some_and(wrong),
+                !matches!(row.altitude_source, AltitudeSource::Edited | AltitudeSource::Bridged)
+                    && row.recorded_altitude.is_some_and(wrong),
             ),
             (Remark::NoBottom, slant && row.altitude_source == AltitudeSource::Assumed),
             (Remark::NoLayback, towed(Layback::Unknown)),

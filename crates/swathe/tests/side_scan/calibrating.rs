@@ -77,7 +77,8 @@ fn two_opposite_lines_are_brought_together_and_the_doubt_is_said() {
     println!("{apart:.2} m apart");
     assert!(apart < 0.5, "{apart} m");
     assert!(found.estimates[1].note.as_ref().unwrap().contains("third line"));
-    assert!(found.estimates[1].deviation.unwrap() > 1.0);
+    let heading = &found.estimates[1];
+    assert!(heading.deviation.unwrap() > heading.value.unwrap().abs().max(0.5), "{heading:?}");
 }
 
 #[test]

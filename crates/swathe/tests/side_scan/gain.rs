@@ -157,12 +157,15 @@ fn against_the_truth(lines: usize) -> Vec<[f64; 3]> {
     points.filter_map(point).collect()
 }
 
-/// The median error in each 4 m of distance from the track.
+/// The median error in each 4 m of distance from the track. Greys are relative, so that of all points is taken away.
 fn errors_by_distance(points: &[[f64; 3]]) -> Vec<f64> {
+    let common = median(points.iter().map(|[_, truth, level]| level - truth)).unwrap();
     let within =
         |from: f64| points.iter().filter(move |[distance, ..]| (from..from + 4.0).contains(distance));
     (0..12)
-        .filter_map(|band| median(within(4.0 * f64::from(band)).map(|[_, truth, level]| level - truth)))
+        .filter_map(|band| {
+            median(within(4.0 * f64::from(band)).map(|[_, truth, level]| level - truth - common))
+        })
         .collect()
 }
 

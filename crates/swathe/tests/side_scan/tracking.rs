@@ -197,13 +197,18 @@ fn passing_over_a_wreck_does_not_displace_the_swath() {
 }
 
 #[test]
-fn a_wreck_under_the_end_of_a_line_leaves_the_recorded_altitude() {
+fn a_wreck_under_the_end_of_a_line_does_not_displace_the_swath() {
     let mut scene = steady_at(14.0);
-    for heading in [0.0, 0.45] {
-        scene.seabed.wreck =
-            Some(make!(Target { north: 18.0, length: 24.0, width: 6.0, height: 5.0, heading }));
-        let worst = worst_altitude(&recorded(&Xtf, &scene)[0], Processing::default(), 6.0);
-        assert!(worst < 0.25, "{worst} m at {heading} rad");
+    for (north, altimeter_sees_it) in [(18.0, true), (-18.0, true), (18.0, false)] {
+        scene.seabed.wreck = Some(make!(Target { north, length: 24.0, width: 6.0, height: 5.0 }));
+        let input = edited(&Xtf, &scene, 0, |items| {
+            traces(items)
+                .filter(|_| !altimeter_sees_it)
+                .for_each(|trace| trace.ping.pose.altitude = Some(6.0));
+        });
+        let worst = worst_altitude(&input, Processing::default(), 6.0);
+        assert!(worst < 0.25, "{worst} m at {north} m, {altimeter_sees_it}");
+        assert!(!Mosaic::of(&[input], &scene, Processing::default()).warns("wrong-altitude"));
     }
 }
 

@@ -148,7 +148,7 @@ impl SideScanPlan {
             plan.mosaics.push(Mosaic {
                 band: name,
                 cell: cell_size(members, options.resolution)?,
-                coverage_cell: round_up(range / COVERAGE_CELLS),
+                coverage_cell: round_up(range / COVERAGE_CELLS).max(cell_size(members, None)?),
             });
         }
         Ok(plan)
