@@ -150,6 +150,79 @@ def test_of_two_frequencies_the_higher_is_used_and_the_other_can_be_chosen(bench
         assert "200 and 33 kHz" in refusal.stderr
 
 
+def sent_by(records: Iterable[bytes], device: int, enumerator: int, delay: float = 0) -> list[bytes]:
+    """The same records from another sensor."""
+    return [
+        record(
+            struct.unpack_from("<I", raw, 32)[0],
+            struct.unpack_from("<f", raw, 24)[0] + delay,
+            raw[64:-4],
+            device,
+            enumerator,
+        )
+        for raw in records
+    ]
+
+
+@pytest.mark.parametrize("vessel", [False, True])
+@pytest.mark.parametrize(("device", "enumerator", "name"), [(7000, 1, "7000.1"), (7002, 0, "7002")])
+def test_a_second_receiver_and_motion_sensor_are_streams_of_their_own(
+    bench: Bench, vessel: bool, device: int, enumerator: int, name: str
+) -> None:
+    kind, line, north = "vessel" if vessel else "sensors", bench.folder / "line.s7k", 4 / 111_324
+    first = sent_by([*fixes(vessel=vessel), *motion()], 7000, 0)
+    second = [*fixes(LATITUDE + north + 0.05 / 111_324, vessel), *motion(heave=0.5)]
+    line.write_bytes(b"".join([*first, *sent_by(second, device, enumerator, 0.05), *pings_of(Head())]))
+    assert bench.summary(line)["position_sources"] == [kind, f"{kind}:{name}"]
+    assert f"{kind}:{name}" in bench.swathe("convert", line, "-o", bench.folder / "said.csv").stderr
+    plain = bench.level(19, line)
+    chosen = bench.level(18.5, line, "--nav-source", f"{kind}:{name},sensors:{name}")
+    np.testing.assert_allclose(chosen["latitude"] - plain["latitude"], north, rtol=0.01)
+
+
+def test_two_depth_sensors_are_not_mixed(bench: Bench) -> None:
+    depths = [
+        record(1008, second + enumerator / 2, struct.pack("<4xf", metres), 7000, enumerator)
+        for second in range(10)
+        for enumerator, metres in [(1, 7), (0, 5)]
+    ]
+    bench.level(24, bench.line([*depths, *pings_of(Head())]))
+
+
+def cast(seconds: float, speed: float) -> bytes:
+    return record(1009, seconds, struct.pack("<20xI4f", 2, 0, speed, 100, speed))
+
+
+def test_casts_hold_from_their_times_wherever_they_lie_in_the_file(bench: Bench) -> None:
+    pings = [Head(sound_speed=1480 if ping[1] < 3.45 else 1520).ping(*ping) for ping in enumerate(PING_TIMES)]
+    early, late = cast(1, 1480), cast(3.45, 1520)
+    for records in [early, late, *pings], [late, early, *pings], [*pings, late, early]:
+        bench.level(19, bench.line(records))
+
+
+def test_a_conversion_keeps_the_ping_at_which_the_cast_changes(bench: Bench) -> None:
+    pings = [Head(sound_speed=1480 if ping[1] < 3.45 else 1520).ping(*ping) for ping in enumerate(PING_TIMES)]
+    options: list[object] = []
+    for second, speed in (0, 1480), (6.9, 1520):
+        path = bench.folder / f"{speed}.csv"
+        path.write_text(f"cast time: 2021-11-01 12:00:{second:04.1f}\ndepth,speed\n0,{speed}\n100,{speed}\n")
+        options += ["--svp", path]
+    bench.swathe("convert", bench.line(pings), "-o", bench.folder / "converted.s7k", *options)
+    bench.level(19, bench.folder / "converted.s7k")
+
+
+def test_copy_says_when_a_slave_loses_the_name_that_makes_it_one(bench: Bench) -> None:
+    master = bench.line(pings_of(Head(roll=30)), "M_20211101_120000.s7k")
+    slave = bench.line(pings_of(Head(roll=-30)), "S_20211101_120000.s7k")
+
+    def is_warned(output: str, *inputs: Path) -> bool:
+        return "second head" in bench.swathe("copy", *inputs, "-o", bench.folder / output).stderr
+
+    assert is_warned("both.s7k", master, slave) and is_warned("S_both.s7k", master, slave)
+    assert is_warned("alone.s7k", slave)
+    assert not is_warned("M_cut.s7k", master) and not is_warned("S_cut.s7k", slave)
+
+
 def test_heights_from_the_antenna_keep_their_lever_arm_beside_positions_that_have_none(bench: Bench) -> None:
     def fix(second: int) -> bytes:
         place = math.radians(LATITUDE + second / 111_324), math.radians(LONGITUDE)

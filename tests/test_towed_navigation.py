@@ -2,6 +2,7 @@
 
 import json
 import re
+import struct
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from subprocess import CompletedProcess
@@ -164,6 +165,61 @@ def test_kleins_three_positions_can_each_be_chosen(swathe: Swathe, tmp_path: Pat
     assert miss(swathe, path, "--cable-out", 30, astern=30) < 0.05
 
 
+def test_a_towfish_that_never_moves_gives_way_to_the_ship(swathe: Swathe, tmp_path: Path) -> None:
+    pings = (
+        files.xtf_ping(2 * time, number, *files.xtf_positions(ship(2 * time), ship(0, 60)), LAYBACK)
+        for number, time in PINGS
+    )
+    path = written(tmp_path / "a.xtf", files.xtf_header(), pings)
+    assert miss(swathe, path, astern=60) < 0.05 and "never changes" in findings(swathe, path)["assumed"]
+
+
+@pytest.mark.parametrize(("yaws", "heading"), [((180, 180), 180), ((-90, 90), 0), ((270, 90), 0)])
+def test_a_yaw_that_both_sides_state_turns_the_sonar(
+    swathe: Swathe, tmp_path: Path, yaws: tuple[int, int], heading: int
+) -> None:
+    path = xtf_line(tmp_path / "a.xtf", lambda time: files.xtf_positions(sensor=ship(time)))
+    data = bytearray(path.read_bytes())
+    for block, yaw in enumerate(yaws):
+        struct.pack_into("<f", data, 256 + 128 * block + 60, yaw)
+    path.write_bytes(data)
+    headings = table(swathe, tmp_path, path, "--table", "pings")["heading"]
+    assert np.cos(np.radians(headings - heading)) == pytest.approx(1)
+
+
+def test_the_sentences_of_one_receiver_are_no_choice(swathe: Swathe, tmp_path: Path) -> None:
+    messages = []
+    for number, time in PINGS:
+        gga = files.gga(time, ship(time))
+        _, clock, *place = gga.split(b",")[:6]
+        gll = files.sentence(b",".join([b"GPGLL", *place, clock, b"A"]))
+        messages += [
+            files.jsf_sentence(time, gga),
+            files.jsf_sentence(time, gll),
+            files.jsf_ping(time, number),
+        ]
+    path = written(tmp_path / "a.jsf", messages)
+    assert info(swathe, path)["position_sources"] == ["nmea:100.1"]
+    assert "navigation-source" not in findings(swathe, path)
+
+
+@pytest.mark.parametrize("east", [0, 5])
+def test_fixes_that_the_pings_repeat_are_no_choice(swathe: Swathe, tmp_path: Path, east: int) -> None:
+    def navigation(time: float) -> bytes:
+        when = files.civil(time)
+        source = (14, "H5BI", *when.timetuple()[:6], when.microsecond)
+        return files.laid_out(
+            64, (0, "HB7xI", 0xFACE, 42, 64), source, (33, "dd", *ship(time, east=east)[::-1])
+        )
+
+    packets = (
+        navigation(time) + files.xtf_ping(time, number, *files.xtf_positions(ship(time)))
+        for number, time in PINGS
+    )
+    path = written(tmp_path / "a.xtf", files.xtf_header(), packets)
+    assert ("navigation-source" in findings(swathe, path)) == (east != 0)
+
+
 def test_each_port_is_a_stream_and_the_lowest_comes_first(swathe: Swathe, tmp_path: Path) -> None:
     messages = []
     for number, time in PINGS:
@@ -262,3 +318,21 @@ def test_side_scan_behind_blank_blocks(swathe: Swathe, tmp_path: Path, channels:
     pings = (files.xtf_ping(time, number, channels=channels) for number, time in PINGS)
     summary = info(swathe, written(tmp_path / "a.xtf", files.xtf_header(blank_blocks=2), pings))
     assert (summary["data"], summary["notices"]) == (["side-scan"], [])
+
+
+def test_of_two_single_beam_frequencies_the_higher_is_used(swathe: Swathe, tmp_path: Path) -> None:
+    def packets(time: float) -> Iterable[bytes]:
+        when = files.civil(time)
+        calendar = when.timetuple()[:6]
+        fix = (14, "H5BI", *calendar, when.microsecond), (33, "dd", *ship(time)[::-1])
+        yield files.laid_out(64, (0, "HB7xI", 0xFACE, 42, 64), *fix)
+        for channel, depth in enumerate([11, 10]):
+            echo = (22, "f8xfH5BH", 1500, depth / 750, *calendar, when.microsecond // 1000)
+            yield files.laid_out(64, (0, "HBB6xI", 0xFACE, 26, channel, 64), echo)
+
+    blocks = [(256 + 128 * channel, "BB30xf", 3, channel, khz) for channel, khz in enumerate([33, 200])]
+    header = files.laid_out(1024, (0, "BB", 123, 1), (164, "HHH", 3, 0, 2), *blocks)
+    path = written(tmp_path / "a.xtf", header, *map(packets, TIMES))
+    assert table(swathe, tmp_path, path)["depth"] == pytest.approx(10)
+    assert table(swathe, tmp_path, path, "--frequency", 33)["depth"] == pytest.approx(11)
+    assert "33 kHz" in findings(swathe, path)["other-frequencies"]

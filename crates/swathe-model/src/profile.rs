@@ -17,6 +17,8 @@ pub struct ProfilePoint {
 pub struct Profile {
     /// When it was taken.
     pub time: Option<Time>,
+    /// When it came into use, in a format where its place in the file does not say so.
+    pub applied: Option<Time>,
     /// Where it was taken.
     pub position: Option<Position>,
     /// Its points as they were recorded, which need not be in order of depth.

@@ -16,6 +16,12 @@ impl Unit {
         Self { device: header.device, enumerator: header.enumerator }
     }
 
+    /// The sensor of a record. It stays the same when a sonar that passes it on changes its frequency.
+    pub fn of_sensor(header: &Header) -> Self {
+        let enumerator = if header.device.numbers_frequencies() { 0 } else { header.enumerator };
+        Self { device: header.device, enumerator }
+    }
+
     /// The unit that [`Self::head`] and [`Self::band`] take back to `head` and `band`.
     pub fn new(device: Device, head: u32, band: u8) -> Self {
         let enumerator = match device {

@@ -31,6 +31,22 @@ pub(super) fn is_in_pings(origin: Origin) -> bool {
     origin == Origin::ping_headers(origin.anchor) || [TOWFISH, LAYBACK, SHIP].contains(&origin)
 }
 
+/// Whether a user cannot tell two streams apart, as with the different sentences of one receiver.
+pub(super) fn same_name(one: Origin, other: Origin) -> bool {
+    (one.name, one.device, one.port) == (other.name, other.device, other.port)
+}
+
+/// The first stream of each full name.
+pub(super) fn distinct(origins: impl Iterator<Item = Origin>) -> Vec<Origin> {
+    let mut firsts: Vec<Origin> = Vec::new();
+    for origin in origins {
+        if !firsts.iter().any(|&first| same_name(first, origin)) {
+            firsts.push(origin);
+        }
+    }
+    firsts
+}
+
 impl Choice<'_> {
     fn names(&self) -> impl Iterator<Item = &str> {
         self.prefer.into_iter().flat_map(|names| names.split(',')).map(str::trim)

@@ -22,6 +22,8 @@ pub enum Doubt {
         /// How far that is from the same distance astern.
         metres: f64,
     },
+    /// The towfish's position never changes while the ship's does, so it was left out.
+    Frozen,
     /// The tracked towfish is not where the recorded layback puts it.
     Layback {
         /// The distance between the two.
@@ -49,6 +51,9 @@ impl fmt::Display for Doubt {
                     f,
                     "the sensor's position does not lie astern of the ship's, and may be {metres:.0} m out"
                 )
+            }
+            Self::Frozen => {
+                f.write_str("the towfish's position never changes while the ship moves, so it was not used")
             }
             Self::Layback { metres } => write!(
                 f,

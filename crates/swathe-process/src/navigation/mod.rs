@@ -84,17 +84,20 @@ impl Navigation {
         let origins = streams.position_origins();
         let used = self.track.as_ref().map(|track| track.origin).or(origins.first().copied());
         let Some(used) = used else { return };
-        self.position_origins.clone_from(&origins);
+        self.position_origins = choice::distinct(origins.iter().copied());
         let undecided = choice::is_in_pings(used) && !choice.names_positions(streams);
         let bears = |doubt: &&Doubt| match doubt {
-            Doubt::Clock { .. } => true,
+            Doubt::Clock { .. } | Doubt::Frozen => true,
             Doubt::WhosePosition { .. } => undecided && !choice.layback_given,
             _ => undecided && used == tow::TOWFISH,
         };
         self.doubts = streams.doubts().iter().filter(bears).copied().collect();
         // Ping headers hold copies of the last fix, or positions that have been compared already.
-        let is_choice = |origin: &Origin| *origin != used && !choice::is_in_pings(*origin);
-        self.alternatives = origins.into_iter().filter(is_choice).collect();
+        let is_copied = |origin| choice::is_in_pings(used) && tow::coincide(streams, used, origin);
+        let is_choice = |&origin: &Origin| {
+            !choice::same_name(origin, used) && !choice::is_in_pings(origin) && !is_copied(origin)
+        };
+        self.alternatives = choice::distinct(origins.into_iter().filter(is_choice));
         if let Some(track) = &mut self.track {
             track.origin = choice.stated_owner(track.origin);
             let mut known = streams.origins();

@@ -31,6 +31,10 @@ const ASTERN: f64 = 20f64.to_radians();
 const WIDEST_SET: f64 = 60f64.to_radians();
 /// A layback that is further than this from the tracked towfish is worth a finding, m.
 const LAYBACK_ERROR: f64 = 5.0;
+/// A stream that stays this near another, besides the run between two of that one's fixes, is a copy of it, m.
+const COPY_ERROR: f64 = 0.1;
+/// A towfish cannot stay in one place while the ship goes this far, m.
+const LONGEST_SLACK: f64 = 30.0;
 
 type Fixes = [(Time, Position)];
 
@@ -70,6 +74,14 @@ fn separation(reference: &Fixes, fixes: &Fixes) -> Option<f64> {
     median(offsets(reference, fixes).map(|(_, offset)| length(offset)))
 }
 
+/// Whether the positions of `copy` are those of `source`, held or interpolated.
+pub(super) fn coincide(streams: &Streams, copy: Origin, source: Origin) -> bool {
+    let source = streams.fixes(source).0;
+    let pairs = source.windows(2).step_by(source.len() / COMPARED + 1);
+    let run = median(pairs.filter_map(|pair| offset(pair[0].1, pair[1].1).map(length))).unwrap_or(0.0);
+    separation(source, streams.fixes(copy).0).is_some_and(|metres| metres <= run + COPY_ERROR)
+}
+
 /// How far the towfish is from where it would be astern, if it lies where no tow could put it, m.
 fn misplacement(ship: &Fixes, towfish: &Fixes) -> Option<f64> {
     let distance = separation(ship, towfish).filter(|&distance| distance > LEAST_OFFSET)?;
@@ -101,6 +113,14 @@ impl Streams {
         origins.min_by_key(|&origin| origin != SHIP).map_or(&[], |origin| self.fixes(origin).0)
     }
 
+    /// Whether the towfish has one position throughout, as when its tracking has failed, while the ship moves on.
+    fn towfish_is_frozen(&self) -> bool {
+        let ship = self.ship_fixes();
+        let run = ship.first().zip(ship.last()).and_then(|(first, last)| offset(first.1, last.1));
+        let was_held = matches!(self.fixes(TOWFISH), ([(since, _)], until) if until > *since);
+        was_held && run.is_some_and(|run| length(run) > LONGEST_SLACK)
+    }
+
     /// Whether positions that may be the ship's or the towfish's are the ship's.
     fn towfish_is_ship(&self, doubts: &mut Vec<Doubt>) -> bool {
         let ship = self.ship_fixes();
@@ -121,6 +141,10 @@ impl Streams {
     /// Settles the streams of the positions in pings. Where only one is left, it is simply `pings`.
     pub(super) fn settle_tow(&mut self, unverified: bool) -> Vec<Doubt> {
         let mut doubts = Vec::new();
+        if self.towfish_is_frozen() {
+            self.drop_fixes(TOWFISH);
+            doubts.push(Doubt::Frozen);
+        }
         if unverified && !self.fixes(TOWFISH).0.is_empty() && self.towfish_is_ship(&mut doubts) {
             // Of two copies of the ship's positions, the fuller is kept.
             if self.fixes(TOWFISH).0.len() > 2 * self.fixes(SHIP).0.len() {

@@ -129,7 +129,7 @@ pub(super) fn profile(profile: &Profile, now: Time, sink: &mut Sink<'_>) {
     if let Some(place) = geographic(profile.position, sink) {
         (record.has_position, (record.longitude, record.latitude)) = (1, place);
     }
-    sink.sensor(profile.time.unwrap_or(now), Device::SONAR_SOURCE, record);
+    sink.sensor(profile.applied.or(profile.time).unwrap_or(now), Device::SONAR_SOURCE, record);
 }
 
 pub(super) fn mark(mark: &Mark, number: u32, sink: &mut Sink<'_>) {

@@ -13,6 +13,7 @@ mod single_beam;
 mod sonar;
 mod soundings;
 
+use navigation::Sensor;
 use swathe_format::{Batch, DecodeOptions, Decoder, Description};
 use swathe_model::{Severity, Time};
 use swathe_wire::{DecodeError, Frame};
@@ -123,9 +124,11 @@ impl Reader {
         match header.kind {
             1003 => self.streams.position(header, time, &record.read()?, out),
             1004 => self.streams.custom_attitude(header, time, &record.read()?, out),
-            1005 => sensors::tide(time, &record.read()?, out),
-            1006 => sensors::altitude(time, &record.read()?, out),
-            1008 => sensors::depth(time, &record.read()?, out),
+            1005 => sensors::tide(time, self.streams.gauge(Sensor::Tide, header), &record.read()?, out),
+            1006 => {
+                sensors::altitude(time, self.streams.gauge(Sensor::Altitude, header), &record.read()?, out)
+            }
+            1008 => sensors::depth(time, self.streams.gauge(Sensor::Depth, header), &record.read()?, out),
             1009 => sensors::profile(time, &record.read()?, out),
             1010 => sensors::ctd(time, &record.read()?, out),
             1011 => self.streams.geodesy(&record.read()?),
@@ -159,7 +162,12 @@ impl Reader {
                     self.sonar(if names_sonar { Unit::of(header) } else { active }, out).enslave();
                 }
             }
-            7610 => sensors::sound_velocity(time, &record.read()?, out),
+            7610 => sensors::sound_velocity(
+                time,
+                self.streams.gauge(Sensor::SoundSpeed, header),
+                &record.read()?,
+                out,
+            ),
             10025 => marks::annotation(time, &record.read()?, out),
             5835
             | 5836
@@ -224,6 +232,7 @@ fn undated(start: usize, out: &mut Batch) {
     added.retain_mut(|item| match item {
         swathe_model::Item::Profile(profile) => {
             profile.time = None;
+            profile.applied = None;
             true
         }
         // A ping that was held back has its own time.

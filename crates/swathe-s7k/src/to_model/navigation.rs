@@ -6,6 +6,7 @@ use swathe_model::{Anchor, Attitude, Fix, Origin, Position, Severity, Time, make
 use super::{finite, positive};
 use crate::{
     frame::Header,
+    heads::Unit,
     records::{self, AngleUnit, CoordinateKind, Device, MotionErrors, Projection, VerticalReference},
 };
 
@@ -14,21 +15,26 @@ use crate::{
 const VESSEL: u8 = 50;
 const SENSORS: u8 = 100;
 const STABILISER: Origin = Origin::new("stabiliser", 150, Anchor::Sensor);
-/// How many devices of one kind get a rank of their own.
-const MOST_DEVICES: usize = 8;
+/// How many sensors of one kind get a stream of their own.
+const MOST_SENSORS: usize = 8;
 
 /// What a sensor measures. Each has its own order of devices.
 #[derive(Clone, Copy)]
-enum Sensor {
+pub(super) enum Sensor {
     Position,
     Motion,
     Heading,
+    Vessel,
+    Tide,
+    Altitude,
+    Depth,
+    SoundSpeed,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Streams {
-    /// For each [`Sensor`], the devices in the order in which they appeared.
-    devices: [Vec<Device>; 3],
+    /// For each [`Sensor`], its units in the order in which they appeared.
+    units: [Vec<Unit>; Sensor::SoundSpeed as usize + 1],
     /// The EPSG code of UTM zone 0 in the geodesy record's hemisphere, and that record's zone.
     utm: Option<(u32, Option<u8>)>,
     /// The latest roll.
@@ -36,17 +42,48 @@ pub(super) struct Streams {
 }
 
 impl Streams {
+    /// The place of a record's device among those of its kind, and the device and the port that name its stream.
+    /// Enumerator 0 of the first device has the plain name.
+    fn identify(&mut self, sensor: Sensor, header: &Header) -> (u8, u32, u16) {
+        let unit = Unit::of_sensor(header);
+        let units = &mut self.units[sensor as usize];
+        if !units.contains(&unit) {
+            if units.len() == MOST_SENSORS {
+                return (MOST_SENSORS as u8, u32::MAX, 0);
+            }
+            units.push(unit);
+        }
+        match units.iter().take_while(|known| known.device != unit.device).count() {
+            0 if unit.enumerator == 0 => (0, 0, 0),
+            place => (place as u8, unit.device.0, unit.enumerator),
+        }
+    }
+
+    /// The stream of a sensor that gives readings.
+    pub fn gauge(&mut self, sensor: Sensor, header: &Header) -> Origin {
+        if header.device.is_generic_sonar() {
+            return Origin::default();
+        }
+        let (place, device, port) = self.identify(sensor, header);
+        Origin::new("sensors", SENSORS + place, Anchor::Sensor).from_device(device, port)
+    }
+
+    /// A generic sonar's own navigation is what it held for each ping.
+    fn vessel(&mut self, header: &Header) -> Origin {
+        if header.device.is_generic_sonar() {
+            return Origin::ping_headers(Anchor::Reference);
+        }
+        let (_, device, port) = self.identify(Sensor::Vessel, header);
+        Origin::new("vessel", VESSEL, Anchor::Reference).from_device(device, port)
+    }
+
     fn sensor(&mut self, sensor: Sensor, header: &Header) -> Origin {
         if header.device.is_generic_sonar() {
             return Origin::ping_headers(Anchor::Sensor);
         }
-        let devices = &mut self.devices[sensor as usize];
-        if !devices.contains(&header.device) && devices.len() < MOST_DEVICES {
-            devices.push(header.device);
-        }
-        let place = devices.iter().position(|&device| device == header.device).unwrap_or(MOST_DEVICES);
+        let (place, device, port) = self.identify(sensor, header);
         let anchor = if header.device == Device::PDS { Anchor::Reference } else { Anchor::Sensor };
-        Origin::new("sensors", SENSORS + place as u8, anchor)
+        Origin::new("sensors", SENSORS + place, anchor).from_device(device, port)
     }
 
     pub fn geodesy(&mut self, geodesy: &records::Geodesy<'_>) {
@@ -110,13 +147,14 @@ impl Streams {
         out: &mut Batch,
     ) {
         let Some(position) = geographic(record.longitude, record.latitude, out) else { return };
-        let mut fix = Fix::new(time, vessel(header), position);
+        let mut fix = Fix::new(time, self.vessel(header), position);
         fix.height =
             finite(record.height).filter(|_| record.vertical_reference == VerticalReference::ELLIPSOID);
         (fix.speed, fix.course) = (finite(record.speed), finite(record.course));
         fix.accuracy = positive(record.horizontal_accuracy).map(f64::from);
         // The attitude record has the same heading more often.
-        let origin = Origin::new(fix.origin.name, fix.origin.rank + 1, fix.origin.anchor);
+        let mut origin = fix.origin;
+        origin.rank += 1;
         out.push(fix);
         self.push(make!(Attitude { time, origin, heading: finite(record.heading) }), out);
     }
@@ -162,10 +200,11 @@ impl Streams {
     }
 
     pub fn attitude(&mut self, header: &Header, time: Time, record: &records::Attitude<'_>, out: &mut Batch) {
+        let origin = self.vessel(header);
         for sample in record.samples.iter() {
             let attitude = make!(Attitude {
                 time: time.after(f64::from(sample.delay) / 1e3),
-                origin: vessel(header),
+                origin,
                 roll: finite(sample.roll),
                 pitch: finite(sample.pitch),
                 heave: finite(sample.heave),
@@ -200,14 +239,6 @@ impl Streams {
         if sample.roll.or(sample.pitch).or(sample.heave).or(sample.heading).is_some() {
             out.push(sample);
         }
-    }
-}
-
-/// A generic sonar's own navigation is what it held for each ping.
-fn vessel(header: &Header) -> Origin {
-    match header.device.is_generic_sonar() {
-        true => Origin::ping_headers(Anchor::Reference),
-        false => Origin::new("vessel", VESSEL, Anchor::Reference),
     }
 }
 

@@ -21,15 +21,15 @@ fn reading(time: Time, origin: Origin, quantity: Quantity, value: Option<f64>, o
     }
 }
 
-pub(super) fn tide(time: Time, record: &records::Tide<'_>, out: &mut Batch) {
-    reading(time, Origin::default(), Quantity::Tide, finite(record.tide), out);
+pub(super) fn tide(time: Time, origin: Origin, record: &records::Tide<'_>, out: &mut Batch) {
+    reading(time, origin, Quantity::Tide, finite(record.tide), out);
 }
 
-pub(super) fn altitude(time: Time, record: &records::Altitude<'_>, out: &mut Batch) {
-    reading(time, Origin::default(), Quantity::Altitude, positive(record.altitude).map(f64::from), out);
+pub(super) fn altitude(time: Time, origin: Origin, record: &records::Altitude<'_>, out: &mut Batch) {
+    reading(time, origin, Quantity::Altitude, positive(record.altitude).map(f64::from), out);
 }
 
-pub(super) fn depth(time: Time, record: &records::Depth<'_>, out: &mut Batch) {
+pub(super) fn depth(time: Time, origin: Origin, record: &records::Depth<'_>, out: &mut Batch) {
     let quantity = match record.of {
         DepthOf::SENSOR => Quantity::SensorDepth,
         DepthOf::WATER => Quantity::WaterDepth,
@@ -40,20 +40,30 @@ pub(super) fn depth(time: Time, record: &records::Depth<'_>, out: &mut Batch) {
         out.notice(Severity::Assumed, text);
     }
     // Exactly zero is no sensor. Taken as a depth, it would displace a vessel's water line and heave.
-    reading(time, Origin::default(), quantity, finite(record.depth).filter(|&depth| depth != 0.0), out);
+    reading(time, origin, quantity, finite(record.depth).filter(|&depth| depth != 0.0), out);
 }
 
-pub(super) fn sound_velocity(time: Time, record: &records::SoundVelocity<'_>, out: &mut Batch) {
+pub(super) fn sound_velocity(
+    time: Time,
+    origin: Origin,
+    record: &records::SoundVelocity<'_>,
+    out: &mut Batch,
+) {
     let [kelvin, pressure] =
         [record.temperature, record.pressure].map(|v| v.and_then(positive).map(f64::from));
-    reading(time, Origin::default(), Quantity::SoundSpeed, sound_speed(record.velocity), out);
-    reading(time, Origin::default(), Quantity::Temperature, kelvin.map(|kelvin| kelvin - 273.15), out);
-    reading(time, Origin::default(), Quantity::Pressure, pressure, out);
+    reading(time, origin, Quantity::SoundSpeed, sound_speed(record.velocity), out);
+    reading(time, origin, Quantity::Temperature, kelvin.map(|kelvin| kelvin - 273.15), out);
+    reading(time, origin, Quantity::Pressure, pressure, out);
 }
 
 fn cast(time: Time, position: Option<Position>, samples: impl Iterator<Item = (f64, f32)>) -> Profile {
     let point = |(depth, speed)| Some(ProfilePoint { depth: finite(depth)?, speed: sound_speed(speed)? });
-    make!(Profile { time: Some(time), position, points: samples.filter_map(point).collect() })
+    make!(Profile {
+        time: Some(time),
+        applied: Some(time),
+        position,
+        points: samples.filter_map(point).collect()
+    })
 }
 
 pub(super) fn profile(time: Time, record: &records::SoundVelocityProfile<'_>, out: &mut Batch) {

@@ -44,7 +44,12 @@ pub(super) fn installations(header: &FileHeader<'_>, heads: &[&ChannelInfo]) -> 
         let middle =
             |part: fn(&ChannelInfo) -> f32| sides.iter().copied().map(part).sum::<f32>() / sides.len() as f32;
         let metres = [middle(|side| side.forward), middle(|side| side.starboard), middle(|side| side.down)];
-        add(None, mount(metres, [0.0; 3]));
+        // Angles that differ say where each side looks, and not how the sonar is mounted.
+        let shared = |angle: fn(&ChannelInfo) -> f32| match sides[..] {
+            [one, other] if angle(one) == angle(other) => angle(one),
+            _ => 0.0,
+        };
+        add(None, mount(metres, [0.0, shared(|side| side.pitch), shared(|side| side.yaw)]));
     }
     out
 }

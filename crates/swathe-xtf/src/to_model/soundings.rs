@@ -158,6 +158,8 @@ impl XtfDecoder {
         let speed = sound_speed(packet.sound_speed).or(sound_speed(2.0 * packet.sound_speed));
         let mut ping = make!(Ping { id, time, sound_speed: speed });
         self.name_head(packet.start.sub_channel, &mut ping);
+        // The channels of a single-beam sounder are its frequencies.
+        ping.id.band = u8::try_from(ping.id.head).unwrap_or(u8::MAX);
         let detections = detections(out, |detections| {
             detections.extend(positive(packet.travel_time).map(|_| {
                 make!(Detection {

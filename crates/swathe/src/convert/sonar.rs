@@ -68,6 +68,8 @@ struct Writer<'a> {
     /// What is in force: an installation for each head, and a profile.
     installations: BTreeMap<u32, Installation>,
     profile: Option<Profile>,
+    /// When the last ping was sent.
+    pinged: Time,
     /// When the user's tide was last written.
     tide: Time,
     /// The time up to which navigation has been written.
@@ -116,10 +118,14 @@ impl Writer<'_> {
         if let Some(points) =
             points.filter(|&points| self.profile.as_ref().is_none_or(|old| old.points != points))
         {
-            let profile = profile(line, points);
+            let mut profile = profile(line, points);
+            // Its own time will do if this is the first ping since then.
+            let taken = profile.time.filter(|&time| self.pinged < time && time <= ping.time);
+            profile.applied = taken.or(Some(ping.time));
             self.put(&[profile.clone().into()])?;
             self.profile = Some(profile);
         }
+        self.pinged = ping.time;
         let last = index + 1 == line.index.pings.len();
         if line.options().tide.is_some() && (last || ping.time.since(self.tide) >= 1.0) {
             // The last reading lies beyond the last ping, so that the readings cover them all.
@@ -163,6 +169,7 @@ pub(super) fn write(job: &mut Job<'_>, format: &'static dyn Format, out: &mut Ou
         lost: Losses::default(),
         installations: BTreeMap::new(),
         profile: None,
+        pinged: Time(i64::MIN),
         tide: Time(i64::MIN),
         navigated: Time(i64::MIN),
     };

@@ -20,6 +20,7 @@ use swathe_format::{Batch, DecodeOptions, Format, Role, Want};
 use swathe_wire::{Frame, SourceReader};
 
 use crate::convert::refuse_input;
+use crate::index::is_of_second_head;
 use crate::monitor::counted;
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, Warning, findings, formats, info, input};
 
@@ -65,6 +66,7 @@ pub fn copy(
     if choices.is_empty() {
         return Ok(outcome);
     }
+    outcome.warn(lost_head_warning(&used, output, format));
     outcome.warn(unmatched_types(&choices, options, format)?);
     require_something(&choices, &selection).map_err(|error| error.in_file(output.display()))?;
 
@@ -157,6 +159,15 @@ fn undecodable_warning(choice: &Choice) -> Option<Warning> {
     let records = &choice.inventory.undecodable;
     let first = records.first()?;
     Some(findings::undecodable_kept(counted(records.len(), "record"), first.offset, &first.reason))
+}
+
+/// The warning that an input is a second head's by its name, and that the output's name or its other inputs hide that.
+fn lost_head_warning(inputs: &[Input], output: &Path, format: &dyn Format) -> Option<Warning> {
+    let is_second = |input: &&Input| is_of_second_head(format, input.path());
+    let second = inputs.iter().find(is_second)?;
+    let says_so = format.first_head_name(&output.file_name()?.to_string_lossy()).is_some();
+    let is_kept = says_so && inputs.iter().all(|input| is_second(&input));
+    (!is_kept).then(|| findings::head_not_kept().in_file(second))
 }
 
 /// A warning for each type that is named in vain.

@@ -57,6 +57,9 @@ super::findings! {
         advice "give a larger --split-size";
     repeated_records(records) = "repeated-records", Note, "wrote only once {records} that several inputs hold",
         advice "nothing";
+    head_not_kept() = "head-not-kept", Warning,
+        "its name says that it is of the second head, which the copy does not, so its pings may be taken for the first's",
+        remedy "copy it alone to a name that starts alike, or join the heads with `swathe convert`";
     stale_output() = "stale-output", Warning, "it was there before, and is no part of this split",
         advice "remove it before you process the folder";
     absent_record_type(name) = "record-type", Note, "no input has any {name}",

@@ -3,6 +3,9 @@
 //! A decoder can go only by the numbers in each record. The file as a whole also shows whether two of them are
 //! frequencies of one head or two heads, whether several sonars share it, and whether it is a slave's.
 
+use std::path::Path;
+
+use swathe_format::Format;
 use swathe_model::{Installation, Item, PingId};
 
 use super::{Content, Index};
@@ -104,6 +107,16 @@ pub struct Stated {
     pub tilt: Option<f64>,
 }
 
+/// Whether a file's name says that it is of a second head: it has the recorder's own date, or a partner beside it.
+pub(crate) fn is_of_second_head(format: &dyn Format, path: &Path) -> bool {
+    const DATE_DIGITS: usize = 8;
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    format.first_head_name(&name).is_some_and(|partner| {
+        let digits = name.split(|c: char| !c.is_ascii_digit());
+        digits.map(str::len).any(|count| count == DATE_DIGITS) || path.with_file_name(partner).is_file()
+    })
+}
+
 impl Index {
     /// Notes the sounder of an item of the first pass.
     pub(super) fn note_sounder(&mut self, item: &Item) {
@@ -138,17 +151,6 @@ impl Index {
         (turns > 2 || counts == [1, 1]) && turns * LONGEST_TURN >= fewer
     }
 
-    /// Whether its name says that it is of a second head: it has the recorder's own date, or a partner beside it.
-    fn is_of_second_head(&self) -> bool {
-        const DATE_DIGITS: usize = 8;
-        let path = self.input.path();
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        self.format.first_head_name(&name).is_some_and(|partner| {
-            let digits = name.split(|c: char| !c.is_ascii_digit());
-            digits.map(str::len).any(|count| count == DATE_DIGITS) || path.with_file_name(partner).is_file()
-        })
-    }
-
     /// Gives each sounder and each ping its head, once the first pass has seen them all.
     pub(super) fn number_heads(&mut self) {
         let mut sounders = self.sounders.clone();
@@ -171,7 +173,9 @@ impl Index {
                 }
             }
         }
-        if self.is_of_second_head() && sounders.iter().all(|sounder| sounder.id.head == 0) {
+        if is_of_second_head(self.format, self.input.path())
+            && sounders.iter().all(|sounder| sounder.id.head == 0)
+        {
             sounders.iter_mut().for_each(|sounder| sounder.id.head = 1);
         }
         // The heads of each further sonar count on from those of the sonars before it, if they would share a number.

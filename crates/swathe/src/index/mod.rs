@@ -11,6 +11,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 pub use decode::PingData;
+pub(crate) use heads::is_of_second_head;
 pub use heads::{BackscatterSource, Sounder};
 pub use pings::{Content, PingEntry};
 pub(crate) use scan::Scan;

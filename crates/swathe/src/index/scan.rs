@@ -78,6 +78,19 @@ impl Index {
     }
 }
 
+/// Lets each profile hold from the time at which it came into use, if all state one.
+fn order_profiles(index: &mut Index) {
+    if index.profiles.iter().any(|(_, profile)| profile.applied.is_none()) {
+        return;
+    }
+    index.profiles.sort_by_key(|(_, profile)| profile.applied);
+    let mut place = 0;
+    for (from, profile) in &mut index.profiles {
+        place += index.pings[place..].iter().take_while(|ping| Some(ping.time) < profile.applied).count();
+        *from = place;
+    }
+}
+
 /// Decides what only the whole file can.
 fn settle(mut index: Index, mut streams: Streams, whole_seconds: WholeSeconds) -> (Index, Streams) {
     index.spread = whole_seconds.finish(&mut index.pings, &mut streams);
@@ -85,6 +98,7 @@ fn settle(mut index: Index, mut streams: Streams, whole_seconds: WholeSeconds) -
         let text = "pings are stamped in whole seconds: those of each second were spread evenly over it";
         index.notices.insert(Notice::new(Severity::Assumed, text), (1, 0));
     }
+    order_profiles(&mut index);
     index.number_heads();
     streams.settle();
     (index, streams)

@@ -11,6 +11,7 @@ fn finding(doubt: &Doubt) -> Warning {
         Doubt::Clock { .. } => findings::clock_offset(doubt),
         Doubt::WhosePosition { .. } => findings::whose_position(doubt),
         Doubt::NotAstern { .. } => findings::towfish_not_astern(doubt),
+        Doubt::Frozen => findings::assumed(doubt),
         Doubt::Layback { .. } => findings::towfish_off_layback(doubt),
     }
 }
