@@ -92,7 +92,7 @@ def test_positions_and_labels_agree_with_proj(swathe, tmp_path, code):
 
     swathe("map", line, "-o", tmp_path / "map", "--crs", option, "--resolution", 2)
     with rasterio.open(tmp_path / "map/bathymetry.tif") as raster:
-        assert raster.crs.to_wkt().endswith(f'AUTHORITY["EPSG","{code}"]]')
+        assert CRS(raster.crs.to_wkt()).to_json_dict()["id"]["code"] == code
         # GDAL does not know its own definition of this one again.
         assert raster.crs.to_epsg() == code or code == 9311
         assert raster.res[0] * unit == pytest.approx(2)
