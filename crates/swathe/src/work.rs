@@ -51,8 +51,10 @@ bitflags::bitflags! {
         const UNEVEN_SIDES = 1 << 20;
         /// Channels of traces are read.
         const TRACES = 1 << 21;
+        /// The line on the seabed that a side-scan ping saw is found.
+        const FOOTPRINT = 1 << 22;
         /// The depth of the sonar is added to its soundings.
-        const DRAFT = 1 << 30;
+        const DRAFT = 1 << 23;
     }
 }
 
@@ -74,6 +76,7 @@ impl Work {
         .union(Self::MOTION)
         .union(Self::SONAR_HEADING)
         .union(Self::TRACES)
+        .union(Self::FOOTPRINT)
         .union(Self::SIDE_SCAN)
         .union(Self::TRACE_RANGES)
         .union(Self::ALTITUDE);
@@ -93,33 +96,33 @@ bitflags::bitflags! {
         /// Positions on a grid, or on another datum.
         const FOREIGN_POSITIONS = 1;
         /// A system on the datum that the user's NTv2 grid is for.
-        const OLDER_DATUM = 1 << 20;
+        const OLDER_DATUM = 1 << 1;
         /// Navigation from the user's file.
-        const SUPPLIED_NAVIGATION = 1 << 21;
+        const SUPPLIED_NAVIGATION = 1 << 2;
         /// A tide from the user's file.
-        const SUPPLIED_TIDE = 1 << 22;
+        const SUPPLIED_TIDE = 1 << 3;
         /// More than one cast to choose from.
-        const SEVERAL_CASTS = 1 << 1;
+        const SEVERAL_CASTS = 1 << 4;
         /// More than one detection in a beam.
-        const MULTI_DETECT = 1 << 2;
+        const MULTI_DETECT = 1 << 5;
         /// Soundings that the recording software finished.
-        const STORED_SOUNDINGS = 1 << 3;
+        const STORED_SOUNDINGS = 1 << 6;
         /// A side-scan ping with no altitude, recorded or tracked.
-        const NO_ALTITUDE = 1 << 4;
+        const NO_ALTITUDE = 1 << 7;
         /// Samples that the sonar compressed.
-        const COMPRESSED = 1 << 5;
+        const COMPRESSED = 1 << 8;
         /// Samples that are packed in 12 bits.
-        const PACKED = 1 << 6;
+        const PACKED = 1 << 9;
         /// A recorded pitch.
-        const PITCH = 1 << 7;
+        const PITCH = 1 << 10;
         /// Channels besides those that were chosen.
-        const OTHER_CHANNELS = 1 << 8;
+        const OTHER_CHANNELS = 1 << 11;
         /// Detections that the sonar rejected.
-        const SONAR_FLAGS = 1 << 16;
+        const SONAR_FLAGS = 1 << 12;
         /// Soundings at more than one frequency.
-        const SEVERAL_FREQUENCIES = 1 << 17;
+        const SEVERAL_FREQUENCIES = 1 << 13;
         /// Side-scan lines that lie on each other in a stated order.
-        const ORDERED = 1 << 20;
+        const ORDERED = 1 << 14;
 
         /// What shows only once every ping has been processed.
         const SEEN_IN_PROCESSING = Self::MULTI_DETECT.bits() | Self::NO_ALTITUDE.bits() | Self::SONAR_FLAGS.bits();

@@ -18,7 +18,7 @@ super::findings! {
         remedy "--nav would supply it", concerns SONAR_HEADING;
     steady_pitch(pings) = "steady-pitch", Note,
         "the steady part of the pitch was not applied, which moves {pings} more than 0.5 m along the track",
-        remedy "--steady-pitch would apply it", concerns MOSAIC;
+        remedy "--steady-pitch would apply it", concerns FOOTPRINT;
 
     no_seabed(pings) = "no-seabed", Warning, "left out {pings} with an altitude beyond the range",
         remedy "--altitude tracked would ignore a recorded one", concerns MOSAIC;

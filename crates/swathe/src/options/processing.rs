@@ -133,7 +133,7 @@ options! {
         /// Seconds over which positions are averaged, and a quarter of it for headings; 4 if not given
         smooth: Option<f64> = option("S").under(SIDE_SCAN).within(0.0, 120.0).bears_on(&[Work::TOWING]),
         /// Apply the steady part of the recorded pitch too, and not only its changes
-        steady_pitch: bool = switch().under(SIDE_SCAN).bears_on(&[Work::MOSAIC]).needs(Needs::PITCH),
+        steady_pitch: bool = switch().under(SIDE_SCAN).bears_on(&[Work::FOOTPRINT]).needs(Needs::PITCH),
         /// Speed of sound in metres a second, in place of the one that the side-scan assumed
         sound_speed: Option<f64> =
             option("M/S").under(SIDE_SCAN).within(1300.0, 1800.0).bears_on(&[Work::TRACE_RANGES]),
