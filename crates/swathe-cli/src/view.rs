@@ -9,7 +9,7 @@ use swathe_view::{ViewOptions, Viewer};
 
 use crate::console::{Console, Exit, Status, output};
 
-/// Look at files or a live sonar in the browser, and mark contacts
+/// Look at files or a live sonar in the browser, mark contacts and edit
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Files, folders, patterns, or live URLs such as jsf://10.0.0.5:1700
@@ -49,6 +49,9 @@ impl Arguments {
         out.flush()?;
         console
             .news(&format!("contacts are kept in {}; Ctrl-C ends the viewer", viewer.contacts().display()));
+        if options.map.processing.project.is_none() && viewer.project().exists() {
+            console.news(&format!("applying {}", viewer.project().display()));
+        }
         if !self.no_browser && open::that_detached(viewer.url()).is_err() {
             console.warn("no browser could be started: open that address in one");
         }

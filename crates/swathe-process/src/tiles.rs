@@ -193,6 +193,22 @@ impl<C: Cell> Tiles<C> {
         if store.resident.len() > self.most_resident { self.spill(&mut store) } else { Ok(()) }
     }
 
+    /// Puts `cells`, or nothing, in place of all that was added to a tile. The extent does not shrink.
+    pub fn replace(&self, key: Key, cells: Option<Vec<C>>) -> io::Result<()> {
+        {
+            let store = &mut *self.lock();
+            store.resident.remove(&key);
+            if let (Some(slot), Some(file)) = (store.slots.get(&key), &mut store.file) {
+                file.seek(SeekFrom::Start(u64::from(*slot) * Self::TILE_BYTES as u64))?;
+                file.write_all(&vec![0; Self::TILE_BYTES])?;
+            }
+            if let Some(changed) = &mut store.changed {
+                changed.insert(key);
+            }
+        }
+        cells.map_or(Ok(()), |cells| self.add(key, cells))
+    }
+
     /// Moves the eighth of the tiles that has gone longest without a change to disk.
     fn spill(&self, store: &mut Store<C>) -> io::Result<()> {
         let mut ages: Vec<_> = store.resident.iter().map(|(key, (used, _))| (*used, *key)).collect();

@@ -10,8 +10,11 @@
 //! ```
 
 mod contacts;
+mod editing;
+mod live;
 mod map;
 mod motion;
+mod saving;
 mod server;
 mod session;
 mod waterfall;
@@ -21,6 +24,7 @@ use std::net::{SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use editing::Editor;
 use session::{Origin, Session};
 use swathe::engine::Survey;
 use swathe::live::Follower;
@@ -54,17 +58,18 @@ impl Viewer {
     /// Finds the files, connects to the live sources and takes the port. An input is a file, a folder, a
     /// pattern or a live URL. It fails if none can be used.
     pub fn open(inputs: &[PathBuf], options: &ViewOptions) -> Result<Self> {
-        let options = &ViewOptions { map: options.map.resolved()?, ..options.clone() };
-        let inputs =
-            &if inputs.is_empty() { options.map.processing.project_inputs()? } else { inputs.to_vec() };
-        let survey = Survey::from_overviews(Vec::new(), &options.map.processing)?;
+        let mut processing = options.map.resolved()?.processing.with_every_file();
+        let inputs = &if inputs.is_empty() { processing.project_inputs()? } else { inputs.to_vec() };
+        // The edits file is made by the first edit.
+        processing.edits = None;
+        let finder = Survey::from_overviews(Vec::new(), &processing)?;
         let listener = server::listen(options.listen.as_deref().unwrap_or("0"))?;
         let (urls, paths): (Vec<_>, Vec<_>) = inputs.iter().partition(|input| is_url(input));
         let mut outcome = Outcome::default();
         let files = if paths.is_empty() && !urls.is_empty() {
             Vec::new()
         } else {
-            survey.find(&paths.iter().map(Input::from).collect::<Vec<_>>(), &mut outcome)
+            finder.find(&paths.iter().map(Input::from).collect::<Vec<_>>(), &mut outcome)
         };
         let mut failures = outcome.failures;
         let contacts = options.contacts.clone().unwrap_or_else(|| match (paths.first(), files.first()) {
@@ -87,7 +92,11 @@ impl Viewer {
         if origins.is_empty() {
             return Err(failures.swap_remove(0));
         }
-        let session = Arc::new(Session::new(survey, origins, &options.map, contacts::Store::new(&contacts)?));
+        let contacts = contacts::Store::new(&contacts)?;
+        let files: Vec<_> = paths.into_iter().cloned().collect();
+        let editor = Editor::new(&options.map, &files, contacts.path().parent().unwrap_or(Path::new("")))?;
+        let survey = Survey::from_overviews(Vec::new(), &editor.options().processing)?;
+        let session = Arc::new(Session::new(survey, origins, editor, contacts));
         session.change(|state| {
             state.problems.extend(failures.iter().map(Error::to_string));
             state.warnings = outcome.warnings;
@@ -105,6 +114,11 @@ impl Viewer {
         self.session.contacts.path()
     }
 
+    /// The project file that holds the settings of lines and names the edits file. The first change makes it.
+    pub fn project(&self) -> &Path {
+        &self.session.editor.project
+    }
+
     /// The inputs that cannot be used. The others are still shown.
     pub fn failures(&self) -> &[Error] {
         &self.failures
@@ -116,7 +130,8 @@ impl Viewer {
         std::thread::scope(|scope| {
             scope.spawn(|| work::read_and_map(session));
             for (number, follower) in self.followers {
-                scope.spawn(move || work::follow(session, number, follower));
+                scope.spawn(move || live::follow(session, number, follower));
+                scope.spawn(move || live::map(session, number));
             }
             let served = server::serve(self.listener, Arc::clone(session), monitor);
             session.progress.cancel();

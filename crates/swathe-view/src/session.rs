@@ -1,18 +1,19 @@
 //! What the workers find and the requests read.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use serde_json::{Value, json};
 use swathe::engine::{Overview, Survey};
-use swathe::{Error, Input, MapOptions, Monitor, Result, Warning};
+use swathe::{Error, Input, Monitor, Result, Warning};
 
-use crate::contacts::Store;
+use crate::contacts::{Placed, Store};
+use crate::editing::{self, Editor, Mend};
 use crate::map::{Grid, Rasters};
 use crate::waterfall::OpenLine;
-use crate::{lock, no_such};
+use crate::{lock, no_such, refused, work};
 
 /// This much of a file is shown until its first pass has ended, bytes.
 const BEGINNING: u64 = 24 << 20;
@@ -48,6 +49,9 @@ pub(crate) struct Entry {
     pub error: Option<Error>,
     /// How its connection stands, if it is live.
     pub news: Option<String>,
+    pub has_ended: bool,
+    /// What the page can set of it.
+    pub settings: Value,
 }
 
 /// All that the page is told as it happens.
@@ -58,10 +62,25 @@ pub(crate) struct State {
     pub entries: Vec<Entry>,
     pub grid: Option<Arc<Grid>>,
     pub rasters: Option<Arc<Rasters>>,
-    /// What was assumed in mapping.
+    /// Those of each live line, by its number.
+    pub live_rasters: BTreeMap<usize, Arc<Rasters>>,
+    /// Every file has had its first pass.
+    pub is_read: bool,
+    /// Every line that is on is in `rasters`.
+    pub is_mapped: bool,
+    /// The map has to be made in full, or else to follow these edits.
+    pub remap: bool,
+    pub mends: Vec<Mend>,
+    /// Goes up whenever the contacts may have changed.
+    pub contacts_edition: u64,
+    /// What was assumed in reading, and in the latest mapping.
     pub warnings: Vec<Warning>,
-    /// What could not be opened or mapped.
+    pub map_warnings: Vec<Warning>,
+    /// What could not be opened, and what could not be mapped.
     pub problems: Vec<String>,
+    pub map_problems: Vec<String>,
+    /// Why the project or the edits file, as it now is, could not be applied.
+    pub unfollowed: Option<String>,
 }
 
 impl State {
@@ -121,12 +140,15 @@ impl Monitor for Progress {
 
 /// One run of the viewer.
 pub(crate) struct Session {
-    pub options: MapOptions,
+    pub editor: Editor,
     pub origins: Vec<Origin>,
     /// The files that have been read so far.
     pub survey: RwLock<Survey>,
     pub contacts: Store,
+    pub placed: Placed,
     pub progress: Progress,
+    /// The projection that the user asked for.
+    crs: Option<swathe::Crs>,
     /// Tells this run from an earlier one on the same port.
     started: u64,
     state: Mutex<State>,
@@ -136,19 +158,24 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub fn new(survey: Survey, origins: Vec<Origin>, options: &MapOptions, contacts: Store) -> Self {
-        let entries = origins.iter().map(|_| Entry { revision: 1, ..Entry::default() }).collect();
+    pub fn new(survey: Survey, origins: Vec<Origin>, editor: Editor, contacts: Store) -> Self {
+        let options = editor.options();
+        let entry =
+            |origin| Entry { revision: 1, settings: editing::settings(&options, origin), ..Entry::default() };
+        let entries = origins.iter().map(entry).collect();
         let progress = Progress::default();
         progress.begin("Reading", 0);
         Self {
-            options: options.clone(),
+            editor,
+            placed: Placed::default(),
             open: origins.iter().map(|_| Mutex::default()).collect(),
             origins,
             survey: RwLock::new(survey),
             contacts,
             progress,
+            crs: options.crs,
             started: SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as u64),
-            state: Mutex::new(State { revision: 1, entries, ..State::default() }),
+            state: Mutex::new(State { revision: 1, entries, remap: true, ..State::default() }),
             opened: Mutex::default(),
         }
     }
@@ -163,18 +190,44 @@ impl Session {
         change(&mut state)
     }
 
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        lock(&self.state)
+    }
+
+    /// Fails while files are still being read.
+    pub fn require_read(&self) -> Result<()> {
+        if self.state().is_read {
+            Ok(())
+        } else {
+            Err(refused("the files are still being read: try again in a moment"))
+        }
+    }
+
+    /// The number of the line whose place in the survey is `file`.
+    pub fn line_of(&self, file: usize) -> Option<usize> {
+        self.state().entries.iter().position(|entry| entry.file == Some(file))
+    }
+
     pub fn grid(&self) -> Option<Arc<Grid>> {
         lock(&self.state).grid.clone()
     }
 
-    pub fn rasters(&self) -> Option<Arc<Rasters>> {
-        lock(&self.state).rasters.clone()
+    /// The layers of the files, and then those of each live line.
+    pub fn rasters(&self) -> Vec<Arc<Rasters>> {
+        let state = self.state();
+        state.rasters.iter().chain(state.live_rasters.values()).cloned().collect()
+    }
+
+    /// The layers of the files, once all are in them.
+    pub fn finished_rasters(&self) -> Option<Arc<Rasters>> {
+        let state = self.state();
+        state.rasters.clone().filter(|_| state.is_mapped)
     }
 
     /// Chooses the grid of the map from the first track that is seen.
     pub fn find_grid(&self, overview: &Overview) {
         let Some(middle) = overview.middle().filter(|_| self.grid().is_none()) else { return };
-        if let Some(grid) = Grid::around(middle, self.options.crs) {
+        if let Some(grid) = Grid::around(middle, self.crs) {
             self.change(|state| _ = state.grid.get_or_insert(Arc::new(grid)));
         }
     }
@@ -235,6 +288,7 @@ impl Session {
 
     /// The state for the page, with those lines that have changed since the revision `since`.
     pub fn describe(&self, since: u64) -> Value {
+        let layers: Vec<_> = self.rasters().iter().flat_map(|rasters| rasters.describe()).collect();
         let state = lock(&self.state);
         let changed = state.entries.iter().enumerate().filter(|(_, entry)| entry.revision > since);
         let lines = changed.map(|(number, entry)| {
@@ -248,10 +302,15 @@ impl Session {
                 "data": overview.map(|overview| &overview.summary.data),
                 "error": entry.error.as_ref().map(Error::cause),
                 "news": entry.news,
+                "settings": entry.settings,
                 "track": overview.zip(state.grid.as_ref()).map(|(overview, grid)| grid.track(overview)),
             })
         });
         let (stage, total) = lock(&self.progress.stage).clone();
+        let is_due = state.remap || !state.mends.is_empty();
+        let stage = if stage.is_empty() && is_due && state.is_read { "Updating".into() } else { stage };
+        let warnings = work::merged(state.warnings.clone(), state.map_warnings.clone());
+        let problems = state.problems.iter().chain(&state.map_problems).chain(&state.unfollowed);
         json!({
             "run": self.started,
             "revision": state.revision,
@@ -259,9 +318,13 @@ impl Session {
             "done": (self.progress.done.load(Ordering::Relaxed) as f64 / total.max(1) as f64).min(1.0),
             "grid": state.grid.as_ref().map(|grid| grid.describe()),
             "lines": lines.collect::<Vec<_>>(),
-            "layers": state.rasters.as_ref().map(|rasters| rasters.describe()).unwrap_or_default(),
-            "warnings": state.warnings.iter().map(Warning::to_string).collect::<Vec<_>>(),
-            "problems": state.problems,
+            "layers": layers,
+            "mapped": state.is_mapped,
+            "contacts": state.contacts_edition,
+            "edits": self.editor.edits.to_string_lossy(),
+            "project": self.editor.project.to_string_lossy(),
+            "warnings": warnings.iter().map(Warning::to_string).collect::<Vec<_>>(),
+            "problems": problems.collect::<Vec<_>>(),
         })
     }
 }

@@ -1,35 +1,100 @@
-//! What goes on behind the page: reading the files, mapping them, and following live sources.
+//! What goes on behind the page: reading the files, mapping them, and following the user's changes.
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
-use swathe::engine::{Content, Layers, Plan, Threads, make_grids};
-use swathe::live::Follower;
+use swathe::engine::{Content, Layers, PingEntry, PingRange, Plan, Threads, make_grids};
 use swathe::{Error, ErrorKind, Monitor, Outcome, Result, Warning};
 
+use crate::editing::{self, Mend};
 use crate::map::{Grid, Rasters};
-use crate::session::{Origin, Session, State};
-use crate::waterfall::OpenLine;
+use crate::session::{Origin, Session};
+use crate::{contacts, saving};
 
-/// The map and a live line are brought up to date this often, unless that would take more than a fifth of the time.
+/// The map is brought up to date this often, unless that would take more than a fifth of the time.
 const MAP_PACE: Duration = Duration::from_millis(800);
-const LIVE_PACE: Duration = Duration::from_millis(200);
-/// A live line begins again when it has taken this much of the temporary folder, bytes.
-const MOST_LIVE: u64 = 2 << 30;
+/// The user's files are looked at this often.
+const WATCH_PACE: Duration = Duration::from_millis(100);
+/// Cleaning and destriping look this many pings to each side, so leaving some out changes as many more.
+const NEIGHBOURS: usize = 8;
 
-/// Reads every file and then maps them, on threads of its own so that requests do not wait behind it.
+/// Reads every file, maps them, and keeps the map up with the user's changes until the viewer ends. It has threads
+/// of its own, so that requests do not wait behind it.
 pub(crate) fn read_and_map(session: &Session) {
-    let threads = session.options.processing.jobs.unwrap_or(0);
-    let done = match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
+    let threads = session.editor.options().processing.jobs.unwrap_or(0);
+    match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
         Ok(pool) => pool.install(|| {
             read(session);
-            map(session)
+            session.change(|state| state.is_read = true);
+            follow_changes(session);
         }),
-        Err(error) => Err(Error::new(ErrorKind::Io, format!("cannot start threads: {error}"))),
+        Err(error) => {
+            let error = Error::new(ErrorKind::Io, format!("cannot start threads: {error}"));
+            session.change(|state| state.problems.push(error.to_string()));
+            session.progress.begin("", 0);
+        }
+    }
+}
+
+fn follow_changes(session: &Session) {
+    let mut contacts_seen = None;
+    let place_contacts = || {
+        // What is wrong with the file, the page learns when it asks for them.
+        let _ = contacts::current(session);
+        session.change(|state| state.contacts_edition += 1);
+        saving::stamp(session.contacts.path())
     };
-    session.change(|state| state.problems.extend(done.err().map(|error| format!("no map: {error}"))));
-    session.progress.begin("", 0);
+    while !session.progress.is_cancelled() {
+        if session.editor.is_behind() {
+            let failure = editing::catch_up(session).err();
+            session.state().unfollowed = failure.map(|error| format!("a change was not applied: {error}"));
+        }
+        let work = {
+            let state = &mut *session.state();
+            let is_due = state.remap || !state.mends.is_empty();
+            is_due.then(|| {
+                session.progress.begin("Updating", 0);
+                (std::mem::take(&mut state.remap), std::mem::take(&mut state.mends))
+            })
+        };
+        if let Some((remap, mends)) = work {
+            place_contacts();
+            let done = match session.finished_rasters().filter(|rasters| !remap && rasters.layers.can_mend())
+            {
+                Some(rasters) => mend(session, &rasters, &mends),
+                None => map(session),
+            };
+            session.change(|state| {
+                state.map_problems.extend(done.err().map(|error| format!("no map: {error}")))
+            });
+            contacts_seen = place_contacts();
+            session.progress.begin("", 0);
+        } else if saving::stamp(session.contacts.path()) != contacts_seen {
+            contacts_seen = place_contacts();
+        }
+        std::thread::sleep(WATCH_PACE);
+    }
+}
+
+/// Makes the map again where edits have changed it.
+fn mend(session: &Session, rasters: &Rasters, mends: &[Mend]) -> Result<()> {
+    let survey = session.survey().snapshot();
+    for &Mend { file, times: [start, end], content } in mends {
+        if survey.files[file].overview.is_duplicate {
+            continue;
+        }
+        let pings = &survey.line(file, &session.progress)?.index.pings;
+        let is_within = |ping: &PingEntry| (start..=end).contains(&ping.time);
+        let Some((first, last)) = pings.iter().position(is_within).zip(pings.iter().rposition(is_within))
+        else {
+            continue;
+        };
+        let pings = first.saturating_sub(NEIGHBOURS)..pings.len().min(last + 1 + NEIGHBOURS);
+        let changed = PingRange { file, pings };
+        rasters.layers.mend(&survey, &changed, content, &std::env::temp_dir(), &session.progress)?;
+    }
+    Ok(rasters.refresh()?)
 }
 
 fn read(session: &Session) {
@@ -70,14 +135,21 @@ fn read(session: &Session) {
     let compared =
         session.survey.write().unwrap_or_else(PoisonError::into_inner).compare_files(&session.progress);
     session.change(|state| match compared {
-        Ok(warnings) => warn(state, warnings),
+        Ok(warnings) => state.warnings = merged(std::mem::take(&mut state.warnings), warnings),
         Err(error) => state.problems.push(error.to_string()),
     });
     unplaced.into_iter().for_each(|(number, place)| release(number, Some(place)));
 }
 
 fn map(session: &Session) -> Result<()> {
-    let (survey, options) = (&*session.survey(), &session.options);
+    let options = &session.editor.options();
+    let mut survey = session.survey().snapshot();
+    for file in &mut survey.files {
+        // A line that is off keeps its number, and is passed over as a duplicate is.
+        file.overview.is_duplicate |= options.processing.leaves_out(file.input.path());
+    }
+    let survey = &survey;
+    session.change(|state| state.is_mapped = false);
     let mut outcome = Outcome::default();
     let mut workers = Threads { options, monitor: &session.progress };
     let rasters = std::thread::scope(|scope| {
@@ -88,7 +160,8 @@ fn map(session: &Session) -> Result<()> {
                 let grid = Grid::new(projection, survey.centre());
                 session.change(|state| state.set_grid(grid));
             }
-            let rasters = Arc::new(Rasters::new(Arc::clone(layers), survey.vertical_reference()));
+            layers.note_extents();
+            let rasters = Arc::new(Rasters::new(Arc::clone(layers), survey.vertical_reference(), None));
             session.change(|state| state.rasters = Some(Arc::clone(&rasters)));
             let shown = Arc::clone(&rasters);
             scope.spawn(move || keep_fresh(&shown, &ended));
@@ -111,11 +184,18 @@ fn map(session: &Session) -> Result<()> {
     };
     let failures = outcome.failures.iter().filter(|failure| is_mappable(failure.file()));
     let warnings = outcome.warnings.into_iter();
+    let warnings = warnings.filter(|warning| is_mappable(warning.files.first().map(String::as_str)));
     session.change(|state| {
-        state.problems.extend(failures.map(|error| format!("not mapped: {error}")));
-        warn(state, warnings.filter(|warning| is_mappable(warning.files.first().map(String::as_str))));
+        state.map_problems = failures.map(|error| format!("not mapped: {error}")).collect();
+        state.map_warnings = warnings.collect();
     });
-    rasters?.map_or(Ok(()), |gridded| Ok(gridded.prepared.refresh()?))
+    let rasters = rasters?.map(|gridded| gridded.prepared);
+    rasters.as_ref().map(|rasters| rasters.refresh()).transpose()?;
+    session.change(|state| {
+        state.rasters = rasters;
+        state.is_mapped = true;
+    });
+    Ok(())
 }
 
 /// Shows the map as it grows, until the channel closes.
@@ -129,57 +209,10 @@ fn keep_fresh(rasters: &Rasters, ended: &Receiver<()>) {
     }
 }
 
-fn warn(state: &mut State, warnings: impl IntoIterator<Item = Warning>) {
+/// `earlier` and `later`, with those that say the same of several files made one.
+pub(crate) fn merged(earlier: Vec<Warning>, later: Vec<Warning>) -> Vec<Warning> {
     let mut all = Outcome::default();
-    all.warnings = std::mem::take(&mut state.warnings);
-    all.warn(warnings);
-    state.warnings = all.warnings;
-}
-
-/// Keeps the line at `number` up with its live source.
-pub(crate) fn follow(session: &Session, number: usize, follower: Follower) {
-    if let Err(error) = keep_up(session, number, follower) {
-        session.change(|state| state.entry(number).error = Some(error));
-    }
-}
-
-fn keep_up(session: &Session, number: usize, mut follower: Follower) -> Result<()> {
-    let (mut pause, mut lost, mut earlier) = (LIVE_PACE, 0, None::<Arc<OpenLine>>);
-    // The survey of the files is locked while one is added, and a live source cannot wait.
-    let survey = swathe::engine::Survey::from_overviews(Vec::new(), &session.options.processing)?;
-    let tell = |news: String| session.change(|state| state.entry(number).news = Some(news));
-    while !session.progress.is_cancelled() {
-        let progress = follower.wait(&survey, Instant::now() + pause)?;
-        let began = Instant::now();
-        lost += progress.lost;
-        if progress.lost > 0 {
-            tell(format!("records lost: {lost}"));
-        }
-        progress.news.map(tell);
-        if progress.records > 0
-            && let Some((line, overview)) = follower.line(&survey)?
-        {
-            let mut line = OpenLine::new(Arc::new(line), &overview, true);
-            let had_grid = session.grid().is_some();
-            session.find_grid(&overview);
-            let same = earlier.is_some_and(|earlier| line.continue_from(&earlier));
-            earlier = Some(Arc::new(line));
-            session.hold(number, earlier.clone());
-            let renewed = !same || had_grid != session.grid().is_some();
-            session.change(|state| {
-                let entry = state.entry(number);
-                (entry.overview, entry.edition) = (Some(overview), entry.edition + u64::from(renewed));
-            });
-        }
-        if progress.ended {
-            tell("the stream has ended".into());
-            break;
-        }
-        if follower.bytes() > MOST_LIVE {
-            follower.forget();
-            earlier = None;
-        }
-        pause = LIVE_PACE.max(4 * began.elapsed());
-    }
-    Ok(())
+    all.warnings = earlier;
+    all.warn(later);
+    all.warnings
 }

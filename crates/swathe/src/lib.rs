@@ -110,13 +110,16 @@ pub mod engine {
     pub use crate::findings::findings_page;
     pub use crate::grid::{GeoGrid, GeoSampler};
     pub use crate::index::{Content, Index, PingData, PingEntry};
+    pub use crate::map::{
+        Bounds, FileSample, Gridded, Layers, Mapped, PingRange, Plan, Threads, Workers, make_grids,
+    };
     #[cfg(feature = "cluster")]
     pub use crate::map::{
         Bucket, Cluster, PackedOptions, Reply, UnpackedOptions, Worker, map_on, merge_buckets, pack, unpack,
     };
-    pub use crate::map::{FileSample, Gridded, Layers, Mapped, Plan, Threads, Workers, make_grids};
     #[cfg(feature = "clap")]
     pub use crate::options::{options_page, python_keywords};
+    pub use crate::project::relative_path;
     pub use crate::survey::{
         Counts, Line, Located, Overview, Request, SideScanBand, SideScanCounts, SoundingCounts, Survey,
         channel_name,

@@ -2,30 +2,43 @@
 
 mod export;
 mod picture;
+mod placing;
 mod store;
 
 use std::sync::Arc;
 
-pub(crate) use export::{csv, report};
+pub(crate) use export::{csv, gpx, kml, report};
 pub(crate) use picture::picture;
-use serde::Deserialize;
+pub(crate) use placing::{Placed, current};
+use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
-pub(crate) use store::Store;
-use store::{Contact, Properties};
+use store::Properties;
+pub(crate) use store::{Contact, Store};
 use swathe::Result;
 
 use crate::session::Session;
 use crate::waterfall::{OpenLine, Picks};
-use crate::{no_such, refused};
 
-/// What the user has typed or measured. What is not given stays.
-#[derive(Deserialize)]
+/// What the user has typed or measured. What is not given stays, and what is given as null goes.
+#[derive(Default, Deserialize)]
+#[serde(default)]
 pub(crate) struct Change {
     name: Option<String>,
     note: Option<String>,
-    length: Option<f64>,
-    height: Option<f64>,
-    shadow: Option<f64>,
+    #[serde(deserialize_with = "given")]
+    class: Option<Option<String>>,
+    #[serde(deserialize_with = "given")]
+    length: Option<Option<f64>>,
+    #[serde(deserialize_with = "given")]
+    width: Option<Option<f64>>,
+    #[serde(deserialize_with = "given")]
+    height: Option<Option<f64>>,
+    #[serde(deserialize_with = "given")]
+    shadow: Option<Option<f64>>,
+}
+
+fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(value: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(value).map(Some)
 }
 
 /// Where a contact was marked.
@@ -44,6 +57,12 @@ pub(crate) fn describe(session: &Session) -> Value {
     let (grid, contacts) = (session.grid(), session.contacts.all());
     let described = contacts.iter().flatten().map(|contact| {
         let mut value = json!(Properties { others: Default::default(), ..contact.properties.clone() });
+        let about = &contact.properties;
+        value["width"] = json!(about.width.get());
+        value["class"] = json!(about.class.get());
+        value["slant_range"] = json!(about.slant_range.get());
+        value["least_depth"] = json!(about.least_depth.get());
+        value["stale"] = session.placed.is_stale(contact).into();
         value["id"] = contact.id.into();
         value["degrees"] = json!(contact.degrees());
         value["point"] = json!(contact.degrees().and_then(|degrees| grid.as_ref()?.point(degrees)));
@@ -56,46 +75,81 @@ pub(crate) fn describe(session: &Session) -> Value {
     })
 }
 
+/// A contact with no id or name yet, at the first of `picks`.
+fn marked(session: &Session, picks: &Picks) -> Result<Contact> {
+    let edition = session.state().entries.get(picks.line).map_or(0, |entry| entry.edition);
+    let spot = picks.spot(session, picks.from)?;
+    let properties = Properties {
+        file: session.origins[picks.line].name(),
+        channel: picks.channel.clone(),
+        ping: spot.row.number,
+        time: spot.row.time.to_string(),
+        slant_range: spot.slant_range.map(centimetres).into(),
+        ..Properties::default()
+    };
+    let mut contact = Contact::new(0, properties);
+    placing::put(&mut contact, &spot);
+    placing::sound(session, &mut contact)?;
+    session.placed.note(&contact, picks.line, edition);
+    Ok(contact)
+}
+
 /// Adds a contact at the first of `picks`, and gives its id.
 pub(crate) fn mark(session: &Session, picks: &Picks) -> Result<u64> {
-    let spot = picks.spot(session, picks.from)?;
-    session.contacts.edit(|contacts| {
-        let last = contacts.iter().map(|contact| contact.id).max().unwrap_or(0);
-        let id = last.checked_add(1).ok_or_else(|| refused("the contacts file has no id left"))?;
-        let properties = Properties {
-            name: format!("Contact {id}"),
-            file: session.origins[picks.line].name(),
-            channel: picks.channel.clone(),
-            ping: spot.row.number,
-            time: spot.row.time.to_string(),
-            across: centimetres(spot.across),
-            altitude: spot.altitude.map(centimetres),
-            ..Properties::default()
-        };
-        contacts.push(Contact::new(id, spot.place.map(|place| place.degrees()), properties));
+    let mut contact = marked(session, picks)?;
+    session.contacts.edit(|file| {
+        let id = file.next_id()?;
+        contact.id = id;
+        contact.properties.name = format!("Contact {id}");
+        file.contacts.push(contact);
         Ok(id)
     })
 }
 
+/// Moves a contact to the first of `picks`.
+pub(crate) fn relocate(session: &Session, id: u64, picks: &Picks) -> Result<()> {
+    let place = marked(session, picks)?;
+    session.contacts.edit(|file| file.find(id).map(|contact| contact.take_place(&place)))
+}
+
+/// Undoes a move or a deletion: `earlier` gets its place back, or comes back whole if it is gone.
+pub(crate) fn put_back(session: &Session, earlier: Contact) -> Result<()> {
+    session.contacts.edit(|file| {
+        match file.find(earlier.id) {
+            Ok(contact) => contact.take_place(&earlier),
+            Err(_) => {
+                let at = file.contacts.iter().take_while(|other| other.id < earlier.id).count();
+                file.contacts.insert(at, earlier);
+            }
+        }
+        Ok(())
+    })
+}
+
 pub(crate) fn change(session: &Session, id: u64, change: Change) -> Result<()> {
-    session.contacts.edit(|contacts| {
-        let contact =
-            contacts.iter_mut().find(|contact| contact.id == id).ok_or_else(|| no_such("contact"))?;
-        let Properties { name, note, length, height, shadow, .. } = &mut contact.properties;
+    session.contacts.edit(|file| {
+        let Properties { name, note, length, height, shadow, width, class, .. } =
+            &mut file.find(id)?.properties;
         for (held, new) in [(name, change.name), (note, change.note)] {
             *held = new.unwrap_or_else(|| held.clone());
         }
         for (held, new) in [(length, change.length), (height, change.height), (shadow, change.shadow)] {
-            *held = new.map(centimetres).or(*held);
+            *held = new.map_or(*held, |new| new.map(centimetres));
+        }
+        if let Some(new) = change.width {
+            *width = new.map(centimetres).into();
+        }
+        if let Some(new) = change.class {
+            *class = new.filter(|text| !text.is_empty()).into();
         }
         Ok(())
     })
 }
 
 pub(crate) fn remove(session: &Session, id: u64) -> Result<()> {
-    session.contacts.edit(|contacts| {
-        let at = contacts.iter().position(|contact| contact.id == id).ok_or_else(|| no_such("contact"))?;
-        contacts.remove(at);
+    session.contacts.edit(|file| {
+        file.find(id)?;
+        file.contacts.retain(|contact| contact.id != id);
         Ok(())
     })
 }

@@ -27,7 +27,12 @@ pub(crate) fn picture(session: &Session, contact: &Contact) -> Result<Option<Vec
     let per_pixel = channel.step.map_or(0.5, |step| pixel / step).min(2.0 * MOST_ROWS / width);
     let reach = (per_pixel * width / 2.0) as usize + 2;
     let first = row.saturating_sub(reach);
-    let block = channel.draw(&open.line, first..row + reach, Drawing { columns: 8192, corrected: true })?;
+    // Slant correction takes the water column away.
+    let in_water =
+        about.slant_range.get().filter(|slant| about.altitude.is_some_and(|below| slant.abs() < below));
+    let drawing = Drawing { columns: 8192, corrected: in_water.is_none(), recorded: false };
+    let middle = in_water.copied().unwrap_or(about.across);
+    let block = channel.draw(&open.line, first..row + reach, drawing)?;
     let column = (block.span[1] - block.span[0]) / block.columns as f64;
 
     let palette = if channel.kind == Kind::Depths { Palette::Depth } else { Palette::Bronze }.table();
@@ -36,7 +41,7 @@ pub(crate) fn picture(session: &Session, contact: &Contact) -> Result<Option<Vec
         let (right, down) =
             ((at % SIZE[0]) as f64 + 0.5 - width / 2.0, (at / SIZE[0]) as f64 + 0.5 - height / 2.0);
         let (across, along) = if channel.kind.is_section() { (down, right) } else { (right, -down) };
-        let x = (about.across + across * pixel - block.span[0]) / column - 0.5;
+        let x = (middle + across * pixel - block.span[0]) / column - 0.5;
         if let Some(level) = block.level_at(x, (row - first) as f64 + along * per_pixel) {
             *colour = palette[usize::from(level)];
         }

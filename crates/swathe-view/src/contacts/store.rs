@@ -1,20 +1,51 @@
 //! The contacts file. It is read afresh for every change, so what another viewer or an editor has put there
 //! is kept, and one that cannot be understood is never written.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use swathe::{Error, ErrorKind, Result};
 use swathe_export::Output;
+use swathe_process::geodesy::Place;
 
-use crate::{lock, no_such};
+use crate::{no_such, refused, saving};
 
 /// The member that holds the version of the file, and the version that is written.
 const MARK: &str = "swathe_contacts";
 const VERSION: u64 = 1;
+/// The member that holds the highest id that was ever given.
+const LAST_ID: &str = "last_id";
+
+/// A property that the first release lacked, so that a user may have put anything under its name. That is kept.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Added<T> {
+    Own(Option<T>),
+    Foreign(Value),
+}
+
+impl<T> Added<T> {
+    pub fn get(&self) -> Option<&T> {
+        match self {
+            Self::Own(value) => value.as_ref(),
+            Self::Foreign(_) => None,
+        }
+    }
+}
+
+impl<T> Default for Added<T> {
+    fn default() -> Self {
+        Self::Own(None)
+    }
+}
+
+impl<T> From<Option<T>> for Added<T> {
+    fn from(value: Option<T>) -> Self {
+        Self::Own(value)
+    }
+}
 
 /// What is known of a contact. Lengths are in metres.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -36,6 +67,12 @@ pub(crate) struct Properties {
     pub across: f64,
     /// Of the sonar above the seabed.
     pub altitude: Option<f64>,
+    /// From a side-scan, negative to port.
+    pub slant_range: Added<f64>,
+    pub width: Added<f64>,
+    pub class: Added<String>,
+    /// Of the soundings around it, if it was marked on those.
+    pub least_depth: Added<f64>,
     #[serde(flatten)]
     pub others: Map<String, Value>,
 }
@@ -52,18 +89,50 @@ pub(crate) struct Contact {
     #[serde(rename = "type")]
     kind: String,
     pub id: u64,
-    geometry: Option<Geometry>,
+    pub geometry: Option<Geometry>,
     pub properties: Properties,
     #[serde(flatten)]
     others: Map<String, Value>,
 }
 
 impl Contact {
-    /// From its longitude and latitude in degrees, if its line has positions.
-    pub fn new(id: u64, degrees: Option<[f64; 2]>, properties: Properties) -> Self {
-        let coordinates = degrees.map(|degrees| degrees.map(|value| (value * 1e8).round() / 1e8).to_vec());
-        let geometry = coordinates.map(|coordinates| Geometry::Point { coordinates });
-        Self { kind: "Feature".into(), id, geometry, properties, others: Map::new() }
+    pub fn new(id: u64, properties: Properties) -> Self {
+        Self { kind: "Feature".into(), id, geometry: None, properties, others: Map::new() }
+    }
+
+    /// Gives it a longitude and latitude in degrees, if its line has positions. A height that it has stays.
+    pub fn set_degrees(&mut self, degrees: Option<[f64; 2]>) {
+        let further = self.geometry.take().map_or(Vec::new(), |Geometry::Point { coordinates }| coordinates);
+        self.geometry = degrees.map(|degrees| {
+            let rounded = degrees.map(|value| (value * 1e8).round() / 1e8);
+            Geometry::Point { coordinates: rounded.into_iter().chain(further.into_iter().skip(2)).collect() }
+        });
+    }
+
+    /// Whether it is at `degrees`, but for the rounding of its range.
+    pub fn is_at(&self, degrees: Option<[f64; 2]>) -> bool {
+        const SAME_PLACE: f64 = 0.02;
+        let [own, other] =
+            [self.degrees(), degrees].map(|place| place.map(|[x, y]| Place::from_degrees(x, y)));
+        own.zip(other).is_some_and(|(own, other)| own.rough_distance(other) < SAME_PLACE)
+    }
+
+    /// Takes from `other` where it is and where it was marked, and nothing that the user typed or measured.
+    pub fn take_place(&mut self, other: &Self) {
+        let own = std::mem::take(&mut self.properties);
+        let Properties { name, note, length, height, shadow, width, class, others, .. } = own;
+        self.properties = Properties {
+            name,
+            note,
+            length,
+            height,
+            shadow,
+            width,
+            class,
+            others,
+            ..other.properties.clone()
+        };
+        self.geometry = other.geometry.clone();
     }
 
     pub fn degrees(&self) -> Option<[f64; 2]> {
@@ -72,19 +141,36 @@ impl Contact {
     }
 }
 
-/// The members of the file other than its features, and those.
-type Content = (Map<String, Value>, Vec<Contact>);
+/// What the file holds.
+pub(crate) struct Content {
+    /// All but its features.
+    members: Map<String, Value>,
+    pub contacts: Vec<Contact>,
+}
+
+impl Content {
+    fn last_id(&self) -> u64 {
+        let ids = self.contacts.iter().map(|contact| contact.id);
+        ids.chain(self.members.get(LAST_ID).and_then(Value::as_u64)).max().unwrap_or(0)
+    }
+
+    /// An id that no contact of the file has ever had.
+    pub fn next_id(&self) -> Result<u64> {
+        self.last_id().checked_add(1).ok_or_else(|| refused("the contacts file has no id left"))
+    }
+
+    pub fn find(&mut self, id: u64) -> Result<&mut Contact> {
+        self.contacts.iter_mut().find(|contact| contact.id == id).ok_or_else(|| no_such("contact"))
+    }
+}
 
 pub(crate) struct Store {
     path: PathBuf,
-    writing: Mutex<()>,
 }
 
 impl Store {
     pub fn new(path: &Path) -> Result<Self> {
-        // A link is followed, since a rename would replace it.
-        let linked = path.is_symlink().then(|| path.canonicalize().ok()).flatten();
-        Ok(Self { path: linked.map_or_else(|| std::path::absolute(path), Ok)?, writing: Mutex::default() })
+        Ok(Self { path: saving::target(path)? })
     }
 
     pub fn path(&self) -> &Path {
@@ -96,7 +182,8 @@ impl Store {
             Ok(bytes) => parse(&bytes),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 let members = [("type", Value::from("FeatureCollection")), (MARK, VERSION.into())];
-                Ok((members.into_iter().map(|(key, value)| (key.into(), value)).collect(), Vec::new()))
+                let members = members.into_iter().map(|(key, value)| (key.into(), value)).collect();
+                Ok(Content { members, contacts: Vec::new() })
             }
             Err(error) => Err(format!("it cannot be read ({error})")),
         };
@@ -107,7 +194,7 @@ impl Store {
     }
 
     pub fn all(&self) -> Result<Vec<Contact>> {
-        Ok(self.read()?.1)
+        Ok(self.read()?.contacts)
     }
 
     pub fn get(&self, id: u64) -> Result<Contact> {
@@ -115,20 +202,20 @@ impl Store {
     }
 
     /// Makes a change, and has it on the disk before it returns.
-    pub fn edit<T>(&self, change: impl FnOnce(&mut Vec<Contact>) -> Result<T>) -> Result<T> {
-        let _writing = lock(&self.writing);
-        let (mut members, mut contacts) = self.read()?;
-        let result = change(&mut contacts)?;
-        let write = || {
-            members.insert("features".into(), serde_json::to_value(contacts)?);
-            let mut out = Output::create(&self.path, true)?;
-            serde_json::to_writer_pretty(&mut out, &members)?;
-            out.write_all(b"\n")?;
-            out.sync()?;
-            out.commit()
-        };
-        write().map(|()| result).map_err(|error: io::Error| {
-            Error::new(ErrorKind::Io, format!("not saved: {error}. --contacts would name another file"))
+    pub fn edit<T>(&self, change: impl FnOnce(&mut Content) -> Result<T>) -> Result<T> {
+        let saved = saving::rewrite(&self.path, || {
+            let mut content = self.read()?;
+            let last_before = content.last_id();
+            let result = change(&mut content)?;
+            content.members.insert(LAST_ID.into(), last_before.max(content.last_id()).into());
+            content.members.insert("features".into(), serde_json::json!(content.contacts));
+            Ok((format!("{:#}\n", Value::from(content.members)), result))
+        });
+        saved.map_err(|error| match error.kind() {
+            ErrorKind::Io => {
+                Error::new(ErrorKind::Io, format!("{error}. --contacts would name another file"))
+            }
+            _ => error,
         })
     }
 }
@@ -154,7 +241,7 @@ fn parse(bytes: &[u8]) -> Result<Content, String> {
     let mut ids = std::collections::HashSet::new();
     match contacts.iter().find(|contact| !ids.insert(contact.id)) {
         Some(second) => Err(format!("it is damaged (two contacts have the id {})", second.id)),
-        None => Ok((members, contacts)),
+        None => Ok(Content { members, contacts }),
     }
 }
 
@@ -163,8 +250,10 @@ mod tests {
     use super::*;
 
     fn add(store: &Store) -> Result<()> {
-        store.edit(|contacts| {
-            contacts.push(Contact::new(9, Some([-68.5, 48.25]), Properties::default()));
+        store.edit(|file| {
+            let mut contact = Contact::new(9, Properties::default());
+            contact.set_degrees(Some([-68.5, 48.25]));
+            file.contacts.push(contact);
             Ok(())
         })
     }
@@ -174,7 +263,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let store = Store::new(&folder.path().join("contacts.geojson")).unwrap();
         let text = r#"{"type":"FeatureCollection","swathe_contacts":1,"job":"J7","features":[{"type":"Feature","id":3,
-            "geometry":{"type":"Point","coordinates":[1.5,2.5,-20]},"bbox":[1],"properties":{"name":"A","class":"mine"}}]}"#;
+            "geometry":{"type":"Point","coordinates":[1.5,2.5,-20]},"bbox":[1],"properties":{"name":"A","class":"mine","width":"2 ft"}}]}"#;
         std::fs::write(store.path(), format!("\u{feff}{}", text.replace('\n', "\r\n"))).unwrap();
         add(&store).unwrap();
         let saved: Value = serde_json::from_slice(&std::fs::read(store.path()).unwrap()).unwrap();
@@ -188,7 +277,9 @@ mod tests {
             (Some(-20.0), Some(1))
         );
         assert_eq!(store.get(9).unwrap().degrees(), Some([-68.5, 48.25]));
-        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+        assert_eq!(first["properties"]["width"], "2 ft");
+        // The file and the lock, and no temporary one.
+        assert_eq!(folder.path().read_dir().unwrap().count(), 2);
     }
 
     #[test]

@@ -1,9 +1,11 @@
 //! The map: its grid, and its layers as tiles of pictures.
 
+mod depths;
 mod grid;
 mod pyramid;
 
 use std::io;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 pub(crate) use grid::Grid;
@@ -22,6 +24,11 @@ use crate::{lock, no_such};
 const TILE: usize = 256;
 /// Slopes are lit as if they were this much steeper.
 const EXAGGERATION: f32 = 3.0;
+/// The layers of the files are numbered from 0, and those of each live line from a further multiple of this.
+const NUMBERS: usize = 1000;
+
+/// Counts the changes to all layers, so that one which replaces another never has its revision.
+static REVISIONS: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -29,6 +36,9 @@ enum Kind {
     Bathymetry,
     Backscatter,
     Mosaic,
+    LeastDepth,
+    Uncertainty,
+    Density,
 }
 
 /// What the page is told of a layer that holds something.
@@ -61,6 +71,8 @@ struct Layer<'a> {
 pub(crate) struct Rasters {
     pub layers: Arc<Layers>,
     reference: String,
+    /// The number of the live line that they are of.
+    live: Option<usize>,
     pyramids: Vec<Mutex<Pyramid>>,
     described: Mutex<Vec<Option<Description>>>,
 }
@@ -79,14 +91,35 @@ fn list(layers: &Layers) -> Vec<Layer<'_>> {
             file.replace("sidescan_", "Side-scan ").replace("khz", " kHz").replace("channel", "channel ");
         Layer { name, kind: Kind::Mosaic, cell, cells: Box::new((tiles, MosaicCell::grey)) }
     }));
+    if let Some((cell, depths, _)) = layers.depth_grids() {
+        let mut add = |name: &str, kind, value: fn(&DepthCell) -> f32| {
+            all.push(Layer { name: name.into(), kind, cell, cells: Box::new((depths, value)) });
+        };
+        add("Least depth", Kind::LeastDepth, |cell| cell.shoalest() as f32);
+        add("Uncertainty", Kind::Uncertainty, |cell| cell.uncertainty() as f32);
+        add("Density", Kind::Density, |cell| cell.count() as f32);
+    }
     all
 }
 
 impl Rasters {
-    pub fn new(layers: Arc<Layers>, reference: String) -> Self {
-        let count = list(&layers).len();
-        let pyramids = (0..count).map(|_| Mutex::default()).collect();
-        Self { layers, reference, pyramids, described: Mutex::new(vec![None; count]) }
+    pub fn new(layers: Arc<Layers>, reference: String, live: Option<usize>) -> Self {
+        let pyramid = |layer: &Layer<'_>| {
+            let mut pyramid = Pyramid::default();
+            pyramid.keeps_greatest = layer.kind == Kind::LeastDepth;
+            Mutex::new(pyramid)
+        };
+        let pyramids: Vec<_> = list(&layers).iter().map(pyramid).collect();
+        Self { described: Mutex::new(vec![None; pyramids.len()]), layers, reference, live, pyramids }
+    }
+
+    fn first_number(&self) -> usize {
+        self.live.map_or(0, |line| (line + 1) * NUMBERS)
+    }
+
+    /// Whether the layer with the page's `number` would be one of these.
+    pub fn holds(&self, number: usize) -> bool {
+        number / NUMBERS == self.first_number() / NUMBERS
     }
 
     /// Takes in what has been added to the layers.
@@ -94,19 +127,27 @@ impl Rasters {
         for (number, Layer { name, kind, cell, cells }) in list(&self.layers).into_iter().enumerate() {
             let mut pyramid = lock(&self.pyramids[number]);
             let Some(extent) = pyramid.refresh(&*cells) else { continue };
-            let mut sample = Preview::default();
-            sample.values = pyramid.sample(&*cells)?;
+            let bathymetry = lock(&self.described)[0].as_ref().map(|first| first.range);
+            let range = match (kind, bathymetry) {
+                (Kind::Mosaic, _) => (10.0, 235.0),
+                (Kind::LeastDepth, Some(range)) => range,
+                _ => {
+                    let mut sample = Preview::default();
+                    sample.values = pyramid.sample(&*cells)?;
+                    let (low, high) = picture::colour_range(&sample);
+                    if matches!(kind, Kind::Uncertainty | Kind::Density) { (0.0, high) } else { (low, high) }
+                }
+            };
             let ([west, south], [east, north]) = (extent.least, extent.most);
-            let described = &mut lock(&self.described)[number];
-            *described = Some(Description {
-                number,
-                name,
+            lock(&self.described)[number] = Some(Description {
+                number: self.first_number() + number,
+                name: if self.live.is_some() { format!("{name}, live") } else { name },
                 kind,
                 cell,
                 extent: [west, south, east + 1, north + 1].map(|index| index as f64 * cell),
-                range: if kind == Kind::Mosaic { (10.0, 235.0) } else { picture::colour_range(&sample) },
+                range,
                 reference: self.reference.clone(),
-                revision: described.as_ref().map_or(0, |earlier| earlier.revision + 1),
+                revision: REVISIONS.fetch_add(1, Ordering::Relaxed),
             });
         }
         Ok(())
@@ -119,6 +160,7 @@ impl Rasters {
     /// A tile as a PNG. A pixel is two to the power of `level` cells; `column` counts east from the origin
     /// of the grid, and `row` south.
     pub fn tile(&self, number: usize, level: u8, [column, row]: [i32; 2]) -> Result<Vec<u8>> {
+        let number = number % NUMBERS;
         let described = lock(&self.described).get(number).cloned().flatten();
         let Description { kind, cell, range, .. } = described.ok_or_else(|| no_such("layer"))?;
         // Shading needs one pixel more on each side.
@@ -131,22 +173,12 @@ impl Rasters {
             _ if values.values.iter().all(|value| value.is_nan()) => {
                 return Ok(Canvas::new(1, 1, [0; 4]).png());
             }
-            Kind::Bathymetry => picture::shaded(&values, range, EXAGGERATION),
+            Kind::Bathymetry | Kind::LeastDepth => picture::shaded(&values, range, EXAGGERATION),
+            Kind::Uncertainty | Kind::Density => picture::coloured(&values, Palette::Depth, range),
             Kind::Backscatter => picture::coloured(&values, Palette::Grey, range),
             Kind::Mosaic => picture::coloured(&values, Palette::Bronze, range),
         };
         Ok(cropped(&picture, Rect::new(1, 1, TILE as i32, TILE as i32)).png())
-    }
-
-    /// The depth in the cell at an easting and northing, m.
-    pub fn depth(&self, point: [f64; 2]) -> io::Result<Option<f64>> {
-        let Some((size, depths, _)) = self.layers.depth_grids() else { return Ok(None) };
-        let (corner, mut depth) =
-            (point.map(|metres| (metres / size).floor().clamp(-1e11, 1e11) as i64), None);
-        depths.window(corner, [1, 1], |_, cells| {
-            depth = cells.first().filter(|cell| cell.count() > 0).map(|cell| -cell.elevation());
-        })?;
-        Ok(depth)
     }
 }
 

@@ -40,6 +40,8 @@ impl<C: Cell, F: Fn(&C) -> f32> Cells for (&Tiles<C>, F) {
 
 #[derive(Default)]
 pub(super) struct Pyramid {
+    /// A coarser value is the greatest of those below it, and not their mean.
+    pub keeps_greatest: bool,
     /// At each level, the nodes that hold anything.
     occupied: [HashSet<Key>; LEVELS],
     kept: HashMap<(usize, Key), Node>,
@@ -71,7 +73,7 @@ impl Pyramid {
         for [east, north] in [[0, 0], [1, 0], [0, 1], [1, 1]] {
             let below = [2 * key[0] + east as i32, 2 * key[1] + north as i32];
             if let Some(below) = self.node(cells, level - 1, below)? {
-                halve(&below, &mut values[(north * SIDE + east) * SIDE / 2..]);
+                halve(&below, &mut values[(north * SIDE + east) * SIDE / 2..], self.keeps_greatest);
             }
         }
         let node = Arc::new(values);
@@ -117,17 +119,19 @@ impl Pyramid {
     }
 }
 
-/// Puts the mean of each four values of `node` into the quarter of another that starts at `quarter`.
-fn halve(node: &[f32], quarter: &mut [f32]) {
+/// Puts the mean or the greatest of each four values of `node` into the quarter of another that starts at `quarter`.
+fn halve(node: &[f32], quarter: &mut [f32], greatest: bool) {
     for row in 0..SIDE / 2 {
         for column in 0..SIDE / 2 {
             let (at, mut sum, mut count) = (2 * (row * SIDE + column), 0.0, 0.0);
-            for value in [node[at], node[at + 1], node[at + SIDE], node[at + SIDE + 1]] {
+            let four = [node[at], node[at + 1], node[at + SIDE], node[at + SIDE + 1]];
+            for value in four {
                 if !value.is_nan() {
                     (sum, count) = (sum + value, count + 1.0);
                 }
             }
-            quarter[row * SIDE + column] = sum / count;
+            quarter[row * SIDE + column] =
+                if greatest { four.into_iter().fold(f32::NAN, f32::max) } else { sum / count };
         }
     }
 }

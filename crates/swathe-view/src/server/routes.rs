@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use axum::extract::{Path, Query, State};
+use axum::extract::{DefaultBodyLimit, Path, Query, State};
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use axum::routing::{get, patch, post};
+use axum::routing::{get, post};
 use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use swathe::{Detail, ErrorKind, FileCheck, Result};
 use swathe_export::picture::Palette;
 
-use crate::contacts::{self, Change};
+use crate::contacts::{self, Change, Contact};
+use crate::editing::{self, Decision, Setting, Strip};
 use crate::session::Session;
 use crate::waterfall::{Drawing, Picks};
 use crate::{motion, no_such};
@@ -30,6 +31,8 @@ const ASSETS: [(&str, &str, &[u8]); 5] = [
 const MOST_RECORDS: usize = 200;
 /// A profile has this many steps.
 const PROFILE_STEPS: usize = 600;
+/// The longest request, bytes. It leaves room for a verdict on every sounding of a slice.
+const LONGEST_REQUEST: usize = 32 << 20;
 
 type Shared = State<Arc<Session>>;
 
@@ -52,11 +55,21 @@ pub(super) fn router(session: Arc<Session>) -> Router {
         .route("/api/lines/{line}/fans/{ping}", get(fan))
         .route("/api/measure", post(measure))
         .route("/api/contacts", get(list_contacts).post(add_contact))
-        .route("/api/contacts/{id}", patch(change_contact).delete(remove_contact))
+        .route("/api/contacts/{id}", get(contact).patch(change_contact).delete(remove_contact))
+        .route("/api/contacts/{id}/move", post(move_contact))
+        .route("/api/contacts/restore", post(restore_contact))
         .route("/api/contacts/{id}/source", get(contact_source))
         .route("/api/contacts/{id}/picture", get(contact_picture))
         .route("/contacts.csv", get(contacts_csv))
         .route("/contacts.html", get(contacts_report))
+        .route("/contacts.kml", get(contacts_kml))
+        .route("/contacts.gpx", get(contacts_gpx))
+        .route("/api/slice", post(slice))
+        .route("/api/edits", post(add_edits))
+        .route("/api/edits/undo", post(undo_edits))
+        .route("/api/edits/redo", post(redo_edits))
+        .route("/api/lines/{line}/settings", post(set_line))
+        .layer(DefaultBodyLimit::max(LONGEST_REQUEST))
         .with_state(session)
 }
 
@@ -109,14 +122,26 @@ async fn palettes() -> Json<Value> {
     Json(json!({ "bronze": bronze, "grey": grey, "depth": depth }))
 }
 
-fn depth(session: &Session, point: [f64; 2]) -> Result<Option<f64>> {
-    Ok(session.rasters().map(|rasters| rasters.depth(point)).transpose()?.flatten())
+/// The mean depth at `point`, and the least on the way to it from `before` if there is one.
+fn depths(session: &Session, before: [f64; 2], point: [f64; 2]) -> Result<Value> {
+    let mut mean = None;
+    let mut least = Vec::new();
+    for rasters in session.rasters() {
+        mean = mean.or(rasters.mean_depth(point)?);
+        least.extend(rasters.least_depth_along(before, point)?);
+    }
+    Ok(match least.into_iter().reduce(f64::min) {
+        Some(least) => json!({ "depth": mean, "least_depth": least }),
+        None => json!({ "depth": mean }),
+    })
 }
 
 async fn point(shared: Shared, Query(Point { x, y }): Query<Point>) -> Response {
     answer(shared, move |session| {
         let place = session.grid().and_then(|grid| grid.projection.place([x, y]));
-        Ok(json!({ "degrees": place.map(|place| place.degrees()), "depth": depth(session, [x, y])? }).into())
+        let mut found = depths(session, [x, y], [x, y])?;
+        found["degrees"] = json!(place.map(|place| place.degrees()));
+        Ok(found.into())
     })
     .await
 }
@@ -127,9 +152,13 @@ async fn profile(shared: Shared, Json(corners): Json<Vec<[f64; 2]>>) -> Response
         let (whole, mut run, mut steps) = (corners.windows(2).map(length).sum::<f64>(), 0.0, Vec::new());
         for leg in corners.windows(2) {
             let count = ((length(leg) / whole * PROFILE_STEPS as f64) as usize).max(1);
+            let mut before = leg[0];
             for share in (0..=count).map(|step| step as f64 / count as f64) {
                 let point = [0, 1].map(|axis| leg[0][axis] + share * (leg[1][axis] - leg[0][axis]));
-                steps.push(json!({ "run": run + share * length(leg), "point": point, "depth": depth(session, point)? }));
+                let mut step = depths(session, std::mem::replace(&mut before, point), point)?;
+                step["run"] = json!(run + share * length(leg));
+                step["point"] = json!(point);
+                steps.push(step);
             }
             run += length(leg);
         }
@@ -140,7 +169,8 @@ async fn profile(shared: Shared, Json(corners): Json<Vec<[f64; 2]>>) -> Response
 
 async fn tile(shared: Shared, Path((layer, level, column, row)): Path<(usize, u8, i32, i32)>) -> Response {
     answer(shared, move |session| {
-        let rasters = session.rasters().ok_or_else(|| no_such("layer"))?;
+        let rasters = session.rasters().into_iter().find(|rasters| rasters.holds(layer));
+        let rasters = rasters.ok_or_else(|| no_such("layer"))?;
         Ok(Reply("image/png", rasters.tile(layer, level, [column, row])?))
     })
     .await
@@ -256,4 +286,49 @@ async fn contacts_csv(shared: Shared) -> Response {
 
 async fn contacts_report(shared: Shared) -> Response {
     answer(shared, |session| Ok(Reply(HTML, contacts::report(session)?.into()))).await
+}
+
+async fn contacts_kml(shared: Shared) -> Response {
+    answer(shared, |session| Ok(Reply("application/vnd.google-earth.kml+xml", contacts::kml(session)?))).await
+}
+
+async fn contacts_gpx(shared: Shared) -> Response {
+    answer(shared, |session| Ok(Reply("application/gpx+xml", contacts::gpx(session)?.into()))).await
+}
+
+/// A contact as the file has it, which [`restore_contact`] takes.
+async fn contact(shared: Shared, Path(id): Path<u64>) -> Response {
+    answer(shared, move |session| Ok(json!(session.contacts.get(id)?).into())).await
+}
+
+async fn restore_contact(shared: Shared, Json(earlier): Json<Contact>) -> Response {
+    answer(shared, move |session| contacts::put_back(session, earlier).map(|()| Value::Null.into())).await
+}
+
+async fn move_contact(shared: Shared, Path(id): Path<u64>, Json(picks): Json<Picks>) -> Response {
+    answer(shared, move |session| contacts::relocate(session, id, &picks).map(|()| Value::Null.into())).await
+}
+
+async fn slice(shared: Shared, Json(strip): Json<Strip>) -> Response {
+    answer(shared, move |session| {
+        let _first = session.progress.give_way();
+        Ok(Reply(BYTES, strip.slice(session)?))
+    })
+    .await
+}
+
+async fn add_edits(shared: Shared, Json(decision): Json<Decision>) -> Response {
+    answer(shared, move |session| Ok(Value::from(editing::add(session, decision)?).into())).await
+}
+
+async fn undo_edits(shared: Shared, Json(text): Json<String>) -> Response {
+    answer(shared, move |session| editing::take_back(session, &text).map(|()| Value::Null.into())).await
+}
+
+async fn redo_edits(shared: Shared, Json(text): Json<String>) -> Response {
+    answer(shared, move |session| editing::repeat(session, &text).map(|()| Value::Null.into())).await
+}
+
+async fn set_line(shared: Shared, Path(line): Path<usize>, Json(setting): Json<Setting>) -> Response {
+    answer(shared, move |session| editing::set(session, line, setting).map(|()| Value::Null.into())).await
 }

@@ -22,6 +22,9 @@ pub(crate) struct Drawing {
     pub columns: usize,
     /// Side-scan is in ground range, and depths are corrected for motion and tide.
     pub corrected: bool,
+    /// Side-scan has its gain as it was recorded.
+    #[serde(default)]
+    pub recorded: bool,
 }
 
 impl Drawing {
@@ -141,7 +144,7 @@ impl Block {
 }
 
 /// The length of `header` as JSON in four bytes, that JSON, and `pixels`.
-pub(super) fn packed(header: &Value, pixels: &[u8]) -> Vec<u8> {
+pub(crate) fn packed(header: &Value, pixels: &[u8]) -> Vec<u8> {
     let header = header.to_string();
     [&(header.len() as u32).to_le_bytes(), header.as_bytes(), pixels].concat()
 }

@@ -11,6 +11,7 @@ use swathe_process::geodesy::{Place, Tangent};
 use swathe_process::statistics::median;
 
 use super::block::{Block, Drawing, REPEATS};
+use super::side_scan::Brightness;
 use super::{depths, section, side_scan};
 use crate::lock;
 
@@ -76,6 +77,7 @@ impl<T> Lazy<T> {
 struct Fit {
     rows: usize,
     gain: Lazy<Gain>,
+    usual_amplitude: Lazy<f32>,
     /// Without and with correction.
     sections: [Lazy<Option<section::Fitted>>; 2],
     depths: Lazy<[f64; 2]>,
@@ -164,7 +166,21 @@ impl Channel {
         let mut block = match self.kind {
             Kind::SideScan { band, samples } => {
                 let gain = fit.gain.get(|| line.side_scan_gain(band))?;
-                side_scan::draw(line, pings, band, &gain, drawing.columns(2 * samples), drawing.corrected)?
+                let brightness = if drawing.recorded {
+                    let usual =
+                        fit.usual_amplitude.get(|| side_scan::usual_amplitude(line, &self.pings, band))?;
+                    Brightness::Recorded(*usual)
+                } else {
+                    Brightness::Evened(&gain)
+                };
+                side_scan::draw(
+                    line,
+                    pings,
+                    band,
+                    brightness,
+                    drawing.columns(2 * samples),
+                    drawing.corrected,
+                )?
             }
             Kind::Section(source) => {
                 let find = || section::fit(line, source, &self.pings, drawing.corrected);

@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 use swathe::Result;
+use swathe::engine::Line;
 use swathe_process::geodesy::{Place, Tangent};
 
 use super::block::{Drawing, RowInfo};
-use super::channel::Kind;
+use super::channel::{Channel, Kind};
 use super::side_scan::ground;
 use crate::session::Session;
 use crate::{no_such, refused};
@@ -14,9 +15,9 @@ use crate::{no_such, refused};
 #[derive(Clone, Copy, Deserialize)]
 pub(crate) struct Pick {
     /// The middle of the first row is at a half.
-    row: f64,
+    pub row: f64,
     /// On the axis across the rows, m.
-    x: f64,
+    pub x: f64,
 }
 
 /// One point, or two.
@@ -37,6 +38,8 @@ pub(crate) struct Spot {
     pub across: f64,
     /// The altitude of a side-scan, m.
     pub altitude: Option<f64>,
+    /// Its range from a side-scan, negative to port, m. In the water column it is less than the altitude.
+    pub slant_range: Option<f64>,
     pub place: Option<Place>,
     /// Its depth in a section, m.
     depth: Option<f64>,
@@ -63,25 +66,30 @@ fn height(altitude: f64, ranges: [f64; 2]) -> f64 {
     altitude * (a - b).abs() / a.max(b)
 }
 
-impl Picks {
-    pub fn spot(&self, session: &Session, Pick { row, x }: Pick) -> Result<Spot> {
+impl Spot {
+    /// What a pick points at in a picture of `channel` that was `corrected`, or was not.
+    pub fn at(line: &Line, channel: &Channel, Pick { row, x }: Pick, corrected: bool) -> Result<Self> {
         if !(row >= 0.0 && x.abs() < 1e5) {
             return Err(refused("that point is outside the waterfall"));
         }
-        let open = session.line_with_pings(self.line)?;
-        let (channel, at) = (open.channel(&self.channel)?, row as usize);
-        let block =
-            channel.draw(&open.line, at..at.saturating_add(1), Drawing { columns: 0, corrected: true })?;
+        let at = row as usize;
+        let block = channel.draw(
+            line,
+            at..at.saturating_add(1),
+            Drawing { columns: 0, corrected: true, recorded: false },
+        )?;
         let info = *block.rows.first().ok_or_else(|| no_such("ping"))?;
         let altitude = info.bottom.filter(|_| matches!(channel.kind, Kind::SideScan { .. }));
         let across = match channel.kind {
-            _ if self.corrected => x,
+            _ if corrected => x,
             Kind::Section(_) => x + info.sonar,
             _ => ground(x, altitude.unwrap_or(0.0)).copysign(x),
         };
         let depth = channel.kind.is_section().then_some(across);
         let place = info.place(if depth.is_some() { 0.0 } else { across });
-        Ok(Spot {
+        let slant_range = altitude.map(|altitude| if corrected { x.hypot(altitude).copysign(x) } else { x });
+        Ok(Self {
+            slant_range,
             row: info,
             across,
             altitude,
@@ -89,6 +97,13 @@ impl Picks {
             depth,
             ahead: (row.fract() - 0.5) * channel.step.unwrap_or(0.0),
         })
+    }
+}
+
+impl Picks {
+    pub fn spot(&self, session: &Session, pick: Pick) -> Result<Spot> {
+        let open = session.line_with_pings(self.line)?;
+        Spot::at(&open.line, open.channel(&self.channel)?, pick, self.corrected)
     }
 
     pub fn measure(&self, session: &Session) -> Result<Measurement> {

@@ -9,9 +9,9 @@ mod side_scan;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use block::Drawing;
+pub(crate) use block::{Drawing, packed};
 pub(crate) use channel::{Channel, Kind};
-pub(crate) use measure::Picks;
+pub(crate) use measure::{Pick, Picks, Spot};
 use serde_json::{Value, json};
 use swathe::engine::{Contrast, Line, Overview};
 use swathe::{Result, Summary};
@@ -21,7 +21,7 @@ use crate::no_such;
 /// A line that the page is looking at.
 pub(crate) struct OpenLine {
     pub line: Arc<Line>,
-    summary: Summary,
+    pub summary: Summary,
     /// It is more than the beginning of a file that is still being read.
     complete: bool,
     channels: Vec<Channel>,

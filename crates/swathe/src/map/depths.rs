@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,7 @@ use swathe_process::tiles::{Cell, Patch, Tiles, address, cell_index};
 
 use super::MapOptions;
 use super::binned::Binned;
+use super::extents::PingExtents;
 use super::overlap::{Central, Probe, Probes};
 use super::scales::{self, sonar};
 use super::surface::Designated;
@@ -245,6 +247,8 @@ pub(super) struct DepthLayers {
     pub backscatter: Tiles<BackscatterCell>,
     /// Where there are bins, the soundings reach `depths` only through them.
     pub binned: Option<Binned>,
+    /// Where its pings lie, if anyone wants to know.
+    pub extents: OnceLock<Arc<PingExtents>>,
     angle_gains: BTreeMap<String, AngleVaryingGain>,
 }
 
@@ -262,6 +266,7 @@ impl DepthLayers {
             depths: Tiles::new(budget - share - for_bins, scratch.into()),
             binned: options.is_binned().then(|| Binned::new(plan, options, for_bins, scratch)),
             backscatter: Tiles::new(share, scratch.into()),
+            extents: OnceLock::new(),
             angle_gains: responses.map(|(sonar, r)| (sonar.clone(), r.angle_gain(reference))).collect(),
         }
     }
@@ -290,7 +295,7 @@ impl DepthLayers {
         Ok(mapped)
     }
 
-    fn add_part(
+    pub(super) fn add_part(
         &self,
         line: &Line,
         file: usize,
@@ -333,6 +338,9 @@ impl DepthLayers {
                     .iter()
                     .map(|sounding| position(&local, sounding).map(|v| cell_index(v * per_metre))),
             );
+            if let Some(extents) = self.extents.get() {
+                extents.add_cells(file, *index, &cells, self.plan.cell);
+            }
             let mut place = 0;
             // A swath crosses few tiles, so each is looked up once for a run of soundings.
             while let Some(&[x, y]) = cells.get(place) {

@@ -13,8 +13,10 @@ mod contours;
 pub(crate) mod contradicted;
 mod depths;
 mod driver;
+mod extents;
 mod folder;
 mod layers;
+mod mend;
 mod methods;
 mod overlap;
 #[cfg(feature = "cluster")]
@@ -36,6 +38,7 @@ use std::path::Path;
 #[cfg(feature = "cluster")]
 pub use cluster::{Cluster, Reply, Worker, map_on};
 pub use driver::{Gridded, Threads, Workers, make_grids};
+pub use extents::{Bounds, PingRange};
 pub use layers::{Layers, Mapped};
 pub use methods::{IhoOrder, SurfaceMethod};
 #[cfg(feature = "cluster")]

@@ -7,6 +7,7 @@ mod write;
 use std::path::{Path, PathBuf};
 
 use paths::Pattern;
+pub use paths::relative as relative_path;
 use serde::{Deserialize, Serialize};
 pub(crate) use write::{is_untouched, text};
 
@@ -127,8 +128,23 @@ impl Processing {
         options
     }
 
+    /// The options of the file at `path`, with no trace of where they came from. The project must have been resolved.
+    #[doc(hidden)]
+    pub fn for_file(&self, path: &Path) -> Self {
+        Self { project: None, state: State::default(), ..self.under_tables(&self.tables_for(path)) }
+    }
+
+    /// The same options, with no file left out.
+    #[doc(hidden)]
+    pub fn with_every_file(&self) -> Self {
+        let mut options = self.clone();
+        options.state.lines.iter_mut().for_each(|table| table.leave_out = None);
+        options
+    }
+
     /// Whether the project leaves out the file at `path`.
-    pub(crate) fn leaves_out(&self, path: &Path) -> bool {
+    #[doc(hidden)]
+    pub fn leaves_out(&self, path: &Path) -> bool {
         let mut tables = self.tables_for(path).into_iter().rev();
         tables.find_map(|table| self.state.lines[table].leave_out).unwrap_or(false)
     }

@@ -34,7 +34,7 @@ pub(super) fn within(folder: &Path, text: &Path) -> PathBuf {
 }
 
 /// How a project in `folder` names `path`: from there if the two share a folder, and otherwise from the root.
-pub(super) fn relative(folder: &Path, path: &Path) -> PathBuf {
+pub fn relative(folder: &Path, path: &Path) -> PathBuf {
     if is_url(path) {
         return path.into();
     }

@@ -16,6 +16,7 @@ mod line;
 mod overview;
 mod partner;
 mod plausibility;
+mod revision;
 mod side_scan;
 mod side_scan_counts;
 mod side_scan_pass;

@@ -9,6 +9,7 @@ mod web;
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 pub(super) use coverage::Coverage;
 use paint::Painting;
@@ -19,6 +20,7 @@ use swathe_process::statistics::{round_up, weighted_median};
 use swathe_process::tiles::Tiles;
 use terrain::Terrain;
 
+use super::extents::{PingExtents, PingRange};
 use super::{MapOptions, Mapped, Plan};
 use crate::grid::GeoGrid;
 use crate::index::Content;
@@ -211,11 +213,39 @@ fn cell_size(members: &[Member<'_>], asked: Option<f64>) -> Result<f64> {
 pub(super) struct SideScanLayers {
     plan: SideScanPlan,
     tiles: Vec<Tiles<MosaicCell>>,
+    /// Where its pings lie, if anyone wants to know.
+    pub extents: OnceLock<Arc<PingExtents>>,
 }
 
 impl SideScanLayers {
     pub(super) fn new(plan: &SideScanPlan, budget: usize, scratch: &Path) -> Self {
-        Self { plan: plan.clone(), tiles: plan.grids(budget, scratch) }
+        Self { plan: plan.clone(), tiles: plan.grids(budget, scratch), extents: OnceLock::new() }
+    }
+
+    /// Empty mosaics of the same plan, which note their extents with these.
+    pub(super) fn emptied(&self, budget: usize, scratch: &Path) -> Self {
+        Self { extents: self.extents.clone(), ..Self::new(&self.plan, budget, scratch) }
+    }
+
+    fn painting<'a>(
+        &'a self,
+        line: &'a Line,
+        file: usize,
+        projection: &'a Projection,
+    ) -> Result<Painting<'a>> {
+        let mut painting = Painting::new(line, file, &self.plan, projection)?;
+        painting.extents = self.extents.get().map(Arc::as_ref);
+        Ok(painting)
+    }
+
+    pub(super) fn add_pings(
+        &self,
+        line: &Line,
+        range: PingRange,
+        projection: &Projection,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        self.painting(line, range.file, projection)?.paint(&self.tiles, range.pings, monitor).map(drop)
     }
 
     pub(super) fn mosaics(&self) -> impl Iterator<Item = (String, f64, &Tiles<MosaicCell>)> {
@@ -231,7 +261,7 @@ impl SideScanLayers {
         projection: &Projection,
         monitor: &dyn Monitor,
     ) -> Result<()> {
-        let painting = Painting::new(line, mapped.file, &self.plan, projection)?;
+        let painting = self.painting(line, mapped.file, projection)?;
         let painted = painting.run(&self.tiles, monitor)?;
         mapped.warnings.extend(painting.warnings(&painted));
         mapped.footprints = painted.footprints.into_iter().map(|((mosaic, _), own)| (mosaic, own)).collect();

@@ -11,6 +11,7 @@ use swathe_process::tiles::Tiles;
 
 use super::drape::Drape;
 use super::{Route, SideScanPlan};
+use crate::map::extents::PingExtents;
 use crate::monitor::counted;
 use crate::survey::{Line, SideScanCounts};
 use crate::{Monitor, OverlapChoice, Result, Warning, findings};
@@ -23,6 +24,8 @@ const FADE: usize = 24;
 const PARTS: usize = 3;
 /// The rate of turn is measured over this long before and after a ping, which evens out a towfish's yaw, s.
 const TURN_REACH: f64 = 4.0;
+/// A row paints nothing further than this beyond its range, in reaching for its neighbours, m.
+const OVERREACH: f64 = 10.0;
 /// The low bits of a line's rank hold the number of its file, and those above its priority.
 const FILE_BITS: u32 = 22;
 
@@ -62,6 +65,8 @@ pub(super) struct Painting<'a> {
     projection: &'a Projection,
     routes: Vec<(&'a Route, Gain)>,
     drape: Option<Drape<'a>>,
+    /// Is told where each ping lies.
+    pub extents: Option<&'a PingExtents>,
 }
 
 impl<'a> Painting<'a> {
@@ -75,7 +80,7 @@ impl<'a> Painting<'a> {
         let routes = plan.routes.get(&number).into_iter().flatten();
         let routes = routes.filter_map(|route| Some((route, plan.gain(number, route.band)?))).collect();
         let drape = Drape::new(line.options(), &plan.terrain)?;
-        Ok(Self { line, number, plan, projection, routes, drape })
+        Ok(Self { line, number, plan, projection, routes, drape, extents: None })
     }
 
     /// Paints the whole file into `mosaics`.
@@ -144,7 +149,8 @@ impl<'a> Painting<'a> {
             .is_some_and(|(from, to)| wrap(to.1 - from.1).abs().to_degrees() > fastest * (to.0 - from.0))
     }
 
-    fn paint(
+    /// Paints some of its pings.
+    pub fn paint(
         &self,
         mosaics: &[Tiles<MosaicCell>],
         pings: Range<usize>,
@@ -174,6 +180,11 @@ impl<'a> Painting<'a> {
                 seabed.as_mut().map(|seabed| seabed.section(row, &placement.tangent, &local)).transpose()?;
             painted.level += u64::from(draw && matches!(section, Some(None)));
 
+            if let Some(extents) = self.extents.filter(|_| draw) {
+                let ranges = row.echoes.iter().filter(|echo| !echo.rejected).map(|echo| echo.range());
+                let radius = ranges.fold(0.0, f64::max) + OVERREACH;
+                extents.add_circle(self.number, row.index, local.project(0.0, 0.0), radius);
+            }
             let from_end = (row.index + 1).min(self.line.index.pings.len() - row.index);
             let weight = (from_end.min(FADE) as f32 / FADE as f32).powi(2);
             let stroke =
