@@ -9,8 +9,10 @@ from subprocess import CompletedProcess
 
 import numpy as np
 import pytest
+import rasterio
 import towed_files as files
 from exported import apart, info, read_csv, seconds, table
+from pyproj import Transformer
 from towed_files import START, TIMES, Field, ship
 
 Swathe = Callable[..., CompletedProcess[str]]
@@ -174,17 +176,22 @@ def test_a_towfish_that_never_moves_gives_way_to_the_ship(swathe: Swathe, tmp_pa
     assert miss(swathe, path, astern=60) < 0.05 and "never changes" in findings(swathe, path)["assumed"]
 
 
-@pytest.mark.parametrize(("yaws", "heading"), [((180, 180), 180), ((-90, 90), 0), ((270, 90), 0)])
+@pytest.mark.parametrize(("yaws", "side"), [((180, 180), -1), ((-90, 90), 1), ((270, 90), 1)])
 def test_a_yaw_that_both_sides_state_turns_the_sonar(
-    swathe: Swathe, tmp_path: Path, yaws: tuple[int, int], heading: int
+    swathe: Swathe, tmp_path: Path, yaws: tuple[int, int], side: int
 ) -> None:
-    path = xtf_line(tmp_path / "a.xtf", lambda time: files.xtf_positions(sensor=ship(time)))
-    data = bytearray(path.read_bytes())
+    data = bytearray(files.xtf_header())
     for block, yaw in enumerate(yaws):
         struct.pack_into("<f", data, 256 + 128 * block + 60, yaw)
-    path.write_bytes(data)
-    headings = table(swathe, tmp_path, path, "--table", "pings")["heading"]
-    assert np.cos(np.radians(headings - heading)) == pytest.approx(1)
+    starboard = (
+        files.xtf_ping(time, number, *files.xtf_positions(sensor=ship(time)), channels=[1])
+        for number, time in PINGS
+    )
+    swathe("map", written(tmp_path / "a.xtf", bytes(data), starboard), "-o", tmp_path / "map")
+    with rasterio.open(next((tmp_path / "map").glob("sidescan_*.tif"))) as raster:
+        middle = raster.xy(*(int(np.median(axis)) for axis in np.nonzero(raster.read(1))))
+        longitude, _ = Transformer.from_crs(raster.crs, 4326, always_xy=True).transform(*middle)
+    assert side * (longitude - 4) > 1e-4
 
 
 def test_the_sentences_of_one_receiver_are_no_choice(swathe: Swathe, tmp_path: Path) -> None:
