@@ -2,92 +2,19 @@
 
 import csv
 import io
-import json
 import os
 import re
 import shutil
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import rasterio
-import viewing
-from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pyproj import Geod, Transformer
+from viewer_tools import drag, drawn, picture, saved, settled, shows
 
-PATIENCE = 60_000
 MARKUP = "=1+1 <img src=x onerror=alert(1)> & </title>"
-expect.set_options(timeout=PATIENCE)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not viewing.find_chromium():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        yield viewing.launch(playwright)
-
-
-@pytest.fixture
-def view(browser, start, tmp_path):
-    """Starts the viewer and opens its page. No page may log an error or ask another host for anything."""
-    context, faults = browser.new_context(viewport=viewing.LAPTOP), []
-    context.set_default_timeout(PATIENCE)
-
-    def run(*arguments):
-        process = start("view", "--no-browser", "--contacts", tmp_path / "contacts.geojson", *arguments)
-        url, page = process.stdout.readline().strip(), context.new_page()
-        assert url.startswith("http://127.0.0.1:"), process.stderr.read()
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda request: request.url.startswith(url) or faults.append(request.url))
-        page.goto(url)
-        page.process = process
-        return page
-
-    yield run
-    context.close()
-    assert faults == []
-
-
-@pytest.fixture(scope="module")
-def towed(swathe, tmp_path_factory):
-    """A simulated line that has the block about 22 m to one side, and the truth about the block."""
-    folder = tmp_path_factory.mktemp("towed")
-    options = ["--data", "side-scan,sub-bottom", "--towed", "--lines", 2, "--spacing", 50, "--length", 170]
-    swathe("simulate", "-f", "jsf", "-o", folder, "--samples", 1024, *options)
-    features = json.loads((folder / "truth-jsf.geojson").read_text())["features"]
-    block = next(feature for feature in features if feature["properties"].get("name") == "block")
-    return SimpleNamespace(folder=folder, place=block["geometry"]["coordinates"], **block["properties"])
-
-
-def drawn(page):
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    expect(page.locator("#waterfall")).to_have_attribute("aria-busy", "false")
-
-
-def settled(page):
-    """Waits until everything is read, mapped and drawn."""
-    expect(page.locator("#stage")).to_have_text(re.compile("EPSG|Ready"))
-    drawn(page)
-
-
-def picture(page, selector):
-    """The brightness of what is on the screen there, and where that is."""
-    box = page.locator(selector).bounding_box()
-    image = Image.open(io.BytesIO(page.screenshot(clip=box))).convert("L")
-    return np.asarray(image, float), np.array([box["x"], box["y"]])
-
-
-def shows(page, selector, share):
-    """Waits until at least that share of it is bright, in many shades."""
-    for _ in range(100):
-        grey, _ = picture(page, selector)
-        if (grey > 60).mean() > share and (np.bincount(grey[grey > 60].astype(int)) > 50).sum() > 40:
-            return grey
-        page.wait_for_timeout(200)
-    pytest.fail(f"{selector} stays empty")
+pytest_plugins = ["viewer_tools"]
 
 
 def deepest_shadow(dark):
@@ -97,18 +24,6 @@ def deepest_shadow(dark):
         if not inner.any():
             return np.argwhere(dark).mean(axis=0)[::-1]
         dark = inner
-
-
-def drag(page, start, end):
-    page.mouse.move(*start)
-    page.mouse.down()
-    page.mouse.move(*end, steps=2)
-    page.mouse.up()
-
-
-def saved(page, tmp_path):
-    expect(page.locator("#contact-saved")).to_have_text("Saved")
-    return json.loads((tmp_path / "contacts.geojson").read_text())["features"]
 
 
 def hovered_ping(page):
@@ -222,8 +137,8 @@ def test_soundings_give_relief_depths_and_a_profile(view, shared):
 
 
 @pytest.mark.parametrize("corrected", [True, False])
-def test_a_block_measures_within_a_tenth(view, towed, tmp_path, corrected):
-    page = view(towed.folder / "line-001.jsf")
+def test_a_block_measures_within_a_tenth(view, towed_lines, tmp_path, corrected):
+    page = view(towed_lines.folder / "line-001.jsf")
     page.select_option("#palette", "grey")
     page.set_checked("#corrected", corrected)
     settled(page)
@@ -235,7 +150,7 @@ def test_a_block_measures_within_a_tenth(view, towed, tmp_path, corrected):
         page.mouse.move(*pixel)
         expect(page.locator("#place-readout")).not_to_have_text(before)
         north, west = re.match(r"(\S+)° N +(\S+)° W", page.locator("#place-readout").text_content()).groups()
-        return np.subtract(towed.place, [-float(west), float(north)])
+        return np.subtract(towed_lines.place, [-float(west), float(north)])
 
     pixel = np.array([box["x"] + 430, box["y"] + 400])
     for _ in range(2):
@@ -265,13 +180,13 @@ def test_a_block_measures_within_a_tenth(view, towed, tmp_path, corrected):
     drag(page, corner + [near, top], corner + [near, bottom])
     expect(page.locator("#contacts")).to_have_text(re.compile("L .* H "))
     (contact,) = saved(page, tmp_path)
-    assert contact["properties"]["height"] == pytest.approx(towed.height, rel=0.1)
-    assert contact["properties"]["length"] == pytest.approx(towed.length, rel=0.1)
-    assert geod.inv(*contact["geometry"]["coordinates"], *towed.place)[2] < 0.5
+    assert contact["properties"]["height"] == pytest.approx(towed_lines.height, rel=0.1)
+    assert contact["properties"]["length"] == pytest.approx(towed_lines.length, rel=0.1)
+    assert geod.inv(*contact["geometry"]["coordinates"], *towed_lines.place)[2] < 0.5
 
 
-def test_keys_scroll_and_the_map_is_linked(view, towed):
-    page, blocks = view(towed.folder), set()
+def test_keys_scroll_and_the_map_is_linked(view, towed_lines):
+    page, blocks = view(towed_lines.folder), set()
     settled(page)
     first = hovered_ping(page)
     page.keyboard.press("ArrowUp")
@@ -356,6 +271,8 @@ def test_a_replayed_stream_is_followed(view, start, shared, tmp_path, name, tota
     expect(page.locator("#map-message")).to_be_hidden()
     (line,) = page.request.get(page.url + "api/state?since=0").json()["lines"]
     assert np.hypot(*np.subtract(line["track"][-1][-1], line["track"][0][0])) > 5
+    expect(page.locator("#layers")).to_contain_text("Bathymetry, live" if "s7k" in name else "kHz, live")
+    shows(page, "#map", 0.03)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows allows no such name")

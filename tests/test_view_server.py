@@ -1,55 +1,20 @@
 """The viewer's server, without a browser: whom it answers, and what it does with bad input."""
 
-import http.client
 import json
 import shutil
 import struct
-import time
 
 import pytest
+from viewer_tools import finished
+
+pytest_plugins = ["viewer_tools"]
 
 MARK = {"line": 0, "channel": "side-scan-0", "corrected": True, "from": {"row": 200.5, "x": 8}}
 
 
 @pytest.fixture
-def serve(start):
-    """Starts the viewer, and gives a function that makes a request of it."""
-
-    def run(*arguments):
-        process = start("view", "--no-browser", *arguments)
-        port = int(process.stdout.readline().strip(" /\n").rsplit(":")[-1])
-
-        def ask(path, method="GET", body=None, status=200, **headers):
-            connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-            headers = {"Content-Type": "application/json"} | {
-                k.replace("_", "-"): v for k, v in headers.items()
-            }
-            connection.request(method, path, body and json.dumps(body), headers)
-            response = connection.getresponse()
-            content = response.read()
-            assert response.status == status, (path, content)
-            return (
-                json.loads(content) if response.getheader("Content-Type") == "application/json" else content
-            )
-
-        ask.port, ask.process = port, process
-        return ask
-
-    return run
-
-
-@pytest.fixture
 def line(shared, tmp_path):
     return shutil.copy(shared / "data/recorded/scotsman-iver2.xtf", tmp_path)
-
-
-def finished(ask):
-    for _ in range(600):
-        state = ask("/api/state?since=0")
-        if not state["stage"]:
-            return state
-        time.sleep(0.1)
-    pytest.fail("the work does not end")
 
 
 def test_a_kongsberg_line_is_mapped_and_its_water_column_is_shown(serve, shared, tmp_path):

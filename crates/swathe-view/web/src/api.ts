@@ -3,6 +3,13 @@
 export type Point = [number, number];
 export type Span = [number, number];
 
+/** What can be set of a line. A number is null where no option gives one. */
+export interface Settings {
+  on: boolean;
+  layback: number | null;
+  heading_offset: number | null;
+}
+
 export interface Line {
   number: number;
   name: string;
@@ -14,12 +21,14 @@ export interface Line {
   error: string | null;
   news: string | null;
   track: Point[][] | null;
+  /** A live line has none. */
+  settings: Settings | null;
 }
 
 export interface Layer {
   number: number;
   name: string;
-  kind: "bathymetry" | "backscatter" | "mosaic";
+  kind: "bathymetry" | "backscatter" | "mosaic" | "least-depth" | "uncertainty" | "density" | "coverage";
   cell: number;
   extent: [number, number, number, number];
   range: Span;
@@ -37,6 +46,13 @@ export interface State {
   /** Those that have changed. */
   lines: Line[];
   layers: Layer[];
+  /** Every line that is on is in the layers. */
+  mapped: boolean;
+  /** Goes up when the contacts may have changed. */
+  contacts: number;
+  /** The files in which changes are saved. */
+  edits: string;
+  project: string;
   warnings: string[];
   problems: string[];
 }
@@ -83,7 +99,14 @@ export interface Contact {
   name: string;
   note: string;
   length: number | null;
+  class: string | null;
+  width: number | null;
   height: number | null;
+  least_depth: number | null;
+  slant_range: number | null;
+  altitude: number | null;
+  /** It was placed in an earlier run, and its line is not open. */
+  stale: boolean;
   shadow: number | null;
   file: string;
   channel: string;
@@ -107,8 +130,12 @@ export async function ask<T>(path: string, method?: string, body?: unknown): Pro
 }
 
 /** A picture comes as the length of its header, the header in JSON, and a byte for each pixel. */
-export async function askPicture<T>(path: string): Promise<T & { pixels: Uint8Array }> {
-  const bytes = await (await request(path)).arrayBuffer();
+export async function askPicture<T>(
+  path: string,
+  method?: string,
+  body?: unknown,
+): Promise<T & { pixels: Uint8Array }> {
+  const bytes = await (await request(path, method, body)).arrayBuffer();
   const length = new DataView(bytes).getUint32(0, true);
   const header = JSON.parse(new TextDecoder().decode(new Uint8Array(bytes, 4, length)));
   return { ...header, pixels: new Uint8Array(bytes, 4 + length) };

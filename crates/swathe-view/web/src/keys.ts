@@ -1,6 +1,8 @@
 /** The keyboard. */
 
 import { find } from "./dom";
+import { judge, stepStrip, strip } from "./editing/slice";
+import { redo, undo } from "./history";
 import { mapTool } from "./map/tools";
 import { chosen, lines, selected } from "./store";
 import { stepPing } from "./waterfall/link";
@@ -43,7 +45,25 @@ const KEYS: Record<string, () => void> = {
   n: () => stepLine(1),
   m: () => toggle("mark"),
   l: () => toggle("length"),
+  w: () => toggle("width"),
+  b: () => toggle("bottom"),
+  x: () => toggle("leave-out"),
+  v: () => selected.value !== null && find("#contact-move").click(),
+  s: () => find("#map-tools [value=slice]").click(),
+  z: () => find("#zoom-line").click(),
   h: () => toggle("height"),
+  "?": () => find("#show-help").click(),
+  escape: letGo,
+};
+
+/** The slice covers the waterfall, and has the keys while it does. */
+const SLICE_KEYS: Record<string, () => void> = {
+  r: () => judge("reject"),
+  delete: () => judge("reject"),
+  a: () => judge("restore"),
+  d: () => judge("designate"),
+  arrowup: () => stepStrip(1),
+  arrowdown: () => stepStrip(-1),
   "?": () => find("#show-help").click(),
   escape: letGo,
 };
@@ -55,6 +75,12 @@ export function listenToKeys() {
       event.key.toLowerCase(),
     ];
     const shortcut = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
+    // The browser's own undo would reach into the last text field, wherever the focus is.
+    if (shortcut && !event.altKey && (key === "z" || key === "y")) {
+      if (target?.matches("[inputmode]")) return;
+      event.preventDefault();
+      return void (key === "y" || event.shiftKey ? redo() : undo());
+    }
     if (shortcut || document.querySelector("dialog[open]")) return;
     if (target?.matches("input:not([type]), textarea")) {
       if (key === "escape" || (key === "enter" && target.matches("input"))) find("#waterfall").focus();
@@ -63,9 +89,10 @@ export function listenToKeys() {
     // A control that was reached with the keyboard keeps the keys that work it.
     const works = target?.matches("select, [type=range]") ? /^(arrow|page|home|end| )/ : /^ $/;
     if (target?.matches(":is(button, input, select, summary):focus-visible") && works.test(key)) return;
-    if (!Object.hasOwn(KEYS, key)) return;
+    const keys = strip.value ? SLICE_KEYS : KEYS;
+    if (!Object.hasOwn(keys, key)) return;
     event.preventDefault();
-    KEYS[key]?.();
+    keys[key]?.();
   });
   // After a click on a control, the keys go back to the waterfall.
   for (const type of ["click", "change"]) {

@@ -1,10 +1,12 @@
 /** Puts the parts of the page together. */
 
 import { showContacts } from "./contacts/panel";
+import { showSlice } from "./editing/slice";
 import { showMotion } from "./file/motion";
 import { showRecords } from "./file/records";
 import { showSummary } from "./file/summary";
 import { buildFrame } from "./frame";
+import { showHistory } from "./history";
 import { listenToKeys } from "./keys";
 import { showLines } from "./lines";
 import { showMap } from "./map/map";
@@ -19,6 +21,8 @@ showStatus();
 showWaterfall();
 showMap();
 showContacts();
+showSlice();
+showHistory();
 showSummary();
 showMotion();
 showRecords();

@@ -9,6 +9,7 @@ export const COLOURS = {
   accent: "#55cdf2",
   contact: "#ff5d8f",
   dim: "#8f9eac",
+  least: "#f0b74a",
   rule: "#2c3845",
   text: "#dde4ea",
 };
@@ -39,12 +40,14 @@ export function coloured(pixels: Uint8Array, columns: number, colours: Uint32Arr
   return canvas;
 }
 
-/** Fills a figure with a legend of depth, where the weak end of `colours` is `deep`. */
+/** Fills a figure with a legend, where the weak end of `colours` is `deep`. */
 export function drawLegend(figure: HTMLElement, title: string, colours: Uint32Array, [deep, shoal]: Span) {
   const bytes = new Uint8Array(colours.buffer);
   const stops = Array.from({ length: 16 }, (_, at) => 4 * Math.max(1, 255 - 17 * at));
   const ramp = make("div", { className: "ramp" });
   ramp.style.background = `linear-gradient(90deg, ${stops.map((at) => `rgb(${bytes.subarray(at, at + 3)})`)})`;
-  const ends = [shoal, (shoal + deep) / 2, deep].map((depth) => make("span", {}, depth.toFixed(1)));
+  const ends = [shoal, (shoal + deep) / 2, deep].map((depth) =>
+    make("span", {}, depth.toFixed(Math.abs(deep - shoal) < 1 ? 2 : 1)),
+  );
   figure.replaceChildren(make("figcaption", {}, title), ramp, make("div", { className: "ends" }, ...ends));
 }

@@ -45,29 +45,28 @@ export function drawAxes(canvas: HTMLCanvasElement, axes: Axes) {
   return { context, x, y };
 }
 
-/** Plots points in order, with a break at each `null` and a rule at `marker`. */
+/** Plots points in order, with a break at each `null` and a rule at `marker`. A `second` series lies beneath. */
 export function plot(
   canvas: HTMLCanvasElement,
   axes: Omit<Axes, "y"> & { downward?: boolean; marker?: number },
   points: ([number, number] | null)[],
+  second: ([number, number] | null)[] = [],
 ) {
-  const values = points.flatMap((point) => (point ? [point[1]] : []));
+  const values = [...points, ...second].flatMap((point) => (point ? [point[1]] : []));
   const [least, most] = values.length > 0 ? [Math.min(...values), Math.max(...values)] : [0, 0];
   const room = Math.max(0.08 * (most - least), 0.05);
   const span: Span = axes.downward ? [most + room, least - room] : [least - room, most + room];
   const { context, x, y } = drawAxes(canvas, { ...axes, y: span });
-  Object.assign(context, {
-    strokeStyle: COLOURS.accent,
-    lineWidth: 1.3,
-    lineCap: "round",
-    lineJoin: "round",
-  });
-  context.beginPath();
-  points.forEach((point, at) => {
-    if (point && !points[at - 1]) context.moveTo(x(point[0]) - 0.1, y(point[1]));
-    if (point) context.lineTo(x(point[0]), y(point[1]));
-  });
-  context.stroke();
+  Object.assign(context, { lineWidth: 1.3, lineCap: "round", lineJoin: "round" });
+  for (const series of [second, points]) {
+    context.strokeStyle = series === points ? COLOURS.accent : COLOURS.least;
+    context.beginPath();
+    series.forEach((point, at) => {
+      if (point && !series[at - 1]) context.moveTo(x(point[0]) - 0.1, y(point[1]));
+      if (point) context.lineTo(x(point[0]), y(point[1]));
+    });
+    context.stroke();
+  }
   if (axes.marker !== undefined) {
     context.fillStyle = COLOURS.text;
     context.fillRect(x(axes.marker), MARGIN.top, 1, y(span[0]) - MARGIN.top);

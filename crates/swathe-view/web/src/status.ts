@@ -33,11 +33,13 @@ async function showPlace() {
   const [point, grid] = [cursor.value?.point, state.value?.grid];
   const parts = [];
   if (point && grid) {
-    type Found = { degrees: Point | null; depth: number | null };
+    type Found = { degrees: Point | null; depth: number | null; least_depth?: number };
     const found = await ask<Found>(`point?x=${point[0]}&y=${point[1]}`).catch(() => null);
     const [east, north] = point.map((metres) => (metres / grid.unit).toFixed(1));
     parts.push(found?.degrees && degrees(found.degrees), `${east} E  ${north} N`);
-    parts.push(typeof found?.depth === "number" && `depth ${found.depth.toFixed(2)} m`);
+    if (typeof found?.depth === "number") {
+      parts.push(`least ${found.least_depth?.toFixed(2)} m  mean depth ${found.depth.toFixed(2)} m`);
+    }
   }
   find("#place-readout").textContent = parts.filter(Boolean).join("     ");
 }

@@ -45,6 +45,8 @@ export const ping = new Signal<Row | null>(null);
 export const cursor = new Signal<{ point: Point; on: "map" | "waterfall" | "profile" } | null>(null);
 /** The outline of the seabed that the waterfall shows. */
 export const footprint = new Signal<Point[]>([]);
+/** The line that the map was last asked to show. */
+export const zoomTo = new Signal<{ line: number } | null>(null);
 export const tab = new Signal("map");
 
 export const contacts = new Signal<Contact[]>([]);

@@ -2,28 +2,39 @@
 
 import { ask, type Details, latestOnly, reason, type State } from "./api";
 import { showAlert } from "./dom";
+import { afterEachChange } from "./history";
 import { chosen, lines, opened, state, watch } from "./store";
 
 /** Milliseconds between questions while something is happening, and otherwise. */
 const BUSY = 150;
-const IDLE = 2000;
+const IDLE = 1000;
+
+async function update() {
+  const next = await ask<State>(`state?since=${state.value?.revision ?? 0}`);
+  if (state.value && state.value.run !== next.run) return location.reload();
+  // Two questions can be under way, and be answered out of order.
+  if (next.revision < (state.value?.revision ?? 0)) return;
+  state.value = next;
+  if (next.lines.length === 0) return;
+  const all = [...lines.value];
+  for (const line of next.lines) {
+    if (JSON.stringify(line) !== JSON.stringify(all[line.number])) all[line.number] = line;
+  }
+  lines.value = all;
+}
+
+let timer = 0;
 
 async function poll() {
   let pause = IDLE;
   try {
-    const next = await ask<State>(`state?since=${state.value?.revision ?? 0}`);
-    if (state.value && state.value.run !== next.run) return location.reload();
-    state.value = next;
-    if (next.lines.length > 0) {
-      const all = [...lines.value];
-      for (const line of next.lines) all[line.number] = line;
-      lines.value = all;
-    }
-    if (next.stage || lines.value.some((line) => line.live)) pause = BUSY;
+    await update();
+    if (state.value?.stage || lines.value.some((line) => line.live)) pause = BUSY;
   } catch (error) {
     showAlert(reason(error), IDLE + 500);
   }
-  setTimeout(poll, pause);
+  clearTimeout(timer);
+  timer = setTimeout(poll, pause);
 }
 
 async function open() {
@@ -44,6 +55,7 @@ export function followSurvey() {
     if (opened.value?.line.number !== chosen.value) opened.value = null;
     run(open);
   });
+  afterEachChange(poll);
   poll();
 }
 

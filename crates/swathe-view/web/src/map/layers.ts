@@ -13,18 +13,27 @@ import { contactLayer, trackLayer } from "./vectors";
 
 /** At the coarsest level a pixel is two to this power of cells. */
 const COARSEST = 20;
-/** Bathymetry is narrower than side-scan, so it lies on top. */
-const STACKING = { mosaic: 0, bathymetry: 40, backscatter: 80 };
+/** From the bottom up. Bathymetry is narrower than side-scan, so it lies on top. */
+const STACKING = ["mosaic", "bathymetry", "least-depth", "backscatter", "uncertainty", "density", "coverage"];
 
-function addControl(name: string, layer: BaseLayer) {
+/** How the user set each layer, by its name. That outlasts a map that is made again. */
+const settings = new Map<string, { visible: boolean; opacity: number }>();
+
+function addControl(name: string, layer: BaseLayer): HTMLElement[] {
+  layer.setProperties(settings.get(name) ?? {});
   const shown = make("input", { type: "checkbox", checked: layer.getVisible() });
-  const fade = make("input", { type: "range", min: "0", max: "1", step: "0.05", value: "1" });
+  const fade = make("input", { type: "range", min: "0", max: "1", step: "0.05" });
+  fade.valueAsNumber = layer.getOpacity();
   fade.ariaLabel = fade.title = `Opacity of ${name}`;
-  shown.onchange = () => layer.setVisible(shown.checked);
-  fade.oninput = () => layer.setOpacity(fade.valueAsNumber);
+  shown.onchange = fade.oninput = () => {
+    const set = { visible: shown.checked, opacity: fade.valueAsNumber };
+    settings.set(name, set);
+    layer.setProperties(set);
+  };
   const controls = [make("label", {}, shown, name), fade];
   for (const control of controls) control.style.order = String(-(layer.getZIndex() ?? 0));
   find("#layers").append(...controls);
+  return controls;
 }
 
 function rasterLayer({ cell, kind, number }: Layer, map: OlMap) {
@@ -32,35 +41,66 @@ function rasterLayer({ cell, kind, number }: Layer, map: OlMap) {
   const tileGrid = new TileGrid({ origin: [0, 0], resolutions, tileSize: 256 });
   const projection = map.getView().getProjection();
   const source = new ImageTileSource({ tileGrid, projection, wrapX: false, transition: 0, zDirection: -1 });
-  return new TileLayer({ source, zIndex: STACKING[kind] + number, visible: kind !== "backscatter" });
+  const zIndex = 10 * STACKING.indexOf(kind) + Math.min(9, number % 1000);
+  return new TileLayer({ source, zIndex, visible: kind === "mosaic" || kind === "bathymetry" });
+}
+
+type Held = { described: Layer; layer: ReturnType<typeof rasterLayer>; controls: HTMLElement[] };
+
+/** The legend of the uppermost layer that is on and has one. */
+function showLegend(held: Held[]) {
+  const legend = find("#legend");
+  const keyed = held.filter(
+    ({ layer, described }) => layer.getVisible() && !/mosaic|backscatter/.test(described.kind),
+  );
+  const top = keyed.sort((a, b) => (a.layer.getZIndex() ?? 0) - (b.layer.getZIndex() ?? 0)).at(-1)?.described;
+  legend.hidden = !top;
+  if (!top) return;
+  const { kind, range, reference } = top;
+  const amounts: Record<string, string> = {
+    uncertainty: "Mean vertical uncertainty at 95%, m",
+    density: "Soundings in a cell",
+    coverage: "Lines that saw it",
+  };
+  const colours = table("depth", 0, 1);
+  if (amounts[kind])
+    return drawLegend(
+      legend,
+      amounts[kind],
+      colours.map((_, level) => colours[Math.min(255, 256 - level)] ?? 0),
+      [range[1], range[0]],
+    );
+  const title = `Metres below ${reference}: the ${kind === "bathymetry" ? "mean" : "least"} in each cell`;
+  drawLegend(legend, title, colours, [-range[0], -range[1]]);
 }
 
 export function showLayers(map: OlMap) {
   addControl("Contacts", contactLayer);
   addControl("Tracks", trackLayer);
-  const held = new Map<number, { layer: ReturnType<typeof rasterLayer>; revision: number }>();
-  const legend = find("#legend");
+  const held = new Map<string, Held>();
+  const key = ({ number, name, cell }: Layer) => String([number, name, cell]);
   watch([state], () => {
     find("#layer-panel").hidden = !state.value?.grid;
-    for (const described of state.value?.layers ?? []) {
-      const { number, revision, extent, kind, range, reference } = described;
-      const earlier = held.get(number);
-      if (earlier?.revision === revision) continue;
+    const now = state.value?.layers ?? [];
+    for (const [gone, { layer, controls }] of [...held].filter(([own]) => !now.map(key).includes(own))) {
+      map.removeLayer(layer);
+      for (const control of controls) control.remove();
+      held.delete(gone);
+      showLegend([...held.values()]);
+    }
+    for (const described of now) {
+      const { number, revision, extent, name } = described;
+      const earlier = held.get(key(described));
+      if (earlier?.described.revision === revision) continue;
       const layer = earlier?.layer ?? rasterLayer(described, map);
-      held.set(number, { layer, revision });
+      held.set(key(described), { described, layer, controls: earlier?.controls ?? addControl(name, layer) });
       layer.setExtent(extent);
       layer.getSource()?.setUrl((z, x, y) => `api/layers/${number}/${COARSEST - z}/${x}/${y}?${revision}`);
       if (!earlier) {
         map.addLayer(layer);
-        addControl(described.name, layer);
+        layer.on("change:visible", () => showLegend([...held.values()]));
       }
-      if (kind !== "bathymetry") continue;
-      drawLegend(legend, `Metres below ${reference}`, table("depth", 0, 1), [-range[0], -range[1]]);
-      const follow = () => {
-        legend.hidden = !layer.getVisible();
-      };
-      if (!earlier) layer.on("change:visible", follow);
-      follow();
+      showLegend([...held.values()]);
     }
   });
 }

@@ -1,7 +1,17 @@
 /** The map, on the survey's own grid. */
 
 import { ScaleLine, Zoom } from "ol/control";
-import { buffer, containsCoordinate, createEmpty, extend, isEmpty } from "ol/extent";
+import {
+  buffer,
+  containsCoordinate,
+  createEmpty,
+  type Extent,
+  extend,
+  getHeight,
+  getIntersection,
+  getWidth,
+  intersects,
+} from "ol/extent";
 import { defaults } from "ol/interaction/defaults";
 import OlMap from "ol/Map";
 import Projection from "ol/proj/Projection";
@@ -19,6 +29,7 @@ import {
   selectedContact,
   state,
   watch,
+  zoomTo,
 } from "../store";
 import { showPoint } from "../waterfall/link";
 import { showLayers } from "./layers";
@@ -32,18 +43,45 @@ function message(): string {
   return "There are no positions to draw. The File tab says why.";
 }
 
-/** Keeps the whole survey in view as it grows, until the user moves the map. */
+/** Lines are far apart if the survey is this many times as wide as the widest of them. */
+const FAR = 30;
+const PADDING = { padding: [24, 24, 48, 24] };
+
+const size = (extent: Extent) => Math.max(getWidth(extent), getHeight(extent));
+const trackOf = (line: number) => trackLayer.getSource()?.getFeatureById(line)?.getGeometry()?.getExtent();
+
+/** Some tracks, with room for their swaths as far as the layers have any. */
+function withSwaths(tracks: Extent[]): Extent {
+  const extent = buffer(
+    tracks.reduce((all, track) => extend(all, track), createEmpty()),
+    10,
+  );
+  const room = buffer(extent, Math.max(100, size(extent) / 4));
+  for (const layer of state.value?.layers ?? []) {
+    if (intersects(layer.extent, room)) extend(extent, getIntersection(layer.extent, room));
+  }
+  return extent;
+}
+
+/** All the lines; or, where each would be a mere dot among them, those near the chosen one. */
+function neighbourhood(): Extent[] {
+  const tracks = lines.value.map((line) => trackOf(line.number)).filter((track) => track !== undefined);
+  const own = trackOf(chosen.value) ?? tracks[0];
+  const reach = FAR * Math.max(100, ...tracks.map(size));
+  return tracks.filter((track) => own && intersects(track, buffer(own, reach)));
+}
+
+/** Keeps the survey in view as it grows, until the user moves the map. */
 function fitUntilMoved(map: OlMap) {
   let [moved, fitted] = [false, ""];
   const fit = () => {
-    const extent = trackLayer.getSource()?.getExtent()?.slice() ?? createEmpty();
-    if (isEmpty(extent) || moved) return;
-    buffer(extent, 10, extent);
-    for (const layer of state.value?.layers ?? []) extend(extent, layer.extent);
-    // A live line has no mosaic to make room for its swath.
+    const tracks = neighbourhood();
+    if (tracks.length === 0 || moved) return;
+    const extent = withSwaths(tracks);
+    // The newest pings of a live line are not mapped yet.
     for (const point of lines.value[chosen.value]?.live ? footprint.value : [])
       extend(extent, [...point, ...point]);
-    if (fitted !== String(extent)) map.getView().fit(extent, { padding: [24, 24, 48, 24] });
+    if (fitted !== String(extent)) map.getView().fit(extent, PADDING);
     fitted = String(extent);
   };
   const hold = () => {
@@ -55,10 +93,24 @@ function fitUntilMoved(map: OlMap) {
   find(".ol-zoom").addEventListener("click", hold);
   mapTool.onChange(hold);
   find("#fit").onclick = () => {
-    [moved, fitted] = [false, ""];
+    const all = trackLayer.getSource()?.getExtent();
+    const isScattered = neighbourhood().length < (trackLayer.getSource()?.getFeatures().length ?? 0);
+    [moved, fitted] = [isScattered, ""];
+    if (all && isScattered) map.getView().fit(all, { padding: [60, 200, 60, 60] });
     fit();
   };
-  watch([state, lines], fit);
+  const show = (track?: Extent) => track && map.getView().fit(withSwaths([track]), PADDING);
+  zoomTo.onChange(() => {
+    hold();
+    show(trackOf(zoomTo.value?.line ?? 0));
+  });
+  chosen.onChange(() => {
+    const [track, view] = [trackOf(chosen.value), map.getView()];
+    if (!moved || !track || !view.isDef()) return;
+    const seen = view.calculateExtent();
+    if (!intersects(track, seen) || size(seen) > FAR * Math.max(100, size(track))) show(track);
+  });
+  watch([state, lines, chosen], fit);
 }
 
 export function showMap() {

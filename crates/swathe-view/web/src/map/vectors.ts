@@ -1,5 +1,6 @@
 /** What is drawn over the rasters: tracks, contacts, and the cursor and outline of the waterfall. */
 
+import { getCenter, getHeight, getWidth } from "ol/extent";
 import Feature from "ol/Feature";
 import { type Geometry, MultiLineString, Point, Polygon } from "ol/geom";
 import VectorLayer from "ol/layer/Vector";
@@ -45,9 +46,22 @@ const CHOSEN_TRACK = [stroke(SHADE, 4), stroke(COLOURS.accent, 2)].map(
   (stroke) => new Style({ stroke, zIndex: 1 }),
 );
 
-export const trackLayer = vectorLayer(100, (track) =>
-  track.getId() === chosen.value ? CHOSEN_TRACK : OTHER_TRACK,
-);
+const OFF_TRACK = new Style({ stroke: stroke("#ffffff70", 1, [2, 5]) });
+/** A track that is shorter than this on the screen is shown as a dot with its name, in pixels. */
+const SMALLEST = 12;
+
+export const trackLayer = vectorLayer(100, (track, resolution) => {
+  const line = lines.value[Number(track.getId())];
+  const extent = track.getGeometry()?.getExtent() ?? [];
+  const isChosen = track.getId() === chosen.value;
+  if (Math.max(getWidth(extent), getHeight(extent)) < SMALLEST * resolution) {
+    const image = new Circle({ radius: 5, fill: new Fill({ color: isChosen ? COLOURS.accent : "#fff" }) });
+    const text = isChosen ? label(line?.name ?? "") : undefined;
+    return new Style({ geometry: new Point(getCenter(extent)), image, text, zIndex: Number(isChosen) });
+  }
+  if (line?.settings?.on === false) return OFF_TRACK;
+  return isChosen ? CHOSEN_TRACK : OTHER_TRACK;
+});
 
 export const contactLayer = vectorLayer(102, (contact, resolution) => {
   const isSelected = contact.getId() === selected.value;
@@ -61,7 +75,7 @@ export const contactLayer = vectorLayer(102, (contact, resolution) => {
   return [
     new Style({ image: ring(SHADE, 4.5) }),
     new Style({
-      image: ring(COLOURS.contact, 2),
+      image: ring(contact.get("stale") ? COLOURS.dim : COLOURS.contact, 2),
       text: named ? label(contact.get("name").slice(0, 32)) : undefined,
     }),
   ];
@@ -87,8 +101,8 @@ export function addVectors(map: OlMap) {
   });
   chosen.onChange(() => trackLayer.changed());
   watch([contacts, selected], () => {
-    const placed = contacts.value.flatMap(({ point, id, name }) =>
-      point ? [feature(new Point(point), id, { name })] : [],
+    const placed = contacts.value.flatMap(({ point, id, name, stale }) =>
+      point ? [feature(new Point(point), id, { name: stale ? `(stale) ${name}` : name, stale })] : [],
     );
     replace(contactLayer, placed);
   });

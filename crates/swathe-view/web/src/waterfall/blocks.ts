@@ -70,7 +70,7 @@ async function load(number: number, asked: Block["asked"]) {
 /** The blocks that are in view, and whether any is still to come. It asks for those, and for one on each side. */
 export function blocksInView(): { blocks: Block[]; waiting: boolean } {
   const line = opened.value?.line;
-  const query = `corrected=${look.value.corrected}`;
+  const query = `corrected=${look.value.corrected}&recorded=${look.value.recorded}`;
   const path =
     line && view.channel ? `lines/${line.number}/channels/${view.channel.id}/blocks/#?${query}` : "";
   if (path !== cache.path) cache = fresh(path);

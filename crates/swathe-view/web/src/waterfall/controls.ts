@@ -11,6 +11,7 @@ const gain = find<HTMLInputElement>("#gain");
 const contrast = find<HTMLInputElement>("#contrast");
 const corrected = find<HTMLInputElement>("#corrected");
 const bottom = find<HTMLInputElement>("#bottom");
+const recorded = find<HTMLInputElement>("#recorded");
 
 /** The palette of each kind of channel, until the user chooses another. */
 const palettes: Record<Channel["kind"], string> = {
@@ -25,9 +26,17 @@ const read = () => ({
   colours: table(palette.value, gain.valueAsNumber, 2 ** contrast.valueAsNumber),
   corrected: corrected.checked,
   bottom: bottom.checked,
+  recorded: recorded.checked,
 });
 
 export const look = new Signal(read());
+
+/** Turns the slant correction of side-scan off, and the bottom track on if it is `tracked`. */
+export function showWaterColumn(tracked = bottom.checked) {
+  corrected.checked = false;
+  bottom.checked = tracked;
+  look.value = read();
+}
 
 /** The channel that the user chose last, which is kept from line to line. */
 let wanted = "";
@@ -56,6 +65,7 @@ export function useControls() {
     gain.value = contrast.value = "0";
     find("#corrected + span").textContent = kind === "side-scan" ? "Slant correction" : "Heave and tide";
     for (const box of [corrected, bottom]) box.parentElement?.toggleAttribute("hidden", kind === "depths");
+    recorded.parentElement?.toggleAttribute("hidden", kind !== "side-scan");
     look.value = read();
   });
   find("#look").oninput = () => {

@@ -1,6 +1,6 @@
 /** Between places in the waterfall and points on the map, for the cursor. The server places contacts. */
 
-import type { Point, Row } from "../api";
+import type { Contact, Point, Row } from "../api";
 import { look } from "./controls";
 import { type Pick, view } from "./viewport";
 
@@ -16,6 +16,14 @@ export function toGround(row: Row, x: number): number {
 export function fromGround(row: Row, across: number): number {
   return inSlantRange() ? (across < 0 ? -1 : 1) * Math.hypot(across, row.bottom ?? 0) : across;
 }
+
+/** Whether a contact is nearer to the side-scan than the seabed is. */
+export const isInWater = ({ slant_range, altitude }: Contact) =>
+  slant_range !== null && Math.abs(slant_range) < (altitude ?? 0);
+
+/** The value of `x` for a contact in the row in which it was marked. */
+export const ownX = (row: Row, contact: Contact) =>
+  inSlantRange() && contact.slant_range !== null ? contact.slant_range : fromGround(row, contact.across);
 
 export function pointOf(row: Row, x: number): Point | null {
   if (!row.frame) return null;

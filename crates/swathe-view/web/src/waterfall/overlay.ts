@@ -6,7 +6,8 @@ import { COLOURS } from "../palette";
 import { contacts, cursor, opened, selected } from "../store";
 import { rowAt, shownRows } from "./blocks";
 import { look } from "./controls";
-import { fromGround, locate } from "./geometry";
+import { stroke } from "./editing";
+import { locate, ownX } from "./geometry";
 import { type Pick, view } from "./viewport";
 
 type Context = CanvasRenderingContext2D;
@@ -36,7 +37,7 @@ export function markers(): { contact: Contact; point: Point }[] {
     const isOwn = contact.file === opened.value?.line.name && contact.channel === view.channel?.id;
     const own = isOwn && rows.find(([, row]) => Math.abs(row.time - time) < 1);
     const seen = !view.sideways && contact.point && locate(rows, contact.point);
-    const at = own ? { row: own[0] + 0.5, x: fromGround(own[1], contact.across) } : seen;
+    const at = own ? { row: own[0] + 0.5, x: ownX(own[1], contact) } : seen;
     const point = at && view.toScreen(at);
     const inside =
       point && point[0] >= 0 && point[0] <= view.width && point[1] >= 0 && point[1] <= view.height;
@@ -99,12 +100,25 @@ function drawChosen(context: Context, row: number) {
   });
 }
 
+/** The bottom track that is being drawn, or the pings that are being left out. */
+function drawStroke(context: Context, { tool, path }: { tool: string; path: Pick[] }) {
+  if (tool === "bottom") {
+    return edged(context, COLOURS.least, 2, () => {
+      for (const pick of path) context.lineTo(...view.toScreen(pick));
+    });
+  }
+  const [left, top] = view.toScreen({ row: path[0]?.row ?? 0, x: view.shownX[0] });
+  const [right, foot] = view.toScreen({ row: path.at(-1)?.row ?? 0, x: view.shownX[1] });
+  Object.assign(context, { fillStyle: "#ff3b3060" }).fillRect(left, top, right - left, foot - top);
+}
+
 export function drawOverlay(
   context: Context,
   chosen: number,
   measured: { from: Pick; to: Pick; text: string } | null,
 ) {
   if (look.value.bottom) drawBottom(context);
+  if (stroke.value) drawStroke(context, stroke.value);
   drawScales(context);
   drawChosen(context, chosen);
   for (const { contact, point } of markers()) {

@@ -5,10 +5,11 @@ import { find } from "../dom";
 import { clock, metres } from "../format";
 import { cursor, selected } from "../store";
 import { rowAt } from "./blocks";
+import { finishStroke, stroke } from "./editing";
 import { pointOf, toGround } from "./geometry";
 import { picked } from "./link";
 import { markers } from "./overlay";
-import { mark, measure, measured, tool } from "./tools";
+import { mark, measure, measured, moveTo, tool } from "./tools";
 import { type Pick, view } from "./viewport";
 
 /** A press that moves fewer pixels than this is a click, and a contact is hit within this many. */
@@ -45,13 +46,15 @@ function click(point: Point) {
   if (!rowAt(at.row)) return;
   picked.value = Math.floor(at.row);
   if (tool.value === "mark") return mark(at);
+  if (tool.value === "move") return moveTo(at);
   const hit = markers().find((marker) => apart(marker.point, point) < REACH);
   if (hit) selected.value = hit.contact.id;
 }
 
 export function usePointer(canvas: HTMLCanvasElement) {
   let press: { start: Point; last: Point; from: Pick; moved: boolean } | null = null;
-  const measuring = () => tool.value === "length" || tool.value === "height";
+  const measuring = () => ["length", "width", "height"].includes(tool.value);
+  const editing = () => ["bottom", "leave-out"].includes(tool.value);
   // A shadow points straight away from the track.
   const end = (from: Pick, to: Pick) => (tool.value === "height" ? { ...to, row: from.row } : to);
 
@@ -66,8 +69,11 @@ export function usePointer(canvas: HTMLCanvasElement) {
     const point = where(event);
     if (press && (press.moved || apart(point, press.start) >= STILL)) {
       const [right, down] = [point[0] - press.last[0], point[1] - press.last[1]];
+      const path = (press.moved && stroke.value?.path) || [press.from];
       press = { ...press, last: point, moved: true };
-      if (measuring()) {
+      if (editing()) {
+        stroke.value = { tool: tool.value, path: [...path, view.fromScreen(point)] };
+      } else if (measuring()) {
         measured.value = { from: press.from, to: end(press.from, view.fromScreen(point)), text: "" };
       } else {
         view.scroll(view.sideways ? -right : down, true);
@@ -79,9 +85,12 @@ export function usePointer(canvas: HTMLCanvasElement) {
   canvas.onpointerup = (event) => {
     if (press && !press.moved) click(press.start);
     else if (press && measuring()) measure(press.from, end(press.from, view.fromScreen(where(event))));
+    else if (press && editing()) finishStroke();
+    else stroke.value = null;
     press = null;
   };
   canvas.onpointercancel = () => {
+    stroke.value = null;
     press = null;
   };
   canvas.onpointerleave = () => hover(null);

@@ -6,6 +6,7 @@ import { coloured, drawLegend } from "../palette";
 import { channel, chosen, contacts, cursor, footprint, opened, ping, selected, watch } from "../store";
 import { type Block, blocksInView, loadError, retry, rowAt, shownRows } from "./blocks";
 import { look, useControls } from "./controls";
+import { stroke } from "./editing";
 import { showFan } from "./fan";
 import { outline } from "./geometry";
 import { chosenRow, picked } from "./link";
@@ -122,7 +123,7 @@ function followChannel() {
 
 export function showWaterfall() {
   let [asked, before] = [false, 0];
-  watch([view.changes, opened, look, cursor, contacts, selected, picked, measured], () => {
+  watch([view.changes, opened, look, cursor, contacts, selected, picked, measured, stroke], () => {
     if (asked) return;
     asked = true;
     requestAnimationFrame((now) => {
