@@ -40,6 +40,8 @@ pub(crate) struct Declaration {
     pub(crate) needs: Needs,
     /// The options that cannot be given with it. It is enough for one of two to name the other.
     pub(crate) excludes: &'static [&'static str],
+    /// Why not, after the flags of the two.
+    pub(crate) because: &'static str,
 }
 
 /// An option with a value, for which `value_name` stands in the help.
@@ -57,6 +59,7 @@ pub(crate) const fn option(value_name: &'static str) -> Declaration {
         bears_on: Work::all(),
         needs: Needs::empty(),
         excludes: &[],
+        because: "decide the same thing",
     }
 }
 
@@ -116,6 +119,10 @@ impl Declaration {
 
     pub(crate) const fn excludes(self, names: &'static [&'static str]) -> Self {
         Self { excludes: names, ..self }
+    }
+
+    pub(crate) const fn because(self, reason: &'static str) -> Self {
+        Self { because: reason, ..self }
     }
 
     pub(crate) fn help(&self) -> &'static str {

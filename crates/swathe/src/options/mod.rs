@@ -51,7 +51,7 @@ pub(crate) trait Options: Clone + Default {
             }
             if let Some((rival, _)) = set.iter().find(|(other, _)| declared.excludes.contains(&other.name)) {
                 let flags = format!("{} and {}", declared.flag(), rival.flag());
-                return Err(Error::usage(format!("{flags} decide the same thing: give one")));
+                return Err(Error::usage(format!("{flags} {}: give one", declared.because)));
             }
         }
         Ok(())

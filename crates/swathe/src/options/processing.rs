@@ -7,7 +7,7 @@ use swathe_model::make;
 
 use super::{
     AltitudeChoice, Crs, NAVIGATION, NavigationTime, Normalisation, Options, OverlapChoice, ProfileChoice,
-    RESOURCES, SIDE_SCAN, SOUNDINGS, Separation, option, options, switch,
+    RESOURCES, SIDE_SCAN, SOUNDINGS, Separation, option, options, require, switch,
 };
 use crate::survey::LARGEST_SEPARATION;
 use crate::work::{Needs, Work};
@@ -66,7 +66,7 @@ options! {
         tide: Option<PathBuf> = option("FILE")
             .under(SOUNDINGS)
             .bears_on(&[Work::DEPTHS, Work::SECTION_DEPTHS, Work::RAW])
-            .excludes(&["ellipsoid"]),
+            .excludes(&["ellipsoid"]).because("are two vertical references"),
         /// The column of --tide to read, by its heading or its datum, where it has several
         tide_column: Option<String> = option("NAME")
             .under(SOUNDINGS)
@@ -124,7 +124,8 @@ options! {
         blanking: Option<f64> = option("M").under(SIDE_SCAN).within(0.0, 10_000.0).bears_on(&[Work::ALTITUDE]),
         /// Distance of the towfish behind the tow point in metres, in place of what the files say
         layback: Option<f64> =
-            option("M").under(SIDE_SCAN).within(0.0, 20_000.0).bears_on(&[Work::TOWING]).excludes(&["cable_out"]),
+            option("M").under(SIDE_SCAN).within(0.0, 20_000.0).bears_on(&[Work::TOWING]).excludes(&["cable_out"])
+            .because("both say where the towfish is"),
         /// Length of the tow cable in metres, in place of what the files say
         cable_out: Option<f64> = option("M").under(SIDE_SCAN).within(0.0, 20_000.0).bears_on(&[Work::TOWING]),
         /// Degrees to add to the heading of the sonar
@@ -181,12 +182,7 @@ impl Processing {
         if let Some((near, far)) = self.near_range.zip(self.far_range).filter(|(near, far)| near >= far) {
             return Err(Error::usage(format!("--near-range {near} leaves nothing within --far-range {far}")));
         }
-        match self.min_depth.zip(self.max_depth) {
-            Some((least, most)) if least > most => {
-                Err(Error::usage(format!("--min-depth {least} is deeper than --max-depth {most}")))
-            }
-            _ => Ok(()),
-        }
+        require("min-depth", self.min_depth, -9000.0..=self.max_depth.unwrap_or(12_000.0))
     }
 
     /// Whether the water level comes from the GNSS height, as a separation implies.
