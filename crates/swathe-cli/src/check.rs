@@ -22,10 +22,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
-        let (check, mut out) = (
-            swathe::check(&survey_inputs(&self.inputs, &self.options)?, &self.options, console)?,
-            final_output(),
-        );
+        let check = swathe::check(&survey_inputs(&self.inputs, &self.options)?, &self.options, console)?;
+        let mut out = final_output();
         console.clear();
         let count =
             |level| check.files.iter().flat_map(|file| &file.findings).filter(|f| f.level == level).count();
@@ -34,7 +32,8 @@ impl Arguments {
         } else {
             check.files.iter().try_for_each(|file| describe(file, &mut out))?;
             let [errors, warnings, notes] = [Level::Error, Level::Warning, Level::Note].map(count);
-            let (files, unread) = (check.files.len(), check.failures.len());
+            let files = check.files.len();
+            let unread = check.failures.len();
             writeln!(
                 out,
                 "files: {files}, unreadable: {unread}, errors: {errors}, warnings: {warnings}, notes: {notes}"

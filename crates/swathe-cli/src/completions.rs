@@ -15,7 +15,8 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Exit {
         // Made in memory, because the generator panics when it cannot write.
-        let (mut script, mut out) = (Vec::new(), output());
+        let mut script = Vec::new();
+        let mut out = output();
         clap_complete::generate(self.shell, &mut crate::Arguments::command(), "swathe", &mut script);
         out.write_all(&script)?;
         out.flush()?;

@@ -116,7 +116,8 @@ impl Declared {
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
-        let (mut options, mut out) = (Options::default(), output());
+        let mut options = Options::default();
+        let mut out = output();
         options.timeout = self.timeout;
         let connect = || Sonar::connect(&self.url, &options);
         match &self.action {
@@ -151,7 +152,8 @@ impl Arguments {
                 console.news(&format!("forwarded {count} records"));
             }
             Action::Send(declared) => {
-                let (order, subscribes) = (declared.order(self.yes)?, declared.0.subscribes);
+                let order = declared.order(self.yes)?;
+                let subscribes = declared.0.subscribes;
                 let mut sonar = connect()?;
                 console.catch_interrupts();
                 match sonar.send(&order)? {

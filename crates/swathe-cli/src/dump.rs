@@ -33,7 +33,8 @@ impl Arguments {
         if !self.types.is_empty() {
             records = records.of_types(&self.types)?;
         }
-        let (detail, mut out) = (if self.full { Detail::Full } else { Detail::Summary }, output());
+        let detail = if self.full { Detail::Full } else { Detail::Summary };
+        let mut out = output();
         for record in records {
             match record {
                 Ok(record) => writeln!(out, "{}", record.to_json(detail))?,

@@ -28,7 +28,8 @@ impl Arguments {
         let mut results = if paths.is_empty() { Vec::new() } else { swathe::info(&inputs(&paths), console) };
         results.extend(piped.first().map(|_| swathe::info_of_stream("standard input", io::stdin().lock())));
         console.clear();
-        let (files, mut out) = (results.iter().flatten().collect::<Vec<_>>(), final_output());
+        let files = results.iter().flatten().collect::<Vec<_>>();
+        let mut out = final_output();
         if self.json {
             writeln!(out, "{:#}", serde_json::json!({ "files": files }))?;
         } else {

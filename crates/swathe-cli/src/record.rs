@@ -67,10 +67,14 @@ impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
         let mut options = RecordOptions::default();
         let connection = &mut options.connection;
-        (connection.timeout, connection.reconnect, connection.wait) = (self.timeout, !self.once, self.wait);
-        (options.max_size, options.max_time) = ((self.max_size * 1e6) as u64, self.max_time);
-        (options.prefix, options.duration, options.idle) =
-            (self.prefix.unwrap_or_default(), self.duration, self.idle);
+        connection.timeout = self.timeout;
+        connection.reconnect = !self.once;
+        connection.wait = self.wait;
+        options.max_size = (self.max_size * 1e6) as u64;
+        options.max_time = self.max_time;
+        options.prefix = self.prefix.unwrap_or_default();
+        options.duration = self.duration;
+        options.idle = self.idle;
         let recording = live::record(&self.url, &self.output, &options, console.catch_interrupts())?;
         console.clear();
         live::Watcher::news(console, &recording.status.to_string());

@@ -36,8 +36,11 @@ pub fn speed(text: &str) -> Result<f64, &'static str> {
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
         let mut options = ReplayOptions::default();
-        (options.listen, options.to, options.speed) = (self.listen, self.to, self.speed);
-        (options.repeat, options.clients) = (self.repeat, self.clients);
+        options.listen = self.listen;
+        options.to = self.to;
+        options.speed = self.speed;
+        options.repeat = self.repeat;
+        options.clients = self.clients;
         let replay = Replay::open(&self.file, &options)?;
         console.catch_interrupts();
         let mut out = output();

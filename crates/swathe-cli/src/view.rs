@@ -37,9 +37,11 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, console: &Console) -> Exit {
         let mut options = ViewOptions::default();
-        (options.listen, options.contacts) = (self.listen, self.contacts);
-        (options.map.resolution, options.map.crs, options.map.processing) =
-            (self.resolution, self.crs, self.processing);
+        options.listen = self.listen;
+        options.contacts = self.contacts;
+        options.map.resolution = self.resolution;
+        options.map.crs = self.crs;
+        options.map.processing = self.processing;
         let viewer = Viewer::open(&self.inputs, &options)?;
         viewer.failures().iter().for_each(|failure| console.error(failure));
         let status = if viewer.failures().is_empty() { Status::Success } else { Status::Failure };

@@ -39,7 +39,8 @@ impl Place {
 
     /// The upward unit normal, which can be averaged across 180 degrees and over a pole.
     pub fn normal(self) -> Vector {
-        let ((sin_lon, cos_lon), (sin_lat, cos_lat)) = (self.longitude.sin_cos(), self.latitude.sin_cos());
+        let (sin_lon, cos_lon) = self.longitude.sin_cos();
+        let (sin_lat, cos_lat) = self.latitude.sin_cos();
         Vector::new(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat)
     }
 
@@ -76,8 +77,8 @@ pub struct Tangent {
 impl Tangent {
     /// The plane that touches the ellipsoid at `origin`.
     pub fn new(origin: Place) -> Self {
-        let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
-            (origin.longitude.sin_cos(), origin.latitude.sin_cos());
+        let (sin_lon, cos_lon) = origin.longitude.sin_cos();
+        let (sin_lat, cos_lat) = origin.latitude.sin_cos();
         let w = 1.0 - ECCENTRICITY_SQUARED * sin_lat * sin_lat;
         Self {
             origin,
@@ -97,7 +98,8 @@ impl Tangent {
     /// The place `north` and `east` metres away.
     #[inline]
     pub fn place(&self, north: f64, east: f64) -> Place {
-        let (n, e) = (north * self.curvature[0], east * self.curvature[1]);
+        let n = north * self.curvature[0];
+        let e = east * self.curvature[1];
         if (n.abs() + e.abs()) * self.secant > 4e-4 {
             return Place::from_normal(self.up + self.north * n + self.east * e);
         }
@@ -124,11 +126,16 @@ impl Tangent {
 pub fn bounds(places: impl IntoIterator<Item = Place>) -> Option<[f64; 4]> {
     let mut places = places.into_iter();
     let first = places.next()?;
-    let (mut west, mut east, mut south, mut north) = (0.0, 0.0, first.latitude, first.latitude);
+    let mut west = 0.0;
+    let mut east = 0.0;
+    let mut south = first.latitude;
+    let mut north = first.latitude;
     for place in places {
         let along = wrap(place.longitude - first.longitude);
-        (west, east) = (along.min(west), along.max(east));
-        (south, north) = (south.min(place.latitude), north.max(place.latitude));
+        west = along.min(west);
+        east = along.max(east);
+        south = south.min(place.latitude);
+        north = north.max(place.latitude);
     }
     Some([wrap(first.longitude + west), south, wrap(first.longitude + east), north].map(f64::to_degrees))
 }

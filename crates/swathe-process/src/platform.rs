@@ -40,13 +40,17 @@ impl PlatformPose {
 
 /// One series, with the latency of its time stamps.
 #[derive(Clone, Copy)]
-struct Sensor<'a>(Option<&'a Series<f64>>, f64);
+struct Sensor<'a> {
+    series: Option<&'a Series<f64>>,
+    /// How late its values are stamped, s.
+    latency: f64,
+}
 
 impl Sensor<'_> {
     /// Zero for a sensor that is not fitted.
     #[inline]
     fn at(self, time: Time) -> Result<f64, Missing> {
-        self.0.map_or(Some(0.0), |series| series.at(time.after(self.1))).ok_or(Missing::Motion)
+        self.series.map_or(Some(0.0), |series| series.at(time.after(self.latency))).ok_or(Missing::Motion)
     }
 }
 
@@ -77,7 +81,8 @@ impl<'a> Platform<'a> {
         }
         let sensor = |measure| {
             let chosen = navigation.series(measure);
-            Sensor(chosen.map(|c| &c.values), if raw(chosen) { installation.motion_latency } else { 0.0 })
+            let latency = if raw(chosen) { installation.motion_latency } else { 0.0 };
+            Sensor { series: chosen.map(|chosen| &chosen.values), latency }
         };
         let of = |measure, value| if raw(navigation.series(measure)) { value } else { 0.0 };
         let Mount { offset, roll, pitch, yaw, .. } = installation.motion;
@@ -120,7 +125,7 @@ impl<'a> Platform<'a> {
     /// The heading as it was recorded, or the course where no heading was.
     pub fn heading(&self, time: Time) -> Result<f64, Missing> {
         match self.heading {
-            Sensor(Some(series), latency) => series.angle_at(time.after(latency)),
+            Sensor { series: Some(series), latency } => series.angle_at(time.after(latency)),
             _ => self
                 .navigation
                 .track

@@ -122,8 +122,8 @@ impl Extent {
     fn of<C: Cell>(key: Key, cells: &[C]) -> Option<Self> {
         let [west, south] = key.map(|index| i64::from(index) << SHIFT);
         let rows = cells.chunks(SIDE).zip(south..).filter_map(|(cells, row)| {
-            let (first, last) =
-                (cells.iter().position(|c| !c.is_empty())?, cells.iter().rposition(|c| !c.is_empty())?);
+            let first = cells.iter().position(|c| !c.is_empty())?;
+            let last = cells.iter().rposition(|c| !c.is_empty())?;
             Some(Self { least: [west + first as i64, row], most: [west + last as i64, row] })
         });
         rows.reduce(Self::join)
@@ -282,12 +282,15 @@ impl<C: Cell> Tiles<C> {
         size: [usize; 2],
         mut visit: impl FnMut(usize, &[C]),
     ) -> io::Result<()> {
-        let ([west, north], side) = (corner, SIDE as i64);
-        let (east, south) = (west + size[0] as i64 - 1, north - size[1] as i64 + 1);
+        let [west, north] = corner;
+        let side = SIDE as i64;
+        let east = west + size[0] as i64 - 1;
+        let south = north - size[1] as i64 + 1;
         for y in south >> SHIFT..=north >> SHIFT {
             for x in west >> SHIFT..=east >> SHIFT {
                 let Some(cells) = self.tile([x as i32, y as i32])? else { continue };
-                let (first, last) = (west.max(x * side), east.min(x * side + side - 1));
+                let first = west.max(x * side);
+                let last = east.min(x * side + side - 1);
                 for row in south.max(y * side)..=north.min(y * side + side - 1) {
                     let start = ((row - y * side) * side + first - x * side) as usize;
                     let index = (north - row) as usize * size[0] + (first - west) as usize;

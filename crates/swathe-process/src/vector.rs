@@ -86,7 +86,9 @@ pub struct Rotation {
 impl Rotation {
     /// Turned by `yaw`, then `pitch`, then `roll`.
     pub fn new(roll: f64, pitch: f64, yaw: f64) -> Self {
-        let ((sr, cr), (sp, cp), (sy, cy)) = (roll.sin_cos(), pitch.sin_cos(), yaw.sin_cos());
+        let (sr, cr) = roll.sin_cos();
+        let (sp, cp) = pitch.sin_cos();
+        let (sy, cy) = yaw.sin_cos();
         Self {
             forward: Vector::new(cp * cy, cp * sy, -sp),
             starboard: Vector::new(sr * sp * cy - cr * sy, sr * sp * sy + cr * cy, sr * cp),

@@ -46,10 +46,12 @@ fn plan() -> Result<Vec<Line>> {
         spacing: Some(46.0),
         beams: Some(360)
     });
-    let (mut multibeams, mut side_scans) = (Vec::new(), Vec::new());
+    let mut multibeams = Vec::new();
+    let mut side_scans = Vec::new();
     for format in writable() {
         let mut survey = design(format, &asked)?;
-        (survey.plan.heading, survey.seabed.boulders) = (8f64.to_radians(), 25.0);
+        survey.plan.heading = 8f64.to_radians();
+        survey.seabed.boulders = 25.0;
         survey.multibeam.iter_mut().for_each(|sonar| sonar.fan = 116f64.to_radians());
         if survey.multibeam.is_some() { &mut multibeams } else { &mut side_scans }.push((format, survey));
     }
@@ -62,7 +64,8 @@ fn plan() -> Result<Vec<Line>> {
         if place == 0 {
             (0..LINES).for_each(|index| add("multibeam", format, survey.clone(), index));
         } else {
-            (survey.plan.lines, survey.plan.heading) = (1, survey.plan.heading + FRAC_PI_2);
+            survey.plan.lines = 1;
+            survey.plan.heading += FRAC_PI_2;
             survey.start = survey.start.after(900.0);
             add("crossline", format, survey, 0);
         }
@@ -71,8 +74,9 @@ fn plan() -> Result<Vec<Line>> {
         side_scans.iter().cycle().take(LINES.max(side_scans.len())).cloned().enumerate()
     {
         // One line passes the wreck at a good range, and so the mosaic keeps its shadow.
-        (survey.start, survey.plan.centre, survey.plan.spacing) =
-            (survey.start.after(1800.0), [0.0, 8.0], 58.0);
+        survey.start = survey.start.after(1800.0);
+        survey.plan.centre = [0.0, 8.0];
+        survey.plan.spacing = 58.0;
         add("sidescan", format, survey, index);
     }
     Ok(lines)
@@ -89,7 +93,9 @@ fn is_ours(path: &Path) -> bool {
 ///
 /// It replaces the files of an earlier demo in the same folder, and leaves all others alone.
 pub fn demo(output: &Path, options: &DemoOptions, monitor: &dyn Monitor) -> Result<Outcome> {
-    let (raw, maps, targets) = (output.join("survey"), output.join("map"), output.join("truth.geojson"));
+    let raw = output.join("survey");
+    let maps = output.join("map");
+    let targets = output.join("truth.geojson");
     let overwrite = options.overwrite || is_ours(&targets);
     let lines = plan()?;
     let paths: Vec<_> = lines.iter().map(|line| raw.join(&line.name)).collect();

@@ -71,8 +71,8 @@ struct Fit {
 }
 
 fn fit(format: &'static dyn Format, head: &[u8], whole: bool) -> Fit {
-    let (mut framer, mut fit) =
-        (Framer::live(format.syntax()), Fit { format, first: u64::MAX, frames: 0, covered: 0 });
+    let mut framer = Framer::live(format.syntax());
+    let mut fit = Fit { format, first: u64::MAX, frames: 0, covered: 0 };
     framer.push(head);
     if whole {
         framer.finish();
@@ -111,7 +111,8 @@ type Rewound<R> = io::Chain<io::Cursor<Vec<u8>>, R>;
 
 /// Reads as much of `input` as it takes to tell its format. The reader that is returned starts over.
 pub(crate) fn detect<R: Read>(mut input: R) -> Result<(&'static dyn Format, Rewound<R>)> {
-    let (mut head, mut looked_at) = (Vec::new(), 0);
+    let mut head = Vec::new();
+    let mut looked_at = 0;
     loop {
         let filled = head.len();
         head.resize(filled + FIRST_LOOK.max(filled), 0);

@@ -151,7 +151,8 @@ fn has_wildcard(path: &Path) -> bool {
 fn matching(base: PathBuf, pattern: &Path) -> Vec<PathBuf> {
     let mut parts = pattern.components();
     let Some(part) = parts.next() else { return Vec::from_iter(base.exists().then_some(base)) };
-    let (rest, literal) = (parts.as_path(), base.join(part));
+    let rest = parts.as_path();
+    let literal = base.join(part);
     if !has_wildcard(part.as_ref()) || literal.is_dir() {
         return matching(literal, rest);
     }

@@ -111,7 +111,9 @@ mod tests {
     #[test]
     fn results_keep_their_order_and_few_exist_at_once() {
         for threads in [1, 2, 7] {
-            let (items, started, mut taken) = (Vec::from_iter(0..500usize), AtomicUsize::new(0), Vec::new());
+            let items = Vec::from_iter(0..500usize);
+            let started = AtomicUsize::new(0);
+            let mut taken = Vec::new();
             let work = |&item: &usize| {
                 started.fetch_add(1, SeqCst);
                 Ok((0..item * 7919 % 300).into_par_iter().map(|_| item).max().unwrap_or(item))
@@ -128,7 +130,8 @@ mod tests {
 
     #[test]
     fn the_first_failure_ends_the_work() {
-        let (items, started) = (Vec::from_iter(0..500), AtomicUsize::new(0));
+        let items = Vec::from_iter(0..500);
+        let started = AtomicUsize::new(0);
         let work = |&item: &i32| {
             started.fetch_add(1, SeqCst);
             if item < 20 { Ok(item) } else { Err(Error::usage(format!("{item}"))) }

@@ -49,7 +49,8 @@ impl Reader {
         framer: Framer,
         bytes: Box<dyn Read + Send>,
     ) -> Self {
-        let (frames, decoder) = (FrameReader::new(bytes, framer), format.decoder(&DecodeOptions::default()));
+        let frames = FrameReader::new(bytes, framer);
+        let decoder = format.decoder(&DecodeOptions::default());
         Self { name, format, frames, decoder, batch: Batch::new(Want::ALL), ended: false }
     }
 
@@ -137,7 +138,8 @@ impl Record {
         decoder: &dyn Decoder,
         frame: &Frame<'_>,
     ) -> Result<Self, DecodeError> {
-        let (description, name) = (decoder.describe(frame)?, format.record_name(frame.kind));
+        let description = decoder.describe(frame)?;
+        let name = format.record_name(frame.kind);
         Ok(Self {
             offset: frame.offset,
             kind: frame.kind,
@@ -204,7 +206,8 @@ impl Iterator for Records {
     type Item = Result<Record>;
 
     fn next(&mut self) -> Option<Result<Record>> {
-        let (format, kinds) = (self.reader.format, self.kinds.as_deref());
+        let format = self.reader.format;
+        let kinds = self.kinds.as_deref();
         loop {
             self.reader.batch.clear();
             let step = self.reader.step(|frame, decoder, _| {

@@ -52,7 +52,8 @@ impl BackscatterCell {
 /// Absorption in sea water of 10 °C, 35 PSU and pH 8 near the surface, dB/km, after Ainslie and McColm (1998).
 fn absorption(hertz: f32) -> f32 {
     let f2 = (hertz / 1000.0).powi(2);
-    let (boric, magnesium) = (0.78 * (10f32 / 26.0).exp(), 42.0 * (10f32 / 17.0).exp());
+    let boric = 0.78 * (10f32 / 26.0).exp();
+    let magnesium = 42.0 * (10f32 / 17.0).exp();
     let relaxation = |at: f32| at * f2 / (f2 + at * at);
     0.106 * relaxation(boric)
         + 0.52 * (1.0 + 10.0 / 43.0) * relaxation(magnesium)
@@ -94,7 +95,8 @@ pub fn levels(georeferenced: &GeoreferencedSwath, snippets: Option<&BeamSeries>,
     let pulse = bandwidth.filter(|&hertz| hertz > 0.0).map(f32::recip).or(pulse_length).filter(|&s| s > 0.0);
     let pulse = pulse.map_or(0.0, |seconds| seconds * NOMINAL_SOUND_SPEED as f32 / 2.0);
     let width = |width: Option<f32>| width.filter(|&w| w > 0.0).unwrap_or(1f32.to_radians());
-    let (transmit, receive) = (width(settings.transmit_width), width(settings.receive_width));
+    let transmit = width(settings.transmit_width);
+    let receive = width(settings.receive_width);
     let mut beams = snippets.map_or(&[][..], |series| &series.beams);
     let calibrated = snippets.is_some_and(|series| series.calibrated);
     out.clear();
@@ -220,7 +222,8 @@ impl AngleVaryingGain {
             #[inline(always)]
             |out, index, [place]| {
                 let bin = (place as i32).clamp(0, BINS as i32 - 1);
-                let (lower, upper) = (self.0[bin as usize], self.0[bin as usize + 1]);
+                let lower = self.0[bin as usize];
+                let upper = self.0[bin as usize + 1];
                 out.push(levels[index] - lower - (upper - lower) * (place - bin as f32));
             },
         );

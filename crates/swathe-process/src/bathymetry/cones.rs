@@ -161,16 +161,20 @@ impl Aim<'_> {
             },
         );
         // Neighbouring echoes mostly arrive between the same two knots.
-        let (mut out, mut from, used) = ([[f64::NAN; LANES]; 6], 0, used.min(LANES));
+        let mut out = [[f64::NAN; LANES]; 6];
+        let mut from = 0;
+        let used = used.min(LANES);
         while from < used {
             let mut to = from + 1;
             while to < used && knots[to] == knots[from] {
                 to += 1;
             }
             if let Some([a, b]) = self.knots.get(knots[from] as usize..).and_then(<[_]>::first_chunk) {
-                let (moved, turned) = (b.centre - a.centre, b.axis - a.axis);
+                let moved = b.centre - a.centre;
+                let turned = b.axis - a.axis;
                 for lane in from..to.min(LANES) {
-                    let (at, axis) = (a.centre + moved * shares[lane], a.axis + turned * shares[lane]);
+                    let at = a.centre + moved * shares[lane];
+                    let axis = a.axis + turned * shares[lane];
                     [out[0][lane], out[1][lane], out[2][lane]] = [at.x, at.y, at.z];
                     [out[3][lane], out[4][lane], out[5][lane]] = [axis.x, axis.y, axis.z];
                 }

@@ -85,7 +85,8 @@ impl DepthCell {
             return f64::NAN;
         }
         let count = i64::from(self.count);
-        let (mean, rest) = (self.sum / count, self.sum % count);
+        let mean = self.sum / count;
+        let rest = self.sum % count;
         let about_mean = self.squares.wrapping_sub(mean.wrapping_mul(self.sum.wrapping_add(rest))) as u64;
         ((about_mean as f64 - (rest as f64).powi(2) / count as f64).max(0.0) / (count - 1) as f64).sqrt()
             / PER_METRE
@@ -97,7 +98,9 @@ impl DepthCell {
 /// cell that has data on both sides gives a linear estimate, and the shorter ones weigh more. Two such lines
 /// are needed, so the edge of a survey does not grow.
 pub fn fill_holes(values: &[f32], width: usize, index: usize, size: usize) -> Option<f32> {
-    let (mut sum, mut weights, mut lines) = (0.0, 0.0, 0);
+    let mut sum = 0.0;
+    let mut weights = 0.0;
+    let mut lines = 0;
     for (step, length) in [(1, 1.0), (width, 1.0), (width + 1, 2f32.sqrt()), (width - 1, 2f32.sqrt())] {
         let nearest = |at: &dyn Fn(usize) -> usize| {
             (1..=size).find_map(|n| values.get(at(n * step)).filter(|v| !v.is_nan()).map(|&v| (n as f32, v)))

@@ -134,7 +134,8 @@ impl Sink<'_> {
 
     #[inline(always)]
     fn put(&mut self, index: usize, detection: &Detection, measured: [f64; 5], launch: f64) {
-        let ([depth, north, east, across, below], mut flags) = (measured, Flags::default());
+        let [depth, north, east, across, below] = measured;
+        let mut flags = Flags::default();
         flags.set(Flags::SONAR, detection.rejected);
         flags.set(Flags::SECONDARY, detection.priority > 0);
         if !depth.is_nan() {

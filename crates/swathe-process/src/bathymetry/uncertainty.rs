@@ -84,13 +84,13 @@ impl Accuracies {
         let vertical = level + square(self.heave) + square(self.lever_arm);
         let horizontal = 2.0 * (square(self.position) + square(self.lever_arm))
             + square(georeferenced.speed * self.latency);
-        let (across_angle, pitch, heading) =
-            (square(self.roll) + square(self.angle), square(self.pitch), square(self.heading));
-        let (surface, profile) = (
-            square(self.surface_speed / NOMINAL_SOUND_SPEED),
-            square(self.profile_speed / NOMINAL_SOUND_SPEED),
-        );
-        let (count, range_error) = (georeferenced.soundings.len(), square(self.range));
+        let across_angle = square(self.roll) + square(self.angle);
+        let pitch = square(self.pitch);
+        let heading = square(self.heading);
+        let surface = square(self.surface_speed / NOMINAL_SOUND_SPEED);
+        let profile = square(self.profile_speed / NOMINAL_SOUND_SPEED);
+        let count = georeferenced.soundings.len();
+        let range_error = square(self.range);
         lanes::map(
             &mut georeferenced.soundings[..],
             count,
@@ -101,7 +101,8 @@ impl Accuracies {
             },
             #[inline(always)]
             |[across, below, stated]| {
-                let (y2, z2) = (across * across, below * below + 1e-6);
+                let y2 = across * across;
+                let z2 = below * below + 1e-6;
                 // The error of the range as a fraction of it, squared.
                 let range =
                     if (stated > 0.0) & (stated < 1.0) { stated * stated } else { range_error / (y2 + z2) };
@@ -121,7 +122,8 @@ impl Accuracies {
             #[inline(always)]
             |soundings, index, [vertical, horizontal]| {
                 let sounding = &mut soundings[index];
-                (sounding.vertical_uncertainty, sounding.horizontal_uncertainty) = (vertical, horizontal);
+                sounding.vertical_uncertainty = vertical;
+                sounding.horizontal_uncertainty = horizontal;
             },
         );
     }
@@ -162,7 +164,8 @@ pub fn within_orders(georeferenced: &GeoreferencedSwath) -> [u32; 4] {
     let mut counts = [0; 4];
     for sounding in georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
         let depth = ((sounding.depth + georeferenced.water_level) as f32).abs();
-        let (vertical, horizontal) = (sounding.vertical_uncertainty.powi(2), sounding.horizontal_uncertainty);
+        let vertical = sounding.vertical_uncertainty.powi(2);
+        let horizontal = sounding.horizontal_uncertainty;
         for order in 0..4 {
             let within = (vertical <= a[order] + b[order] * (depth * depth))
                 & (horizontal <= c[order] + d[order] * depth);

@@ -191,7 +191,8 @@ impl Projection {
         const STEP: f64 = 10.0;
         let origin = self.project(tangent.origin())?;
         let rate = |place| self.project(place).map(|[x, y]| [(x - origin[0]) / STEP, (y - origin[1]) / STEP]);
-        let (north, east) = (rate(tangent.place(STEP, 0.0))?, rate(tangent.place(0.0, STEP))?);
+        let north = rate(tangent.place(STEP, 0.0))?;
+        let east = rate(tangent.place(0.0, STEP))?;
         // A step over the projection's seam has no meaningful rate.
         north.iter().chain(&east).all(|rate| rate.abs() < 100.0).then_some(Local { origin, north, east })
     }

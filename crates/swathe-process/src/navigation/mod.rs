@@ -58,7 +58,8 @@ pub struct Navigation {
 impl Navigation {
     /// Chooses and cleans the positions alone.
     pub fn of_positions(streams: &Streams, choice: Choice<'_>) -> Result<Self, CrsError> {
-        let (mut navigation, mut failure) = (Self::default(), None);
+        let mut navigation = Self::default();
+        let mut failure = None;
         navigation.track = choice.pick(
             choice.position_order(streams),
             |origin| {

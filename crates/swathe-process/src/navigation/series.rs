@@ -26,7 +26,8 @@ impl<T: Copy + PartialEq> Series<T> {
         let every = samples.len() / 1000 + 1;
         let steps = samples.windows(2).step_by(every).map(|pair| pair[1].0.since(pair[0].0));
         let interval = median(steps.filter(|&step| step > 0.0)).unwrap_or(0.0).min(12.0 * gap);
-        let (gap, mut ambiguous) = (gap.max(5.0 * interval), 0);
+        let gap = gap.max(5.0 * interval);
+        let mut ambiguous = 0;
         if !samples.is_sorted_by_key(|(time, _)| *time) {
             (samples, ambiguous) = untangle(&samples, gap);
         }
@@ -68,7 +69,8 @@ impl<T: Copy + PartialEq> Series<T> {
     #[inline]
     pub fn around(&self, time: Time) -> Option<([(Time, T); 2], f64)> {
         let next = count_until(&self.samples, time);
-        let (before, after) = (self.samples.get(next.wrapping_sub(1)), self.samples.get(next));
+        let before = self.samples.get(next.wrapping_sub(1));
+        let after = self.samples.get(next);
         if let (Some(&a), Some(&b)) = (before, after)
             && !self.is_gap(a.0, b.0)
         {
@@ -103,12 +105,16 @@ pub(crate) fn count_until<T>(samples: &[(Time, T)], time: Time) -> usize {
     let (Some((first, _)), Some((last, _))) = (samples.first(), samples.last()) else { return 0 };
     let share = time.0.saturating_sub(first.0) as f64 / last.0.saturating_sub(first.0) as f64;
     let guess = ((share * (samples.len() - 1) as f64) as usize).min(samples.len() - 1);
-    let (mut from, mut to, mut step) = (guess, guess + 1, 1);
+    let mut from = guess;
+    let mut to = guess + 1;
+    let mut step = 1;
     while from > 0 && samples[from].0 > time {
         (from, to, step) = (from.saturating_sub(step), from, 4 * step);
     }
     while to < samples.len() && samples[to].0 <= time {
-        (from, to, step) = (to, samples.len().min(to + step), 4 * step);
+        from = to;
+        to = samples.len().min(to + step);
+        step *= 4;
     }
     from + samples[from..to].partition_point(|(at, _)| *at <= time)
 }
@@ -136,7 +142,8 @@ fn untangle<T: Copy + PartialEq>(samples: &[(Time, T)], gap: f64) -> (Vec<(Time,
             until[from] = to + 1;
         }
     }
-    let (mut kept, mut dropping) = (Vec::with_capacity(order.len()), 0);
+    let mut kept = Vec::with_capacity(order.len());
+    let mut dropping = 0;
     for (place, &i) in order.iter().enumerate() {
         dropping = dropping.max(until[place]);
         if place >= dropping {
@@ -155,7 +162,8 @@ mod tests {
     fn the_search_counts_as_a_plain_one_does() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..300 {
-            let (mut now, count) = (random.i64(-1000..1000), random.usize(..400) >> random.u32(..8));
+            let mut now = random.i64(-1000..1000);
+            let count = random.usize(..400) >> random.u32(..8);
             let pause = |_| {
                 now += random.i64(0..10) << if random.u8(..) < 8 { random.u32(..40) } else { 0 };
                 (Time(now), ())

@@ -284,7 +284,8 @@ impl Streams {
         for (origin, theirs) in &other.streams {
             let ours = self.stream(*origin);
             if ours.fixes.is_empty() {
-                (ours.fixes, ours.held_until) = (theirs.fixes.clone(), theirs.held_until);
+                ours.fixes = theirs.fixes.clone();
+                ours.held_until = theirs.held_until;
             }
             for (measure, values) in &theirs.values {
                 if ours.values.iter().all(|(held, _)| held != measure) {

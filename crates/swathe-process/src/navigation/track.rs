@@ -80,7 +80,8 @@ impl Track {
         });
         faults.wild.sort_unstable();
         for pair in stretches.windows(2) {
-            let (end, start) = (pair[0].last()?, pair[1].first()?);
+            let end = pair[0].last()?;
+            let start = pair[1].first()?;
             if series.is_gap(end.0, start.0) {
                 faults.gaps.push((end.0, start.0));
             } else {
@@ -126,7 +127,8 @@ impl Track {
     /// The mean velocity north and east, m/s, over `window` seconds around `time`, moved inside the stretch.
     pub fn velocity(&self, time: Time, window: f64) -> Option<[f64; 2]> {
         let fixes = self.stretch(time)?;
-        let (first, last) = (fixes[0].0, fixes[fixes.len() - 1].0);
+        let first = fixes[0].0;
+        let last = fixes[fixes.len() - 1].0;
         let to = time.after(window / 2.0).max(first.after(window)).min(last);
         let from = to.after(-window).max(first);
         let moved = Tangent::new(along(fixes, from)).offset(along(fixes, to));
@@ -142,7 +144,8 @@ impl Track {
 
 /// Interpolates within a stretch. Past an end it goes on at the mean velocity of the last second or more.
 fn along(fixes: &[(Time, Vector)], time: Time) -> Place {
-    let (next, last) = (super::count_until(fixes, time), fixes.len() - 1);
+    let next = super::count_until(fixes, time);
+    let last = fixes.len() - 1;
     let (a, b) = match next {
         0 => (0, fixes.partition_point(|(at, _)| at.since(fixes[0].0) < 1.0).min(last)),
         _ if next > last => {
@@ -150,7 +153,8 @@ fn along(fixes: &[(Time, Vector)], time: Time) -> Place {
         }
         _ => (next - 1, next),
     };
-    let ((from, start), (to, end)) = (fixes[a], fixes[b]);
+    let (from, start) = fixes[a];
+    let (to, end) = fixes[b];
     Place::from_normal(if a == b {
         start
     } else {

@@ -56,7 +56,8 @@ impl Layers {
     }
 
     fn bounds(&self, layer: usize) -> (Option<&ProfilePoint>, Option<&ProfilePoint>, f64) {
-        let (top, bottom) = (self.0.get(layer.wrapping_sub(1)), self.0.get(layer));
+        let top = self.0.get(layer.wrapping_sub(1));
+        let bottom = self.0.get(layer);
         let gradient = top.zip(bottom).map_or(0.0, |(a, b)| (b.speed - a.speed) / (b.depth - a.depth));
         (top, bottom, gradient)
     }
@@ -86,9 +87,11 @@ impl Layers {
 
     /// The mean speed between two depths, m/s.
     pub(super) fn mean_speed(&self, a: f64, b: f64) -> f64 {
-        let (top, bottom) = (a.min(b), a.max(b));
+        let top = a.min(b);
+        let bottom = a.max(b);
         let inner = self.0[self.layer_at(top)..self.layer_at(bottom)].iter().map(|p| (p.depth, p.speed));
-        let (mut last, mut area) = ((top, self.speed_at(top)), 0.0);
+        let mut last = (top, self.speed_at(top));
+        let mut area = 0.0;
         for point in inner.chain([(bottom, self.speed_at(bottom))]) {
             area += (point.0 - last.0) * (point.1 + last.1) / 2.0;
             last = point;
@@ -136,7 +139,9 @@ impl Layers {
                 return Some(flattest.min(ray.cosine));
             };
             ray.travel(duration, gradient);
-            (ray.depth, ray.speed, ray.cosine) = (point.depth, point.speed, cosine);
+            ray.depth = point.depth;
+            ray.speed = point.speed;
+            ray.cosine = cosine;
             ray.layer = if sign > 0.0 { ray.layer + 1 } else { ray.layer - 1 };
             ray.crossings += 1;
             flattest = flattest.min(cosine);
@@ -162,7 +167,8 @@ impl Ray {
         if gradient.abs() < FLAT {
             return (point.depth - self.depth) / (self.speed * self.cosine);
         }
-        let (from, to) = (self.speed / (1.0 + self.cosine.abs()), point.speed / (1.0 + cosine.abs()));
+        let from = self.speed / (1.0 + self.cosine.abs());
+        let to = point.speed / (1.0 + cosine.abs());
         let squared = self.slowness * self.slowness;
         let ratio = match (self.cosine >= 0.0, cosine >= 0.0) {
             (true, true) => to / from,

@@ -111,13 +111,15 @@ impl TopLayer {
     /// covered, and the weights of the four rays around.
     #[inline(always)]
     fn cross(self, slowness: f64, time: f64) -> [f64; 7] {
-        let (sine, mean_sine) = (slowness * self.last_speed, slowness * self.mean_speed);
+        let sine = slowness * self.last_speed;
+        let mean_sine = slowness * self.mean_speed;
         let taken = self.thickness / (self.mean_speed * (1.0 - mean_sine * mean_sine).sqrt());
         let across = sine / (1.0 + (1.0 - sine * sine).sqrt()) * RAYS as f64;
         // Adding this much rounds to a whole number, without the conversion that would not vectorise.
         let ray = across - 0.5 + 1.5 * WHOLE;
         let u = across - (ray - 1.5 * WHOLE);
-        let (outer, inner) = (u * (u - 1.0) * (1.0 / 6.0), (u + 1.0) * (u - 2.0) * 0.5);
+        let outer = u * (u - 1.0) * (1.0 / 6.0);
+        let inner = (u + 1.0) * (u - 2.0) * 0.5;
         let aside = taken * self.mean_speed * mean_sine;
         [ray, time - taken, aside, -outer * (u - 2.0), inner * (u - 1.0), -inner * u, outer * (u + 1.0)]
     }
@@ -169,7 +171,9 @@ impl Fan<'_> {
         [sine, time]: [&Lanes; 2],
         speed: f64,
     ) -> [Lanes; 2] {
-        let (top, per_speed, used) = (self.top, 1.0 / speed, used.min(LANES));
+        let top = self.top;
+        let per_speed = 1.0 / speed;
+        let used = used.min(LANES);
         let [ray, left, aside, a, b, c, d] = &lanes::each(
             [sine, time],
             #[inline(always)]
@@ -192,7 +196,8 @@ impl Fan<'_> {
     fn look_up(&mut self, ray: f64, weights: [f64; 4], time: f64) -> [[f64; 4]; 2] {
         const NONE: [[f64; 4]; 2] = [[f64::NAN; 4]; 2];
         // The exponent of the time is its octave, and the leading bits of its fraction are its step.
-        let (ray, bits) = (ray.to_bits() as u32 as usize, time.to_bits());
+        let ray = ray.to_bits() as u32 as usize;
+        let bits = time.to_bits();
         let octave = ((bits >> 52) as i64 - 1023 - FIRST_OCTAVE) as usize;
         let table = match self.tables.get_mut(octave) {
             Some(Some(table)) => table,
@@ -202,7 +207,8 @@ impl Fan<'_> {
         if ray >= RAYS {
             return NONE;
         }
-        let (step, mut blends) = ((bits >> WITHIN_STEP) as usize % STEPS, [[0.0; 4]; 2]);
+        let step = (bits >> WITHIN_STEP) as usize % STEPS;
+        let mut blends = [[0.0; 4]; 2];
         for end in 0..2 {
             let nodes = &table[step + end];
             for i in 0..4 {
@@ -227,7 +233,8 @@ mod tests {
         let tracer = Tracer::new(Layers::new(&make!(Profile { points: points.into() })).unwrap());
         let mut random = fastrand::Rng::with_seed(1);
         for widest in [1.0, 2.0, 3.1].repeat(30) {
-            let (mut fan, used) = (tracer.spliced_fan(8.0 * random.f64(), None), random.usize(..=LANES));
+            let mut fan = tracer.spliced_fan(8.0 * random.f64(), None);
+            let used = random.usize(..=LANES);
             let angles: Lanes = std::array::from_fn(|_| widest * random.f64());
             let times: Lanes = std::array::from_fn(|_| 2f64.powf(20.0 * random.f64() - 15.0));
             let [across, down] =

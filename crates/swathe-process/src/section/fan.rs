@@ -89,7 +89,8 @@ impl Fan {
     /// Places `series`, whose ping has the detections of `swath`. It has no beams if its ranges are impossible.
     pub fn new(series: &BeamSeries, swath: Option<&Swath>, aim: &Aim<'_>) -> Result<Self, Missing> {
         let ends = series.beams.iter().map(|beam| f64::from(beam.first) + beam.samples.len() as f64);
-        let (spacing, longest) = (series.interval * aim.sound_speed / 2.0, ends.fold(0.0, f64::max));
+        let spacing = series.interval * aim.sound_speed / 2.0;
+        let longest = ends.fold(0.0, f64::max);
         let sane = spacing > 1e-5 && (1e-3..FURTHEST).contains(&(spacing * longest));
         let duration = if sane { longest * series.interval } else { 0.0 };
         let steps = (duration / KNOT_INTERVAL).ceil().clamp(16.0, 128.0);
@@ -126,17 +127,21 @@ impl Fan {
         // The ray lies on the transmit cone and on the receive cone as it is when the echo comes in.
         let mut reach = |along: f64, across: Bearing, sine: f64, knot: f64| {
             let at = (knot as usize).min(knots.len() - 2);
-            let ([a, b], share) = ([knots[at], knots[at + 1]], knot - at as f64);
+            let [a, b] = [knots[at], knots[at + 1]];
+            let share = knot - at as f64;
             let start = a.centre + (b.centre - a.centre) * share;
             let [from, to] = if across.is_steady { [a.steady_axis, b.steady_axis] } else { [a.axis, b.axis] };
             let rx = from + (to - from) * share;
-            let (skew, time) = (tx.dot(rx), duration * knot / steps / 2.0);
+            let skew = tx.dot(rx);
+            let time = duration * knot / steps / 2.0;
             let scale = 1.0 / (1.0 - skew * skew);
-            let (p, q) = ((along - skew * sine) * scale, (sine - skew * along) * scale);
+            let p = (along - skew * sine) * scale;
+            let q = (sine - skew * along) * scale;
             let side = if f64::from(across.angle.abs()) > FRAC_PI_2 { -side } else { side };
             let out = ((1.0 - p * along - q * sine) * scale).max(0.0).sqrt();
             let ray = tx * p + rx * q + tx.cross(rx) * (side * out);
-            let (level, speed) = ((ray.x * ray.x + ray.y * ray.y).sqrt(), aim.sound_speed);
+            let level = (ray.x * ray.x + ray.y * ray.y).sqrt();
+            let speed = aim.sound_speed;
             let [distance, down] = match &mut rays {
                 Some(rays) if time > 0.0 => rays.trace(level / speed, ray.z < 0.0, time)?,
                 _ => [level * speed * time, ray.z * speed * time],
@@ -153,7 +158,9 @@ impl Fan {
         let angled = matches!(geometry, Some(Geometry::Beams | Geometry::RollCompensated));
         let steering =
             found.get(found.len() / 2).filter(|_| angled).map_or(0.0, |d| f64::from(d.along).sin());
-        let (stride, mut beams, mut detections) = (longest / steps, Vec::new(), Vec::new());
+        let stride = longest / steps;
+        let mut beams = Vec::new();
+        let mut detections = Vec::new();
         for span in series.beams.iter().filter(|span| sane && span.samples.end <= series.samples.len()) {
             let own =
                 found.get(found.partition_point(|d| d.beam < span.beam)).filter(|d| d.beam == span.beam);
@@ -178,7 +185,8 @@ impl Fan {
                 let knot = detection.map(|at| at / stride).filter(|&knot| knot <= (knots.len() - 1) as f64);
                 detections
                     .extend(knot.and_then(|at| reach(steering, across, f64::from(across.angle).sin(), at)));
-                let (first, samples) = (f64::from(span.first) - 0.5, span.samples.clone());
+                let first = f64::from(span.first) - 0.5;
+                let samples = span.samples.clone();
                 beams.push(Beam { angle, first, samples, detection, path });
             }
         }
@@ -230,7 +238,8 @@ impl Fan {
                 if outside(0, across.bins) || outside(1, depth.bins) {
                     continue;
                 }
-                let (outward, aside) = (dots(left[0], left[1]), dots(left[1], right[1]));
+                let outward = dots(left[0], left[1]);
+                let aside = dots(left[1], right[1]);
                 for step in 0..outward as usize {
                     let intervals = |step: usize| (knot as f64 + step as f64 / outward) * self.stride;
                     let value = self.mean(beam, intervals(step), intervals(step + 1));
@@ -261,8 +270,9 @@ impl Fan {
             let whole = beam.detection.is_some_and(|at| at <= NEAREST * nearest);
             let end = if whole { f64::INFINITY } else { clear };
             for (knot, pair) in beam.path.windows(2).enumerate() {
-                let (start, from, to) =
-                    (knot as f64 * self.stride, depth.locate(pair[0][1]), depth.locate(pair[1][1]));
+                let start = knot as f64 * self.stride;
+                let from = depth.locate(pair[0][1]);
+                let to = depth.locate(pair[1][1]);
                 if start > end {
                     break;
                 }

@@ -47,12 +47,16 @@ impl Axis {
 /// than a sample is widened to one, which interpolates. It is NaN where the middle of the span is outside.
 #[inline]
 pub fn mean_between(samples: &[f32], from: f64, to: f64) -> f32 {
-    let (middle, half, count) = ((from + to) / 2.0, ((to - from).abs() / 2.0).max(0.5), samples.len() as f64);
+    let middle = (from + to) / 2.0;
+    let half = ((to - from).abs() / 2.0).max(0.5);
+    let count = samples.len() as f64;
     if !(0.0..count).contains(&middle) {
         return f32::NAN;
     }
-    let (from, to) = ((middle - half).max(0.0), (middle + half).min(count));
-    let (first, last) = (from as usize, (to as usize).min(samples.len() - 1));
+    let from = (middle - half).max(0.0);
+    let to = (middle + half).min(count);
+    let first = from as usize;
+    let last = (to as usize).min(samples.len() - 1);
     if first == last {
         return samples[first];
     }

@@ -15,7 +15,8 @@ fn smoothed(samples: &[f32], reach: usize) -> Vec<f32> {
     sums.push(0.0);
     samples.iter().for_each(|&sample| sums.push(sums[sums.len() - 1] + f64::from(sample)));
     let mean = |at: usize| {
-        let (from, to) = (at.saturating_sub(reach), (at + reach + 1).min(samples.len()));
+        let from = at.saturating_sub(reach);
+        let to = (at + reach + 1).min(samples.len());
         ((sums[to] - sums[from]) / (to - from) as f64) as f32
     };
     (0..samples.len()).map(mean).collect()
@@ -48,7 +49,9 @@ pub fn decay(amplitudes: &[f32], seabed: f64) -> Option<f64> {
 
 /// Adds `rate` decibels for each sample below the `seabed`.
 pub fn gain_from_seabed(amplitudes: &mut [f32], seabed: f64, rate: f64) {
-    let (step, most, mut gain) = (10f64.powf(rate / 20.0), 10f64.powf(MOST_GAIN / 20.0), 1.0);
+    let step = 10f64.powf(rate / 20.0);
+    let most = 10f64.powf(MOST_GAIN / 20.0);
+    let mut gain = 1.0;
     for amplitude in amplitudes.iter_mut().skip(seabed.ceil() as usize) {
         gain = (gain * step).min(most);
         *amplitude *= gain as f32;

@@ -103,7 +103,8 @@ struct Sums {
 
 impl Sums {
     fn new(levels: impl ExactSizeIterator<Item = f32>, blank: usize) -> Self {
-        let (mut sums, mut total) = (Vec::with_capacity(levels.len() + 1), 0.0);
+        let mut sums = Vec::with_capacity(levels.len() + 1);
+        let mut total = 0.0;
         sums.push(0.0);
         sums.extend(levels.map(|level| {
             total += level;

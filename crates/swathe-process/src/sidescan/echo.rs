@@ -125,7 +125,8 @@ impl Echo {
         running_sums(&self.samples, sums);
         let strips = |range| (self.ground(range, altitude) / width + 0.5) as usize;
         let height = if self.ground_range { 0.0 } else { (altitude / self.spacing) as f32 };
-        let (step, first) = ((width / self.spacing) as f32, (self.first / self.spacing) as f32);
+        let step = (width / self.spacing) as f32;
+        let first = (self.first / self.spacing) as f32;
         let count = self.samples.len() as f32;
         // The edges of the strips, counted in samples.
         out.clear();
@@ -139,18 +140,22 @@ impl Echo {
             let whole = (edge as i32 as usize).min(self.samples.len() - 1);
             sums[whole] + f64::from((edge - whole as f32) * self.samples[whole])
         };
-        let (mut reached, mut before) = (0.0, 0.0);
+        let mut reached = 0.0;
+        let mut before = 0.0;
         for strip in 0..out.len() - 1 {
-            let (mut near, mut far) = (out[strip], out[strip + 1]);
+            let mut near = out[strip];
+            let mut far = out[strip + 1];
             if near < earliest || far - near < 1.0 || far > count {
                 // A strip narrower than a sample lies between two.
                 let length = (far - near).max(1.0).min(count - earliest);
                 near = ((near + far - length) / 2.0).min(count - length).max(earliest);
                 far = near + length;
             }
-            let (from, to) = (if near == reached { before } else { sum_to(near) }, sum_to(far));
+            let from = if near == reached { before } else { sum_to(near) };
+            let to = sum_to(far);
             out[strip] = (to - from) as f32 / (far - near);
-            (reached, before) = (far, to);
+            reached = far;
+            before = to;
         }
         out.pop();
         strips(self.first).min(out.len())
@@ -160,7 +165,8 @@ impl Echo {
 /// The sum of the samples before each one.
 fn running_sums(samples: &[f32], sums: &mut Vec<f64>) {
     sums.resize(samples.len(), 0.0);
-    let ((fours, rest), (out, out_rest)) = (samples.as_chunks::<4>(), sums.as_chunks_mut::<4>());
+    let (fours, rest) = samples.as_chunks::<4>();
+    let (out, out_rest) = sums.as_chunks_mut::<4>();
     let mut total = 0.0;
     // Only one addition in four waits for the one before.
     for (&[a, b, c, d], out) in fours.iter().zip(out) {

@@ -114,7 +114,8 @@ impl Gain {
         let height = altitude as f32;
         let far_tilt = factor(if echo.side == Side::Port { level.tilt.saturating_neg() } else { level.tilt });
         let tilt = (far_tilt - 1.0) / (echo.ground(echo.range(), altitude) as f32).powi(2).max(f32::EPSILON);
-        let (angle, range) = (&self.angle[echo.side as usize], &self.range[echo.side as usize]);
+        let angle = &self.angle[echo.side as usize];
+        let range = &self.range[echo.side as usize];
         let nadir = between(&self.nadir[echo.side as usize], range_axis(height)) - 1.0;
         move |ground, slant| {
             let axis = angle_axis(ground, height);
@@ -129,7 +130,8 @@ impl Gain {
     /// Fills `out` with the samples of one echo of `row`, normalised and without their stripe. The water column
     /// has the gain of the seabed at 45 degrees, so it stays dark.
     pub fn normalise(&self, row: &Row, echo: &Echo, out: &mut Vec<f32>) {
-        let (gain, height) = (self.of(echo, row.altitude), row.altitude as f32);
+        let gain = self.of(echo, row.altitude);
+        let height = row.altitude as f32;
         let water = gain(height, height * std::f32::consts::SQRT_2);
         out.clear();
         out.extend(echo.samples.iter().enumerate().map(|(at, sample)| {

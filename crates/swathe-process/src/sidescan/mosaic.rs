@@ -157,7 +157,8 @@ impl<'a> Painter<'a> {
         let project = |[north, east]: [f64; 2]| local.project(north, east).map(|metres| metres / cell);
         let origin = project([0.0; 2]);
         let towards = |offset| minus(project(offset), origin);
-        let (ahead, starboard) = (towards(placement.offset(1.0, 0.0)), towards(placement.offset(0.0, cell)));
+        let ahead = towards(placement.offset(1.0, 0.0));
+        let starboard = towards(placement.offset(0.0, cell));
         let advance = towards(placement.velocity.map(|speed| 2.0 * speed * row.interval.min(LONGEST_PAUSE)));
         let speed = placement.velocity[0].hypot(placement.velocity[1]);
         let mut footprint = Footprint {
@@ -173,7 +174,8 @@ impl<'a> Painter<'a> {
                 let forward = row.lead(placement) + echo.forward;
                 let nadir = [0, 1].map(|axis| origin[axis] + ahead[axis] * forward);
                 strip.ray = Ray { nadir, outward: starboard.map(|part| part * side.sign()) };
-                (strip.time, strip.ordinal) = (row.time, row.ordinal);
+                strip.time = row.time;
+                strip.ordinal = row.ordinal;
                 self.fill(&mut strip.bins, row, echo, weight);
                 if let Some(section) = section.filter(|_| !echo.ground_range) {
                     self.drape(&mut strip.bins, row, section, side);
@@ -181,8 +183,10 @@ impl<'a> Painter<'a> {
                 let [near, far] = self.trim(&mut strip.bins);
                 let last = self.last[side as usize].take();
                 let joined = last.as_ref().filter(|last| {
-                    let (pause, moved) = (row.time.since(last.time), minus(nadir, last.ray.nadir));
-                    let (a, b) = (last.ray.outward, strip.ray.outward);
+                    let pause = row.time.since(last.time);
+                    let moved = minus(nadir, last.ray.nadir);
+                    let a = last.ray.outward;
+                    let b = strip.ray.outward;
                     row.ordinal - last.ordinal <= REACH
                         && pause.abs() <= (LONGEST_PAUSE_INTERVALS * row.interval).max(LONGEST_PAUSE)
                         && dot(moved, moved).sqrt() * cell <= LONGEST_LEAP + 2.0 * speed * pause.abs()
@@ -246,14 +250,16 @@ impl<'a> Painter<'a> {
 
     fn fill(&mut self, bins: &mut Vec<Bin>, row: &Row, echo: &Echo, weight: f32) {
         let lacking = echo.bins(row.altitude, self.brush.cell, &mut self.sums, &mut self.amplitudes);
-        let (gain, cell, height) =
-            (self.gain.of(echo, row.altitude), self.brush.cell as f32, row.altitude as f32);
+        let gain = self.gain.of(echo, row.altitude);
+        let cell = self.brush.cell as f32;
+        let height = row.altitude as f32;
         let count = self.amplitudes.len();
         let per_height = cell / height.max(count as f32 * cell / LOWEST_TOW);
         let end = (count as f32).min(self.brush.far as f32 / cell);
         let factors = |bin: usize| {
             let middle = bin as i32 as f32 + 0.5;
-            let (ground, fade) = (middle * cell, ((1.0 - middle / end) / FEATHER).clamp(0.0, 1.0));
+            let ground = middle * cell;
+            let fade = ((1.0 - middle / end) / FEATHER).clamp(0.0, 1.0);
             let weight = 1.0 + (BEST - 1.0) * weight * view_quality(middle * per_height) * fade * fade;
             [gain(ground, (ground * ground + height * height).sqrt()), weight]
         };
@@ -296,13 +302,15 @@ fn sweep<C: Deposit>(
 ) -> io::Result<()> {
     const ONE: i64 = 1 << 32;
     let count = from.len().min(to.len());
-    let (from, to) = (&from[..count], &to[..count]);
+    let from = &from[..count];
+    let to = &to[..count];
     let along = usize::from((a.outward[1] + b.outward[1]).abs() > (a.outward[0] + b.outward[0]).abs());
     let across = 1 - along;
     let ends = [a, b].map(|ray| [0.0, count as f64].map(|bin| ray.nadir[along] + bin * ray.outward[along]));
     let (least, most) =
         ends.as_flattened().iter().fold((f64::MAX, f64::MIN), |(l, m), &v| (l.min(v), m.max(v)));
-    let (first, base) = (cell_index(least) - 1, cell_index(a.nadir[across]));
+    let first = cell_index(least) - 1;
+    let base = cell_index(a.nadir[across]);
     // Where a beam crosses the middle of the first line of cells, as its bin and as the cell along that line,
     // and how both change from line to line. They are counted in parts of ONE.
     let [mut a, mut b] = [a, b].map(|ray| {
@@ -312,10 +320,13 @@ fn sweep<C: Deposit>(
         [bin, cell, rate, rate * ray.outward[across]].map(|value| (value * ONE as f64) as i64)
     });
     for line in first..cell_index(most) + 2 {
-        let ([bin, start, ..], bins, span) = (a, (b[0] - a[0]) >> 8, b[1] - a[1]);
+        let [bin, start, ..] = a;
+        let bins = (b[0] - a[0]) >> 8;
+        let span = b[1] - a[1];
         // Pings that are closer than a cell each still reach the nearest one, and are averaged there.
         let pad = (ONE - span.abs()).max(ONE >> 10) / 2;
-        let (low, high) = (start + span.min(0) - pad, start + span.max(0) + pad);
+        let low = start + span.min(0) - pad;
+        let high = start + span.max(0) + pad;
         let per_cell = (1i64 << 40).checked_div(span >> 20).unwrap_or(0);
         for place in (low >> 32) + 1..(high >> 32) + 1 {
             // From 0 at the first beam to 256 at the second.
@@ -328,7 +339,8 @@ fn sweep<C: Deposit>(
             }
         }
         for beam in [&mut a, &mut b] {
-            (beam[0], beam[1]) = (beam[0] + beam[2], beam[1] + beam[3]);
+            beam[0] += beam[2];
+            beam[1] += beam[3];
         }
         if line % 64 == 0 && patch.is_full() {
             flush(patch)?;

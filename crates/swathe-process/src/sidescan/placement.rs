@@ -96,7 +96,8 @@ impl TowConfiguration {
         time: Time,
     ) -> Result<Placement, Missing> {
         let chosen = navigation.track.as_ref().ok_or(Missing::Position)?;
-        let (track, anchor) = (&chosen.values, chosen.origin.anchor);
+        let track = &chosen.values;
+        let anchor = chosen.origin.anchor;
         let (antenna, stamp) = match anchor {
             Anchor::Sensor => (installation.antenna.into(), time.after(installation.position_latency)),
             _ => (Vector::default(), time),
@@ -106,7 +107,8 @@ impl TowConfiguration {
         let (passed, beyond) = follow_wake(track, stamp, layback).ok_or(Missing::Position)?;
         let (fix, [north, east]) = self.smoothed(track, passed).ok_or(Missing::Position)?;
 
-        let (recorded, course) = (self.heading(&mut sensors, time), track.course(passed));
+        let recorded = self.heading(&mut sensors, time);
+        let course = track.course(passed);
         let recorded_pitch = sensors.at(Measure::Pitch, time);
         // The mounting of the motion sensor is what the platform's pose adds to the recorded angles.
         let platform = Platform::new(navigation, installation, false);
@@ -126,8 +128,8 @@ impl TowConfiguration {
         let heading = recorded.or(course).ok_or(Missing::Heading)? + turned;
         let pitch = recorded_pitch.unwrap_or(0.0) + tilt;
         let swing = recorded_pitch.map_or(0.0, |own| sensors.excess(Measure::Pitch, time, own, STEADY));
-        let (body, lever) =
-            (Rotation::new(roll, pitch, heading), Vector::from(installation.transmitter.offset));
+        let body = Rotation::new(roll, pitch, heading);
+        let lever = Vector::from(installation.transmitter.offset);
         let offset = if layback > 0.0 {
             // The recorded heading may be the towfish's, so the ship is taken to point along its course.
             let tow_point = Vector::from(installation.tow_point.unwrap_or_default());
@@ -192,7 +194,8 @@ impl TowConfiguration {
         let fix = Tangent::new(track.at(time)?);
         let offset = |time| track.at(time).map(|place| fix.offset(place));
         let mean = balanced_mean(self.smoothing, |step| {
-            let (a, b) = (offset(time.after(-step))?, offset(time.after(step))?);
+            let a = offset(time.after(-step))?;
+            let b = offset(time.after(step))?;
             let [north, east] = [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0];
             (north * north + east * east < JUMP * JUMP).then_some([north, east])
         });
@@ -211,7 +214,9 @@ fn follow_wake(track: &Track, mut time: Time, distance: f64) -> Option<(Time, f6
         return Some((time, 0.0));
     }
     let [north, east] = track.velocity(time, WAKE_VELOCITY_SPAN)?;
-    let (speed, mut left, mut here) = (north.hypot(east), distance, Tangent::new(track.at(time)?));
+    let speed = north.hypot(east);
+    let mut left = distance;
+    let mut here = Tangent::new(track.at(time)?);
     let mut step = distance / WAKE_STEPS / speed;
     for _ in (0..4 * WAKE_STEPS as usize).filter(|_| speed > SLOWEST) {
         let earlier = time.after(-step);

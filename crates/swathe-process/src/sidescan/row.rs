@@ -118,7 +118,8 @@ impl Row {
     /// How far `place` is ahead of this row's line on the seabed, and to starboard along it, m.
     pub fn locate(&self, place: Place) -> Option<[f64; 2]> {
         let placement = self.placement.as_ref().ok()?;
-        let ([north, east], (sin, cos)) = (placement.tangent.offset(place), placement.heading.sin_cos());
+        let [north, east] = placement.tangent.offset(place);
+        let (sin, cos) = placement.heading.sin_cos();
         Some([north * cos + east * sin - self.lead(placement), east * cos - north * sin])
     }
 }

@@ -30,7 +30,8 @@ impl Sensors<'_> {
             if angle && chosen.origin.anchor == Anchor::Sensor { time.after(self.latency) } else { time };
         let samples = chosen.values.samples();
         let before = count_until(samples, time).saturating_sub(1);
-        let (from, to) = (samples[before].0, samples[(before + 1).min(samples.len() - 1)].0);
+        let from = samples[before].0;
+        let to = samples[(before + 1).min(samples.len() - 1)].0;
         // Lengths change slowly and are often logged only when they do, so the last one holds.
         let (first, second, share) = match chosen.values.around(time) {
             Some(([a, b], share)) if a.0 != b.0 => (before, before + 1, share),
@@ -48,7 +49,8 @@ impl Sensors<'_> {
             }
             _ => (samples[at].1, false),
         };
-        let ((a, spike_a), (b, spike_b)) = (sound(first), sound(second));
+        let (a, spike_a) = sound(first);
+        let (b, spike_b) = sound(second);
         Some((a + apart(a, b) * share, spike_a || spike_b && share > 0.0))
     }
 
@@ -68,7 +70,8 @@ impl Sensors<'_> {
 /// The mean, under a triangle `window` seconds wide, of something that is zero in the middle. `pair` gives the
 /// mean of its values so many seconds before and after: taken in pairs, they leave steady motion as it is.
 pub(super) fn balanced_mean<const N: usize>(window: f64, pair: impl Fn(f64) -> Option<[f64; N]>) -> [f64; N] {
-    let (mut sum, mut weights) = ([0.0; N], 0.5);
+    let mut sum = [0.0; N];
+    let mut weights = 0.5;
     for share in (1..=TAPS).filter(|_| window > 0.0).map(|tap| f64::from(tap) / f64::from(TAPS + 1)) {
         let Some(values) = pair(share * window / 2.0) else { break };
         sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += (1.0 - share) * value);

@@ -27,7 +27,8 @@ fn every_scale_becomes_amplitudes() {
     assert!(close(with(Scale::Compressed, [40.0, 80.0], None), [40.0, 80.0]));
     assert!(close(with(Scale::Linear, [-3.0, f32::NAN], None), [3.0, 0.0]));
     let mut analytic = trace(vec![3.0, -5.0]);
-    (analytic.signal, analytic.imaginary) = (Signal::Analytic, vec![-4.0, 12.0]);
+    analytic.signal = Signal::Analytic;
+    analytic.imaginary = vec![-4.0, 12.0];
     assert!(close(echo(analytic, Conditioning::default()).samples, [5.0, 13.0]));
 }
 
@@ -43,7 +44,8 @@ fn each_strip_holds_the_samples_of_its_slant_range() {
     // Each sample is its own range, and the first 10 m were not recorded.
     let mut ramp = trace((0..800).map(|at| 10.0 + 0.05 * (at as f32 + 0.5)).collect());
     ramp.start = 20.0 / 1500.0;
-    let (echo, mut bins) = (echo(ramp, Conditioning::default()), Vec::new());
+    let echo = echo(ramp, Conditioning::default());
+    let mut bins = Vec::new();
     for width in [0.02, 0.1, 1.0] {
         let lacking = echo.bins(6.0, width, &mut Vec::new(), &mut bins);
         assert_eq!(
@@ -65,11 +67,14 @@ fn no_trace_panics() {
         let conditioning =
             Conditioning { track: true, destripe: true, follow_gain: true, ..Conditioning::default() };
         let mut pick = || odd[rng.usize(..odd.len())];
-        let (count, start, interval) = ((pick() * 7.0) as usize % 1100, pick() * pick(), pick());
+        let count = (pick() * 7.0) as usize % 1100;
+        let start = pick() * pick();
+        let interval = pick();
         let mut taken = Vec::new();
         for ping in 0..4 {
             let mut trace = trace((0..count).map(|_| pick() as f32).collect());
-            (trace.start, trace.interval) = (if start > 1.0 { 0.0 } else { start }, interval);
+            trace.start = if start > 1.0 { 0.0 } else { start };
+            trace.interval = interval;
             taken.extend(Row::take(
                 ping,
                 [&mut trace].into_iter(),

@@ -112,9 +112,11 @@ impl Window {
 /// parts of the range, so a target, which is in few of them, is left alone.
 fn stripe(near: &[&Neighbour], at: usize, number: usize) -> Option<f32> {
     let altitude = near[at].row.altitude;
-    let (echo, own) = (&near[at].row.echoes[number], near[at].segments[number]?);
+    let echo = &near[at].row.echoes[number];
+    let own = near[at].segments[number]?;
     let beam = near[at].row.echoes[..number].iter().filter(|other| other.side == echo.side).count();
-    let (mut others, mut count) = ([[0.0; 2 * STRIPE_REACH + 1]; SEGMENTS], 0);
+    let mut others = [[0.0; 2 * STRIPE_REACH + 1]; SEGMENTS];
+    let mut count = 0;
     for held in &near[at.saturating_sub(STRIPE_REACH)..near.len().min(at + STRIPE_REACH + 1)] {
         let same = held.row.echoes.iter().zip(&held.segments).filter(|(e, _)| e.side == echo.side).nth(beam);
         if let Some((_, Some(segments))) = same.filter(|(other, _)| echo.is_like(other)) {
@@ -140,7 +142,8 @@ fn has_outlying_range(near: &[&Neighbour], echo: &Echo) -> bool {
 
 /// Whether a time lies well outside those of its two neighbours, which follow each other.
 fn is_out_of_turn(near: &[&Neighbour], at: usize, interval: f64) -> bool {
-    let (own, slack) = (near[at].row.time, OUT_OF_TURN.max(2.0 * interval));
+    let own = near[at].row.time;
+    let slack = OUT_OF_TURN.max(2.0 * interval);
     let [before, after] = [at.wrapping_sub(1), at + 1].map(|at| near.get(at).map(|held| held.row.time));
     before.zip(after).is_some_and(|(before, after)| {
         let joined = (0.0..=2.0 * slack).contains(&after.since(before));

@@ -30,7 +30,8 @@ pub(super) fn held(line: &Line, format: &dyn Format) -> Result<Content> {
         };
         line.index.decode(first..first + 1, Want::ALL, |ping| {
             sonar::fill_poses(line, &mut ping.items);
-            let (mut lost, mut whole) = (Losses::default(), Losses::default());
+            let mut lost = Losses::default();
+            let mut whole = Losses::default();
             format.encoder(&sonar::outline(line)).write(&ping.items, &mut Vec::new(), &mut lost);
             ping.items
                 .iter()
@@ -52,7 +53,8 @@ pub(super) fn nothing_to_hold(survey: &Survey, wanted: &str, monitor: &dyn Monit
         let Some(number) = survey.files.iter().position(|file| file.overview.content.has(content)) else {
             continue;
         };
-        let (line, mut names) = (survey.line(number, monitor)?, open.to_vec());
+        let line = survey.line(number, monitor)?;
+        let mut names = open.to_vec();
         for format in writable() {
             names.extend(held(&line, format)?.has(content).then(|| format.name()));
         }

@@ -29,7 +29,8 @@ pub(super) fn write(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Re
     let mut writer = Writer::new(out, dialect)?;
     for number in 0..job.survey.files.len() {
         let Some(line) = job.line(number, Line::require_positions)? else { continue };
-        let (index, name) = (&line.index, file_name(&line));
+        let index = &line.index;
+        let name = file_name(&line);
         let feature = |kind: &str, title: &str, shape| {
             Feature::new(title, shape).with("kind", kind).with("file", &*name).with("line", number + 1)
         };

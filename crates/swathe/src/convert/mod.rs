@@ -121,7 +121,8 @@ impl Target {
 
     /// Fails if an option is given that is for another format.
     fn admit(self, options: &ConvertOptions) -> Result<()> {
-        let (table, segy) = (matches!(self, Self::Text(_) | Self::Parquet), matches!(self, Self::Segy));
+        let table = matches!(self, Self::Text(_) | Self::Parquet);
+        let segy = matches!(self, Self::Segy);
         let gridded = self.has_grid(options);
         let rules = [
             ("--table", options.table.is_some() && !table, ".csv, .xyz and .parquet"),

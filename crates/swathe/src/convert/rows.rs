@@ -184,7 +184,8 @@ impl Tabulator {
 
     /// The rows of one part, and the counts from which their warnings are made.
     pub fn batch(&self, part: Range<usize>) -> Result<(Table, Counts)> {
-        let (navigation, line) = (&self.line.navigation, self.number);
+        let navigation = &self.line.navigation;
+        let line = self.number;
         let samples = || {
             let series = self.series().into_iter();
             let rows = series
@@ -201,9 +202,11 @@ impl Tabulator {
             TableKind::Navigation => {
                 let source = navigation.track.as_ref().map_or("", |track| track.origin.name);
                 let row = |(time, place): (Time, Place)| {
-                    let ([longitude, latitude], pose) = (place.degrees(), self.line.pose(time));
+                    let [longitude, latitude] = place.degrees();
+                    let pose = self.line.pose(time);
                     let height = or_nan(navigation.value(Measure::Height, time));
-                    let (speed, course) = (or_nan(pose.speed), degrees(pose.course));
+                    let speed = or_nan(pose.speed);
+                    let course = degrees(pose.course);
                     make!(NavigationRow {
                         time,
                         longitude,
@@ -221,8 +224,8 @@ impl Tabulator {
                 let row = |(time, _, source): (Time, f64, &str)| {
                     let [roll, pitch, heading] = [Measure::Roll, Measure::Pitch, Measure::Heading]
                         .map(|m| degrees(navigation.value(m, time)));
-                    let (heave, heading) =
-                        (or_nan(navigation.value(Measure::Heave, time)), heading.rem_euclid(360.0));
+                    let heave = or_nan(navigation.value(Measure::Heave, time));
+                    let heading = heading.rem_euclid(360.0);
                     make!(AttitudeRow { time, roll, pitch, heave, heading, source: source.into(), line })
                 };
                 samples().map(row).collect()
@@ -277,7 +280,8 @@ impl Tabulator {
     ) -> Result<SoundingCounts> {
         let mut rows = Vec::new();
         self.line.soundings(pings, Request::default(), |located| {
-            let (georeferenced, ping) = (&located.georeferenced, &located.georeferenced.ping);
+            let georeferenced = &located.georeferenced;
+            let ping = &located.georeferenced.ping;
             let local = self.grid.as_ref().map(|grid| {
                 let cause = || {
                     format!(

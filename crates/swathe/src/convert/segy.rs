@@ -132,7 +132,8 @@ fn encode(
 pub(super) fn write(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
     let files = job.holding(Content::SUB_BOTTOM | Content::ECHOGRAM)?;
     let (channel, layout) = choose(job, &files)?;
-    let (grid, monitor) = (job.grid()?, job.monitor);
+    let grid = job.grid()?;
+    let monitor = job.monitor;
     if let Some(grid) = grid.as_ref().filter(|grid| grid.unit() != 1.0) {
         return Err(Error::usage(format!(
             "EPSG:{} is not in metres, as a grid for .sgy must be",

@@ -46,12 +46,15 @@ impl<'a> Sensors<'a> {
 
     /// The items within `window`, in no order.
     pub fn items(&self, window: &Range<Time>) -> Vec<Item> {
-        let (navigation, mut items) = (&self.line.navigation, Vec::new());
+        let navigation = &self.line.navigation;
+        let mut items = Vec::new();
         if let Some(track) = &navigation.track {
             items.extend(within(&self.fixes, window).iter().map(|&(time, place)| {
-                let (mut fix, pose) = (Fix::new(time, track.origin, place.into()), self.line.pose(time));
-                (fix.height, fix.speed, fix.course) =
-                    (navigation.value(Measure::Height, time), pose.speed, pose.course);
+                let mut fix = Fix::new(time, track.origin, place.into());
+                let pose = self.line.pose(time);
+                fix.height = navigation.value(Measure::Height, time);
+                fix.speed = pose.speed;
+                fix.course = pose.course;
                 Item::Fix(fix)
             }));
         }

@@ -46,7 +46,8 @@ pub(super) fn fill_poses(line: &Line, items: &mut [Item]) {
         };
         let mut pose = line.pose(ping.time);
         if line.navigation.track.is_none() {
-            (pose.position, pose.anchor) = (ping.pose.position, ping.pose.anchor);
+            pose.position = ping.pose.position;
+            pose.anchor = ping.pose.anchor;
         }
         (pose.speed, pose.altitude) = (ping.pose.speed.or(pose.speed), ping.pose.altitude.or(pose.altitude));
         ping.pose = pose;
@@ -176,13 +177,15 @@ pub(super) fn write(job: &mut Job<'_>, format: &'static dyn Format, out: &mut Ou
     let mut rest = &order[..];
     while !rest.is_empty() {
         // Files that were recorded at the same time are woven together.
-        let (mut count, mut end) = (0, i64::MIN);
+        let mut count = 0;
+        let mut end = i64::MIN;
         while let Some(span) = rest.get(count).map(|&number| files[number].overview.span.unwrap_or_default())
         {
             if count > 0 && span.0 >= end {
                 break;
             }
-            (count, end) = (count + 1, end.max(span.1));
+            count += 1;
+            end = end.max(span.1);
         }
         let mut lines = Vec::new();
         for &number in &rest[..count] {
@@ -215,7 +218,9 @@ fn several_channels(outline: &Outline, format: &dyn Format) -> Option<Warning> {
 
 /// The outline of all the files. It fails if they cannot share one file of `format`, or it holds none of their pings.
 fn survey_outline(job: &mut Job<'_>, order: &[usize], format: &dyn Format) -> Result<Outline> {
-    let (mut whole, mut anchor, mut held) = (None::<Outline>, None::<Anchor>, Content::default());
+    let mut whole = None::<Outline>;
+    let mut anchor = None::<Anchor>;
+    let mut held = Content::default();
     for &number in order {
         let Some(line) = job.outcome.attempt(job.survey.line(number, job.monitor))? else { continue };
         let apart = |why: &str| {
@@ -314,7 +319,8 @@ fn weave(job: &mut Job<'_>, lines: &[Arc<Line>], next: Option<Time>, writer: &mu
         })?;
         Ok((groups, window.end, line.index.weight(pings)))
     };
-    let (mut waiting, monitor) = (Vec::<Group>::new(), job.monitor);
+    let mut waiting = Vec::<Group>::new();
+    let monitor = job.monitor;
     in_order(&steps, read, |(groups, end, weight)| {
         waiting.extend(groups);
         let time = |group: &Group| group.items.first().and_then(Item::time).unwrap_or_default();

@@ -45,16 +45,19 @@ fn each_part<T: Send>(
     make: impl Fn(&Tabulator, Range<usize>) -> Result<(T, usize, Counts)> + Sync,
     mut take: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<Counts> {
-    let (kind, monitor) = (job.options.table.unwrap_or_default(), job.monitor);
+    let kind = job.options.table.unwrap_or_default();
+    let monitor = job.monitor;
     let soundings = kind == TableKind::Soundings;
     let files =
         if soundings { job.holding(Content::SOUNDINGS)? } else { (0..job.survey.files.len()).collect() };
-    let (mut rows, mut total) = (0, Counts::default());
+    let mut rows = 0;
+    let mut total = Counts::default();
     for number in files {
         let Some(line) = job.line(number, |line| kind.admit(line))? else { continue };
         let mut tabulator = Tabulator::new(Arc::clone(&line), number, kind, grid.clone())?;
         tabulator.tracks_bottom = layout(job.options)?.column("applied_altitude").is_some();
-        let (parts, mut counts) = (tabulator.parts(), Counts::default());
+        let parts = tabulator.parts();
+        let mut counts = Counts::default();
         let share = line.index.bytes / parts.len().max(1) as u64;
         in_order(
             &parts,
@@ -95,7 +98,8 @@ pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Res
     let spare = Mutex::new(Vec::<Vec<u8>>::new());
     let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
     let make = |tabulator: &Tabulator, part| {
-        let (mut text, mut count) = (spare().pop().unwrap_or_default(), 0);
+        let mut text = spare().pop().unwrap_or_default();
+        let mut count = 0;
         let counts = tabulator.pieces(part, points, |table| {
             let table = if points {
                 table.select(&["easting", "northing", "depth"])?
@@ -128,7 +132,8 @@ pub(super) fn text(job: &mut Job<'_>, dialect: Dialect, out: &mut Output) -> Res
 
 #[cfg(feature = "parquet")]
 pub(super) fn parquet(job: &mut Job<'_>, out: &mut Output) -> Result<()> {
-    let (options, layout) = (job.options, layout(job.options)?);
+    let options = job.options;
+    let layout = layout(job.options)?;
     let grid = grid_for(job, &layout)?;
     let files: Vec<_> = job.survey.files.iter().map(|file| file.input.to_string()).collect();
     let mut metadata = vec![("lines", serde_json::json!(files).to_string())];

@@ -45,7 +45,8 @@ pub(super) fn choose(
     monitor: &dyn Monitor,
 ) -> Result<Choice> {
     monitor.step(0)?;
-    let (dropped, only) = (Types::new(&options.drop, format)?, Types::new(&options.only, format)?);
+    let dropped = Types::new(&options.drop, format)?;
+    let only = Types::new(&options.only, format)?;
     let mut streams = selection.area.map(|_| Streams::default());
     let inventory =
         Inventory::new(format, input.open()?, streams.as_mut(), monitor).map_err(|e| e.in_file(input))?;
@@ -83,7 +84,8 @@ pub(super) fn choose(
         .collect();
 
     // Where a clock passes the same times twice, the other pass has no part in the chosen pings.
-    let (mut passes, mut last) = (Vec::from_iter(std::iter::once(0..inventory.entries.len())), None);
+    let mut passes = Vec::from_iter(std::iter::once(0..inventory.entries.len()));
+    let mut last = None;
     for (place, entry) in inventory.entries.iter().enumerate().filter(|(_, entry)| entry.number.is_some()) {
         if let Some((before, time)) = last.replace((place, entry.time))
             && entry.time.since(time) < -SET_BACK

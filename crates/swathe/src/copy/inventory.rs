@@ -73,8 +73,10 @@ impl Inventory {
     ) -> Result<Self> {
         let mut inventory = Self::default();
         let mut reader = FrameReader::new(SourceReader::new(source), Framer::new(format.syntax()));
-        let (mut decoder, mut batch) = (format.decoder(&DecodeOptions::default()), Batch::new(Want::HEADERS));
-        let (mut known, mut reported) = (HashMap::new(), 0);
+        let mut decoder = format.decoder(&DecodeOptions::default());
+        let mut batch = Batch::new(Want::HEADERS);
+        let mut known = HashMap::new();
+        let mut reported = 0;
         while let Some(event) = reader.next_event()? {
             let frame = match event {
                 Event::Frame(frame) => frame,
@@ -92,17 +94,21 @@ impl Inventory {
             if let Err(error) = read {
                 inventory.undecodable.push(undecodable(&frame, error));
             }
-            let (mut role, mut time) = (format.role(frame.kind), decoder.time(&frame));
+            let mut role = format.role(frame.kind);
+            let mut time = decoder.time(&frame);
             let mut measures = 0;
             if matches!(role, Role::Navigation | Role::Other) {
                 for item in batch.items.iter().rev().filter(|item| measured(item) != 0) {
-                    (role, time, measures) = (Role::Navigation, item.time(), measures | measured(item));
+                    role = Role::Navigation;
+                    time = item.time();
+                    measures |= measured(item);
                 }
             } else if role == Role::Header && !inventory.entries.is_empty() {
                 // Files that were joined end to end have headers inside.
                 role = Role::Setup;
             }
-            let (kind, traits) = (frame.kind, format.traits(&frame));
+            let kind = frame.kind;
+            let traits = format.traits(&frame);
             let series = *known.entry((kind, role as u8, traits, measures)).or_insert_with(|| {
                 inventory.series.push(Series { kind, role, traits, entries: Vec::new() });
                 inventory.series.len() - 1
@@ -145,7 +151,8 @@ impl Inventory {
         self.pings.dedup();
         let mut entries = std::mem::take(&mut self.entries);
         // The stamp of a header or a setup tells when it was made, which may be long before the survey.
-        let (mut last, mut next) = (UNDATED, UNDATED);
+        let mut last = UNDATED;
+        let mut next = UNDATED;
         for entry in &mut entries {
             entry.time = match self.series_of(entry).role {
                 Role::Header | Role::Setup | Role::Catalogue => continue,

@@ -126,7 +126,9 @@ pub(super) fn write(
     let mut cursors: HashMap<usize, Cursor<'_>> = HashMap::new();
     let mut sink = Sink { out, binder: format.binder(), buffer: Vec::new(), setups: HashMap::new() };
     let mut twins = Twins::new(inputs, choices, part);
-    let (mut opened, mut repeated, mut unreported) = (false, 0, 0);
+    let mut opened = false;
+    let mut repeated = 0;
+    let mut unreported = 0;
     let mut settings = None;
 
     while let Some(Reverse((_, input, step))) = queue.pop() {
@@ -138,7 +140,8 @@ pub(super) fn write(
             }
         };
         let entry = inventory.entry(part.0[input][step]);
-        let (series, frame) = (inventory.series_of(entry), cursor.records.get(entry)?);
+        let series = inventory.series_of(entry);
+        let frame = cursor.records.get(entry)?;
         let first = !std::mem::replace(&mut opened, true);
         if let Some(binder) = sink.binder.as_mut().filter(|_| first && series.role != Role::Header) {
             binder.open(entry.time, &mut sink.buffer);

@@ -41,7 +41,9 @@ pub fn copy(
     options: &CopyOptions,
     monitor: &dyn Monitor,
 ) -> Result<Outcome> {
-    let (output, selection, mut outcome) = (output.as_ref(), Selection::new(options)?, Outcome::default());
+    let output = output.as_ref();
+    let selection = Selection::new(options)?;
+    let mut outcome = Outcome::default();
     let name =
         |number: usize| if selection.split.is_some() { numbered(output, number) } else { output.into() };
     let create = |number| {
@@ -54,7 +56,8 @@ pub fn copy(
     monitor.begin("Reading", files.iter().map(Input::size).sum());
     let read: Vec<_> =
         files.par_iter().map(|file| choose(file, format, (options, &selection), monitor)).collect();
-    let (mut used, mut choices) = (Vec::new(), Vec::new());
+    let mut used = Vec::new();
+    let mut choices = Vec::new();
     for (file, choice) in files.into_iter().zip(read) {
         if let Some(choice) = outcome.attempt(choice)? {
             let warnings = damage_warning(&choice).into_iter().chain(undecodable_warning(&choice));
@@ -71,9 +74,11 @@ pub fn copy(
     require_something(&choices, &selection).map_err(|error| error.in_file(output.display()))?;
 
     monitor.begin("Copying", used.iter().map(Input::size).sum());
-    let (mut closed, mut repeated) = (Vec::new(), 0);
+    let mut closed = Vec::new();
+    let mut repeated = 0;
     for (window, number) in plan::windows(&choices, selection.split, format).iter().zip(1..) {
-        let (part, mut out) = (Part::new(&choices, window), first.take().map_or_else(|| create(number), Ok)?);
+        let part = Part::new(&choices, window);
+        let mut out = first.take().map_or_else(|| create(number), Ok)?;
         if let ([choice], [places]) = (&choices[..], &part.0[..])
             && choice.is_whole(places)
         {
@@ -149,8 +154,8 @@ fn find(
 
 fn damage_warning(choice: &Choice) -> Option<Warning> {
     let damage = &choice.inventory.damage;
-    let (first, bytes) =
-        (damage.first()?, counted(damage.iter().map(|span| span.length).sum::<u64>(), "byte"));
+    let first = damage.first()?;
+    let bytes = counted(damage.iter().map(|span| span.length).sum::<u64>(), "byte");
     let spans = counted(damage.len(), "damaged span");
     Some(findings::damage_left_out(spans, bytes, first.offset, &first.reason))
 }
@@ -204,7 +209,8 @@ fn require_something(choices: &[Choice], selection: &Selection) -> Result<()> {
     if choices.iter().any(holds) {
         return Ok(());
     }
-    let (times, numbers) = (pings().map(|ping| ping.0), pings().map(|ping| ping.1));
+    let times = pings().map(|ping| ping.0);
+    let numbers = pings().map(|ping| ping.1);
     let cause = match (times.clone().min().zip(times.max()), numbers.clone().min().zip(numbers.max())) {
         (Some((start, end)), Some((low, high))) if cuts => {
             format!(
@@ -229,7 +235,8 @@ fn require_one_header(inputs: &[Input], choices: &[Choice], part: &Part, format:
             continue;
         }
         let mut records = merge::Records::new(input)?;
-        let (kind, own) = (inventory.series_of(header).kind, records.get(header)?.to_vec());
+        let kind = inventory.series_of(header).kind;
+        let own = records.get(header)?.to_vec();
         let (other, other_kind, foreign) = first.get_or_insert_with(|| (input, kind, own.clone()));
         let mut decoders =
             [(); 2].map(|()| (format.decoder(&DecodeOptions::default()), Batch::new(Want::HEADERS)));
@@ -258,7 +265,8 @@ fn require_one_header(inputs: &[Input], choices: &[Choice], part: &Part, format:
 }
 
 fn verbatim(input: &Input, out: &mut Output, monitor: &dyn Monitor) -> Result<()> {
-    let (source, mut block) = (input.open()?, vec![0; 1 << 20]);
+    let source = input.open()?;
+    let mut block = vec![0; 1 << 20];
     for offset in (0..source.size()).step_by(block.len()) {
         let block = &mut block[..(source.size() - offset).min(1 << 20) as usize];
         source.read_exact_at(offset, block).map_err(|error| Error::from(error).in_file(input))?;

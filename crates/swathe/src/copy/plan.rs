@@ -58,7 +58,8 @@ impl Choice {
         let pings: Vec<u32> =
             self.around_pings(window).iter().copied().filter(|&place| self.is_ping(place)).collect();
         let time = |place: &u32| self.inventory.entry(*place).time;
-        let (mut runs, mut running) = (Vec::<(Time, Time)>::new(), false);
+        let mut runs = Vec::<(Time, Time)>::new();
+        let mut running = false;
         for ping in pings.chunk_by(|a, b| time(a) == time(b)) {
             let wanted = ping.iter().any(|&place| self.wanted[place as usize]);
             match runs.last_mut() {
@@ -170,7 +171,8 @@ pub(super) fn windows(choices: &[Choice], split: Option<Split>, format: &dyn For
     let window = |from: usize, to: usize| {
         (if from == 0 { ALWAYS.start } else { cuts[from] })..cuts.get(to).copied().unwrap_or(ALWAYS.end)
     };
-    let (mut windows, mut from) = (Vec::new(), 0);
+    let mut windows = Vec::new();
+    let mut from = 0;
     while from < cuts.len() {
         let fits = |to: usize| {
             to <= cuts.len()
@@ -180,7 +182,9 @@ pub(super) fn windows(choices: &[Choice], split: Option<Split>, format: &dyn For
                     .is_none_or(|most| Part::new(choices, &window(from, to)).size(choices, format) <= most)
         };
         // Steps that double and then halve, so that the work follows the size of the output.
-        let (mut to, mut step, mut growing) = (from + 1, 1, true);
+        let mut to = from + 1;
+        let mut step = 1;
+        let mut growing = true;
         while step > 0 {
             let fit = fits(to + step);
             to += if fit { step } else { 0 };

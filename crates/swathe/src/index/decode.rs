@@ -61,11 +61,15 @@ impl Index {
     /// Gives `visit` each frame that starts in `span`, which must itself start at a frame or at damage. The
     /// first pass has vouched for the frames, so only their headers are read again.
     pub fn frames(&self, span: Range<u64>, mut visit: impl FnMut(&Frame<'_>) -> Result<()>) -> Result<()> {
-        let (source, syntax) = (self.input.open()?, self.format.syntax());
+        let source = self.input.open()?;
+        let syntax = self.format.syntax();
         let mut damage =
             self.unframed[self.unframed.partition_point(|d| d.offset < span.start)..].iter().peekable();
         // `buffer[start..end]` holds the file from `offset`.
-        let (mut buffer, mut start, mut end, mut offset) = (Vec::new(), 0usize, 0usize, span.start);
+        let mut buffer = Vec::new();
+        let mut start = 0usize;
+        let mut end = 0usize;
+        let mut offset = span.start;
         while offset < span.end.min(self.bytes) {
             if let Some(skipped) = damage.next_if(|damage| damage.offset == offset) {
                 offset += skipped.length;
@@ -76,17 +80,20 @@ impl Index {
             match syntax.probe(&buffer[start..end]) {
                 Probe::Frame { length, kind } if (1..=end - start).contains(&length) => {
                     visit(&Frame::new(offset, kind, &buffer[start..start + length]))?;
-                    (start, offset) = (start + length, offset + length as u64);
+                    start += length;
+                    offset += length as u64;
                 }
                 Probe::Frame { length, .. } | Probe::Need(length)
                     if (end - start + 1..=left.min(syntax.max_length())).contains(&length) =>
                 {
-                    let (held, size) = (end - start, length.max(READ_SIZE).min(left));
+                    let held = end - start;
+                    let size = length.max(READ_SIZE).min(left);
                     buffer.copy_within(start..end, 0);
                     buffer.resize(buffer.len().max(size), 0);
                     let read = source.read_exact_at(offset + held as u64, &mut buffer[held..size]);
                     read.map_err(|error| Error::from(error).in_file(&self.input))?;
-                    (start, end) = (0, size);
+                    start = 0;
+                    end = size;
                 }
                 _ => return Err(self.changed(offset)),
             }
@@ -106,10 +113,14 @@ impl Index {
         else {
             return Ok(());
         };
-        let (checkpoint, pings) = (self.checkpoint(first.first), pings.start..pings.start + entries.len());
-        let (mut decoder, mut counter) = (checkpoint.decoder.fork(), checkpoint.counter.clone());
+        let checkpoint = self.checkpoint(first.first);
+        let pings = pings.start..pings.start + entries.len();
+        let mut decoder = checkpoint.decoder.fork();
+        let mut counter = checkpoint.counter.clone();
         // `open` holds the items of the pings from `next` on, until the frame that ends each has passed.
-        let (mut batch, mut open, mut next) = (Batch::default(), VecDeque::<Vec<Item>>::new(), pings.start);
+        let mut batch = Batch::default();
+        let mut open = VecDeque::<Vec<Item>>::new();
+        let mut next = pings.start;
         let mut data = PingData::default();
         let mut step = |offset: u64, feed: &mut dyn FnMut(&mut dyn Decoder, &mut Batch)| {
             batch.want = if offset < first.first { Want::HEADERS } else { want };
@@ -156,7 +167,9 @@ impl Index {
     /// The records that start in `span` and can be decoded.
     pub fn records_in(&self, span: Range<u64>) -> Result<Vec<Record>> {
         let checkpoint = self.checkpoint(span.start);
-        let (mut decoder, mut batch, mut records) = (checkpoint.decoder.fork(), Batch::default(), Vec::new());
+        let mut decoder = checkpoint.decoder.fork();
+        let mut batch = Batch::default();
+        let mut records = Vec::new();
         self.frames(checkpoint.offset..span.end, |frame| {
             drop(decoder.feed(frame, &mut batch));
             batch.clear();

@@ -124,7 +124,8 @@ impl Counter {
             }
             other => Content::of(other).bits().trailing_zeros() as usize % 8,
         };
-        let (word, bit) = (slot / 64, 1 << (slot % 64));
+        let word = slot / 64;
+        let bit = 1 << (slot % 64);
         let trace = if let Item::Trace(trace) = item { Some(trace) } else { None };
         let band = trace.map(|trace| (trace.channel.band, trace.channel.kind.is_side_scan()));
         // With whole seconds for times, a channel that starts again is all that shows a new ping.

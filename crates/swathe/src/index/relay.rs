@@ -125,7 +125,8 @@ mod tests {
 
     /// JSF messages of many lengths, some of them damaged.
     fn messages() -> Vec<u8> {
-        let (mut bytes, mut random) = (Vec::new(), fastrand::Rng::with_seed(1));
+        let mut bytes = Vec::new();
+        let mut random = fastrand::Rng::with_seed(1);
         while bytes.len() < 4 * LARGE as usize {
             let length = random.u32(..900_000) >> random.u32(..20);
             bytes.extend([1, 0x16, 12, 0, 0x39, 0x30, 2, 0, 0, 0, 0, 0]);
@@ -148,7 +149,8 @@ mod tests {
 
     #[test]
     fn any_number_of_threads_gives_the_events_of_a_plain_reader() {
-        let (bytes, mut expected) = (messages(), Vec::new());
+        let bytes = messages();
+        let mut expected = Vec::new();
         let mut plain = FrameReader::new(&bytes[..], framer(&bytes));
         while let Some(event) = plain.next_event().unwrap() {
             expected.push(digest(event));

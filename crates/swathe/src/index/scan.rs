@@ -167,7 +167,8 @@ impl Scan {
         let passed = (self.counter.count() - self.checkpoint.0, frame.offset - self.checkpoint.1);
         if CHECKPOINTS.iter().any(|least| passed.0 >= least.0 && passed.1 >= least.1) {
             self.checkpoint = (self.counter.count(), frame.offset);
-            let (decoder, counter) = (self.decoder.fork(), self.counter.clone());
+            let decoder = self.decoder.fork();
+            let counter = self.counter.clone();
             self.index.checkpoints.push(Checkpoint { offset: frame.offset, decoder, counter });
         }
         let counts = self.index.records.entry(frame.kind).or_default();
@@ -188,7 +189,8 @@ impl Scan {
 
     /// Takes the items that the frame at `offset` gave.
     fn take(&mut self, offset: u64) {
-        let (index, batch) = (&mut self.index, &mut self.batch);
+        let index = &mut self.index;
+        let batch = &mut self.batch;
         for item in &batch.items {
             let place = self.counter.place(item);
             if let Some(place) = place {

@@ -113,7 +113,9 @@ struct Recorder<'a> {
 impl Recorder<'_> {
     fn follow(&mut self, feed: &mut Feed) -> Result<()> {
         let start = Instant::now();
-        let (mut flushed, mut shown, mut heard) = (start, (start, 0), None);
+        let mut flushed = start;
+        let mut shown = (start, 0);
+        let mut heard = None;
         loop {
             let next = feed.next(TICK);
             let now = Instant::now();

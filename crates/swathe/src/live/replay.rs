@@ -64,8 +64,10 @@ impl Replay {
         }
         let file = Recorded::open(input.into())?;
         let options = ReplayOptions { stop: options.stop.child(), ..options.clone() };
-        let (mut serving, (teller, news)) = (ServerOptions::default(), sync_channel(1000));
-        (serving.paced, serving.stop) = (options.speed.is_finite(), options.stop.clone());
+        let mut serving = ServerOptions::default();
+        let (teller, news) = sync_channel(1000);
+        serving.paced = options.speed.is_finite();
+        serving.stop = options.stop.clone();
         // News that nobody keeps up with is dropped.
         serving.log = Box::new(move |text| drop(teller.try_send(text.to_owned())));
         let streaming = file.format.streaming();
@@ -102,7 +104,8 @@ impl Replay {
     /// when the clients are there, and pauses while there is none.
     pub fn run(self, watcher: &dyn Watcher) -> Result<u64> {
         let Self { file, options, server, news, .. } = self;
-        let (mut sent, stop) = (0, &options.stop);
+        let mut sent = 0;
+        let stop = &options.stop;
         let result = supervise(watcher, stop, Some(news), || {
             server.wait_for(options.clients);
             loop {
@@ -164,8 +167,8 @@ impl Recorded {
         watcher: &dyn Watcher,
         mut each: impl FnMut(&Frame<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (mut decoder, mut batch) =
-            (self.format.decoder(&DecodeOptions::default()), Batch::new(Want::HEADERS));
+        let mut decoder = self.format.decoder(&DecodeOptions::default());
+        let mut batch = Batch::new(Want::HEADERS);
         let mut pace = Pace::new(speed);
         self.each(watcher, |frame| {
             let role = self.format.role(frame.kind);

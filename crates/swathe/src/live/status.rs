@@ -49,7 +49,9 @@ impl Status {
 
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (seconds, size, rate) = (self.elapsed.as_secs(), self.bytes as f64 / 1e6, self.rate / 1e6);
+        let seconds = self.elapsed.as_secs();
+        let size = self.bytes as f64 / 1e6;
+        let rate = self.rate / 1e6;
         write!(
             f,
             "{}:{:02}:{:02}  {size:.1} MB  {rate:.2} MB/s",
@@ -60,8 +62,8 @@ impl fmt::Display for Status {
         write!(f, "  {}  ", counted(self.pings, "ping"))?;
         match self.position.map(|position| (position, position.degrees())) {
             Some((_, Some((longitude, latitude)))) => {
-                let (north, east) =
-                    (if latitude < 0.0 { 'S' } else { 'N' }, if longitude < 0.0 { 'W' } else { 'E' });
+                let north = if latitude < 0.0 { 'S' } else { 'N' };
+                let east = if longitude < 0.0 { 'W' } else { 'E' };
                 write!(f, "{:.6} {north} {:.6} {east}", latitude.abs(), longitude.abs())?;
             }
             Some((Position::Grid { x, y, .. }, _)) => write!(f, "x {x:.1} y {y:.1}")?,

@@ -30,7 +30,8 @@ fn a_stream_gives_the_items_of_its_file() {
 
 #[test]
 fn another_thread_can_stop_a_silent_stream_and_an_endless_replay() {
-    let (sonar, options) = (TcpListener::bind("127.0.0.1:0").unwrap(), Options::default());
+    let sonar = TcpListener::bind("127.0.0.1:0").unwrap();
+    let options = Options::default();
     let stream = open(&format!("jsf://{}", sonar.local_addr().unwrap()), &options).unwrap();
     let reader = thread::spawn(move || stream.count());
     options.stop.stop();
@@ -47,8 +48,8 @@ fn another_thread_can_stop_a_silent_stream_and_an_endless_replay() {
 fn a_lost_record_is_damage_and_the_stream_goes_on() {
     let Some(path) = shared("data/synthetic/envelope_40000.jsf") else { return };
     let pings = |items: &[Result<Item>]| items.iter().flatten().filter(|item| item.ping().is_some()).count();
-    let (bytes, expected) =
-        (std::fs::read(&path).unwrap(), pings(&Vec::from_iter(crate::open(&path).unwrap())));
+    let bytes = std::fs::read(&path).unwrap();
+    let expected = pings(&Vec::from_iter(crate::open(&path).unwrap()));
     let sonar = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("jsf://{}", sonar.local_addr().unwrap());
     let sonar = thread::spawn(move || {

@@ -29,7 +29,8 @@ impl Products<'_> {
         files: &[Mapped],
         monitor: &dyn Monitor,
     ) -> Result<Option<Quality>> {
-        let (survey, options) = (self.survey, self.options);
+        let survey = self.survey;
+        let options = self.options;
         let lines = || files.iter().filter_map(|file| file.depths.as_ref());
         let Some(surface) = Surface::new(
             &layers.depths,

@@ -74,8 +74,9 @@ impl DepthSample {
         let all = multibeam.map(|file| file.overview.summary.pings).sum::<u64>().max(1);
         let sampled = if small { all } else { SAMPLED.0.max(all / SAMPLED.1) };
         let wanted = (sampled * line.index.pings.len() as u64 / all).max(8) as usize;
-        let (mut responses, mut spreads, mut counts) =
-            (BTreeMap::<String, AngleResponse>::new(), Vec::new(), Vec::new());
+        let mut responses = BTreeMap::<String, AngleResponse>::new();
+        let mut spreads = Vec::new();
+        let mut counts = Vec::new();
         let sample = |pings: Range<usize>| {
             let mut found = Vec::new();
             line.soundings(pings, Request { levels: true, swath: false }, |located| {
@@ -154,19 +155,20 @@ pub(super) struct DepthPlan {
 
 impl DepthPlan {
     pub(super) fn new<'a>(
-        looks: impl Iterator<Item = &'a DepthSample> + Clone,
+        samples: impl Iterator<Item = &'a DepthSample> + Clone,
         options: &MapOptions,
     ) -> Result<Option<Self>> {
-        if looks.clone().next().is_none() {
+        if samples.clone().next().is_none() {
             return Ok(None);
         }
-        let suited =
-            weighted_median(looks.clone().filter_map(|look| Some((look.spacing?, look.area.max(1.0)))));
+        let suited = weighted_median(
+            samples.clone().filter_map(|sample| Some((sample.spacing?, sample.area.max(1.0)))),
+        );
         let suited = round_up(suited.unwrap_or(1.0).max(0.05));
         let cell = options.resolution.unwrap_or(suited);
-        let cells = looks.clone().map(|look| look.area).sum::<f64>() / (cell * cell);
+        let cells = samples.clone().map(|sample| sample.area).sum::<f64>() / (cell * cell);
         if cell < suited
-            && cells > (EMPTIEST * looks.clone().map(|look| look.soundings).sum::<f64>()).max(1e8)
+            && cells > (EMPTIEST * samples.clone().map(|sample| sample.soundings).sum::<f64>()).max(1e8)
         {
             return Err(Error::usage(format!(
                 "--resolution {cell} would make {} for soundings that are about {suited} m apart: give {suited}, or leave it out",
@@ -174,11 +176,12 @@ impl DepthPlan {
             )));
         }
         let [water_depth, water_level] = [0, 1].map(|part| {
-            let weighted = looks.clone().filter_map(|look| Some((look.water?[part], look.area.max(1.0))));
+            let weighted =
+                samples.clone().filter_map(|sample| Some((sample.water?[part], sample.area.max(1.0))));
             weighted_median(weighted).unwrap_or(0.0)
         });
         let mut responses = BTreeMap::<String, AngleResponse>::new();
-        for (sonar, words) in looks.flat_map(|look| &look.responses) {
+        for (sonar, words) in samples.flat_map(|sample| &sample.responses) {
             responses
                 .entry(sonar.clone())
                 .or_default()
@@ -302,9 +305,13 @@ impl DepthLayers {
         projection: &Projection,
         pings: Range<usize>,
     ) -> Result<DepthsMapped> {
-        let (mut depths, mut echoes) = (Patch::<DepthCell>::default(), Patch::<BackscatterCell>::default());
-        let (mut mapped, per_metre) = (DepthsMapped::default(), 1.0 / self.plan.cell);
-        let (mut flat, mut cells, mut angle_gains) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let mut depths = Patch::<DepthCell>::default();
+        let mut echoes = Patch::<BackscatterCell>::default();
+        let mut mapped = DepthsMapped::default();
+        let per_metre = 1.0 / self.plan.cell;
+        let mut flat = Vec::new();
+        let mut cells = Vec::new();
+        let mut angle_gains = BTreeMap::new();
         let request = Request { levels: self.plan.has_backscatter(), swath: false };
         let mut binner = self.binned.as_ref().map(|binned| Binner::new(&binned.bins));
         // The place of the last ping, and how many of its swaths came before the last.

@@ -112,7 +112,10 @@ impl UnpackedOptions {
         if let Some(file) = error.file() {
             restored = restored.in_file(self.restore(file));
         }
-        error.offset().into_iter().fold(restored, Error::at)
+        match error.offset() {
+            Some(offset) => restored.at(offset),
+            None => restored,
+        }
     }
 
     /// The same for warnings.

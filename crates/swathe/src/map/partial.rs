@@ -51,7 +51,8 @@ fn deflate<C: Pod>(cells: &[C]) -> io::Result<Vec<u8>> {
 }
 
 fn inflate<C: Cell>(bytes: &[u8]) -> Result<Vec<C>> {
-    let (mut cells, mut decoder) = (vec![C::zeroed(); SIDE * SIDE], ZlibDecoder::new(bytes));
+    let mut cells = vec![C::zeroed(); SIDE * SIDE];
+    let mut decoder = ZlibDecoder::new(bytes);
     // Reading on to the end is what checks the checksum.
     match decoder.read_exact(bytemuck::cast_slice_mut(&mut cells)).and_then(|()| decoder.read(&mut [0])) {
         Ok(0) => Ok(cells),
@@ -152,7 +153,8 @@ fn merge_tile<C: Cell>(parts: &[&[u8]]) -> Result<Vec<u8>> {
 
 /// Merges buckets of one grid into one. Neither their order nor their grouping changes the result.
 pub fn merge_buckets(buckets: &[&[u8]]) -> Result<Vec<u8>> {
-    let (mut grid, mut parts) = (None, BTreeMap::<Key, Vec<&[u8]>>::new());
+    let mut grid = None;
+    let mut parts = BTreeMap::<Key, Vec<&[u8]>>::new();
     for bucket in buckets {
         let (own, tiles) = split(bucket)?;
         if *grid.get_or_insert(own) != own {
@@ -232,7 +234,8 @@ mod tests {
     #[test]
     fn merging_equals_adding_to_one_grid() {
         let levels = [([1, 2], -10.0), ([3, 2], -20.0), ([1, 2], -35.5)];
-        let (first, second) = (bucket(&levels[..2]), bucket(&levels[2..]));
+        let first = bucket(&levels[..2]);
+        let second = bucket(&levels[2..]);
         assert_eq!(merge_buckets(&[&first, &second]).unwrap(), bucket(&levels));
         assert_eq!(merge_buckets(&[&second, &first]).unwrap(), bucket(&levels));
     }

@@ -46,19 +46,19 @@ impl FileSample {
         let line = survey.line(number, monitor)?;
         line.require_positions()?;
         let first = line.navigation.track.iter().flat_map(|track| track.values.stretches()).flatten().next();
-        let mut look = Self { place: first.map(|(_, place)| place.degrees()), ..Self::default() };
+        let mut sample = Self { place: first.map(|(_, place)| place.degrees()), ..Self::default() };
         if content.has(Content::SOUNDINGS) {
             match line.require_soundings() {
-                Ok(()) => look.depths = Some(DepthSample::at(survey, &line)?),
-                Err(error) if content.has(Content::SIDE_SCAN) => look.failure = Some(error),
+                Ok(()) => sample.depths = Some(DepthSample::at(survey, &line)?),
+                Err(error) if content.has(Content::SIDE_SCAN) => sample.failure = Some(error),
                 Err(error) => return Err(error),
             }
         }
         if content.has(Content::SIDE_SCAN) {
-            look.side_scan = Some(SideScanSample::at(survey, &line)?);
+            sample.side_scan = Some(SideScanSample::at(survey, &line)?);
         }
         monitor.step(line.index.bytes)?;
-        Ok(look)
+        Ok(sample)
     }
 }
 
@@ -75,41 +75,44 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// From the look at each file of `survey`; `None` if no file can be mapped. Failures go into `outcome`.
+    /// From the sample of each file of `survey`; `None` if no file can be mapped. Failures go into `outcome`.
     pub fn new(
         survey: &Survey,
-        looks: Vec<Result<FileSample>>,
+        samples: Vec<Result<FileSample>>,
         options: &MapOptions,
         outcome: &mut Outcome,
     ) -> Result<Option<Self>> {
-        let any_usable = looks.iter().any(Result::is_ok);
-        let (mut files, mut usable) = (Vec::new(), Vec::new());
-        for (number, look) in looks.into_iter().enumerate() {
+        let any_usable = samples.iter().any(Result::is_ok);
+        let mut files = Vec::new();
+        let mut usable = Vec::new();
+        for (number, sample) in samples.into_iter().enumerate() {
             let mappable = survey.files[number].overview.content.has(Content::MAPPABLE);
-            match look {
+            match sample {
                 // A folder of lines often has a sub-bottom or navigation file among them.
                 Err(error) if any_usable && !mappable && survey.files[number].input.is_incidental() => {
                     outcome
                         .warn([findings::nothing_to_map(error.cause()).in_file(&survey.files[number].input)]);
                 }
-                look => {
-                    let Some(mut look) = outcome.attempt(look)? else { continue };
-                    outcome.failures.extend(look.failure.take());
+                sample => {
+                    let Some(mut sample) = outcome.attempt(sample)? else { continue };
+                    outcome.failures.extend(sample.failure.take());
                     files.push(number);
-                    usable.push(look);
+                    usable.push(sample);
                 }
             }
         }
-        let Some([longitude, latitude]) = usable.iter().find_map(|look| look.place) else { return Ok(None) };
+        let Some([longitude, latitude]) = usable.iter().find_map(|sample| sample.place) else {
+            return Ok(None);
+        };
         let centre = survey.centre().unwrap_or(Place::from_degrees(longitude, latitude));
         let scans =
-            files.iter().zip(&usable).filter_map(|(&file, look)| Some((file, look.side_scan.as_ref()?)));
+            files.iter().zip(&usable).filter_map(|(&file, sample)| Some((file, sample.side_scan.as_ref()?)));
         let mut plan = Self {
             side_scan: SideScanPlan::new(scans, options)?,
             files,
             epsg: options.crs.map_or(crs::automatic(centre), |crs| crs.epsg()),
             centre: centre.degrees(),
-            depths: DepthPlan::new(usable.iter().filter_map(|look| look.depths.as_ref()), options)?,
+            depths: DepthPlan::new(usable.iter().filter_map(|sample| sample.depths.as_ref()), options)?,
         };
         plan.add_terrain(survey, &())?;
         let projection = plan.projection(survey)?;

@@ -155,7 +155,8 @@ impl<'a> Products<'a> {
         mut outcome: Outcome,
         monitor: &dyn Monitor,
     ) -> Result<Outcome> {
-        let (survey, projection) = (self.survey, &layers.projection);
+        let survey = self.survey;
+        let projection = &layers.projection;
         let mut quality = None;
         if let Some(depths) = &layers.depths {
             quality = self.bathymetry(depths, projection, &files, monitor)?;

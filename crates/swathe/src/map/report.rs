@@ -92,8 +92,8 @@ impl Report<'_> {
 
     fn facts(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let used = || self.files.iter().map(|file| &self.survey.files[file.file].overview);
-        let (pings, bytes) = used()
-            .fold((0, 0), |(pings, bytes), file| (pings + file.summary.pings, bytes + file.summary.bytes));
+        let pings: u64 = used().map(|file| file.summary.pings).sum();
+        let bytes: u64 = used().map(|file| file.summary.bytes).sum();
         let mut facts = vec![(
             "Data",
             format!(
@@ -261,7 +261,8 @@ impl Report<'_> {
     fn file_table(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str("<h2>Files</h2>\n")?;
         let rows = self.survey.files.iter().enumerate().map(|(number, file)| {
-            let (summary, span) = (&file.overview.summary, file.overview.span);
+            let summary = &file.overview.summary;
+            let span = file.overview.span;
             [
                 self.name(number),
                 summary.format.clone(),
@@ -292,7 +293,11 @@ impl Display for Report<'_> {
             figure(f, title, caption, png)?;
         }
         self.coverage.iter().try_for_each(|coverage| coverage.fmt(f))?;
-        writeln!(f, "<h2>Track</h2>\n<figure>{}", track::Drawing(self.survey, self.projection))?;
+        writeln!(
+            f,
+            "<h2>Track</h2>\n<figure>{}",
+            track::Drawing { survey: self.survey, projection: self.projection }
+        )?;
         f.write_str(
             "<figcaption>track.geojson: a dot marks the start of each file.</figcaption></figure>\n",
         )?;

@@ -30,26 +30,32 @@ pub(super) fn write_geojson(survey: &Survey, out: impl Write) -> io::Result<()> 
 }
 
 /// The tracks in SVG, on the grid of the map. A dot marks the start of each, with its name where there is room.
-pub(super) struct Drawing<'a>(pub &'a Survey, pub &'a Projection);
+pub(super) struct Drawing<'a> {
+    pub survey: &'a Survey,
+    pub projection: &'a Projection,
+}
 
 impl fmt::Display for Drawing<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self(survey, projection), unit) = (self, self.1.unit());
+        let Self { survey, projection } = self;
+        let unit = projection.unit();
         let project =
             |&[longitude, latitude]: &[f64; 2]| projection.project(Place::from_degrees(longitude, latitude));
-        let (mut least, mut most) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+        let mut least = [f64::INFINITY; 2];
+        let mut most = [f64::NEG_INFINITY; 2];
         for point in
             survey.files.iter().flat_map(|file| file.overview.track.iter().flatten()).filter_map(project)
         {
-            (least, most) = ([0, 1].map(|i| least[i].min(point[i])), [0, 1].map(|i| most[i].max(point[i])));
+            least = [0, 1].map(|i| least[i].min(point[i]));
+            most = [0, 1].map(|i| most[i].max(point[i]));
         }
         if least[0] > most[0] {
             return Ok(());
         }
         let metres = 1.15 * ((most[0] - least[0]) / WIDTH).max((most[1] - least[1]) / HEIGHT).max(0.01);
         let height = (1.15 * (most[1] - least[1]) / metres).max(200.0).round();
-        let (west, north) =
-            ((least[0] + most[0] - WIDTH * metres) / 2.0, (least[1] + most[1] + height * metres) / 2.0);
+        let west = (least[0] + most[0] - WIDTH * metres) / 2.0;
+        let north = (least[1] + most[1] + height * metres) / 2.0;
         let pixel = |[x, y]: [f64; 2]| [(x - west) / metres, (north - y) / metres];
         write!(
             f,

@@ -49,7 +49,8 @@ pub fn simulate(
     })?;
     on_threads(options.jobs, || {
         let survey = design(format, options)?;
-        let (name, digits) = (format.name(), survey.plan.lines.to_string().len().max(3));
+        let name = format.name();
+        let digits = survey.plan.lines.to_string().len().max(3);
         let lines: Vec<_> =
             (1..=survey.plan.lines).map(|n| output.join(format!("line-{n:0digits$}.{name}"))).collect();
         let targets = output.join(format!("truth-{name}.geojson"));
@@ -118,7 +119,8 @@ pub(crate) fn design(format: &'static dyn Format, options: &SimulateOptions) -> 
 
     if let Some(ByteSize(size)) = options.size {
         let (overhead, ping) = trial::sizes(format, &survey)?;
-        let (size, plan) = (size as f64, &mut survey.plan);
+        let size = size as f64;
+        let plan = &mut survey.plan;
         let advance = plan.speed / plan.ping_rate;
         let square = (size / ping * advance / plan.spacing.max(survey.seabed.depth)).sqrt();
         plan.lines = options.lines.unwrap_or((square.round() as usize).max(1));
@@ -147,7 +149,8 @@ pub(crate) fn write_line(
 ) -> Result<()> {
     let mut encoder = format.encoder(&make!(Outline { start: line.start(), channels: line.channels() }));
     // A trial has shown that what matters arrives.
-    let (mut bytes, mut lost) = (Vec::new(), Losses::default());
+    let mut bytes = Vec::new();
+    let mut lost = Losses::default();
     let firsts: Vec<_> = (0..line.pings()).step_by(PINGS_AT_ONCE).collect();
     let make = |&first: &usize| {
         Ok((first..line.pings().min(first + PINGS_AT_ONCE))

@@ -170,7 +170,8 @@ impl SimulateOptions {
         use SimulatedData::*;
         let has = |kind| data.contains(&kind);
         let usual = Seabed::default();
-        let (seed, depth) = (self.seed.unwrap_or(1), self.depth.unwrap_or(usual.depth));
+        let seed = self.seed.unwrap_or(1);
+        let depth = self.depth.unwrap_or(usual.depth);
         let scale = depth / usual.depth;
         let mut survey = make!(Survey {
             seed,
@@ -205,8 +206,10 @@ impl SimulateOptions {
         });
         survey.echo_sounder.iter_mut().for_each(|sonar| sonar.range *= scale);
         let plan = &mut survey.plan;
-        (plan.lines, plan.length) = (self.lines.unwrap_or(2), self.length.unwrap_or(150.0 * scale));
-        (plan.spacing, plan.ping_rate) = (self.spacing.unwrap_or(2.5 * depth), 10.0 / scale.max(1.0));
+        plan.lines = self.lines.unwrap_or(2);
+        plan.length = self.length.unwrap_or(150.0 * scale);
+        plan.spacing = self.spacing.unwrap_or(2.5 * depth);
+        plan.ping_rate = 10.0 / scale.max(1.0);
 
         let on_hull = survey.multibeam.is_some() || survey.echo_sounder.is_some();
         if !on_hull && survey.side_scan.is_none() && survey.sub_bottom.is_none() {
@@ -230,8 +233,9 @@ impl SimulateOptions {
             let rig = &mut survey.installation;
             rig.transmitter = mount([1.2, 0.9, 0.7], [0.8, -0.6, 0.4]);
             rig.receiver = mount([1.4, 0.9, 0.7], [0.8, -0.6, 0.4]);
-            (rig.motion.offset, rig.antenna, rig.water_line) =
-                ([-0.5, 0.1, -0.3], [-1.0, -0.4, -3.1], Some(0.25));
+            rig.motion.offset = [-0.5, 0.1, -0.3];
+            rig.antenna = [-1.0, -0.4, -3.1];
+            rig.water_line = Some(0.25);
         }
         Ok(survey)
     }

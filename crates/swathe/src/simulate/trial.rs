@@ -21,7 +21,8 @@ fn sample(format: &dyn Format, survey: &Survey, pings: usize) -> Result<Vec<u8>>
 
 /// The bytes that a line takes besides its pings, and those of each ping.
 pub(super) fn sizes(format: &dyn Format, survey: &Survey) -> Result<(f64, f64)> {
-    let (short, long) = (sample(format, survey, 2)?.len() as f64, sample(format, survey, 12)?.len() as f64);
+    let short = sample(format, survey, 2)?.len() as f64;
+    let long = sample(format, survey, 12)?.len() as f64;
     let ping = (long - short) / 10.0;
     Ok((short - 2.0 * ping, ping))
 }

@@ -54,7 +54,8 @@ pub(super) fn write_soundings(
     out: &mut (impl Write + Send),
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    let (pings, stride) = (survey.line(0).pings(), stride(survey));
+    let pings = survey.line(0).pings();
+    let stride = stride(survey);
     let total = survey.plan.lines * pings;
     let parts: Vec<_> =
         (0..total).step_by(32 * stride).map(|first| first..total.min(first + 32 * stride)).collect();
@@ -64,8 +65,8 @@ pub(super) fn write_soundings(
         let mut text = Vec::new();
         for index in part.clone().step_by(stride) {
             let soundings = survey.line(index / pings).step(index % pings).soundings;
-            let (line, time) =
-                (index / pings + 1, soundings.first().map(|s| s.time.to_string()).unwrap_or_default());
+            let line = index / pings + 1;
+            let time = soundings.first().map(|s| s.time.to_string()).unwrap_or_default();
             for s in &soundings {
                 let spike = u8::from(s.spike);
                 writeln!(

@@ -61,7 +61,8 @@ pub(super) fn assumed<'a>(path: &'a Path, notices: &'a [Notice]) -> impl Iterato
 }
 
 fn accuracies(vessel: &Vessel) -> Accuracies {
-    let (stated, typical) = (vessel.accuracy(), Accuracies::default());
+    let stated = vessel.accuracy();
+    let typical = Accuracies::default();
     Accuracies {
         position: stated.position.unwrap_or(typical.position),
         height: stated.height.unwrap_or(typical.height),
@@ -118,7 +119,9 @@ impl Corrections {
         options.validate()?;
         let vessel =
             options.vessel.as_ref().map(Vessel::read).transpose().map_err(unreadable)?.unwrap_or_default();
-        let (mut tide, mut datum, mut warnings) = (None, None, Vec::new());
+        let mut tide = None;
+        let mut datum = None;
+        let mut warnings = Vec::new();
         let read_tide = |path: &Path| {
             swathe_aux::read_tide_column(path, options.tide_column.as_deref()).map_err(unreadable)
         };
@@ -134,7 +137,8 @@ impl Corrections {
                 Series::new(read.points.iter().map(|point| (point.time, point.height)).collect(), TIDE_GAP);
             datum = read.datum;
         }
-        let (accuracies, casts) = (accuracies(&vessel), casts(options, &mut warnings)?);
+        let accuracies = accuracies(&vessel);
+        let casts = casts(options, &mut warnings)?;
         let separation = options.separation.as_ref().map(SeparationModel::open).transpose()?;
         let edits = options.edits.as_ref().map(Edits::read).transpose().map_err(unreadable)?;
         Ok(Self {
@@ -178,7 +182,8 @@ impl Corrections {
     pub fn override_installation(&self, installation: &mut Installation, head: u32) {
         self.vessel.apply(installation, head);
         if let (Some(_), Some(point)) = (&self.options.nav, self.vessel.navigation_point()) {
-            (installation.antenna, installation.position_latency) = (point, 0.0);
+            installation.antenna = point;
+            installation.position_latency = 0.0;
         }
         if let Some(draft) = self.options.draft {
             installation.water_line = Some(draft - installation.receiver.offset[2]);

@@ -162,7 +162,8 @@ impl Line {
 
     /// The navigation at `time` as it was recorded, with no lever arm or layback applied.
     pub fn pose(&self, time: Time) -> Pose {
-        let (navigation, track) = (&self.navigation, self.navigation.track.as_ref());
+        let navigation = &self.navigation;
+        let track = self.navigation.track.as_ref();
         make!(Pose {
             position: navigation.place(time).map(Into::into),
             anchor: track.map_or(Anchor::default(), |track| track.origin.anchor),

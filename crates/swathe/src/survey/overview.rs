@@ -95,7 +95,8 @@ impl Overview {
 
 /// Leaves out the points of a straight run, by holding each against the direction in which the run began.
 fn straightened(places: impl Iterator<Item = Place>) -> Vec<Place> {
-    let (mut kept, mut run) = (Vec::<Place>::new(), None::<(Tangent, [f64; 2])>);
+    let mut kept = Vec::<Place>::new();
+    let mut run = None::<(Tangent, [f64; 2])>;
     for place in places {
         let straight = run.is_some_and(|(start, [north, east])| {
             let [n, e] = start.offset(place);

@@ -178,7 +178,8 @@ impl Line {
                 Ok(())
             };
         self.index.decode(self.widened(wanted.clone(), REACH, REACH), Want::TRACES, |data| {
-            let (index, entry) = (data.index, &self.index.pings[data.index]);
+            let index = data.index;
+            let entry = &self.index.pings[data.index];
             if !entry.content.has(Content::SIDE_SCAN) {
                 return Ok(());
             }

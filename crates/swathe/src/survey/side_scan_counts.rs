@@ -105,8 +105,8 @@ impl Line {
     pub fn side_scan_warnings(&self, counts: &SideScanCounts) -> Vec<Warning> {
         use Remark::*;
         let options = self.options();
-        let (auto, has_heading) =
-            (options.altitude == AltitudeChoice::Auto, self.navigation.series(Measure::Heading).is_some());
+        let auto = options.altitude == AltitudeChoice::Auto;
+        let has_heading = self.navigation.series(Measure::Heading).is_some();
         let on_hull = self.index.content.has(Content::SOUNDINGS) && !self.is_submerged();
         let towed =
             [RecordedLayback, Cable, LevelCable].iter().any(|remark| counts.pings[*remark as usize] > 0);

@@ -148,7 +148,8 @@ impl Line {
         request: Request,
         mut visit: impl FnMut(&Located) -> Result<()>,
     ) -> Result<SoundingCounts> {
-        let (options, mut counts) = (self.options(), SoundingCounts::default());
+        let options = self.options();
+        let mut counts = SoundingCounts::default();
         let gates = Gates {
             min_depth: options.min_depth,
             max_depth: options.max_depth,
@@ -158,7 +159,8 @@ impl Line {
         disregarded.extend(options.all_detections.then_some((Flags::SECONDARY, Needs::MULTI_DETECT)));
         disregarded.extend(options.ignore_sonar_flags.then_some((Flags::SONAR, Needs::SONAR_FLAGS)));
         let snippets = request.levels && self.index.content.has(Content::SNIPPETS);
-        let (mut locator, mut all) = (Locator::default(), Vec::new());
+        let mut locator = Locator::default();
+        let mut all = Vec::new();
         let wider = pings.start.saturating_sub(MARGIN)..pings.end + MARGIN;
         self.index.decode(wider, make!(Want { soundings: true, snippets }), |data| {
             let mut ignored = SoundingCounts::default();
@@ -243,7 +245,8 @@ impl Line {
         counts: &mut SoundingCounts,
     ) -> Result<GeoreferencedSwath, Missing> {
         let ping = &swath.ping;
-        let (platform, tracer) = (self.platform(installation), self.tracer(index, ping));
+        let platform = self.platform(installation);
+        let tracer = self.tracer(index, ping);
         let sound_speed = self.probed_sound_speed(ping.time);
         let corrected = swath.geometry == Geometry::Corrected;
         let on_datum = swath.is_on_datum();

@@ -181,10 +181,12 @@ fn coverage(line: &Line) -> Vec<Warning> {
 
 /// Records that most pings have and some lack.
 fn completeness(line: &Line) -> Vec<Warning> {
-    let (index, mut lacks) = (&line.index, Vec::new());
+    let index = &line.index;
+    let mut lacks = Vec::new();
     let with = |content| index.pings.iter().filter(|ping| ping.content.has(content)).count() as u64;
     if index.content.has(Content::SOUNDINGS) && index.content.has(Content::SNIPPETS) {
-        let (soundings, snippets) = (with(Content::SOUNDINGS), with(Content::SNIPPETS));
+        let soundings = with(Content::SOUNDINGS);
+        let snippets = with(Content::SNIPPETS);
         lacks.push((
             soundings.abs_diff(snippets),
             if soundings < snippets { "soundings" } else { "snippets" }.into(),

@@ -34,23 +34,29 @@ impl Along {
         let mut steady =
             (0..pings.len()).filter(|&at| near(at, at + 1) || near(at, at.wrapping_sub(1))).peekable();
         let first = steady.peek().copied().unwrap_or(0);
-        let (mut seconds, mut last, mut now) = (Vec::with_capacity(pings.len()), first, 0.0);
+        let mut seconds = Vec::with_capacity(pings.len());
+        let mut last = first;
+        let mut now = 0.0;
         for at in 0..pings.len() {
             if steady.next_if_eq(&at).is_some() {
                 // A time that is ahead of the next ones is wild too.
                 let around =
                     (at.saturating_sub(1)..pings.len().min(at + 2)).map(|at| time(at).since(time(first)));
                 let own = if at == first || at + 1 == pings.len() { None } else { median(around) };
-                (now, last) = (own.unwrap_or(time(at).since(time(first))).max(now), at);
+                now = own.unwrap_or(time(at).since(time(first))).max(now);
+                last = at;
             }
             seconds.push(now);
         }
         let numbers = pings.iter().map(|&ping| f64::from(line.index.pings[ping].id.number)).collect();
 
         let place = |at: usize| line.navigation.place(time(first).after(seconds[at]));
-        let (mut metres, mut from, mut placed) = (vec![0.0], 0, 0);
+        let mut metres = vec![0.0];
+        let mut from = 0;
+        let mut placed = 0;
         for to in 1..pings.len() {
-            let (span, start) = (seconds[to] - seconds[from], metres[from]);
+            let span = seconds[to] - seconds[from];
+            let start = metres[from];
             if span >= STRIDE || to + 1 == pings.len() {
                 let step = place(from).zip(place(to)).map(|(a, b)| {
                     let [north, east] = swathe_process::geodesy::Tangent::new(a).offset(b);

@@ -111,7 +111,8 @@ impl Choice {
         let pings: Vec<_> = all().filter(|(_, ping)| wanted(ping.id.number)).map(|(at, _)| at).collect();
         if pings.is_empty() {
             let numbers = || all().map(|(_, ping)| ping.id.number);
-            let (first, last) = (numbers().min().unwrap_or(0), numbers().max().unwrap_or(0));
+            let first = numbers().min().unwrap_or(0);
+            let last = numbers().max().unwrap_or(0);
             let cause = format!("--pings selects nothing: its pings are numbered from {first} to {last}");
             return Err(Error::unusable(&line.index.input, cause));
         }

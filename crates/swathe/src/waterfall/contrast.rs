@@ -21,7 +21,8 @@ impl Contrast {
         let sample = amplitudes.iter().step_by((amplitudes.len() / 200_000) | 1);
         let mut sample: Vec<f32> = sample.copied().filter(|value| value.is_normal()).collect();
         let mut level = |share| quantile(&mut sample, share).map_or(0.0, |value| 20.0 * value.log10());
-        let (low, high) = (level(quiet), level(0.998));
+        let low = level(quiet);
+        let high = level(0.998);
         Self { low: low.clamp(high - WIDEST, high - 6.0), high }
     }
 

@@ -21,7 +21,8 @@ impl Job<'_> {
     /// The user's depths, or else those of the data.
     fn window(&self, [top, bottom]: [f64; 2]) -> Result<[f64; 2]> {
         let options = self.line.options();
-        let (from, to) = (options.min_depth.unwrap_or(top), options.max_depth.unwrap_or(bottom));
+        let from = options.min_depth.unwrap_or(top);
+        let to = options.max_depth.unwrap_or(bottom);
         if from < to {
             return Ok([from, to]);
         }
@@ -42,7 +43,8 @@ impl Job<'_> {
         }
         line.require_water_level()?;
         let has = |measure| line.navigation.series(measure).is_some();
-        let (submerged, water) = (line.is_submerged(), self.choice.source() == Some(SectionSource::Stack));
+        let submerged = line.is_submerged();
+        let water = self.choice.source() == Some(SectionSource::Stack);
         let installation = line.installation(self.pings[0]);
         let afloat = installation.water_line.is_some() && !submerged;
         let tide = line.options().tide.is_some() || has(Measure::Reading(Quantity::Tide));
@@ -63,14 +65,15 @@ impl Job<'_> {
             [only] => format!("Corrected for {only}."),
             [most @ .., last] => format!("Corrected for {} and {last}.", most.join(", ")),
         };
-        let reference = match () {
-            () if line.options().separation.is_some() => "datum",
-            () if line.options().ellipsoid => "the ellipsoid",
-            () if tide => "datum",
-            () if submerged || afloat => "the surface",
-            () if installation.transmitter.offset[2] == 0.0 => "the sonar",
-            () => "the reference point",
-        };
+        let references = [
+            (line.options().separation.is_some(), "datum"),
+            (line.options().ellipsoid, "the ellipsoid"),
+            (tide, "datum"),
+            (submerged || afloat, "the surface"),
+            (installation.transmitter.offset[2] == 0.0, "the sonar"),
+        ];
+        let reference = references.into_iter().find_map(|(holds, reference)| holds.then_some(reference));
+        let reference = reference.unwrap_or("the reference point");
         Ok((format!("Depth below {reference} (m)"), note))
     }
 
@@ -78,13 +81,13 @@ impl Job<'_> {
         let Self { line, options, choice, pings, .. } = self;
         let (depth_title, corrections) = self.reference(warnings)?;
         let mut section = Section { source, corrected: !options.uncorrected, gain: SectionGain::Off };
-        let look = line.sample_section(&section, pings.iter().copied())?.ok_or_else(|| self.nothing())?;
+        let sample = line.sample_section(&section, pings.iter().copied())?.ok_or_else(|| self.nothing())?;
         let usual = if choice.kind == PictureKind::SubBottom || options.tvg.is_some() {
             GainLaw::Seabed
         } else {
             GainLaw::Off
         };
-        let rate = options.tvg.unwrap_or((look.decay * 100.0).round() / 100.0);
+        let rate = options.tvg.unwrap_or((sample.decay * 100.0).round() / 100.0);
         let gain_note;
         (section.gain, gain_note) = match options.gain_law.unwrap_or(usual) {
             _ if source == SectionSource::Stack => (
@@ -99,9 +102,9 @@ impl Job<'_> {
             }
         };
         let lines = (pings.len() as f64 * choice.share) as usize;
-        let (width, height) =
-            (options.width.unwrap_or(lines.clamp(WIDTHS[0], WIDTHS[1])), options.height.unwrap_or(HEIGHT));
-        let [from, to] = self.window([look.axis.from, look.axis.to])?;
+        let width = options.width.unwrap_or(lines.clamp(WIDTHS[0], WIDTHS[1]));
+        let height = options.height.unwrap_or(HEIGHT);
+        let [from, to] = self.window([sample.axis.from, sample.axis.to])?;
         let axis = Axis { from, to, bins: height };
 
         let draw = |part, strip: &mut Strip<'_>| {
@@ -115,7 +118,8 @@ impl Job<'_> {
             })?;
             Ok((left_out, picked))
         };
-        let (mut left_out, mut picked) = (LeftOut::default(), false);
+        let mut left_out = LeftOut::default();
+        let mut picked = false;
         let sheet =
             Sheet::fill((line, pings), [lines.min(width), height + 1], self.monitor, draw, |(part, any)| {
                 left_out =
@@ -138,7 +142,7 @@ impl Job<'_> {
         let mut rulers = vec![(Edge::Left, Ruler::Even([from, to], depth_title))];
         rulers.extend(along.rulers([Edge::Bottom, Edge::Top], width));
         let mut notes = vec![corrections, gain_note];
-        let speed = look.sound_speed.unwrap_or(NOMINAL_SOUND_SPEED);
+        let speed = sample.sound_speed.unwrap_or(NOMINAL_SOUND_SPEED);
         if source != SectionSource::Stack {
             let below = if choice.kind == PictureKind::SubBottom { ", in the sediment too" } else { "" };
             notes.push(format!("Depths are at {speed:.0} m/s{below}."));
@@ -149,7 +153,7 @@ impl Job<'_> {
                 Ruler::Even([from, to].map(|depth| 2e3 * depth / speed), "Two-way time (ms)".into()),
             ));
         }
-        if look.sound_speed.is_none() {
+        if sample.sound_speed.is_none() {
             let remedy = if source == SectionSource::Stack { "--svp" } else { "--sound-speed" };
             warnings.push(findings::section_without_sound_speed(speed, remedy));
         }
@@ -173,17 +177,18 @@ impl Job<'_> {
         let index = pings[(pings.len() - 1) / 2];
         let wedge = line.wedge(index, !options.uncorrected)?;
         let [across, depths] = wedge.bounds();
-        let ([port, starboard], [top, bottom]) =
-            (options.range.map_or(across, |range| [-range, range]), self.window(depths)?);
-        let (shape, width) = ((bottom - top) / (starboard - port), WIDTHS[0] as f64);
+        let [port, starboard] = options.range.map_or(across, |range| [-range, range]);
+        let [top, bottom] = self.window(depths)?;
+        let shape = (bottom - top) / (starboard - port);
+        let width = WIDTHS[0] as f64;
         // The side that the user leaves open is set so that both have one scale.
         let fit = |pixels: f64| (pixels.round() as usize).clamp(100, WIDTHS[1]);
         let width = options
             .width
             .unwrap_or(fit(options.height.map_or(width.min(width / shape), |h| h as f64 / shape)));
         let height = options.height.unwrap_or(fit(width as f64 * shape));
-        let (across, depth) =
-            (Axis { from: port, to: starboard, bins: width }, Axis { from: top, to: bottom, bins: height });
+        let across = Axis { from: port, to: starboard, bins: width };
+        let depth = Axis { from: top, to: bottom, bins: height };
         let amplitudes = wedge.raster(&across, &depth);
         let points = wedge
             .fans
@@ -191,8 +196,8 @@ impl Job<'_> {
             .flat_map(|fan| &fan.detections)
             .map(|&[x, y]| [across.locate(x), depth.locate(y)]);
         let overlay = Overlay { name: "Bottom detections", points: points.collect(), joined: false };
-        let (ping, heads) =
-            (&line.index.pings[index], if wedge.fans.len() > 1 { ", both heads" } else { "" });
+        let ping = &line.index.pings[index];
+        let heads = if wedge.fans.len() > 1 { ", both heads" } else { "" };
         Ok(Figure {
             subtitle: format!("Ping {}{heads}, {}", ping.id.number, when(ping.time, ping.time)),
             notes: vec![corrections, "Seen from astern.".into(), exaggeration(across.step() / depth.step())],

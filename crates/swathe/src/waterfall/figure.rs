@@ -116,7 +116,8 @@ impl Figure {
         let [left, right] =
             [Edge::Left, Edge::Right].map(|edge| MARGIN + ruler(edge).map_or(24, Ruler::width));
         let [width, height] = self.size.map(|pixels| pixels as i32);
-        let (whole, pitch) = ((left + width + right).max(left + LEGEND_WIDTH + 220), LINE_HEIGHT + 3);
+        let whole = (left + width + right).max(left + LEGEND_WIDTH + 220);
+        let pitch = LINE_HEIGHT + 3;
         let room = whole - left - MARGIN;
         let [title, subtitle, notes] =
             [&self.title, &self.subtitle, &self.notes.join(" ")].map(|text| wrapped(text, room));
@@ -150,7 +151,8 @@ impl Figure {
             }
         }
 
-        let (mut strip, (marks, unit)) = (Canvas::new(256, 1, PAPER), self.levels(gain));
+        let mut strip = Canvas::new(256, 1, PAPER);
+        let (marks, unit) = self.levels(gain);
         strip.pixels_mut().copy_from_slice(&colours);
         canvas.draw(&strip, bar);
         canvas.outline(bar, INK);

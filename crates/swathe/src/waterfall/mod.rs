@@ -44,7 +44,8 @@ pub fn waterfall(
     options: &WaterfallOptions,
     monitor: &dyn Monitor,
 ) -> Result<Outcome> {
-    let (inputs, path) = (std::slice::from_ref(input), output.as_ref());
+    let inputs = std::slice::from_ref(input);
+    let path = output.as_ref();
     let options = &project::resolve(options)?;
     options.validate()?;
     crate::copy::ping_ranges(&options.pings)?;
@@ -125,7 +126,9 @@ impl<'a> Job<'a> {
     }
 
     fn figure(&self) -> Result<(Figure, Vec<Warning>)> {
-        let (kind, input, mut warnings) = (self.choice.kind, &self.line.index.input, Vec::new());
+        let kind = self.choice.kind;
+        let input = &self.line.index.input;
+        let mut warnings = Vec::new();
         let mut figure = match self.choice.source() {
             None => self.side_scan(&mut warnings)?,
             Some(_) if kind == PictureKind::Wedge => self.wedge(&mut warnings)?,

@@ -122,7 +122,8 @@ pub struct SectionSample {
 
 /// Up to `count` runs of five of `pings`, from the first to the last. The median of a run passes over wild pings.
 pub(super) fn runs(pings: &[usize], count: usize) -> Vec<Range<usize>> {
-    let (count, spare) = (count.min(pings.len().div_ceil(5)), pings.len().saturating_sub(5));
+    let count = count.min(pings.len().div_ceil(5));
+    let spare = pings.len().saturating_sub(5);
     let starts = (0..count).map(|run| run * spare / (count - 1).max(1));
     starts.map(|start| pings[start]..pings[(start + 4).min(pings.len() - 1)] + 1).collect()
 }
@@ -167,10 +168,13 @@ impl Line {
             traces: channel.is_some(),
             water_column: channel.is_none()
         });
-        let (mut column, mut left_out) = (Column::default(), LeftOut::default());
-        let (mut envelope, mut samples) = (Envelope::default(), Vec::new());
+        let mut column = Column::default();
+        let mut left_out = LeftOut::default();
+        let mut envelope = Envelope::default();
+        let mut samples = Vec::new();
         self.index.decode(pings, want, |data| {
-            (column.index, column.time) = (data.index, self.index.pings[data.index].time);
+            column.index = data.index;
+            column.time = self.index.pings[data.index].time;
             column.amplitudes.clear();
             column.amplitudes.resize(axis.bins, f32::NAN);
             let made = if let Some(trace) = data.traces().find(|trace| Some(trace.channel) == channel) {
@@ -179,8 +183,11 @@ impl Line {
             } else if let (None, Some(series)) = (channel, data.water_column()) {
                 self.fan(data, series, section.corrected).map(|fan| {
                     fan.stack(axis, &mut column.amplitudes);
-                    (column.sonar, column.seabed, column.detected) = (fan.sonar[1], fan.seabed(), true);
-                    (column.span, column.spacing) = (fan.bounds()[1], fan.spacing);
+                    column.sonar = fan.sonar[1];
+                    column.seabed = fan.seabed();
+                    column.detected = true;
+                    column.span = fan.bounds()[1];
+                    column.spacing = fan.spacing;
                     column.sound_speed = self.speed_at_array(data.index, &series.ping);
                     !fan.is_empty()
                 })
@@ -208,7 +215,8 @@ impl Line {
     ) -> Result<bool, Missing> {
         let speed = self.options().sound_speed;
         let range = |time: f64| speed.map_or(trace.ping.range(time), |speed| time * speed / 2.0);
-        let (first, spacing) = (range(trace.start), range(trace.interval));
+        let first = range(trace.start);
+        let spacing = range(trace.interval);
         let length = spacing * samples.len() as f64;
         if !(spacing > 1e-5 && length > 0.0 && first.abs() + length < FURTHEST) {
             return Ok(false);
@@ -231,17 +239,21 @@ impl Line {
 
         column.sonar = 0.0;
         if section.corrected {
-            let (installation, time) = (self.installation(data.index), trace.ping.time);
+            let installation = self.installation(data.index);
+            let time = trace.ping.time;
             let platform = self.platform(&installation);
             let depth = |time| platform.tilt(time).map(|s| s.point(installation.transmitter.offset.into()).z);
             // In deep water the sonar has moved by the time that the echo comes back.
-            let (sent, echo) = (depth(time)?, trace.start + trace.interval * seabed.unwrap_or(0.0));
+            let sent = depth(time)?;
+            let echo = trace.start + trace.interval * seabed.unwrap_or(0.0);
             let heard = depth(time.after(echo.min(32.0))).unwrap_or(sent);
             column.sonar = (sent + heard) / 2.0 - self.water_level(&platform, time)?;
         }
         let top = column.sonar + first;
-        (column.seabed, column.detected) = (seabed.map(|at| top + at * spacing), detected.is_some());
-        (column.span, column.spacing) = ([top, top + length], spacing);
+        column.seabed = seabed.map(|at| top + at * spacing);
+        column.detected = detected.is_some();
+        column.span = [top, top + length];
+        column.spacing = spacing;
         column.sound_speed = speed.or(trace.ping.sound_speed);
         if axis.bins == 0 {
             column.decay = seabed.and_then(|seabed| decay(samples, seabed)).map(|rate| rate / spacing);
@@ -253,7 +265,8 @@ impl Line {
             (SectionGain::Automatic, _) => automatic_gain(samples, seabed),
             _ => {}
         }
-        let (start, step) = ((axis.from - top) / spacing, axis.step() / spacing);
+        let start = (axis.from - top) / spacing;
+        let step = axis.step() / spacing;
         for (bin, amplitude) in column.amplitudes.iter_mut().enumerate() {
             *amplitude = mean_between(samples, start + bin as f64 * step, start + (bin + 1) as f64 * step);
         }
@@ -286,7 +299,8 @@ impl Line {
         let each = |value: fn(&Column) -> Option<f64>| {
             sampled.iter().filter_map(move |run| median(run.iter().filter_map(value)))
         };
-        let (least, most) = (|value| each(value).reduce(f64::min), |value| each(value).reduce(f64::max));
+        let least = |value| each(value).reduce(f64::min);
+        let most = |value| each(value).reduce(f64::max);
         let (Some(mut from), Some(mut to)) = (least(|c| Some(c.span[0])), most(|c| Some(c.span[1]))) else {
             return Ok(None);
         };

@@ -75,7 +75,8 @@ impl Sheet {
     #[inline]
     pub fn at(&self, pixel: usize, pixels: usize, bin: usize) -> f32 {
         let place = ((pixel as f64 + 0.5) * self.lines as f64 / pixels as f64 - 0.5).max(0.0);
-        let (before, share) = (place as usize, place.fract() as f32);
+        let before = place as usize;
+        let share = place.fract() as f32;
         let [a, b] = [before, before + 1].map(|line| self.values[line.min(self.lines - 1) * self.bins + bin]);
         match a + (b - a) * share {
             mixed if !mixed.is_nan() => mixed,

@@ -25,7 +25,9 @@ impl Job<'_> {
     /// The furthest range, the beams on a side, and whether the samples are at ground range already.
     fn sample_side_scan(&self) -> Result<Option<(f64, usize, bool)>> {
         let run = |run| {
-            let (mut ranges, mut most, mut ground) = (Vec::new(), 1, false);
+            let mut ranges = Vec::new();
+            let mut most = 1;
+            let mut ground = false;
             self.line.side_scan(run, Some(self.choice.band), |row| {
                 let echoes = row
                     .echoes
@@ -52,10 +54,12 @@ impl Job<'_> {
     pub(super) fn side_scan(&self, warnings: &mut Vec<Warning>) -> Result<Figure> {
         let Self { line, options, choice, pings, .. } = self;
         let (range, beams_a_side, flattened) = self.sample_side_scan()?.ok_or_else(|| self.nothing())?;
-        let (range, ground) = (options.range.unwrap_or(range), options.ground_range || flattened);
+        let range = options.range.unwrap_or(range);
+        let ground = options.ground_range || flattened;
         let gain =
             (options.gain_law != Some(GainLaw::Off)).then(|| line.side_scan_gain(choice.band)).transpose()?;
-        let (along, half) = (Along::new(line, pings), options.width.unwrap_or(SIZE[0]) / 2);
+        let along = Along::new(line, pings);
+        let half = options.width.unwrap_or(SIZE[0]) / 2;
         let axis = Axis { from: 0.0, to: range, bins: half };
         let lines = (pings.len() as f64 * choice.share) as usize * beams_a_side;
         let to_scale = along.length().map(|length| (length / axis.step()) as usize);
@@ -64,7 +68,8 @@ impl Job<'_> {
         let over = Across { step: axis.step(), over_ground: ground };
         let draw = |part, strip: &mut Strip<'_>| {
             // After the amplitudes comes the altitude, in pixels.
-            let (mut values, mut normalised) = (vec![0.0; 2 * half + 1], Vec::new());
+            let mut values = vec![0.0; 2 * half + 1];
+            let mut normalised = Vec::new();
             line.side_scan(part, Some(choice.band), |row| {
                 for side in Side::BOTH {
                     let count = beams(row, side).count() as f64;

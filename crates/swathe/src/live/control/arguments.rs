@@ -76,7 +76,8 @@ fn flatten(field: &FieldInfo, path: &[&'static str], parts: &mut Vec<Part>, argu
             });
         }
         Shape::Sequence(item) => {
-            let (mut entry, mut columns) = (Vec::new(), Vec::new());
+            let mut entry = Vec::new();
+            let mut columns = Vec::new();
             flatten(&FieldInfo::new(field.name, field.doc, *item), &[], &mut entry, &mut columns);
             let help = match &columns[..] {
                 [only] => only.help.clone(),
@@ -101,7 +102,8 @@ fn flatten(field: &FieldInfo, path: &[&'static str], parts: &mut Vec<Part>, argu
 
 impl CommandInfo {
     fn new(info: &RecordInfo) -> Self {
-        let (mut parts, mut arguments) = (Vec::new(), Vec::new());
+        let mut parts = Vec::new();
+        let mut arguments = Vec::new();
         info.shape.fields().iter().for_each(|field| flatten(field, &[], &mut parts, &mut arguments));
         // Fields of one name, such as those of five serial ports, are told apart by the group that holds them.
         let names: Vec<_> = arguments.iter().map(|argument| argument.name.clone()).collect();
@@ -112,8 +114,8 @@ impl CommandInfo {
                 argument.name = format!("{}-{}", kebab(group), argument.name);
             }
         }
-        let (destructive, subscribes) =
-            (matches!(info.kind, 1000 | 1001 | 1099 | 1102 | 1203), matches!(info.kind, 1051 | 1055));
+        let destructive = matches!(info.kind, 1000 | 1001 | 1099 | 1102 | 1203);
+        let subscribes = matches!(info.kind, 1051 | 1055);
         Self {
             id: info.kind,
             name: kebab(info.name),
@@ -145,7 +147,8 @@ impl CommandInfo {
         if lengths.len() > 1 {
             return Err(Error::usage(format!("{}: its lists must have the same length", self.name)));
         }
-        let (mut bytes, mut next) = (Vec::new(), self.arguments.iter().zip(&values));
+        let mut bytes = Vec::new();
+        let mut next = self.arguments.iter().zip(&values);
         for part in &self.parts {
             match part {
                 Part::Zeros(size) => bytes.resize(bytes.len() + size, 0),
@@ -272,10 +275,8 @@ mod tests {
 
     #[test]
     fn what_would_be_misread_is_refused() {
-        let (long, absolute) = (
-            "x".repeat(256),
-            [("resampling", "none"), ("filter", "0"), ("flags", "absolute"), ("multiplier", "2")],
-        );
+        let long = "x".repeat(256);
+        let absolute = [("resampling", "none"), ("filter", "0"), ("flags", "absolute"), ("multiplier", "2")];
         for (name, given, reason) in [
             ("range", &[("range", "NaN")][..], "finite"),
             ("range", &[("range", "1e39")], "finite"),

@@ -41,7 +41,9 @@ impl Sonar {
         watcher: &dyn Watcher,
     ) -> Result<u64> {
         let input = input.into();
-        let (file, stop, mut sent) = (Recorded::open(input.clone())?, Stop::default(), 0);
+        let file = Recorded::open(input.clone())?;
+        let stop = Stop::default();
+        let mut sent = 0;
         if file.format.streaming().protocol != Protocol::S7k {
             return Err(Error::unusable(
                 input,
@@ -63,12 +65,16 @@ impl Sonar {
     /// Turns NMEA and TSS1 sentences into 7k records as they come, sends those and counts them. A sentence
     /// is stamped with this computer's clock, unless it has a time of its own that is near to that.
     pub fn forward_sentences(&mut self, mut lines: impl BufRead, watcher: &dyn Watcher) -> Result<u64> {
-        let (mut interpreter, mut batch) = (Interpreter::default(), Batch::new(Want::HEADERS));
-        let (mut line, mut told, mut sent) = (Vec::new(), Vec::new(), 0);
+        let mut interpreter = Interpreter::default();
+        let mut batch = Batch::new(Want::HEADERS);
+        let mut line = Vec::new();
+        let mut told = Vec::new();
+        let mut sent = 0;
         while !watcher.is_cancelled() && read_line(&mut lines, &mut line)? {
             let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line);
             interpreter.feed(text, s7k::now(), Origin::default(), &mut batch);
-            let (mut encoder, mut bytes) = (S7k.encoder(&Outline::default()), Vec::new());
+            let mut encoder = S7k.encoder(&Outline::default());
+            let mut bytes = Vec::new();
             for item in batch.items.drain(..) {
                 match item {
                     Item::Notice(notice) if told.contains(&notice) => {}

@@ -91,7 +91,8 @@ impl Sonar {
     }
 
     fn describe(&self, kind: u32, bytes: &[u8]) -> Result<Record> {
-        let (mut decoder, frame) = (S7k.decoder(&DecodeOptions::default()), Frame::new(0, kind, bytes));
+        let mut decoder = S7k.decoder(&DecodeOptions::default());
+        let frame = Frame::new(0, kind, bytes);
         // If the record is malformed, describing it says so.
         let _ = decoder.feed(&frame, &mut Batch::new(Want::HEADERS));
         Record::describe(&S7k, &*decoder, &frame).map_err(|error| self.damage(error))

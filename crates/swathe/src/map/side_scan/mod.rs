@@ -64,7 +64,7 @@ impl SideScanSample {
 /// One band of one file, on its way into a plan.
 struct Member<'a> {
     file: usize,
-    look: &'a SideScanSample,
+    file_sample: &'a SideScanSample,
     sample: &'a BandSample,
 }
 
@@ -109,18 +109,20 @@ pub(super) struct SideScanPlan {
 }
 
 impl SideScanPlan {
-    /// From the number of each file and the look at it.
+    /// From the number of each file and the sample of it.
     pub(super) fn new<'a>(
-        looks: impl Iterator<Item = (usize, &'a SideScanSample)>,
+        file_samples: impl Iterator<Item = (usize, &'a SideScanSample)>,
         options: &MapOptions,
     ) -> Result<Self> {
-        let mut members: Vec<_> = looks
-            .flat_map(|(file, look)| look.bands.iter().map(move |sample| Member { file, look, sample }))
+        let mut members: Vec<_> = file_samples
+            .flat_map(|(file, file_sample)| {
+                file_sample.bands.iter().map(move |sample| Member { file, file_sample, sample })
+            })
             .collect();
         let key = |member: &Member<'_>| member.sample.band.kilohertz.ok_or(member.sample.band.band);
         members.sort_by_key(key);
         let mut plan =
-            Self { is_draped: members.iter().any(|member| member.look.is_draped), ..Self::default() };
+            Self { is_draped: members.iter().any(|member| member.file_sample.is_draped), ..Self::default() };
         for members in members.chunk_by_mut(|a, b| match (key(a), key(b)) {
             (Ok(a), Ok(b)) => f64::from(b - a) <= SAME_FREQUENCY * f64::from(a),
             (a, b) => a == b,
@@ -130,8 +132,8 @@ impl SideScanPlan {
                 Err(band) => format!("channel{}", u32::from(band) + 1),
             };
             // Files of different formats come from different sonars, each with curves of its own.
-            members.sort_by_key(|member| &member.look.format);
-            let sonars = members.chunk_by(|a, b| a.look.format == b.look.format).enumerate();
+            members.sort_by_key(|member| &member.file_sample.format);
+            let sonars = members.chunk_by(|a, b| a.file_sample.format == b.file_sample.format).enumerate();
             let samples: Vec<_> =
                 sonars.flat_map(|(sonar, all)| all.iter().map(move |m| (sonar, &m.sample.gain))).collect();
             let (curves, levels) =
@@ -139,13 +141,14 @@ impl SideScanPlan {
             for ((Member { file, sample, .. }, (sonar, _)), levels) in
                 members.iter().zip(&samples).zip(levels)
             {
-                let (band, mosaic, curves) =
-                    (sample.band.band, plan.mosaics.len(), plan.curves.len() + sonar);
+                let band = sample.band.band;
+                let mosaic = plan.mosaics.len();
+                let curves = plan.curves.len() + sonar;
                 let route = Route { band, mosaic, curves, levels, range: sample.sizes[0] };
                 plan.routes.entry(*file).or_default().push(route);
             }
             plan.curves.extend(curves);
-            let ranges = members.iter().map(|member| (member.sizes()[0], member.look.pings as f64));
+            let ranges = members.iter().map(|member| (member.sizes()[0], member.file_sample.pings as f64));
             let range = weighted_median(ranges.filter(|(range, _)| *range > 0.0)).unwrap_or(COVERAGE_CELLS);
             plan.mosaics.push(Mosaic {
                 band: name,
@@ -190,13 +193,15 @@ fn cell_size(members: &[Member<'_>], asked: Option<f64>) -> Result<f64> {
     // Samples are closer than pings, and a cell between the two keeps most of the detail across the track.
     let suits = members.iter().filter(|member| member.sizes()[0] > 0.0).map(|member| {
         let [range, sample, along] = member.sizes();
-        (sample.max(along / 2.5).max(range / 2000.0), member.look.pings as f64)
+        (sample.max(along / 2.5).max(range / 2000.0), member.file_sample.pings as f64)
     });
     let suited = round_up(weighted_median(suits).unwrap_or(1.0).max(0.01));
     let cell = asked.unwrap_or(suited);
-    let (mut cells, mut samples) = (0.0, 0.0);
+    let mut cells = 0.0;
+    let mut samples = 0.0;
     for member in members {
-        let ([range, _, along], sides) = (member.sizes(), 2.0 * member.look.pings as f64);
+        let [range, _, along] = member.sizes();
+        let sides = 2.0 * member.file_sample.pings as f64;
         cells += sides * range / cell * (along / cell).max(1.0);
         samples += sides * member.sample.band.samples as f64;
     }
