@@ -25,6 +25,8 @@ const DATUMS: [&str; 15] = [
 
 /// Names of datums that have other meanings in a title.
 const SHORT_DATUMS: [&str; 3] = ["LAT", "CD", "OD"];
+/// How British headings write "metres above" a datum.
+const SPELLINGS: [(&str, &[&str]); 2] = [("CD", &["acd", "macd", "mcd"]), ("OD", &["aod", "maod", "modn"])];
 /// The datums to which charts reduce depths.
 const CHART_DATUMS: [&str; 5] = ["CD", "LAT", "MLLW", "LWD", "chart datum"];
 
@@ -43,7 +45,8 @@ fn own_datum(column: &Column) -> Option<&'static str> {
         .into_iter()
         .filter(|datum| *datum != "LAT" || column.name != "lat" || column.length_unit().is_some());
     let named = short.chain(DATUMS).find(|datum| column.says(&[&datum.to_lowercase()]));
-    named.or((column.says(&["chart"]) && column.says(&["datum"])).then_some("chart datum"))
+    let spelt = || SPELLINGS.into_iter().find(|(_, words)| column.says(words)).map(|(datum, _)| datum);
+    named.or_else(spelt).or((column.says(&["chart"]) && column.says(&["datum"])).then_some("chart datum"))
 }
 
 /// The columns of measured heights, the most trusted first.

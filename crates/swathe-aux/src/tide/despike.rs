@@ -14,6 +14,10 @@ const LARGEST_RANGE: f64 = 17.0;
 const MOST_NULL_VALUES: usize = 10;
 /// A step larger than this at the end of a file is a null, and not a gauge that was moved, m.
 const LARGEST_STEP: f64 = 5.0;
+/// A lone height is doubted if it is this many times further off its neighbours' curve than is usual in its file.
+const FURTHEST_OVER_MEDIAN: f64 = 6.0;
+/// A spike puts each neighbour off its own curve by two thirds as much, the other way. A step gives one a third.
+const NEIGHBOURS_SHARE: f64 = 0.5;
 
 fn rise(from: &Height, to: &Height) -> f64 {
     (to.point.height - from.point.height).abs()
@@ -31,9 +35,36 @@ fn variety(run: &[Height]) -> usize {
     heights.len()
 }
 
+/// How far the middle one of five evenly spaced heights is above the cubic through the others, m.
+fn off_curve(five: &[Height]) -> Option<f64> {
+    let interval = seconds(&five[0], &five[1]);
+    let is_even = five.windows(2).all(|pair| (seconds(&pair[0], &pair[1]) / interval - 1.0).abs() < 0.01);
+    let height = |at: usize| five[at].point.height;
+    is_even.then(|| height(2) - (4.0 * (height(1) + height(3)) - height(0) - height(4)) / 6.0)
+}
+
+/// Leaves out lone heights at which the rate changes too sharply. In an hourly record of a large tide, the rate alone
+/// lets a null through.
+fn remove_lone_spikes(rows: &mut Vec<Height>, lines: &mut Vec<usize>) {
+    let offsets: Vec<_> = rows.windows(5).map(off_curve).collect();
+    let mut sizes: Vec<_> = offsets.iter().flatten().map(|offset| offset.abs()).collect();
+    sizes.sort_by(f64::total_cmp);
+    let Some(usual) = sizes.get(sizes.len() / 2) else { return };
+    let is_spike = |three: &[Option<f64>]| match *three {
+        [Some(before), Some(own), Some(after)] => {
+            own.abs() > NOISE + FURTHEST_OVER_MEDIAN * usual
+                && [before, after].iter().all(|beside| (NEIGHBOURS_SHARE..1.0).contains(&(-beside / own)))
+        }
+        _ => false,
+    };
+    let mut verdicts = [false; 3].into_iter().chain(offsets.windows(3).map(is_spike));
+    lines.extend(rows.extract_if(.., |_| verdicts.next() == Some(true)).map(|row| row.line));
+}
+
 /// Leaves out of `rows`, which are in order of time, the runs that the water cannot have reached, and notes their
 /// lines. Gives the heights on either side of a step that was kept because the record goes on from it.
 pub(super) fn despike(rows: &mut Vec<Height>, lines: &mut Vec<usize>) -> Option<[Height; 2]> {
+    remove_lone_spikes(rows, lines);
     let mut rates: Vec<_> =
         rows.windows(2).map(|pair| rise(&pair[0], &pair[1]) / seconds(&pair[0], &pair[1])).collect();
     rates.sort_by(f64::total_cmp);

@@ -19,6 +19,8 @@ use crate::text::{
 const LARGEST_FILE: u64 = 256 << 20;
 /// A straight line between heights further apart than this, in seconds, cuts the corners of a tide.
 const LONGEST_STEP: f64 = 3700.0;
+/// Heights this close, in seconds, need none between them.
+const DENSE_STEP: f64 = 1200.0;
 /// The headers of agencies have fewer lines than this.
 const LONGEST_HEADER: usize = 200;
 const PREDICTION: &str = "the tide is a prediction, without the effect of the weather";
@@ -215,6 +217,20 @@ fn heights<R: Read + Seek>(
     Ok(found)
 }
 
+/// Leaves out the heights that lie between two more trusted ones which are close in time. Sources that differ by
+/// an offset would otherwise make a sawtooth.
+fn keep_most_trusted(rows: &mut Vec<Height>) {
+    let worst = rows.iter().map(|row| row.rank).max().unwrap_or(0);
+    for rank in 0..worst {
+        let trusted: Vec<_> = rows.iter().filter(|row| row.rank <= rank).map(|row| row.point.time).collect();
+        rows.retain(|row| {
+            let next = trusted.partition_point(|&time| time < row.point.time);
+            let around = next.checked_sub(1).and_then(|before| trusted.get(before..=next));
+            row.rank <= rank || around.is_none_or(|around| around[1].since(around[0]) > DENSE_STEP)
+        });
+    }
+}
+
 impl Heights {
     /// The heights that can be believed, in order of time. `notices` gets what was left out.
     fn into_points(mut self, notices: &mut Vec<Notice>) -> Result<Vec<TidePoint>> {
@@ -229,6 +245,7 @@ impl Heights {
                 format!("{:.0} has another height in line {}: {cure}", first.point.time, first.line);
             return Err(Error::at(second.line, message));
         }
+        keep_most_trusted(rows);
         let step = despike::despike(rows, &mut self.impossible);
         let mut skipped = |text: String| notices.push(Notice::new(Severity::Skipped, text));
         if self.blank > 0 {

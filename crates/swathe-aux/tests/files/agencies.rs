@@ -59,3 +59,16 @@ fn a_tide_table_is_drawn_as_cosines_in_new_zealands_time() {
     }
     assert_refused(tide_from_bytes(TIDE_TABLE.replace("7,Su", "9,Tu").as_bytes()), 0, &["has nothing from"]);
 }
+
+#[test]
+fn raw_heights_between_validated_ones_are_left_out() {
+    let (header, _) = SHOM.split_once("14/03").unwrap();
+    let raw = (0..25).map(|minute| format!("14/03/2024 12:{minute:02}:00;1.2;1\n"));
+    let validated = [0, 10, 20].map(|minute| format!("14/03/2024 12:{minute:02}:00;1.0;3\n"));
+    let text: String = [header.into()].into_iter().chain(raw).chain(validated).collect();
+    let points = tide_from_bytes(text.as_bytes()).unwrap().points;
+    assert_eq!(
+        points.iter().map(|point| point.height).collect::<Vec<_>>(),
+        [1.0, 1.0, 1.0, 1.2, 1.2, 1.2, 1.2]
+    );
+}

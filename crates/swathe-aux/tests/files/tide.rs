@@ -263,3 +263,25 @@ fn quality_letters_are_read() {
     check(rows(["", "N", "T"]).as_bytes(), [1.2, 1.4]);
     assert_eq!(heights(&rows(["m"; 3])), [1.2, 1.3, 1.4]);
 }
+
+#[test]
+fn a_lone_height_off_the_curve_is_left_out_where_the_rate_allows_it() {
+    for (minutes, error) in [(60, -3.6), (60, 1.0), (6, 0.5), (60, 0.0)] {
+        let rows = (0..24).map(|row| {
+            let at = row * minutes;
+            let height = 3.0 + 2.0 * (f64::from(at) / 118.6).sin() + if row == 12 { error } else { 0.0 };
+            format!("2024-03-14 {:02}:{:02},{height:.3}\n", at / 60, at % 60)
+        });
+        let text = format!("time (UTC),height (m)\n{}", rows.collect::<String>());
+        let is_clean = error == 0.0;
+        assert_eq!(tide_from_bytes(text.as_bytes()).unwrap().points.len(), if is_clean { 24 } else { 23 });
+        assert_eq!(notices(&text).contains("spikes: 1, the first in line 14"), !is_clean, "{error}");
+    }
+}
+
+#[test]
+fn british_headings_name_their_datums() {
+    let text =
+        "time (UTC),Level mAOD,Level mACD\n2024-03-14 12:00,-1.466,1.234\n2024-03-14 12:06,-1.575,1.125\n";
+    assert_eq!(check(text.as_bytes(), [1.234, 1.125]).datum.as_deref(), Some("CD"));
+}
