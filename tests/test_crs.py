@@ -21,7 +21,7 @@ SYSTEMS = [
     2251, 2965, 26729, 2136, 2314, 30200, 29872, 29871, 3167, 3140, 27291, 3413, 3031, 3995, 3976, 5041,
     5042, 32661, 32761, 3032, 3338, 3005, 3577, 5070, 3035, 3571, 6931, 9311, 28992, 2953, 3844, 2056,
     21781, 3078, 3375, 26931, 29873, 23700, 3395, 3832, 3994, 5641, 3857, 3377, 3068, 5514, 5516, 5880,
-    6247, 6201, 9549, 8857, 27704, 3993, 8441,
+    6247, 6201, 9549, 8857, 27704, 3993, 8441, 2048, 2054, 22279, 29373,
 ]  # fmt: skip
 # Where the place that `inside` gives is beyond every transformation of the datum.
 PLACES = {9311: (-94.8, 29.3)}
@@ -146,3 +146,9 @@ def test_an_older_datum_is_reached_by_an_ntv2_file_both_ways(swathe, tmp_path):
     other = "--crs", "EPSG:27700", "--datum-grid", write_ntv2(grid, -2.0, 4.3)
     assert "from the registered shift" in swathe("convert", line, *output, *other).stderr
     assert "NTv2" in swathe("convert", line, *output, "--datum-grid", line, status=1).stderr
+
+
+def test_a_grid_that_programs_take_differently_is_a_finding(swathe, tmp_path):
+    line = simulate(swathe, tmp_path, 18.4, -33.9)
+    for code, words in (4087, "take a sphere"), (2048, "counts west and south"):
+        assert words in swathe("convert", line, "-o", tmp_path / f"{code}.csv", "--crs", code).stderr

@@ -86,3 +86,29 @@ def test_the_errors_of_an_sbet_go_into_the_uncertainty_at_their_time(swathe, sur
     # The typical position is good to 0.5 m, so that alone would make a ratio of 6.
     assert np.median((thu / plain["horizontal_uncertainty"])[since > 1]) == pytest.approx(6, rel=0.1)
     assert thu[since > 1].min() > 5 * thu[since < -1].max()
+
+
+@pytest.mark.parametrize(
+    ("factors", "unlike"),
+    [
+        ((1, 1, 1), None),
+        ((-1, 1, 1), "roll"),
+        ((1, 1, -1), "heave"),
+        ((np.pi / 180, np.pi / 180, 1), "roll and pitch"),
+        ((1, 1, 1), "heading"),
+    ],
+)
+def test_motion_of_another_sign_or_unit_is_a_finding(swathe, survey, tmp_path, factors, unlike):
+    line, _, fixes = survey
+    motion = table(swathe, tmp_path, line, "--table", "attitude")
+    times = (seconds(motion["time"]) - GPS_EPOCH) % WEEK
+    place = [np.interp(times, fixes["week_seconds"], fixes[name]) for name in ("latitude", "longitude")]
+    motion["heading"] = (motion["heading"] + (90 if unlike == "heading" else 0)) % 360
+    names = "roll", "pitch", "heave"
+    scaled = [motion[name] * factor for name, factor in zip(names, factors, strict=True)]
+    columns = [times + LEAP, *place, motion["heading"], *scaled]
+    path, headings = tmp_path / "nav.csv", "time,latitude,longitude,heading," + ",".join(names)
+    np.savetxt(path, np.column_stack(columns), "%.9f", ",", header=headings, comments="")
+    findings = convert(swathe, tmp_path, line, "--nav", path)
+    assert "taken as UTC" not in findings
+    assert f"the {unlike} of nav.csv" in findings if unlike else "nav.csv" not in findings

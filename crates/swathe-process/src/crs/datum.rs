@@ -55,6 +55,8 @@ pub(super) struct Operation {
     grid: Option<DatumGrid>,
     forward: Transform,
     inverse: Transform,
+    /// What the coordinates of those are multiplied by.
+    sign: f64,
 }
 
 impl Operation {
@@ -97,7 +99,8 @@ impl Operation {
         let unreachable = |error| system.error(format!("cannot be reached from WGS 84: {error}"));
         let forward = Transform::from_crs_defs_with_selection_options(source, &system.horizontal, options)
             .map_err(unreachable)?;
-        Ok(Self { shift: None, grid: None, inverse: forward.inverse().map_err(unreachable)?, forward })
+        let sign = if system.is_south_orientated { -1.0 } else { 1.0 };
+        Ok(Self { shift: None, grid: None, inverse: forward.inverse().map_err(unreachable)?, forward, sign })
     }
 
     /// By the most accurate transformation for the place that needs no grid. Among equals, one that moves
@@ -161,11 +164,12 @@ impl Operation {
 
     pub fn coordinates(&self, place: Place) -> Option<[f64; 2]> {
         let place = self.grid.as_ref().map_or(Some(place), |grid| grid.on_older_datum(place))?;
-        self.forward.convert(<(f64, f64)>::from(place.degrees())).ok().map(Into::into)
+        let (x, y) = self.forward.convert(<(f64, f64)>::from(place.degrees())).ok()?;
+        Some([self.sign * x, self.sign * y])
     }
 
     pub fn place(&self, [x, y]: [f64; 2]) -> Option<Place> {
-        let (longitude, latitude) = self.inverse.convert((x, y)).ok()?;
+        let (longitude, latitude) = self.inverse.convert((self.sign * x, self.sign * y)).ok()?;
         let place = (longitude.is_finite() && latitude.abs() <= 90.0)
             .then(|| Place::from_degrees(longitude, latitude))?;
         self.grid.as_ref().map_or(Some(place), |grid| grid.on_modern_datum(place))

@@ -43,17 +43,22 @@ pub fn automatic(place: Place) -> u32 {
 pub struct System {
     horizontal: CrsDef,
     vertical: Option<&'static str>,
+    /// Whether its coordinates are those of `horizontal` with the other signs: a westing and a southing.
+    is_south_orientated: bool,
 }
 
 impl System {
     /// The system with the code `epsg`.
     pub fn new(epsg: u32) -> Result<Self, CrsError> {
-        let whole = proj_core::lookup_epsg(epsg);
+        let known = proj_core::lookup_epsg(epsg);
+        let is_south_orientated = known.is_none();
+        let whole = known.or_else(|| registry::south_orientated(epsg));
         let whole = whole.ok_or_else(|| CrsError { epsg, cause: "is not a known system".into() })?;
         let horizontal = whole.horizontal_crs().filter(|part| !part.is_geocentric()).ok_or_else(|| {
             CrsError { epsg, cause: format!("({}) is neither projected nor geographic", whole.name()) }
         })?;
-        let system = Self { horizontal, vertical: whole.vertical_crs().map(|part| part.name()) };
+        let vertical = whole.vertical_crs().map(|part| part.name());
+        let system = Self { horizontal, vertical, is_south_orientated };
         let datum = system.horizontal.datum().epsg();
         if let Some(meridian) =
             Some(datum).filter(|&datum| datum != WGS_84_DATUM).and_then(registry::other_meridian)
@@ -61,13 +66,6 @@ impl System {
             return Err(system.error(format!(
                 "counts longitude from {meridian}: give a system that counts from Greenwich"
             )));
-        }
-        if let Some(ProjectionMethod::EquidistantCylindrical { .. }) =
-            whole.as_projected().map(|own| own.method())
-        {
-            return Err(
-                system.error("is computed on a sphere by some programs and not by others, kilometres apart")
-            );
         }
         Ok(system)
     }
@@ -97,9 +95,21 @@ impl System {
         self.unit().ok_or_else(|| self.error("is not a map projection"))
     }
 
-    /// Where it is meant to be used.
-    pub fn area_of_use(&self) -> Option<Area> {
-        registry::area_of_use(self.epsg())
+    /// Where it is meant to be used; of several areas, the nearest to `place`.
+    pub fn area_of_use(&self, place: Place) -> Option<Area> {
+        registry::area_of_use(self.epsg(), place)
+    }
+
+    /// Whether its coordinates grow to the west and the south.
+    pub fn is_south_orientated(&self) -> bool {
+        self.is_south_orientated
+    }
+
+    /// Whether some programs compute it on a sphere, where EPSG defines it on the ellipsoid.
+    pub fn is_often_taken_as_spherical(&self) -> bool {
+        let method = self.horizontal.as_projected().map(|projected| projected.method());
+        matches!(method, Some(ProjectionMethod::EquidistantCylindrical { .. }))
+            && self.horizontal.datum().ellipsoid().flattening() > 0.0
     }
 
     fn error(&self, cause: impl std::fmt::Display) -> CrsError {
@@ -166,7 +176,7 @@ impl Projection {
 
     /// Its definition as WKT 1.
     pub fn wkt(&self) -> Option<String> {
-        wkt::projected(self.system.horizontal.as_projected()?)
+        wkt::projected(self.system.horizontal.as_projected()?, self.system.is_south_orientated)
     }
 
     /// The change of datum from WGS 84; `None` if the system is on that.

@@ -1,6 +1,9 @@
-//! What the EPSG dataset says and the projection library leaves out: areas of use, and names of datums.
+//! What the EPSG dataset says and the projection library leaves out: areas of use, names of datums, and
+//! the grids that count west and south.
 
 use std::fmt;
+
+use proj_core::{CrsDef, LinearUnit, ProjectedCrsDef, ProjectionMethod};
 
 use crate::geodesy::Place;
 
@@ -29,12 +32,33 @@ pub(super) fn ellipsoid_name(code: u32) -> Option<&'static str> {
     name("ellipsoid", code)
 }
 
-/// The area of use of a system; of one that has several, the first.
-pub(super) fn area_of_use(epsg: u32) -> Option<Area> {
+fn four_numbers(text: &str) -> Option<[f64; 4]> {
+    let mut numbers = text.split(' ').map(|number| number.parse().ok());
+    Some([numbers.next()??, numbers.next()??, numbers.next()??, numbers.next()??])
+}
+
+/// A south-orientated Transverse Mercator grid, as the plain one whose coordinates have the other signs.
+pub(super) fn south_orientated(epsg: u32) -> Option<CrsDef> {
+    let (numbers, name) = name("south", epsg)?.split_once('|')?;
+    let [base, lat0, lon0, unit] = four_numbers(numbers)?;
+    let base = proj_core::lookup_epsg(base as u32)?;
+    Some(CrsDef::Projected(ProjectedCrsDef::new_with_base_geographic_crs(
+        epsg,
+        base.epsg(),
+        base.datum().clone(),
+        ProjectionMethod::TransverseMercator { lon0, lat0, k0: 1.0, false_easting: 0.0, false_northing: 0.0 },
+        LinearUnit::from_meters_per_unit(unit).ok()?,
+        name,
+    )))
+}
+
+/// The area of use of a system; of one that has several, the nearest to `place`.
+pub(super) fn area_of_use(epsg: u32, place: Place) -> Option<Area> {
     let code = epsg.to_string();
-    let (bounds, _) = lines("area").find(|(_, codes)| codes.split(' ').any(|own| own == code))?;
-    let mut edges = bounds.split(' ').map(|edge| edge.parse().ok());
-    Some(Area { west: edges.next()??, south: edges.next()??, east: edges.next()??, north: edges.next()?? })
+    let own = lines("area").filter(|(_, codes)| codes.split(' ').any(|own| own == code));
+    own.filter_map(|(bounds, _)| four_numbers(bounds))
+        .map(|[west, south, east, north]| Area { west, south, east, north })
+        .min_by(|a, b| a.distance(place).total_cmp(&b.distance(place)))
 }
 
 /// Bounds in degrees. West is the greater where they cross 180 degrees.

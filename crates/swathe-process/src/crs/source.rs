@@ -126,7 +126,7 @@ fn rough_place(system: &System, [x, y]: [f64; 2]) -> Result<Place, CrsError> {
     let unshifted = Operation::unshifted(system)?;
     let place = unshifted.place([x, y]).filter(|_| system.unit().is_some() || x.abs() <= 360.0);
     let place = place.ok_or_else(|| system.error(format!("has no place at {x:.0}, {y:.0}")))?;
-    let Some(area) = system.area_of_use().filter(|area| area.distance(place) > Area::FAR) else {
+    let Some(area) = system.area_of_use(place).filter(|area| area.distance(place) > Area::FAR) else {
         return Ok(place);
     };
     let as_metres = system.unit().and_then(|unit| unshifted.place([x / unit, y / unit]));

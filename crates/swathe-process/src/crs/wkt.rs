@@ -196,8 +196,9 @@ fn geographic(crs: &ProjectedCrsDef) -> Option<String> {
     ))
 }
 
-pub(super) fn projected(crs: &ProjectedCrsDef) -> Option<String> {
+pub(super) fn projected(crs: &ProjectedCrsDef, is_south_orientated: bool) -> Option<String> {
     let Conversion { method, parameters, lengths } = conversion(crs.method());
+    let method = if is_south_orientated { "Transverse_Mercator_South_Orientated" } else { method };
     let metres = crs.linear_unit().meters_per_unit();
     let (unit, _, unit_code) = UNITS.into_iter().find(|(_, size, _)| (size / metres - 1.0).abs() < 1e-10)?;
     let lengths = lengths.into_iter().map(|(name, length)| (name, length / metres));
@@ -210,6 +211,7 @@ pub(super) fn projected(crs: &ProjectedCrsDef) -> Option<String> {
         ProjectionMethod::WebMercator => WEB_MERCATOR,
         // Without axes, this method counts south and west.
         ProjectionMethod::KrovakNorthOrientated { .. } => "AXIS[\"Easting\",EAST],AXIS[\"Northing\",NORTH],",
+        _ if is_south_orientated => "AXIS[\"Westing\",WEST],AXIS[\"Southing\",SOUTH],",
         _ if !is_northing_first => "",
         ProjectionMethod::PolarStereographic { lat_ts: 0.0.., .. } => {
             "AXIS[\"Northing\",SOUTH],AXIS[\"Easting\",SOUTH],"

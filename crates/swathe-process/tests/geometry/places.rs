@@ -65,8 +65,23 @@ fn a_compound_system_is_its_horizontal_part() {
 }
 
 #[test]
+fn a_system_with_two_areas_of_use_is_at_home_in_both() {
+    // Bangladesh's land, and its sea.
+    for place in [Place::from_degrees(89.0, 26.0), Place::from_degrees(90.0, 19.0)] {
+        assert_eq!(System::new(3106).unwrap().area_of_use(place).unwrap().distance(place), 0.0);
+    }
+}
+
+#[test]
+fn the_equidistant_cylindrical_northing_is_the_length_of_the_meridian() {
+    let place = Place::from_degrees(10.0, 45.0);
+    let [x, y] = Projection::new(4087, Some(place)).unwrap().project(place).unwrap();
+    assert!((x - 6_378_137.0 * 10f64.to_radians()).hypot(y - 4_984_944.378) < 0.002, "{x} {y}");
+}
+
+#[test]
 fn an_area_of_use_can_cross_180_degrees() {
-    let fiji = System::new(3460).unwrap().area_of_use().unwrap();
+    let fiji = System::new(3460).unwrap().area_of_use(Place::from_degrees(179.0, -17.0)).unwrap();
     let distance = |longitude| fiji.distance(Place::from_degrees(longitude, -17.0));
     assert_eq!([distance(179.0), distance(-179.0)], [0.0; 2]);
     assert!((700e3..750e3).contains(&distance(170.0)));

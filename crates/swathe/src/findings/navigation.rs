@@ -25,6 +25,9 @@ super::findings! {
         remedy "leave out --nav-time";
     navigation_differs(file, distance) = "navigation-differs", Warning, "{file} lies {distance} from its own fixes",
         remedy "check that file's datum and unit, and its point in --vessel; --nav-tolerance would accept it";
+    motion_differs(file, quantities) = "navigation-differs", Warning,
+        "the {quantities} of {file} and its own do not agree",
+        remedy "check that file's signs (port up, bow up, heave up) and units: a heading such as `roll (rad)` states radians";
     borrowed_navigation(file) = "borrowed-navigation", Note,
         "it holds no positions, so those of {file} were used", remedy "--nav would replace them";
     navigation_source_absent(asked, used) = "navigation-source", Note,
@@ -84,6 +87,13 @@ super::findings! {
         advice "give the datum's NTv2 file with --datum-grid where that is not close enough";
     source_datum(crs, operation) = "datum-shift", Note, "its positions were moved from {crs} to WGS 84 by {operation}",
         advice "give --crs on the same datum to keep their coordinates as they were";
+    south_orientated(crs) = "crs-convention", Note,
+        "{crs} counts west and south: eastings are its Y, northings its X, and pictures on it have south at the top",
+        advice "nothing, as a GIS turns them";
+    spherical_elsewhere(crs) = "crs-convention", Warning,
+        "{crs} was computed on the ellipsoid, as EPSG defines it; programs that take a sphere, as older PROJ does, \
+         differ by kilometres",
+        advice "use another CRS unless the other program is known to agree";
     vertical_crs(vertical, crs) = "vertical-crs", Warning,
         "heights were not moved to {vertical}, so the output is labelled with {crs} alone",
         advice "refer depths to a datum with --tide or --separation";

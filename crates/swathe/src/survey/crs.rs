@@ -81,8 +81,12 @@ fn described(shift: &DatumShift) -> String {
 
 /// The area of use of `system`, and how many metres outside it `place` is, if it is outside.
 fn outside(system: &System, place: Place) -> Option<(Area, f64)> {
-    let area = system.area_of_use()?;
+    let area = system.area_of_use(place)?;
     Some((area, area.distance(place))).filter(|(_, metres)| *metres > AREA_ROUNDING)
+}
+
+fn spherical_elsewhere(system: &System) -> Option<Warning> {
+    system.is_often_taken_as_spherical().then(|| findings::spherical_elsewhere(system))
 }
 
 /// The system of the positions that `navigation` chose from `streams`, unless they are on WGS 84.
@@ -105,7 +109,7 @@ pub(super) fn source_warnings(source: &Source, navigation: &Navigation) -> Vec<W
         }
         _ => findings::source_datum(system, described(shift)),
     });
-    outside.into_iter().chain(shift).collect()
+    outside.into_iter().chain(shift).chain(spherical_elsewhere(system)).collect()
 }
 
 /// The warnings about using `projection` for a survey at `centre`. It fails if that is out of its reach.
@@ -135,5 +139,7 @@ pub(crate) fn projection_warnings(projection: &Projection, centre: Place) -> Res
     }
     warnings.extend(projection.datum_shift().map(|shift| findings::datum_shift(system, described(shift))));
     warnings.extend(system.unused_vertical().map(|vertical| findings::vertical_crs(vertical, system)));
+    warnings.extend(system.is_south_orientated().then(|| findings::south_orientated(system)));
+    warnings.extend(spherical_elsewhere(system));
     Ok(warnings)
 }

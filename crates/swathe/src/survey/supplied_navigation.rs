@@ -210,6 +210,8 @@ impl Trial<'_> {
             }
             _ => {}
         }
+        let unlike = agreement.unlike_motion();
+        found.extend((!unlike.is_empty()).then(|| findings::motion_differs(&name, unlike.join(" and "))));
         Ok(found)
     }
 
