@@ -55,7 +55,7 @@ def test_a_cluster_is_rejected_and_map_leaves_out_just_that(view, swathe, sounde
     lines = [shutil.copy(line, tmp_path) for line in sounded]
     page = view(*lines)
     settled(page)
-    x, y = np.array(picture(page, "#map")[1]) + [255, 330]
+    x, y = picture(page, "#map")[1] + [255.0, 330.0]
 
     def cut(page):
         page.get_by_role("button", name="Slice", exact=True).click()
@@ -179,7 +179,7 @@ def test_the_bottom_is_redrawn_pings_are_left_out_and_settings_are_saved(view, t
     expect(page.get_by_label("Use line-002.jsf")).to_be_checked()
 
 
-@pytest.mark.parametrize("layer", ["Density", "Side-scan"])
+@pytest.mark.parametrize("layer", ["Density", "Side-scan", "Coverage"])
 def test_a_mended_map_is_the_map_that_a_new_run_makes(serve, sounded, towed_lines, tmp_path, layer):
     inputs = sounded if layer == "Density" else [towed_lines.folder]
     arguments = [*inputs, "--contacts", tmp_path / "contacts.geojson", "-r", 0.5]

@@ -1,5 +1,6 @@
 //! What goes on behind the page: reading the files, mapping them, and following the user's changes.
 
+use std::collections::BTreeSet;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
@@ -10,7 +11,7 @@ use swathe::{Error, ErrorKind, Monitor, Outcome, Result, Warning};
 use crate::editing::{self, Mend};
 use crate::map::{Grid, Rasters};
 use crate::session::{Origin, Session};
-use crate::{contacts, saving};
+use crate::{contacts, lock, saving};
 
 /// The map is brought up to date this often, unless that would take more than a fifth of the time.
 const MAP_PACE: Duration = Duration::from_millis(800);
@@ -94,6 +95,32 @@ fn mend(session: &Session, rasters: &Rasters, mends: &[Mend]) -> Result<()> {
         let changed = PingRange { file, pings };
         rasters.layers.mend(&survey, &changed, content, &std::env::temp_dir(), &session.progress)?;
     }
+    rasters.refresh()?;
+    let has_side_scan = |mend: &&Mend| {
+        mend.content.has(Content::SIDE_SCAN)
+            && survey.files[mend.file].overview.content.has(Content::SIDE_SCAN)
+    };
+    let files: BTreeSet<_> = mends.iter().filter(has_side_scan).map(|mend| mend.file).collect();
+    for &file in &files {
+        rasters.layers.retrace(
+            &survey,
+            file,
+            &mut lock(&rasters.files),
+            &std::env::temp_dir(),
+            &session.progress,
+        )?;
+    }
+    if files.is_empty() { Ok(()) } else { cover(session, rasters) }
+}
+
+/// Makes the layers of coverage, and shows all that is new.
+fn cover(session: &Session, rasters: &Rasters) -> Result<()> {
+    rasters.layers.cover(
+        &rasters.coverage,
+        &lock(&rasters.files),
+        &std::env::temp_dir(),
+        &session.progress,
+    )?;
     Ok(rasters.refresh()?)
 }
 
@@ -189,8 +216,11 @@ fn map(session: &Session) -> Result<()> {
         state.map_problems = failures.map(|error| format!("not mapped: {error}")).collect();
         state.map_warnings = warnings.collect();
     });
-    let rasters = rasters?.map(|gridded| gridded.prepared);
-    rasters.as_ref().map(|rasters| rasters.refresh()).transpose()?;
+    let rasters = rasters?.map(|gridded| {
+        *lock(&gridded.prepared.files) = gridded.files;
+        gridded.prepared
+    });
+    rasters.as_ref().map(|rasters| cover(session, rasters)).transpose()?;
     session.change(|state| {
         state.rasters = rasters;
         state.is_mapped = true;

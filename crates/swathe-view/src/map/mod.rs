@@ -12,11 +12,12 @@ pub(crate) use grid::Grid;
 use pyramid::{Cells, Pyramid};
 use serde::Serialize;
 use swathe::Result;
-use swathe::engine::Layers;
+use swathe::engine::{Layers, Mapped};
 use swathe_export::cog::Preview;
 use swathe_export::picture::{self, Canvas, Palette, Rect};
 use swathe_process::bathymetry::{BackscatterCell, DepthCell};
-use swathe_process::sidescan::MosaicCell;
+use swathe_process::sidescan::{CoverageCell, MosaicCell};
+use swathe_process::tiles::Tiles;
 
 use crate::{lock, no_such};
 
@@ -26,6 +27,8 @@ const TILE: usize = 256;
 const EXAGGERATION: f32 = 3.0;
 /// The layers of the files are numbered from 0, and those of each live line from a further multiple of this.
 const NUMBERS: usize = 1000;
+/// The memory for each grid of coverage, bytes.
+const COVERAGE_BYTES: usize = 4 << 20;
 
 /// Counts the changes to all layers, so that one which replaces another never has its revision.
 static REVISIONS: AtomicU64 = AtomicU64::new(0);
@@ -39,6 +42,7 @@ enum Kind {
     LeastDepth,
     Uncertainty,
     Density,
+    Coverage,
 }
 
 /// What the page is told of a layer that holds something.
@@ -70,6 +74,9 @@ struct Layer<'a> {
 /// The layers of the map, which can be looked at while they are being made.
 pub(crate) struct Rasters {
     pub layers: Arc<Layers>,
+    /// That of each mosaic, and what became of each file, which it is made from.
+    pub coverage: Vec<Tiles<CoverageCell>>,
+    pub files: Mutex<Vec<Mapped>>,
     reference: String,
     /// The number of the live line that they are of.
     live: Option<usize>,
@@ -78,7 +85,7 @@ pub(crate) struct Rasters {
 }
 
 /// The layers from the bottom up.
-fn list(layers: &Layers) -> Vec<Layer<'_>> {
+fn list<'a>(layers: &'a Layers, coverage: &'a [Tiles<CoverageCell>]) -> Vec<Layer<'a>> {
     let mut all = Vec::new();
     if let Some((cell, depths, backscatter)) = layers.depth_grids() {
         let cells = Box::new((depths, |cell: &DepthCell| cell.elevation() as f32));
@@ -99,6 +106,13 @@ fn list(layers: &Layers) -> Vec<Layer<'_>> {
         add("Uncertainty", Kind::Uncertainty, |cell| cell.uncertainty() as f32);
         add("Density", Kind::Density, |cell| cell.count() as f32);
     }
+    let mosaics = all.iter().filter(|layer| layer.kind == Kind::Mosaic);
+    let names: Vec<_> = mosaics.map(|mosaic| mosaic.name.replace("Side-scan", "Coverage")).collect();
+    for ((name, cell), tiles) in names.into_iter().zip(layers.coverage_cells()).zip(coverage) {
+        // Negative, so that the greatest of some cells is the least covered, and no coarser level hides a gap.
+        let lines = |cell: &CoverageCell| cell.lines().map_or(f32::NAN, |lines| -f32::from(lines));
+        all.push(Layer { name, kind: Kind::Coverage, cell, cells: Box::new((tiles, lines)) });
+    }
     all
 }
 
@@ -106,11 +120,21 @@ impl Rasters {
     pub fn new(layers: Arc<Layers>, reference: String, live: Option<usize>) -> Self {
         let pyramid = |layer: &Layer<'_>| {
             let mut pyramid = Pyramid::default();
-            pyramid.keeps_greatest = layer.kind == Kind::LeastDepth;
+            pyramid.keeps_greatest = matches!(layer.kind, Kind::LeastDepth | Kind::Coverage);
             Mutex::new(pyramid)
         };
-        let pyramids: Vec<_> = list(&layers).iter().map(pyramid).collect();
-        Self { described: Mutex::new(vec![None; pyramids.len()]), layers, reference, live, pyramids }
+        let grids = layers.coverage_cells().map(|_| Tiles::new(COVERAGE_BYTES, std::env::temp_dir()));
+        let coverage: Vec<_> = grids.collect();
+        let pyramids: Vec<_> = list(&layers, &coverage).iter().map(pyramid).collect();
+        Self {
+            described: Mutex::new(vec![None; pyramids.len()]),
+            layers,
+            coverage,
+            files: Mutex::default(),
+            reference,
+            live,
+            pyramids,
+        }
     }
 
     fn first_number(&self) -> usize {
@@ -124,12 +148,24 @@ impl Rasters {
 
     /// Takes in what has been added to the layers.
     pub fn refresh(&self) -> io::Result<()> {
-        for (number, Layer { name, kind, cell, cells }) in list(&self.layers).into_iter().enumerate() {
+        // A grid tells of a change once, and several layers show the grid of depths.
+        let mut changed_depths = Vec::new();
+        for (number, Layer { name, kind, cell, cells }) in
+            list(&self.layers, &self.coverage).into_iter().enumerate()
+        {
+            let changed = match kind {
+                Kind::LeastDepth | Kind::Uncertainty | Kind::Density => changed_depths.clone(),
+                _ => cells.take_changed(),
+            };
+            if kind == Kind::Bathymetry {
+                changed_depths.clone_from(&changed);
+            }
             let mut pyramid = lock(&self.pyramids[number]);
-            let Some(extent) = pyramid.refresh(&*cells) else { continue };
+            let Some(extent) = pyramid.refresh(&*cells, &changed) else { continue };
             let bathymetry = lock(&self.described)[0].as_ref().map(|first| first.range);
             let range = match (kind, bathymetry) {
                 (Kind::Mosaic, _) => (10.0, 235.0),
+                (Kind::Coverage, _) => (-3.0, 0.0),
                 (Kind::LeastDepth, Some(range)) => range,
                 _ => {
                     let mut sample = Preview::default();
@@ -167,14 +203,16 @@ impl Rasters {
         let (mut values, side) = (Preview::default(), TILE as i64);
         let corner = [i64::from(column) * side - 1, -i64::from(row) * side];
         (values.width, values.height, values.cell) = (TILE + 2, TILE + 2, cell * 2f64.powi(level.into()));
-        let cells = &*list(&self.layers).swap_remove(number).cells;
+        let cells = &*list(&self.layers, &self.coverage).swap_remove(number).cells;
         values.values = lock(&self.pyramids[number]).window(cells, level, corner, TILE + 2)?;
         let picture = match kind {
             _ if values.values.iter().all(|value| value.is_nan()) => {
                 return Ok(Canvas::new(1, 1, [0; 4]).png());
             }
             Kind::Bathymetry | Kind::LeastDepth => picture::shaded(&values, range, EXAGGERATION),
-            Kind::Uncertainty | Kind::Density => picture::coloured(&values, Palette::Depth, range),
+            Kind::Uncertainty | Kind::Density | Kind::Coverage => {
+                picture::coloured(&values, Palette::Depth, range)
+            }
             Kind::Backscatter => picture::coloured(&values, Palette::Grey, range),
             Kind::Mosaic => picture::coloured(&values, Palette::Bronze, range),
         };

@@ -49,9 +49,8 @@ pub(super) struct Pyramid {
 
 impl Pyramid {
     /// Forgets what lies above the tiles that have changed. It gives the grid's extent if any have.
-    pub fn refresh(&mut self, cells: &dyn Cells) -> Option<Extent> {
-        let changed = cells.take_changed();
-        for key in &changed {
+    pub fn refresh(&mut self, cells: &dyn Cells, changed: &[Key]) -> Option<Extent> {
+        for key in changed {
             for (level, occupied) in self.occupied.iter_mut().enumerate() {
                 let above = key.map(|index| index >> level);
                 occupied.insert(above);
@@ -177,7 +176,7 @@ mod tests {
     fn a_cell_keeps_its_place_at_every_level_and_later_cells_join_it() {
         let (points, mut pyramid) = (Points::default(), Pyramid::default());
         let found = |pyramid: &mut Pyramid, level: u8| {
-            pyramid.refresh(&points);
+            pyramid.refresh(&points, &points.take_changed());
             let window =
                 pyramid.window(&points, level, [(-1000 >> level) - 70, (777 >> level) + 3], 100).unwrap();
             window.into_iter().enumerate().filter(|(_, value)| !value.is_nan()).collect::<Vec<_>>()

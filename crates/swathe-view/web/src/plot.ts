@@ -32,7 +32,11 @@ export function drawAxes(canvas: HTMLCanvasElement, axes: Axes) {
   Object.assign(context, { fillStyle: COLOURS.text, strokeStyle: COLOURS.rule, textAlign: "left" });
   context.fillText(axes.title, MARGIN.left, 12);
   Object.assign(context, { fillStyle: COLOURS.dim, textAlign: "right" });
-  for (const value of ticks(Math.min(...axes.y), Math.max(...axes.y), (bottom - MARGIN.top) / 13)) {
+  for (const value of ticks(
+    Math.min(...axes.y),
+    Math.max(...axes.y),
+    Math.min(20, (bottom - MARGIN.top) / 13),
+  )) {
     context.strokeRect(MARGIN.left, Math.round(y(value)) + 0.5, right - MARGIN.left, 0);
     const shown = axes.circular ? +(((value % 360) + 360) % 360).toFixed(3) : value;
     context.fillText(String(shown), MARGIN.left - 6, y(value));

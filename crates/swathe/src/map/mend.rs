@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::path::Path;
 
 use rayon::prelude::*;
+use swathe_process::sidescan::CoverageCell;
 use swathe_process::tiles::{Cell, Key, SIDE, Tiles};
 
-use super::Layers;
 use super::depths::DepthLayers;
 use super::extents::{Bounds, PingRange};
+use super::{Layers, Mapped};
 use crate::index::Content;
 use crate::survey::{Line, Survey};
 use crate::{MapOptions, Monitor, Result};
@@ -17,6 +18,8 @@ use crate::{MapOptions, Monitor, Result};
 const BUDGET: usize = 32 << 20;
 /// One thread takes this many pings at a time.
 const PINGS_AT_ONCE: usize = 256;
+
+const EVERYWHERE: Bounds = Bounds { least: [f64::NEG_INFINITY; 2], most: [f64::INFINITY; 2] };
 
 /// `bounds` out to the edges of the tiles that it touches.
 fn whole_tiles(bounds: Bounds, cell: f64) -> Bounds {
@@ -93,6 +96,44 @@ impl Layers {
             self.side_scan.add_pings(line, PingRange { file, pings }, &self.projection, monitor)?;
         }
         Ok(())
+    }
+
+    /// The size of the cells of each mosaic's coverage, m.
+    pub fn coverage_cells(&self) -> impl Iterator<Item = f64> {
+        self.side_scan.coverage_cells()
+    }
+
+    /// Puts into `grids`, one for each mosaic, how many of the lines in `files` saw each cell.
+    pub fn cover(
+        &self,
+        grids: &[Tiles<CoverageCell>],
+        files: &[Mapped],
+        scratch: &Path,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        for (number, grid) in grids.iter().enumerate() {
+            transplant(grid, &self.side_scan.coverage(number, files, scratch, monitor)?, EVERYWHERE, 1.0)?;
+        }
+        Ok(())
+    }
+
+    /// Finds again what the side-scan of the file at `number` covers, and puts that into `files`.
+    pub fn retrace(
+        &self,
+        survey: &Survey,
+        number: usize,
+        files: &mut [Mapped],
+        scratch: &Path,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let Some(mapped) = files.iter_mut().find(|mapped| mapped.file == number) else { return Ok(()) };
+        mapped.warnings.clear();
+        self.side_scan.emptied(BUDGET, scratch).add(
+            &*survey.line(number, monitor)?,
+            mapped,
+            &self.projection,
+            monitor,
+        )
     }
 
     /// Whether [`Self::mend`] can follow a change to soundings. A surface that compares lines cannot.

@@ -60,9 +60,11 @@ function showLegend(held: Held[]) {
   const amounts: Record<string, string> = {
     uncertainty: "Mean vertical uncertainty at 95%, m",
     density: "Soundings in a cell",
-    coverage: "Lines that saw it",
   };
   const colours = table("depth", 0, 1);
+  // The server counts lines downward, so that a gap has the colour of a shoal.
+  if (kind === "coverage")
+    return drawLegend(legend, "Lines that saw it; 0 is a gap", colours, [-range[0], 0]);
   if (amounts[kind])
     return drawLegend(
       legend,

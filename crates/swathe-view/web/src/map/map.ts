@@ -32,6 +32,7 @@ import {
   zoomTo,
 } from "../store";
 import { showPoint } from "../waterfall/link";
+import { view as waterfall } from "../waterfall/viewport";
 import { showLayers } from "./layers";
 import { mapTool, useTools } from "./tools";
 import { addVectors, contactLayer, trackLayer } from "./vectors";
@@ -56,7 +57,10 @@ function withSwaths(tracks: Extent[]): Extent {
     tracks.reduce((all, track) => extend(all, track), createEmpty()),
     10,
   );
-  const room = buffer(extent, Math.max(100, size(extent) / 4));
+  // The waterfall tells how wide a swath is. With every line in view, the layers do.
+  const isAll = tracks.length === trackLayer.getSource()?.getFeatures().length;
+  const reach = waterfall.sideways ? 0 : Math.max(...waterfall.span.map(Math.abs));
+  const room = buffer(extent, isAll ? FAR * Math.max(100, size(extent)) : reach);
   for (const layer of state.value?.layers ?? []) {
     if (intersects(layer.extent, room)) extend(extent, getIntersection(layer.extent, room));
   }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 use std::io::{self, Write};
+use std::path::Path;
 
 use rayon::prelude::*;
 use swathe_export::cog::{Band, Raster, Reduce};
@@ -56,6 +57,23 @@ fn within_survey(all: &Tiles<CoverageCell>, kept: &Tiles<CoverageCell>) -> io::R
     Ok(counts)
 }
 
+/// The coverage that `footprints` give, in cells of `cell` metres, with the counts of [`within_survey`].
+pub(super) fn coverage_grid(
+    footprints: &[&Footprints],
+    cell: f64,
+    scratch: &Path,
+    monitor: &dyn Monitor,
+) -> Result<(Tiles<CoverageCell>, [u64; 3])> {
+    let [all, tiles] = [(); 2].map(|()| Tiles::new(GRID_BYTES, scratch.into()));
+    let lines: Vec<_> = footprints.iter().flat_map(|footprints| footprints.lines()).collect();
+    lines.par_iter().try_for_each(|line| {
+        CoverageCell::add_line(&all, line, cell, scratch)?;
+        monitor.step(0)
+    })?;
+    let counts = within_survey(&all, &tiles)?;
+    Ok((tiles, counts))
+}
+
 /// Writes each gap as a polygon.
 fn write_gaps(grid: &Grid<'_, CoverageCell>, out: impl Write) -> io::Result<Vec<Gap>> {
     let mut writer = Writer::new(out, Dialect::GeoJson)?;
@@ -107,15 +125,8 @@ impl Coverage {
         projection: &Projection,
         monitor: &dyn Monitor,
     ) -> Result<Option<Self>> {
-        let scratch = products.folder();
-        let [all, tiles] = [(); 2].map(|()| Tiles::new(GRID_BYTES, scratch.into()));
-        let lines: Vec<_> = footprints.iter().flat_map(|footprints| footprints.lines()).collect();
-        lines.par_iter().try_for_each(|line| {
-            CoverageCell::add_line(&all, line, cell, scratch)?;
-            monitor.step(0)
-        })?;
-        let areas = within_survey(&all, &tiles)?.map(|cells| cells as f64 * cell * cell);
-        drop(all);
+        let (tiles, counts) = coverage_grid(footprints, cell, products.folder(), monitor)?;
+        let areas = counts.map(|cells| cells as f64 * cell * cell);
         if tiles.extent().is_none() {
             return Ok(None);
         }

@@ -15,7 +15,7 @@ pub(super) use coverage::Coverage;
 use paint::Painting;
 use serde::{Deserialize, Serialize};
 use swathe_process::crs::Projection;
-use swathe_process::sidescan::{Curves, Gain, Levels, MosaicCell};
+use swathe_process::sidescan::{CoverageCell, Curves, Gain, Levels, MosaicCell};
 use swathe_process::statistics::{round_up, weighted_median};
 use swathe_process::tiles::Tiles;
 use terrain::Terrain;
@@ -225,6 +225,24 @@ pub(super) struct SideScanLayers {
 impl SideScanLayers {
     pub(super) fn new(plan: &SideScanPlan, budget: usize, scratch: &Path) -> Self {
         Self { plan: plan.clone(), tiles: plan.grids(budget, scratch), extents: OnceLock::new() }
+    }
+
+    /// The size of the cells of each mosaic's coverage, m.
+    pub(super) fn coverage_cells(&self) -> impl Iterator<Item = f64> {
+        self.plan.mosaics.iter().map(|mosaic| mosaic.coverage_cell)
+    }
+
+    /// How many of the lines in `files` saw each cell of the mosaic at `number`.
+    pub(super) fn coverage(
+        &self,
+        number: usize,
+        files: &[Mapped],
+        scratch: &Path,
+        monitor: &dyn Monitor,
+    ) -> Result<Tiles<CoverageCell>> {
+        let all = files.iter().flat_map(|file| &file.footprints);
+        let own: Vec<_> = all.filter(|(mosaic, _)| *mosaic == number).map(|(_, own)| own).collect();
+        Ok(coverage::coverage_grid(&own, self.plan.mosaics[number].coverage_cell, scratch, monitor)?.0)
     }
 
     /// Empty mosaics of the same plan, which note their extents with these.
