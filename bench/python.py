@@ -102,6 +102,15 @@ def reading(scratch: Path, size: str) -> None:
     subprocess.run([Path(venv) / "bin/python", __file__, "--s7k", path], check=True, env=environment)
 
 
+def bytes_read() -> float:
+    """What this process has read from files and pipes, where the system counts that."""
+    import psutil
+
+    process = psutil.Process()
+    counters = process.io_counters() if hasattr(process, "io_counters") else None
+    return float(getattr(counters, "read_chars", "nan"))
+
+
 def mapping(scratch: Path, size: str) -> None:
     from distributed import Client
 
@@ -113,20 +122,28 @@ def mapping(scratch: Path, size: str) -> None:
         def cpu() -> float:
             return float(time.process_time() + sum(client.run(lambda: time.process_time()).values()))
 
+        def read() -> float:
+            return float(bytes_read() + sum(client.run(bytes_read).values()))
+
         for format, data in [("s7k", "soundings"), ("s7k", "soundings,snippets"), ("jsf", "side-scan")]:
             files = simulate(scratch / data, format, size, "--lines", "4", "--data", data)
             gigabytes = sum(file.stat().st_size for file in files) / 1e9
+            on_threads = 0.0
             for where, cluster in [("threads", None), ("Dask", client)]:
-                costs = []
+                costs, readings = [], []
                 for _ in range(2):
+                    before = read()
                     wall, used = time.perf_counter(), cpu()
                     outcome = swathe.map(files, scratch / "map", client=cluster, overwrite=True)
                     costs.append(((cpu() - used) / gigabytes, (time.perf_counter() - wall) / gigabytes))
+                    readings.append((read() - before) / 1e9 / gigabytes)
                 written = sum(path.stat().st_size for path in outcome.outputs) / 1e6 / gigabytes
                 used, wall = min(costs)
+                on_threads = on_threads or used
                 print(
                     f"map {data:<19} on {where:<8} for each GB: {used:5.1f} CPU s, {wall:5.1f} s,"
-                    f" {written:.0f} MB written",
+                    f" {written:.0f} MB written, {min(readings):.1f} GB read,"
+                    f" {used / on_threads:.2f} times the CPU of threads",
                     flush=True,
                 )
 

@@ -6,11 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import fsspec
 import pandas as pd
 import pytest
 import swathe as sw
 from distributed import Client, LocalCluster, WorkerPlugin
 from python_support import assert_same_rasters, serving
+from swathe._cluster import Spooled
 
 pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
 
@@ -56,6 +58,29 @@ def test_rasters_equal_one_machines_and_a_bad_file_is_reported(client, survey, t
     assert_same_rasters(tmp_path / "map", survey.parent / "map")
     assert [failure.file for failure in outcome.failures] == [str(bad)]
     assert "bad.s7k" in (tmp_path / "map/report.html").read_text()
+
+
+@pytest.mark.parametrize("format", ["s7k", "jsf"])
+def test_a_file_is_fetched_once(client, tmp_path, format):
+    sw.simulate(format, tmp_path, lines=1, length=30)
+    with serving(tmp_path) as server:
+        sw.map(f"{server.url}/line-001.{format}", tmp_path / "there", client=client, resolution=0.5)
+    assert len(server.ranges) == len(set(server.ranges)) == 1
+    sw.map(tmp_path / f"line-001.{format}", tmp_path / "here", resolution=0.5)
+    assert_same_rasters(tmp_path / "there", tmp_path / "here")
+
+
+def test_fetched_blocks_stay_on_disk_while_there_is_room(tmp_path):
+    (tmp_path / "scratch").mkdir()
+    for reserve, expected in [(0, b"old"), (2**62, b"new")]:
+        (tmp_path / "file").write_bytes(b"old")
+        place = {"path": str(tmp_path / "file"), "scratch": str(tmp_path / "scratch")}
+        remote = Spooled("file", fsspec.filesystem("file"), reserve=reserve, **place)
+        assert remote.read(0, 3) == b"old"
+        (tmp_path / "file").write_bytes(b"new")
+        assert remote.read(0, 3) == expected
+        del remote
+        assert not list((tmp_path / "scratch").iterdir())
 
 
 def test_a_cube_surface_equals_one_machines(client, survey, tmp_path):

@@ -20,8 +20,8 @@ const FACTS: usize = 5;
 /// Every `step`th ping of a span.
 #[derive(Clone, Copy)]
 pub struct Selection {
-    start: usize,
-    stop: usize,
+    pub start: usize,
+    pub stop: usize,
     step: usize,
 }
 
@@ -31,12 +31,12 @@ impl Selection {
     }
 
     /// Whether it holds a ping that is within its span.
-    fn holds(self, ping: usize) -> bool {
+    pub fn holds(self, ping: usize) -> bool {
         (ping - self.start).is_multiple_of(self.step)
     }
 
     /// Its span, in the file's parts.
-    fn parts(self, index: &Index) -> Vec<Range<usize>> {
+    pub fn parts(self, index: &Index) -> Vec<Range<usize>> {
         let parts = index.parts().into_iter().map(|part| part.start.max(self.start)..part.end.min(self.stop));
         parts.filter(|part| part.clone().any(|ping| self.holds(ping))).collect()
     }
@@ -50,7 +50,7 @@ impl Selection {
 }
 
 /// An array from NumPy's allocator, which uses huge pages and raises `MemoryError` where Rust's would abort.
-fn empty<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<Bound<'py, PyArrayDyn<T>>> {
+pub fn empty<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<Bound<'py, PyArrayDyn<T>>> {
     Ok(py.import("numpy")?.call_method1("empty", (shape, numpy::dtype::<T>(py)))?.cast_into()?)
 }
 

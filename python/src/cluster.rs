@@ -52,7 +52,7 @@ impl Cluster for Dask {
     fn run(
         &self,
         step: &[u8],
-        files: &[usize],
+        files: &[(usize, String)],
         take: &mut dyn FnMut(Reply) -> swathe::Result<()>,
     ) -> swathe::Result<()> {
         let replies = self.attach(|py| self.object.call_method1(py, "run", (step, files)))?;
@@ -69,6 +69,18 @@ pub struct Worker(engine::Worker);
 
 type Buckets = Vec<(String, Vec<u8>)>;
 
+/// What one step leaves of a file for the next.
+#[pyclass(frozen, module = "swathe._swathe")]
+pub struct FirstPass(engine::FirstPass);
+
+#[pymethods]
+impl FirstPass {
+    /// Roughly how many bytes it takes.
+    fn memory(&self) -> usize {
+        self.0.memory()
+    }
+}
+
 #[pymethods]
 impl Worker {
     #[new]
@@ -77,10 +89,17 @@ impl Worker {
         run(remotes.py(), |_| engine::Worker::new(step, sources).map(Self))
     }
 
-    /// The answer for one file, and its buckets with their names.
-    fn run(&self, py: Python<'_>, file: usize) -> PyResult<(Vec<u8>, Buckets)> {
-        let (answer, buckets) = run(py, |monitor| self.0.run(file, monitor))?;
-        Ok((answer, buckets.into_iter().map(|(bucket, bytes)| (format!("{bucket:?}"), bytes)).collect()))
+    /// The answer for one file, its buckets with their names, and what the next step can start from.
+    fn run(
+        &self,
+        py: Python<'_>,
+        file: usize,
+        kept: Option<Py<FirstPass>>,
+    ) -> PyResult<(Vec<u8>, Buckets, Option<FirstPass>)> {
+        let kept = kept.as_ref().map(|kept| &kept.get().0);
+        let made = run(py, |monitor| self.0.run(file, kept, monitor))?;
+        let buckets = made.buckets.into_iter().map(|(bucket, bytes)| (format!("{bucket:?}"), bytes));
+        Ok((made.answer, buckets.collect(), made.kept.map(FirstPass)))
     }
 }
 

@@ -8,15 +8,17 @@ use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 use swathe::engine::{PackedOptions, map_on, pack};
-use swathe::{CalibrateOptions, ConvertOptions, MapOptions, Processing};
+use swathe::{
+    CalibrateOptions, ConvertOptions, CopyOptions, MapOptions, Processing, SimulateOptions, WaterfallOptions,
+};
 
 use crate::cluster::Dask;
 use crate::run::{run, to_python};
 
 type Object<'py> = Bound<'py, PyAny>;
 
-/// Options from a JSON object. Each is first tried alone, so that an error can name it.
-pub fn parse<T: DeserializeOwned + WithProcessing>(options: &str) -> PyResult<T> {
+/// Options from a JSON object. Each is first tried alone, so that an error can name it. Their names come with them.
+fn parse_plain<T: DeserializeOwned>(options: &str) -> PyResult<(T, Vec<String>)> {
     let wrong = |error: serde_json::Error| PyValueError::new_err(error.to_string());
     let all: Map<String, Value> = serde_json::from_str(options).map_err(wrong)?;
     for (name, value) in &all {
@@ -26,8 +28,14 @@ pub fn parse<T: DeserializeOwned + WithProcessing>(options: &str) -> PyResult<T>
             return Err(if of_type { PyTypeError::new_err(message) } else { PyValueError::new_err(message) });
         }
     }
-    let mut parsed: T = serde_json::from_value(all.clone().into()).map_err(wrong)?;
-    parsed.processing().mark_given(all.keys().map(String::as_str));
+    let names = all.keys().cloned().collect();
+    Ok((serde_json::from_value(all.into()).map_err(wrong)?, names))
+}
+
+/// The same for options that a project can also give.
+pub fn parse<T: DeserializeOwned + WithProcessing>(options: &str) -> PyResult<T> {
+    let (mut parsed, names) = parse_plain::<T>(options)?;
+    parsed.processing().mark_given(names.iter().map(String::as_str));
     Ok(parsed)
 }
 
@@ -52,7 +60,7 @@ macro_rules! with_processing {
     )*};
 }
 
-with_processing!(MapOptions, ConvertOptions, CalibrateOptions);
+with_processing!(MapOptions, ConvertOptions, CalibrateOptions, WaterfallOptions);
 
 /// The inputs that a project file names.
 #[pyfunction]
@@ -63,13 +71,16 @@ pub fn project_inputs(py: Python<'_>, project: PathBuf) -> PyResult<Vec<OsString
     Ok(run(py, |_| options.project_inputs())?.into_iter().map(PathBuf::into_os_string).collect())
 }
 
-/// The options of `map`, of `convert`, or of anything else that positions data, with their defaults.
+/// The options of a job, or of anything else that positions data, with their defaults.
 #[pyfunction]
 pub fn defaults<'py>(py: Python<'py>, job: &str) -> PyResult<Object<'py>> {
     match job {
-        "map" => to_python(py, &MapOptions::default()),
+        "map" | "grid" | "mosaic" => to_python(py, &MapOptions::default()),
         "calibrate" => to_python(py, &CalibrateOptions::default()),
         "convert" => to_python(py, &ConvertOptions::default()),
+        "copy" => to_python(py, &CopyOptions::default()),
+        "simulate" => to_python(py, &SimulateOptions::default()),
+        "waterfall" => to_python(py, &WaterfallOptions::default()),
         _ => to_python(py, &Processing::default()),
     }
 }
@@ -115,4 +126,37 @@ pub fn calibrate<'py>(inputs: &Object<'py>, output: PathBuf, options: &str) -> P
 pub fn check<'py>(inputs: &Object<'py>, options: &str) -> PyResult<Object<'py>> {
     let (py, inputs, options) = (inputs.py(), crate::inputs::inputs(inputs)?, parse(options)?);
     to_python(py, &run(py, |monitor| swathe::check(&inputs, &options, monitor))?)
+}
+
+/// The summaries of the files that can be read, and the failures of the rest.
+#[pyfunction]
+pub fn info<'py>(inputs: &Object<'py>) -> PyResult<Object<'py>> {
+    let py = inputs.py();
+    let inputs = crate::inputs::inputs(inputs)?;
+    let results = run(py, |monitor| Ok(swathe::info(&inputs, monitor)))?;
+    let files: Vec<_> = results.iter().flatten().collect();
+    let failures: Vec<_> = results.iter().filter_map(|result| result.as_ref().err()).collect();
+    to_python(py, &(files, failures))
+}
+
+#[pyfunction]
+pub fn copy<'py>(inputs: &Object<'py>, output: PathBuf, options: &str) -> PyResult<Object<'py>> {
+    let py = inputs.py();
+    let inputs = crate::inputs::inputs(inputs)?;
+    let (options, _) = parse_plain(options)?;
+    to_python(py, &run(py, |monitor| swathe::copy(&inputs, output, &options, monitor))?)
+}
+
+#[pyfunction]
+pub fn waterfall<'py>(source: &Object<'py>, output: PathBuf, options: &str) -> PyResult<Object<'py>> {
+    let py = source.py();
+    let input = crate::inputs::input(source)?;
+    let options = parse(options)?;
+    to_python(py, &run(py, |monitor| swathe::waterfall(&input, output, &options, monitor))?)
+}
+
+#[pyfunction]
+pub fn simulate<'py>(py: Python<'py>, format: &str, output: PathBuf, options: &str) -> PyResult<Object<'py>> {
+    let (options, _) = parse_plain(options)?;
+    to_python(py, &run(py, |monitor| swathe::simulate(format, &output, &options, monitor))?)
 }

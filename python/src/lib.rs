@@ -6,6 +6,8 @@ mod command;
 mod inputs;
 mod jobs;
 mod line;
+mod processed;
+mod rasters;
 mod records;
 mod run;
 mod tables;
@@ -15,11 +17,15 @@ mod tables;
 mod _swathe {
     #[pymodule_export]
     use crate::{
-        cluster::{Worker, merge},
+        cluster::{FirstPass, Worker, merge},
         command::command,
         inputs::expand,
-        jobs::{calibrate, check, convert, defaults, map, pack_options, project_inputs},
+        jobs::{
+            calibrate, check, convert, copy, defaults, info, map, pack_options, project_inputs, simulate,
+            waterfall,
+        },
         line::Line,
+        rasters::{grid_soundings, rasters},
         records::Records,
         tables::{Tabulator, empty_table},
     };

@@ -1,14 +1,17 @@
 //! One open file.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use swathe::engine::{self, PackedOptions, Survey, UnpackedOptions, channel_name, unpack};
+use rayon::prelude::*;
+use swathe::engine::{self, BeamGains, PackedOptions, Survey, UnpackedOptions, channel_name, unpack};
 use swathe::{Crs, Error, ErrorKind, Input, Outcome, Processing, Warning};
 
 use crate::arrays::{self, Selection};
 use crate::jobs::parse;
+use crate::processed::{self, Arrays};
 use crate::records::Records;
 use crate::run::{Interrupt, exception, run, to_python};
 use crate::tables::{self, Tabulator};
@@ -20,6 +23,9 @@ type Object<'py> = Bound<'py, PyAny>;
 pub struct Line {
     survey: Survey,
     line: Arc<engine::Line>,
+    /// The same line, for what is worked out from its samples.
+    processed: swathe::Line,
+    beam_gains: OnceLock<BeamGains>,
     warnings: Vec<Warning>,
     /// Keeps the files that its options name.
     _unpacked: Option<UnpackedOptions>,
@@ -38,10 +44,20 @@ impl Line {
         outcome.warn(survey.unused_by_any_job());
         Ok(Self {
             warnings: [outcome.warnings, line.reading_warnings()].concat(),
+            processed: engine::line_of(Arc::clone(&line), survey.files[0].overview.summary.clone()),
+            beam_gains: OnceLock::new(),
             survey,
             line,
             _unpacked: None,
         })
+    }
+
+    /// The arrays, with those of their warnings that opening the file has not given.
+    fn with_warnings<'py>(&self, made: Arrays<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (arrays, mut warnings) = made?;
+        warnings.retain(|warning| !self.warnings.contains(warning));
+        arrays.set_item("warnings", to_python(arrays.py(), &warnings)?)?;
+        Ok(arrays)
     }
 }
 
@@ -130,6 +146,57 @@ impl Line {
         pings: (usize, usize, usize),
     ) -> PyResult<Bound<'py, PyDict>> {
         arrays::beams(py, &self.line.index, snippets, Selection::new(pings))
+    }
+
+    /// The spans of pings that suit one thread.
+    fn parts(&self) -> Vec<(usize, usize)> {
+        self.line.index.parts().into_iter().map(|part| (part.start, part.end)).collect()
+    }
+
+    fn corrected_side_scan<'py>(
+        &self,
+        py: Python<'py>,
+        band: u8,
+        pings: (usize, usize, usize),
+        positions: bool,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        self.with_warnings(processed::side_scan(py, &self.processed, band, Selection::new(pings), positions))
+    }
+
+    fn section<'py>(
+        &self,
+        py: Python<'py>,
+        channel: &str,
+        pings: (usize, usize, usize),
+    ) -> PyResult<Bound<'py, PyDict>> {
+        self.with_warnings(processed::section(py, &self.processed, channel, Selection::new(pings)))
+    }
+
+    fn place_water_column<'py>(
+        &self,
+        py: Python<'py>,
+        pings: Vec<usize>,
+        shape: [usize; 2],
+    ) -> PyResult<Bound<'py, PyDict>> {
+        self.with_warnings(processed::water_column(py, &self.line, &pings, shape))
+    }
+
+    /// The travel times, levels and backscatter of the soundings in each of `parts`.
+    fn echoes<'py>(&self, py: Python<'py>, parts: Vec<(usize, usize)>) -> PyResult<Vec<[Object<'py>; 3]>> {
+        let found: Vec<_> = run(py, |interrupt| {
+            let gains = match self.beam_gains.get() {
+                Some(gains) => gains,
+                None => {
+                    let gains = BeamGains::of(&self.survey, &self.line)?;
+                    self.beam_gains.get_or_init(|| gains)
+                }
+            };
+            let echoes = |(start, end)| interrupt.check().and_then(|()| gains.echoes(&self.line, start..end));
+            parts.into_par_iter().with_max_len(1).map(echoes).collect()
+        })?;
+        let columns =
+            found.into_iter().map(|echoes| [echoes.travel_times, echoes.levels, echoes.backscatter]);
+        Ok(columns.map(|columns| columns.map(|column| column.into_pyarray(py).into_any())).collect())
     }
 
     fn tabulator(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from . import _swathe
-from ._inputs import Inputs, StrPath, resolve_survey
+from ._inputs import Inputs, StrPath, expanded, resolve_survey
 from ._jobs import Outcome, _outcome
 from ._keywords import CalibrateKeywords, ProcessingKeywords
 from ._options import documented, encode
@@ -53,7 +53,7 @@ def calibrate(
     """
     encoded = encode("calibrate", options, ["storage_options"])
     result = _swathe.calibrate(
-        resolve_survey(inputs, options.get("project"), storage_options), output, encoded
+        resolve_survey(inputs, options.get("project"), storage_options), expanded(output), encoded
     )
     return Calibration(
         **vars(_outcome(result)),

@@ -2,18 +2,26 @@
 
 Each result is a value in Dask's graph and is used by exactly one later task, so work that is lost with a
 worker is simply done again, and nothing is counted twice.
+
+Each step of a file is sent to the worker that did the one before, which still has its index.
 """
 
 from __future__ import annotations
 
+import os
+import shutil
+import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
+from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from distributed import Client, KilledWorker
+from distributed import Client, KilledWorker, get_worker
 
 from . import _swathe
 from ._errors import ReadWriteError
@@ -25,8 +33,51 @@ FAN_IN = 8
 PATIENCE = 0.1
 
 Future: TypeAlias = Any
-Made: TypeAlias = tuple[bytes, dict[str, bytes]]
 Reply: TypeAlias = tuple[int, bytes | str] | bytes | None
+
+
+class Kept:
+    """What a step leaves of a file for the next. If Dask moves or spills it, it is empty, and the file is indexed again."""
+
+    def __init__(self, first_pass: _swathe.FirstPass | None = None) -> None:
+        self.first_pass = first_pass
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Kept, ()
+
+    def __sizeof__(self) -> int:
+        return self.first_pass.memory() if self.first_pass else 0
+
+
+class Made(NamedTuple):
+    answer: bytes
+    buckets: dict[str, bytes]
+    kept: Kept
+    worker: str
+
+
+@dataclass(frozen=True)
+class Spooled(Remote):
+    """A remote file whose blocks stay in a folder in `scratch` once they are fetched, while `reserve` bytes are free."""
+
+    scratch: str = ""
+    reserve: int = 0
+    folders: list[tempfile.TemporaryDirectory[str]] = field(default_factory=list)
+
+    def read(self, start: int, end: int) -> bytes:
+        name = f"{start}-{end}"
+        if self.folders:
+            with suppress(OSError):
+                return Path(self.folders[0].name, name).read_bytes()
+        block = super().read(start, end)
+        with suppress(OSError):
+            if shutil.disk_usage(self.scratch).free > self.reserve:
+                if not self.folders:
+                    self.folders.append(tempfile.TemporaryDirectory(prefix="swathe-", dir=self.scratch))
+                path = Path(self.folders[0].name, name)
+                path.with_suffix(".part").write_bytes(block)
+                os.replace(path.with_suffix(".part"), path)
+        return block
 
 
 class Step:
@@ -40,7 +91,10 @@ class Step:
 
     @cached_property
     def engine(self) -> _swathe.Worker:
-        return _swathe.Worker(self.message, self.remotes)
+        scratch = get_worker().local_directory
+        reserve = shutil.disk_usage(scratch).free // 2
+        spooled = [Spooled(**vars(remote), scratch=scratch, reserve=reserve) for remote in self.remotes]
+        return _swathe.Worker(self.message, spooled)
 
 
 def share_step(step: Step) -> Step:
@@ -48,19 +102,20 @@ def share_step(step: Step) -> Step:
     return step
 
 
-def read_file(step: Step, file: int) -> Made:
-    answer, buckets = step.engine.run(file)
-    return answer, dict(buckets)
+def read_file(step: Step, file: int, before: Made | None) -> Made:
+    answer, buckets, first_pass = step.engine.run(file, before.kept.first_pass if before else None)
+    return Made(answer, dict(buckets), Kept(first_pass), get_worker().address)
 
 
-def list_buckets(made: Made) -> tuple[bytes, list[str]]:
-    return made[0], list(made[1])
+def list_buckets(made: Made) -> tuple[bytes, list[str], str | None]:
+    """The answer, the names of the buckets, and the worker if it has kept anything for the next step."""
+    return made.answer, list(made.buckets), made.worker if made.kept.first_pass else None
 
 
 def pick_bucket(made: Made, name: str) -> bytes:
-    if name not in made[1]:
+    if name not in made.buckets:
         raise ReadWriteError("a worker was lost, and one of its files could not be read again as it was")
-    return made[1][name]
+    return made.buckets[name]
 
 
 def merge_bucket(*parts: bytes) -> bytes:
@@ -88,15 +143,22 @@ class Cluster:
         if not callable(getattr(client, "submit", None)):
             raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
         self.client, self.remotes = client, [each for each in inputs if isinstance(each, Remote)]
+        # For each path, the last step on it and the worker that did that.
+        self.before: dict[str, tuple[Future, str]] = {}
 
-    def submit(self, task: Callable[..., object], *arguments: object) -> Future:
+    def submit(self, task: Callable[..., object], *arguments: object, worker: str | None = None) -> Future:
+        place = {"workers": [worker], "allow_other_workers": True} if worker else {}
         # Tasks that free memory go before those that fill it.
-        return self.client.submit(task, *arguments, pure=False, priority=int(task is not read_file))
+        return self.client.submit(task, *arguments, pure=False, priority=int(task is not read_file), **place)
 
-    def run(self, message: bytes, files: list[int]) -> Iterator[Reply]:
+    def run(self, message: bytes, files: list[tuple[int, str]]) -> Iterator[Reply]:
         """Gives the answer for each file as it comes, then each bucket, and None while it waits."""
         step = self.submit(share_step, Step(message, self.remotes))
-        made = {str(file): self.submit(read_file, step, file) for file in files}
+        made, paths = {}, {str(number): path for number, path in files}
+        for number, path in files:
+            before, worker = self.before.get(path, (None, None))
+            made[str(number)] = self.submit(read_file, step, number, before, worker=worker)
+        self.before = {}
         lists = {file: self.submit(list_buckets, future) for file, future in made.items()}
         # For each bucket, the parts that have been merged no times, once, twice and so on.
         levels: dict[str, dict[int, list[Future]]] = defaultdict(lambda: defaultdict(list))
@@ -105,9 +167,11 @@ class Cluster:
                 yield None
                 continue
             try:
-                answer, names = lists.pop(file).result()
+                answer, names, worker = lists.pop(file).result()
             except KilledWorker:
-                answer, names = "every worker that read it died, perhaps for want of memory", []
+                answer, names, worker = "every worker that read it died, perhaps for want of memory", [], None
+            if worker:
+                self.before[paths[file]] = made[file], worker
             for name in names:
                 self.add(levels[name], self.submit(pick_bucket, made[file], name))
             del made[file]

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import dataclasses
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from . import _swathe
-from ._errors import UsageError, printable, warn
-from ._inputs import StrPath, resolve
+from ._errors import FormatError, UsageError, printable, warn
+from ._inputs import Remote, StrPath, resolve_one
 from ._keywords import ProcessingKeywords
-from ._options import documented, encode
+from ._options import documented, encode, settled
 from ._pings import Data, Pings
 
 if TYPE_CHECKING:
@@ -46,8 +49,26 @@ class Record:
         return self.fields[field]
 
 
+@dataclass(frozen=True)
+class _Origin:
+    """How a file was opened. Its `token` is the same in every copy of that `File`."""
+
+    token: bytes
+    source: str | Remote = dataclasses.field(compare=False)
+    options: dict[str, object] = dataclasses.field(compare=False)
+
+
+@lru_cache(maxsize=8)
+def _reopen(origin: _Origin) -> _swathe.Line:
+    """The last few are kept, since each task of a process pool brings its own copy of the file."""
+    return _swathe.Line(origin.source, encode("open", origin.options))
+
+
 class File(Data):
-    """A sonar file of any format, from `open`. Any number of threads can read from it at once."""
+    """A sonar file of any format, from `open`. Any number of threads can read from it at once.
+
+    It pickles as its path and its options, and a copy indexes the file again when it is first read.
+    """
 
     path: str
     format: str
@@ -59,7 +80,8 @@ class File(Data):
     info: dict[str, Any]
     """What `swathe info --json` says of it, with its times, bounds, records and damage."""
 
-    def __init__(self, line: _swathe.Line) -> None:
+    def __init__(self, line: _swathe.Line, origin: _Origin | None = None) -> None:
+        self._origin = origin
         self._open: _swathe.Line | None = line
         self.info = line.summary()
         self.path, self.format, self.data = self.info["path"], self.info["format"], self.info["data"]
@@ -72,9 +94,19 @@ class File(Data):
 
     @property
     def _line(self) -> _swathe.Line:
-        if self._open is None:
+        if self._open is not None:
+            return self._open
+        if self._origin is None:
             raise UsageError("it is closed", self.path)
-        return self._open
+        line = _reopen(self._origin)
+        summary = line.summary()
+        if any(summary[key] != self.info[key] for key in ("bytes", "pings", "fingerprint")):
+            raise FormatError("it has changed since it was opened", self.path)
+        self._open = line
+        return line
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_open": None}
 
     @property
     def pings(self) -> Pings:
@@ -95,7 +127,7 @@ class File(Data):
 
     def close(self) -> None:
         """Frees its index. The arrays and tables that it gave stay valid."""
-        self._open = None
+        self._open = self._origin = None
 
     def __enter__(self) -> File:  # noqa: PYI034 (Python 3.10 has no Self)
         return self
@@ -150,9 +182,9 @@ def open(
 
     `options` are the flags that say how its data are positioned, such as `tide`, `svp`, `vessel` and `draft`.
     """
-    encoded, found = encode("open", options, ["storage_options"]), resolve([path], storage_options)
-    if len(found) > 1:
-        raise UsageError("it stands for several files, and one can be opened at a time", str(path))
-    line = _swathe.Line(found[0], encoded)
+    options_here = settled(options)
+    encoded, source = encode("open", options_here, ["storage_options"]), resolve_one(path, storage_options)
+    line = _swathe.Line(source, encoded)
     warn(line.warnings())
-    return File(line)
+    anywhere = os.path.abspath(source) if isinstance(source, str) else source
+    return File(line, _Origin(os.urandom(16), anywhere, settled(options_here, os.path.abspath)))

@@ -9,12 +9,17 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from . import _swathe
-from ._errors import optional
+from ._errors import UsageError, optional
 
 StrPath: TypeAlias = "str | os.PathLike[str]"
 Inputs: TypeAlias = "StrPath | Iterable[StrPath]"
 
 _URL = re.compile(r"([a-zA-Z][\w+.-]+::)*[a-zA-Z][\w+.-]+://")
+
+
+def expanded(path: StrPath) -> str:
+    """`path` with the home folder in place of `~`."""
+    return os.path.expanduser(os.fsdecode(path))
 
 
 def _explained(error: Exception) -> OSError:
@@ -84,7 +89,7 @@ def resolve(inputs: Inputs, storage_options: Mapping[str, Any] | None = None) ->
     for given in [inputs] if isinstance(inputs, str | bytes | os.PathLike) else inputs:
         text = os.fsdecode(given)
         if not _URL.match(text):
-            resolved[text] = text
+            resolved[text] = expanded(text)
             continue
         try:
             found = _search(text, storage_options or {})
@@ -94,13 +99,20 @@ def resolve(inputs: Inputs, storage_options: Mapping[str, Any] | None = None) ->
     return list(resolved.values())
 
 
+def resolve_one(path: StrPath, storage_options: Mapping[str, Any] | None) -> str | Remote:
+    found = resolve([path], storage_options)
+    if len(found) > 1:
+        raise UsageError("it stands for several files, and one can be opened at a time", str(path))
+    return found[0]
+
+
 def survey_inputs(inputs: Inputs | None, project: StrPath | None) -> Inputs:
     """`inputs`, or those of the `project` in place of None."""
     if inputs is not None:
         return inputs
     if project is None:
         raise TypeError("give inputs, or a project that names them")
-    return _swathe.project_inputs(project)
+    return _swathe.project_inputs(expanded(project))
 
 
 def resolve_survey(

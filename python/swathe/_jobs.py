@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _swathe
 from ._errors import Error, SurveyWarning, error_from, warn
-from ._inputs import Inputs, StrPath, resolve_survey
-from ._keywords import ConvertKeywords, MapKeywords, ProcessingKeywords
+from ._inputs import Inputs, StrPath, expanded, resolve, resolve_one, resolve_survey
+from ._keywords import ConvertKeywords, MapKeywords, ProcessingKeywords, WaterfallKeywords
 from ._options import documented, encode
+from ._plain_keywords import CopyKeywords, SimulateKeywords
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -87,13 +89,13 @@ def map(
 
     An input that cannot be used gives a warning and is in the outcome's `failures`; if none can, it is raised.
     """
-    encoded = encode("map", options, ["client", "storage_options"])
+    encoded = encode("map", options, ["client", "storage_options"], tables=expanded(output))
     resolved, cluster = resolve_survey(inputs, options.get("project"), storage_options), None
     if client is not None:
         from ._cluster import Cluster
 
         cluster = Cluster(client, resolved)
-    return _outcome(_swathe.map(resolved, output, encoded, cluster))
+    return _outcome(_swathe.map(resolved, expanded(output), encoded, cluster))
 
 
 @documented(ConvertKeywords, ProcessingKeywords)
@@ -110,7 +112,9 @@ def convert(
     """
     encoded = encode("convert", options, ["storage_options"])
     return _outcome(
-        _swathe.convert(resolve_survey(inputs, options.get("project"), storage_options), output, encoded)
+        _swathe.convert(
+            resolve_survey(inputs, options.get("project"), storage_options), expanded(output), encoded
+        )
     )
 
 
@@ -136,3 +140,49 @@ def check(
         for file in result["files"]
     ]
     return Check(files, _failures(result, bool(files)))
+
+
+def info(inputs: Inputs, *, storage_options: Mapping[str, Any] | None = None) -> list[dict[str, Any]]:
+    """What `swathe info --json` says of each file. One that cannot be read gives a warning; if none can, it is raised."""
+    files, failures = _swathe.info(resolve(inputs, storage_options))
+    _failures({"failures": failures}, bool(files))
+    return files
+
+
+@documented(CopyKeywords)
+def copy(
+    inputs: Inputs,
+    output: StrPath,
+    *,
+    storage_options: Mapping[str, Any] | None = None,
+    **options: Unpack[CopyKeywords],
+) -> Outcome:
+    """Copies, cuts, joins or splits files in their own format, with the flags of `swathe copy`."""
+    flags: dict[str, object] = {}
+    for name, value in options.items():
+        if isinstance(value, datetime):
+            value = value.isoformat()
+        elif name == "area" and not isinstance(value, str | None):
+            value = ",".join(str(edge) for edge in options["area"] or ())
+        flags["from" if name == "from_" else name] = value
+    encoded = encode("copy", flags, ["from_", "storage_options"])
+    return _outcome(_swathe.copy(resolve(inputs, storage_options), expanded(output), encoded))
+
+
+@documented(WaterfallKeywords, ProcessingKeywords)
+def waterfall(
+    path: StrPath,
+    output: StrPath,
+    *,
+    storage_options: Mapping[str, Any] | None = None,
+    **options: Unpack[WaterfallKeywords],
+) -> Outcome:
+    """Draws the side-scan, a section or the water column of one file as a PNG, with the flags of `swathe waterfall`."""
+    encoded = encode("waterfall", options, ["storage_options"])
+    return _outcome(_swathe.waterfall(resolve_one(path, storage_options), expanded(output), encoded))
+
+
+@documented(SimulateKeywords)
+def simulate(format: str, output: StrPath, **options: Unpack[SimulateKeywords]) -> Outcome:
+    """Writes a simulated survey in `format`, such as `s7k`, into a folder, with the flags of `swathe simulate`."""
+    return _outcome(_swathe.simulate(format, expanded(output), encode("simulate", options)))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Literal, TypedDict
 
 from ._inputs import StrPath
-from ._options import CrsLike
+from ._options import CrsLike, PathOrTable
 
 
 class ProcessingKeywords(TypedDict, total=False):
@@ -115,7 +115,7 @@ class ProcessingKeywords(TypedDict, total=False):
     project: StrPath | None
     channels: str | float | Iterable[str | float] | None
     vessel: StrPath | None
-    nav: StrPath | None
+    nav: PathOrTable | None
     nav_time: Literal["gps", "utc"] | None
     nav_errors: StrPath | None
     nav_tolerance: float | None
@@ -123,9 +123,9 @@ class ProcessingKeywords(TypedDict, total=False):
     source_crs: CrsLike | None
     datum_grid: StrPath | None
     draft: float | None
-    svp: StrPath | Iterable[StrPath] | None
+    svp: PathOrTable | Iterable[PathOrTable] | None
     svp_by: Literal["time", "distance", "previous"] | None
-    tide: StrPath | None
+    tide: PathOrTable | None
     tide_column: str | None
     ellipsoid: bool | None
     separation: StrPath | float | None

@@ -6,10 +6,13 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from inspect import cleandoc
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 from . import _swathe
+from ._inputs import StrPath, expanded
+from ._supplied import SuppliedTable, TableLike, is_table
 
 
 class _HasCode(Protocol):
@@ -17,6 +20,7 @@ class _HasCode(Protocol):
 
 
 CrsLike: TypeAlias = int | str | _HasCode
+PathOrTable: TypeAlias = "StrPath | TableLike"
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 
@@ -39,7 +43,35 @@ def crs_text(crs: Any) -> str:
     return code if isinstance(code, str) else f"EPSG:{code}"
 
 
-def _plain(name: str, value: Any) -> Any:
+@cache
+def _keywords_of_type(alias: str) -> set[str]:
+    from ._keywords import ProcessingKeywords
+
+    return {name for name, kind in ProcessingKeywords.__annotations__.items() if alias in str(kind)}
+
+
+def _file_option(name: str, value: object, locate: Callable[[StrPath], str]) -> object:
+    if isinstance(value, str | os.PathLike):
+        return locate(value)
+    if is_table(value) and name in _keywords_of_type("PathOrTable"):
+        table: Any = value
+        return SuppliedTable.of(name, table)
+    if isinstance(value, Iterable) and not is_table(value):
+        return [_file_option(name, item, locate) for item in value]
+    return value
+
+
+def settled(options: Mapping[str, object], locate: Callable[[StrPath], str] = expanded) -> dict[str, object]:
+    """`options` with their paths through `locate`, and their tables as text."""
+    files = _keywords_of_type("Path")
+    return {
+        name: _file_option(name, value, locate) if name in files else value for name, value in options.items()
+    }
+
+
+def _plain(name: str, value: Any, tables: str | None) -> Any:
+    if isinstance(value, SuppliedTable):
+        return value.write(tables)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "tolist"):
@@ -48,15 +80,20 @@ def _plain(name: str, value: Any) -> Any:
         raise ValueError(f"{name} must be a finite number, not {value}")
     if isinstance(value, str | int | float):
         return value
-    if isinstance(value, Iterable):
-        return [_plain(name, item) for item in value]
+    if isinstance(value, Iterable) and not is_table(value):
+        return [_plain(name, item, tables) for item in value]
     raise TypeError(f"{name} cannot be a {type(value).__name__}")
 
 
-def encode(job: str, options: Mapping[str, object], others: Iterable[str] = ()) -> str:
-    """The options of `job` as JSON. `others` are the keywords that its function takes besides."""
+def encode(
+    job: str, options: Mapping[str, object], others: Iterable[str] = (), tables: str | None = None
+) -> str:
+    """The options of `job` as JSON. `others` are the keywords that its function takes besides.
+
+    Options that are tables are written in the folder `tables`, or in a temporary one.
+    """
     defaults, encoded = _swathe.defaults(job), {}
-    for name, value in options.items():
+    for name, value in settled(options).items():
         if name not in defaults:
             from difflib import get_close_matches
 
@@ -65,7 +102,7 @@ def encode(job: str, options: Mapping[str, object], others: Iterable[str] = ()) 
             hint = f"Did you mean {close[0]!r}?" if close else f"It takes {', '.join(sorted(known))}."
             raise TypeError(f"{job}() got an unexpected keyword argument {name!r}. {hint}")
         if value is not None:
-            plain = crs_text(value) if name.endswith("crs") else _plain(name, value)
+            plain = crs_text(value) if name.endswith("crs") else _plain(name, value, tables)
             if defaults[name] == []:
                 # What a list holds is text, though a frequency may be given as a number.
                 plain = [str(item) for item in (plain if isinstance(plain, list) else [plain])]

@@ -116,7 +116,9 @@ class Data:
         """The water column, or the snippets, with the angle and range of every sample."""
         return self._beams("snippets" if snippets else "water column")
 
-    def _batches(self, table: str, crs: object) -> tuple[pa.Schema, Iterator[pa.RecordBatch]]:
+    def _batches(
+        self, table: str, crs: object, echoes: bool = False
+    ) -> tuple[pa.Schema, Iterator[pa.RecordBatch]]:
         from ._tables import batches
 
         file, by_ping = self._file, table in ("soundings", "pings")
@@ -125,7 +127,7 @@ class Data:
         elif not by_ping and self is not file:
             raise UsageError(f"pings have the tables 'soundings' and 'pings': ask the file for {table!r}")
         grid = None if crs is None else crs_text(crs)
-        return batches(file._line, table, self._range if by_ping else None, grid)
+        return batches(file._line, table, self._range if by_ping else None, grid, echoes=echoes)
 
     def batches(self, table: str = "soundings", *, crs: object = None) -> pa.RecordBatchReader:
         """As `table`, a few hundred pings at a time, for data that do not fit in memory."""
@@ -140,18 +142,26 @@ class Data:
         schema, batches = self._batches(table, crs)
         return pa.Table.from_batches(list(batches), schema)
 
-    def soundings(self, *, crs: object = None) -> pa.Table:
-        """Every detection, positioned, with `flag` 0 for a good one. `crs` is the grid of `easting`."""
-        return self.table("soundings", crs=crs)
+    def soundings(self, *, crs: object = None, backscatter: bool = False) -> pa.Table:
+        """Every detection, positioned, with `flag` 0 for a good one. `crs` is the grid of `easting`.
 
-    def to_xarray(self, data: str | None = None) -> xr.Dataset:
+        `backscatter` adds the columns `travel_time`, `level` and `backscatter`, which is what a map grids.
+        """
+        import pyarrow as pa
+
+        schema, batches = self._batches("soundings", crs, backscatter)
+        return pa.Table.from_batches(list(batches), schema)
+
+    def to_xarray(self, data: str | None = None, *, corrected: bool = False) -> xr.Dataset:
         """One kind of the file's `data`, or one of its `channels`, with units and coordinates.
 
-        Without `data` it is the first kind that the file holds.
+        Without `data` it is the first kind that the file holds. If `corrected`, side-scan is corrected for slant
+        range and gain, soundings have their backscatter, sub-bottom and echograms are on an axis of depth, and each
+        sample of side-scan or water column has its position.
         """
         from ._xarray import dataset
 
-        return dataset(self, data)
+        return dataset(self, data, corrected)
 
 
 class Pings(Data, Sequence["Ping"]):

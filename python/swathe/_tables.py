@@ -12,6 +12,13 @@ import pyarrow as pa
 from . import _swathe
 from ._errors import warn
 
+# The name, unit and description of the columns that `Line.echoes` gives.
+ECHOES = [
+    ("travel_time", "s", "Two-way travel time."),
+    ("level", "dB", "Backscatter on the sonar's own scale, corrected for its settings."),
+    ("backscatter", "dB", "The level, also corrected for angle."),
+]
+
 
 def schema(table: str, metadata: dict[str, str] | None = None) -> pa.Schema:
     fields = [
@@ -51,21 +58,28 @@ def batches(
     crs: str | None,
     place: int = 0,
     recorded: bool = False,
+    echoes: bool = False,
 ) -> tuple[pa.Schema, Iterator[pa.RecordBatch]]:
     """The rows of `pings`, or all. Only a few batches for each core are made at a time.
 
-    With `recorded`, no side-scan is read for the applied altitude of pings.
+    With `recorded`, no side-scan is read for the applied altitude of pings. With `echoes`, soundings have those
+    columns too.
     """
     tabulator = line.tabulator(table, crs, place, recorded)
     layout, parts = schema(table, dict(tabulator.metadata)), _parts(tabulator, pings)
+    for name, unit, description in ECHOES if echoes else []:
+        layout = layout.append(
+            pa.field(name, pa.float32(), metadata={"unit": unit, "description": description})
+        )
 
     def each() -> Iterator[pa.RecordBatch]:
         window = 4 * (os.cpu_count() or 1)
         for start in range(0, len(parts), window):
-            for columns in tabulator.batches(parts[start : start + window]):
-                arrays = [
-                    _array(column[-1], kind) for column, kind in zip(columns, layout.types, strict=True)
-                ]
+            some = parts[start : start + window]
+            more = line.echoes(some) if echoes else [[] for _ in some]
+            for columns, added in zip(tabulator.batches(some), more, strict=True):
+                values = [*(column[-1] for column in columns), *added]
+                arrays = [_array(column, kind) for column, kind in zip(values, layout.types, strict=True)]
                 yield pa.RecordBatch.from_arrays(arrays, schema=layout)
         warn(tabulator.warnings())
 

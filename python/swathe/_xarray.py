@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ._errors import FormatError, optional
-from ._pings import Data, SideScan
-from ._tables import batches
+from ._errors import FormatError, UsageError, optional, warn
+from ._pings import Beams, Data, SideScan
+from ._tables import ECHOES, batches
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -53,10 +53,11 @@ def _along(data: Data, pings: NDArray[Any]) -> Variables:
     return columns
 
 
-def _soundings(data: Data) -> Parts:
-    table = data.soundings()
+def _soundings(data: Data, corrected: bool) -> Parts:
+    table = data.soundings(backscatter=corrected)
     columns = _columns(table, "sounding")
-    values = {name: columns.pop(name) for name in ("depth", "intensity", "angle", "flag")}
+    measured = ["depth", "intensity", "angle", "flag", *(name for name, _, _ in ECHOES)]
+    values = {name: columns.pop(name) for name in measured if name in columns}
     return values, columns, {key.decode(): value.decode() for key, value in table.schema.metadata.items()}
 
 
@@ -101,7 +102,59 @@ def _traces(data: Data, names: list[str]) -> Parts:
     return values, places, {}
 
 
-def _beams(data: Data, kind: str) -> Parts:
+def _positions(dimensions: tuple[str, ...], longitude: NDArray[Any], latitude: NDArray[Any]) -> Variables:
+    return {
+        f"sample_{name}": (dimensions, values, _about(f"{name} of the sample, on WGS 84", UNITS[name]))
+        for name, values in [("longitude", longitude), ("latitude", latitude)]
+    }
+
+
+def _corrected_side_scan(data: Data, band: int) -> Parts:
+    pings, order = data._selection()
+    made = data._file._line.corrected_side_scan(band, pings, True)
+    warn(made.pop("warnings"))
+    made, each = {name: values[order] for name, values in made.items()}, ("ping", "sample")
+    samples = np.arange(made["amplitude"].shape[1]) - made["amplitude"].shape[1] // 2
+    across = np.outer(made["spacing"].astype(np.float32), (samples + 0.5).astype(np.float32))
+    places = _along(data, made["pings"]) | _positions(each, made["longitude"], made["latitude"])
+    places |= {
+        "sample": (("sample",), samples, _about("sample from the nadir, negative to port")),
+        "across": (each, across, _about("to starboard of the nadir", "m")),
+        "spacing": (("ping",), made["spacing"], _about("width of a sample on the seabed", "m")),
+        "applied_altitude": (("ping",), made["altitude"], _about("altitude that was used", "m")),
+    }
+    return (
+        {"amplitude": (each, made["amplitude"], _about("amplitude over the usual seabed's", "1"))},
+        places,
+        {},
+    )
+
+
+def _section(data: Data, channel: str) -> Parts:
+    pings, order = data._selection()
+    made = data._file._line.section(channel, pings)
+    warn(made["warnings"])
+    places = _along(data, made["pings"][order])
+    places |= {
+        "depth": (("depth",), made["depth"], _about("depth", "m") | {"positive": "down"}),
+        "seabed": (("ping",), made["seabed"][order], _about("depth of the seabed", "m")),
+    }
+    about = _about("envelope of the echo, on the sonar's own linear scale", "1")
+    return {"amplitude": (("ping", "depth"), made["amplitude"][order], about)}, places, {}
+
+
+def _placed_samples(data: Data, beams: Beams) -> Variables:
+    order, each = data._selection()[1], ("ping", "beam", "sample")
+    made = data._file._line.place_water_column(beams.pings[order].tolist(), beams.samples.shape[1:])
+    warn(made["warnings"])
+    across, depth, longitude, latitude = np.moveaxis(made["places"][order], -1, 0)
+    return _positions(each, longitude, latitude) | {
+        "across": (each, across, _about("to starboard of the vessel's position", "m")),
+        "depth": (each, depth, _about("depth", "m") | {"positive": "down"}),
+    }
+
+
+def _beams(data: Data, kind: str, corrected: bool) -> Parts:
     beams, each = data._beams(kind), ("ping", "beam")
     places = _along(data, beams.pings) | {
         "beam_number": (each, beams.beam, _about("the file's own beam number")),
@@ -109,30 +162,39 @@ def _beams(data: Data, kind: str) -> Parts:
         "first_range": (each, beams.first_range, _about("range of the first sample", "m")),
         "spacing": (("ping",), beams.spacing, _about("range from one sample to the next", "m")),
     }
+    if corrected:
+        places |= _placed_samples(data, beams)
     return {kind.replace(" ", "_"): ((*each, "sample"), beams.samples, _echo(beams.scale))}, places, {}
 
 
-def _parts(data: Data, kind: str) -> Parts:
+def _parts(data: Data, kind: str, corrected: bool) -> Parts:
     file = data._file
     if kind == "soundings":
-        return _soundings(data)
+        return _soundings(data, corrected)
+    if corrected and kind.startswith(("snippets", *SideScan._fields)):
+        whole = "soundings" if kind == "snippets" else "side-scan"
+        raise UsageError(f"{kind} cannot be corrected alone: ask for {whole!r}")
     if kind in ("water column", "snippets"):
-        return _beams(data, kind)
+        return _beams(data, kind, corrected)
     if kind in file.channels:
-        return _traces(data, [kind])
+        return _section(data, kind) if corrected else _traces(data, [kind])
     kinds = SideScan._fields if kind.startswith("side-scan") else (kind,)
     band = int(kind[10:]) - 1 if kind.startswith("side-scan-") and kind[10:].isdigit() else None
     names = [name for name in (data._named(k, band, *kinds) for k in kinds) if name in file.channels]
     if not names:
         held = ", ".join(dict.fromkeys([*file.data, *file.channels])) or "no pings"
         raise FormatError(f"it holds no {kind}, but {held}", file.path)
-    return _traces(data, names)
+    if not corrected:
+        return _traces(data, names)
+    if kinds != SideScan._fields:
+        return _section(data, names[0])
+    return _corrected_side_scan(data, int(names[0].partition("-")[2] or 1) - 1)
 
 
-def dataset(data: Data, kind: str | None) -> xr.Dataset:
+def dataset(data: Data, kind: str | None, corrected: bool) -> xr.Dataset:
     xarray, file = optional("xarray", "xarray"), data._file
     kind = (kind or next(iter(file.data), "data")).replace("_", "-").replace("water-", "water ")
-    values, places, attributes = _parts(data, kind)
+    values, places, attributes = _parts(data, kind, corrected)
     made: xr.Dataset = xarray.Dataset(
         values, places, {"source": file.path, "format": file.format} | attributes
     )

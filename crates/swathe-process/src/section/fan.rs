@@ -69,6 +69,10 @@ struct Beam {
     detection: Option<f64>,
     /// Where it is at each knot, as far as its ray can be followed.
     path: Vec<Point>,
+    /// How far ahead it is at each of those, m.
+    ahead: Vec<f64>,
+    /// Its place among the beams of the ping.
+    place: usize,
 }
 
 /// The water column of one ping of one head. Points are metres to starboard of the reference point, and depths.
@@ -148,7 +152,8 @@ impl Fan {
             };
             let point = [start.y + ray.y * distance / level.max(1e-30), start.z + down - aim.water_level];
             let allowed = aim.max_angle.is_none_or(|most| ray.z >= most.cos());
-            (allowed && point[0].abs() + point[1].abs() < 2.0 * FURTHEST).then_some(point)
+            let ahead = start.x + ray.x * distance / level.max(1e-30);
+            (allowed && point[0].abs() + point[1].abs() < 2.0 * FURTHEST).then_some((point, ahead))
         };
 
         let mut found: Vec<_> = swath.iter().flat_map(|swath| &swath.detections).collect();
@@ -161,7 +166,12 @@ impl Fan {
         let stride = longest / steps;
         let mut beams = Vec::new();
         let mut detections = Vec::new();
-        for span in series.beams.iter().filter(|span| sane && span.samples.end <= series.samples.len()) {
+        for (place, span) in series
+            .beams
+            .iter()
+            .enumerate()
+            .filter(|(_, span)| sane && span.samples.end <= series.samples.len())
+        {
             let own =
                 found.get(found.partition_point(|d| d.beam < span.beam)).filter(|d| d.beam == span.beam);
             let is_steady = geometry == Some(Geometry::RollCompensated);
@@ -176,18 +186,20 @@ impl Fan {
             };
             let angle = bearing.angle;
             let sine = f64::from(angle).sin();
-            let path: Vec<_> =
+            let (path, ahead): (Vec<_>, Vec<_>) =
                 (0..knots.len()).map_while(|at| reach(steering, bearing, sine, at as f64)).collect();
             let stated = span.detection.filter(|&at| at > 0 && swath.is_none()).map(f64::from);
             let detection = own.map(|own| f64::from(own.travel_time) / series.interval).or(stated);
             if path.len() >= 2 {
                 let across = own_bearing.unwrap_or(bearing);
                 let knot = detection.map(|at| at / stride).filter(|&knot| knot <= (knots.len() - 1) as f64);
-                detections
-                    .extend(knot.and_then(|at| reach(steering, across, f64::from(across.angle).sin(), at)));
+                detections.extend(
+                    knot.and_then(|at| reach(steering, across, f64::from(across.angle).sin(), at))
+                        .map(|(point, _)| point),
+                );
                 let first = f64::from(span.first) - 0.5;
                 let samples = span.samples.clone();
-                beams.push(Beam { angle, first, samples, detection, path });
+                beams.push(Beam { angle, first, samples, detection, path, ahead, place });
             }
         }
         beams.sort_by(|a, b| a.angle.total_cmp(&b.angle));
@@ -210,6 +222,22 @@ impl Fan {
     pub fn seabed(&self) -> Option<f64> {
         let range = |point: &Point| (point[0] - self.sonar[0]).hypot(point[1] - self.sonar[1]);
         self.detections.iter().min_by(|a, b| range(a).total_cmp(&range(b))).map(|point| point[1])
+    }
+
+    /// Gives `visit` each sample that its ray reaches: the place of its beam in the ping, its own place in the beam,
+    /// and how far ahead, to starboard and down it is.
+    pub fn each_sample(&self, mut visit: impl FnMut(usize, usize, [f64; 3])) {
+        for beam in &self.beams {
+            for sample in 0..beam.samples.len() {
+                let knots = (beam.first + sample as f64 + 0.5) / self.stride;
+                let knot = knots as usize;
+                let Some(&next) = beam.path.get(knot + 1) else { break };
+                let share = knots - knot as f64;
+                let [across, depth] = between(beam.path[knot], next, share);
+                let ahead = beam.ahead[knot] + (beam.ahead[knot + 1] - beam.ahead[knot]) * share;
+                visit(beam.place, sample, [ahead, across, depth]);
+            }
+        }
     }
 
     fn mean(&self, beam: &Beam, from: f64, to: f64) -> f32 {

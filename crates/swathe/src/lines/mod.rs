@@ -2,6 +2,7 @@
 
 mod echoes;
 mod table;
+mod water_column;
 
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use rayon::prelude::*;
 pub use swathe_export::table::SoundingRow as Sounding;
 use swathe_process::crs::Projection;
 pub use table::Table;
+pub use water_column::{PlacedSample, place_water_column};
 
 use crate::convert::{Tabulator, grid};
 use crate::index::Content;
@@ -137,6 +139,19 @@ pub struct Line {
     /// Those of its survey, if it was opened alone.
     survey_warnings: Vec<Warning>,
     fits: Arc<echoes::Fits>,
+}
+
+/// The public form of a line of the engine, with no map grid.
+pub fn line_of(engine: Arc<survey::Line>, summary: Summary) -> Line {
+    Line {
+        engine,
+        place: 0,
+        summary,
+        grid: None,
+        grid_warnings: Vec::new(),
+        survey_warnings: Vec::new(),
+        fits: Arc::default(),
+    }
 }
 
 impl Line {

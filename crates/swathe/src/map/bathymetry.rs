@@ -32,14 +32,7 @@ impl Products<'_> {
         let survey = self.survey;
         let options = self.options;
         let lines = || files.iter().filter_map(|file| file.depths.as_ref());
-        let Some(surface) = Surface::new(
-            &layers.depths,
-            layers.binned.as_ref().and_then(|binned| binned.nodes.as_ref()),
-            lines().flat_map(|line| line.designated.iter().copied()).collect(),
-            options.fill.unwrap_or(0),
-            layers.plan.cell,
-            projection,
-        ) else {
+        let Some(surface) = Surface::of_map(layers, files, options.fill.unwrap_or(0), projection) else {
             return Ok(None);
         };
         let inspection = self.depth_raster(&surface, &layers.plan, monitor)?;

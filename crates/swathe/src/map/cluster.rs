@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -13,7 +14,7 @@ use super::packed::{PackedOptions, UnpackedOptions, pack, unpack};
 use super::partial::Bucket;
 use super::{FileSample, Layers, MapOptions, Mapped, Plan, Products, Workers};
 use crate::parallel::on_threads;
-use crate::survey::{Overview, Survey, main_files};
+use crate::survey::{FirstPass, Overview, Survey, main_files};
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result};
 
 /// What comes back from a [`Cluster`].
@@ -29,7 +30,13 @@ pub enum Reply {
 /// Machines that run [`Worker`]s.
 pub trait Cluster: Sync {
     /// Has a worker made from `step` run each of `files`, and gives `take` each answer and each bucket once.
-    fn run(&self, step: &[u8], files: &[usize], take: &mut dyn FnMut(Reply) -> Result<()>) -> Result<()>;
+    /// A file has its number in this step, and a name that is the same in every step.
+    fn run(
+        &self,
+        step: &[u8],
+        files: &[(usize, String)],
+        take: &mut dyn FnMut(Reply) -> Result<()>,
+    ) -> Result<()>;
 }
 
 /// All that a worker needs for one step: the first pass, the sample once there are overviews, and the mapping
@@ -53,8 +60,15 @@ pub struct Worker {
     plan: Option<Plan>,
 }
 
-/// An answer, and the buckets that go with it.
-type Made = (Vec<u8>, Vec<(Bucket, Vec<u8>)>);
+/// What one step made of one file.
+pub struct Made {
+    /// For [`Reply::Answer`].
+    pub answer: Vec<u8>,
+    /// Its partial tiles.
+    pub buckets: Vec<(Bucket, Vec<u8>)>,
+    /// What spares the next step a reading of the file, if that runs on the same machine.
+    pub kept: Option<FirstPass>,
+}
 
 impl Worker {
     /// From what [`Cluster::run`] was given, and those of the inputs that are not files.
@@ -71,25 +85,47 @@ impl Worker {
     }
 
     /// Does the step for the file at `number`. A fault of the file is part of the answer.
-    pub fn run(&self, number: usize, monitor: &dyn Monitor) -> Result<Made> {
+    ///
+    /// `kept` is what the step before left of this file, if it ran on this machine. Without it the file is indexed again.
+    pub fn run(&self, number: usize, kept: Option<&FirstPass>, monitor: &dyn Monitor) -> Result<Made> {
         let input = self.inputs.get(number).ok_or_else(|| Error::usage("the step has no such file"))?;
+        let survey = &self.survey;
+        let first_pass = || kept.cloned().map_or_else(|| survey.first_pass(input, monitor), Ok);
         on_threads(self.options.processing.jobs, || match &self.plan {
-            None if self.survey.files.is_empty() => {
-                self.answer(self.survey.read(input, monitor).map(|file| file.overview), Vec::new())
+            None if survey.files.is_empty() => {
+                let pass = first_pass();
+                let file = pass.clone().and_then(|pass| survey.file_of(input, pass));
+                Ok(Made { kept: pass.ok(), ..self.answer(file.map(|file| file.overview))? })
             }
-            None => self.answer(FileSample::at(&self.survey, number, &self.options, monitor), Vec::new()),
+            None => {
+                let mut made = None;
+                let line = || {
+                    let pass = first_pass()?;
+                    let line = survey.line_of(number, pass.clone(), monitor)?;
+                    made = Some((pass, Arc::clone(&line)));
+                    Ok(line)
+                };
+                let sample = FileSample::of(survey, number, line, monitor);
+                let kept = made.map(|(mut pass, line)| {
+                    pass.learn_from(&line);
+                    pass
+                });
+                Ok(Made { kept, ..self.answer(sample)? })
+            }
             Some(plan) => {
-                let layers = Layers::new(&self.survey, plan, &self.options, &std::env::temp_dir())?;
-                let mut mapped = layers.add(&self.survey, number, monitor);
+                let layers = Layers::new(survey, plan, &self.options, &std::env::temp_dir())?;
+                let line = first_pass().and_then(|pass| survey.line_of(number, pass, monitor));
+                let mut mapped = line.and_then(|line| layers.add_line(survey, number, &line, monitor));
                 mapped.iter_mut().for_each(|mapped| self.unpacked.warnings(&mut mapped.warnings));
                 let buckets = if mapped.is_ok() { layers.export()? } else { Vec::new() };
-                self.answer(mapped, buckets)
+                Ok(Made { buckets, ..self.answer(mapped)? })
             }
         })
     }
 
-    fn answer<T: Serialize>(&self, result: Result<T>, buckets: Vec<(Bucket, Vec<u8>)>) -> Result<Made> {
-        Ok((pack(&result.map_err(|error| self.unpacked.error(error)))?, buckets))
+    fn answer<T: Serialize>(&self, result: Result<T>) -> Result<Made> {
+        let answer = pack(&result.map_err(|error| self.unpacked.error(error)))?;
+        Ok(Made { answer, buckets: Vec::new(), kept: None })
     }
 }
 
@@ -125,7 +161,8 @@ impl Leader<'_> {
     ) -> Result<Vec<Result<T>>> {
         let mut answers = BTreeMap::new();
         self.monitor.begin(stage, files.len() as u64);
-        self.cluster.run(&pack(&self.step)?, files, &mut |reply| {
+        let named: Vec<_> = files.iter().map(|&file| (file, self.inputs[file].to_string())).collect();
+        self.cluster.run(&pack(&self.step)?, &named, &mut |reply| {
             let units = u64::from(matches!(reply, Reply::Answer(..)));
             match reply {
                 Reply::Answer(number, answer) => drop(answers.insert(number, answer)),

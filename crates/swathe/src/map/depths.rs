@@ -198,6 +198,13 @@ impl DepthPlan {
         }))
     }
 
+    /// The correction for angle of each sonar.
+    pub(super) fn angle_gains(&self) -> BTreeMap<String, AngleVaryingGain> {
+        let reference = scales::reference(&self.responses).map_or(0.0, |reference| reference.level);
+        let gain = |words: &[i64]| Some(AngleResponse::from_words(words)?.angle_gain(reference));
+        self.responses.iter().filter_map(|(sonar, words)| Some((sonar.clone(), gain(words)?))).collect()
+    }
+
     pub(super) fn has_backscatter(&self) -> bool {
         !self.responses.is_empty()
     }
@@ -257,11 +264,6 @@ pub(super) struct DepthLayers {
 
 impl DepthLayers {
     pub(super) fn new(plan: &DepthPlan, options: &MapOptions, budget: usize, scratch: &Path) -> Self {
-        let responses = plan
-            .responses
-            .iter()
-            .filter_map(|(sonar, words)| Some((sonar, AngleResponse::from_words(words)?)));
-        let reference = scales::reference(&plan.responses).map_or(0.0, |reference| reference.level);
         let share = if plan.has_backscatter() { budget / 3 } else { 0 };
         let for_bins = if options.is_binned() { (budget - share) / 3 * 2 } else { 0 };
         Self {
@@ -270,7 +272,7 @@ impl DepthLayers {
             binned: options.is_binned().then(|| Binned::new(plan, options, for_bins, scratch)),
             backscatter: Tiles::new(share, scratch.into()),
             extents: OnceLock::new(),
-            angle_gains: responses.map(|(sonar, r)| (sonar.clone(), r.angle_gain(reference))).collect(),
+            angle_gains: plan.angle_gains(),
         }
     }
 

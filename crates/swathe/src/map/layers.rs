@@ -13,7 +13,7 @@ use super::side_scan::SideScanLayers;
 use super::{MapOptions, Plan};
 use crate::index::Content;
 use crate::monitor::Unmetered;
-use crate::survey::Survey;
+use crate::survey::{Line, Survey};
 use crate::work::Needs;
 use crate::{Monitor, Result, Warning};
 
@@ -73,7 +73,17 @@ impl Layers {
 
     /// Adds the file at `number`.
     pub fn add(&self, survey: &Survey, number: usize, monitor: &dyn Monitor) -> Result<Mapped> {
-        let line = survey.line(number, monitor)?;
+        self.add_line(survey, number, &*survey.line(number, monitor)?, monitor)
+    }
+
+    /// The same, given its line.
+    pub(super) fn add_line(
+        &self,
+        survey: &Survey,
+        number: usize,
+        line: &Line,
+        monitor: &dyn Monitor,
+    ) -> Result<Mapped> {
         let warnings = [line.reading_warnings(), line.navigation_warnings()].concat();
         let mut mapped = Mapped { file: number, warnings, ..Mapped::default() };
         if let Some(layers) = &self.depths
@@ -81,12 +91,12 @@ impl Layers {
             && line.require_soundings().is_ok()
         {
             mapped.depths =
-                Some(layers.add(&line, number, &self.projection, &mut mapped.warnings, monitor)?);
+                Some(layers.add(line, number, &self.projection, &mut mapped.warnings, monitor)?);
         }
         if line.index.content.has(Content::SIDE_SCAN) {
             // The soundings have already been counted as the file's progress.
             let monitor = if mapped.depths.is_some() { &Unmetered(monitor) } else { monitor };
-            self.side_scan.add(&line, &mut mapped, &self.projection, monitor)?;
+            self.side_scan.add(line, &mut mapped, &self.projection, monitor)?;
         }
         mapped.needs_met = survey.needs_met();
         Ok(mapped)

@@ -6,6 +6,7 @@
 
 mod bag;
 mod bathymetry;
+mod beams;
 mod binned;
 #[cfg(feature = "cluster")]
 mod cluster;
@@ -16,9 +17,11 @@ mod driver;
 mod extents;
 mod folder;
 mod layers;
+mod memory;
 mod mend;
 mod methods;
 mod overlap;
+mod own_soundings;
 #[cfg(feature = "cluster")]
 mod packed;
 #[cfg(feature = "cluster")]
@@ -35,12 +38,15 @@ mod track;
 
 use std::path::Path;
 
+pub use beams::{BeamEchoes, BeamGains};
 #[cfg(feature = "cluster")]
-pub use cluster::{Cluster, Reply, Worker, map_on};
+pub use cluster::{Cluster, Made, Reply, Worker, map_on};
 pub use driver::{Gridded, Threads, Workers, make_grids};
 pub use extents::{Bounds, PingRange};
 pub use layers::{Layers, Mapped};
+pub use memory::{DenseRaster, rasters};
 pub use methods::{IhoOrder, SurfaceMethod};
+pub use own_soundings::OwnSoundings;
 #[cfg(feature = "cluster")]
 pub use packed::{PackedOptions, UnpackedOptions, pack, unpack};
 #[cfg(feature = "cluster")]

@@ -2,18 +2,19 @@
 //!
 //! A bucket holds the tiles of one grid in one square of the map. After a header of [`MAGIC`], the version, the
 //! kind of cell and the number of the grid, each tile has its column, its row and its length as little-endian
-//! 32-bit numbers, and then its cells as a zlib stream.
+//! 32-bit numbers, and then its runs of cells: the place of the first and their count in 16 bits each, and the
+//! cells. A CRC-32 ends it.
 //!
-//! Soundings by place travel in the same frame, with a run of a bin in the place of a tile and the number of
-//! their file in that of the grid. Each such bucket has a name of its own, so none is ever merged.
+//! Soundings by place travel in the same frame, with a run of a bin as a zlib stream in the place of a tile, and the
+//! number of their file in that of the grid. Each such bucket has a name of its own, so none is ever merged.
 
 use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
 
 use bytemuck::Pod;
-use flate2::Compression;
 use flate2::bufread::ZlibDecoder;
 use flate2::write::ZlibEncoder;
+use flate2::{Compression, Crc};
 use rayon::prelude::*;
 use swathe_process::bathymetry::{BackscatterCell, DepthCell};
 use swathe_process::bins::{BinnedSounding, Bins};
@@ -25,7 +26,7 @@ use crate::{Error, ErrorKind, Result};
 
 const MAGIC: &[u8; 7] = b"SWTILES";
 /// It must change with the layout of any cell. Cells are in the machine's byte order, which the top bit gives.
-const VERSION: u8 = 1 | (cfg!(target_endian = "big") as u8) << 7;
+const VERSION: u8 = 2 | (cfg!(target_endian = "big") as u8) << 7;
 /// Tiles along each side of a bucket.
 const BUCKET_SIDE: i32 = 16;
 const DEPTH: u8 = 0;
@@ -50,18 +51,48 @@ fn deflate<C: Pod>(cells: &[C]) -> io::Result<Vec<u8>> {
     encoder.finish()
 }
 
-fn inflate<C: Cell>(bytes: &[u8]) -> Result<Vec<C>> {
-    let mut cells = vec![C::zeroed(); SIDE * SIDE];
-    let mut decoder = ZlibDecoder::new(bytes);
-    // Reading on to the end is what checks the checksum.
-    match decoder.read_exact(bytemuck::cast_slice_mut(&mut cells)).and_then(|()| decoder.read(&mut [0])) {
-        Ok(0) => Ok(cells),
-        _ => Err(damaged()),
+/// A tile as its runs of cells that hold anything. Compressing the sums of a mosaic costs more than making them.
+fn encode<C: Cell>(cells: &[C]) -> Vec<u8> {
+    let mut out = Vec::with_capacity(size_of_val(cells) + 2 * SIDE * size_of::<u16>());
+    let mut start = 0;
+    for run in cells.chunk_by(|a, b| a.is_empty() == b.is_empty()) {
+        if !run[0].is_empty() {
+            out.extend_from_slice(&(start as u16).to_le_bytes());
+            out.extend_from_slice(&(run.len() as u16).to_le_bytes());
+            out.extend_from_slice(bytemuck::cast_slice(run));
+        }
+        start += run.len();
     }
+    let checksum = checksum(&out);
+    out.extend_from_slice(&checksum);
+    out
+}
+
+fn checksum(bytes: &[u8]) -> [u8; 4] {
+    let mut crc = Crc::new();
+    crc.update(bytes);
+    crc.sum().to_le_bytes()
+}
+
+fn decode<C: Cell>(bytes: &[u8]) -> Result<Vec<C>> {
+    let checked = bytes.split_last_chunk().filter(|(runs, stated)| checksum(runs) == **stated);
+    let mut rest = checked.ok_or_else(damaged)?.0;
+    let mut cells = vec![C::zeroed(); SIDE * SIDE];
+    while !rest.is_empty() {
+        let (words, after) = rest.split_first_chunk::<4>().ok_or_else(damaged)?;
+        let [start, count] = [0, 1].map(|word| usize::from(u16::from_le_bytes(words.as_chunks().0[word])));
+        let run: &mut [u8] =
+            bytemuck::cast_slice_mut(cells.get_mut(start..start + count).ok_or_else(damaged)?);
+        let (held, after) = after.split_at_checked(run.len()).ok_or_else(damaged)?;
+        run.copy_from_slice(held);
+        rest = after;
+    }
+    Ok(cells)
 }
 
 fn join((kind, number): GridId, tiles: Vec<(Key, Vec<u8>)>) -> Vec<u8> {
     let mut out = [&MAGIC[..], &[VERSION, kind], &number.to_le_bytes()].concat();
+    out.reserve(tiles.iter().map(|(_, bytes)| bytes.len() + 3 * size_of::<i32>()).sum());
     for ([column, row], bytes) in tiles {
         out.extend([column, row, bytes.len() as i32].into_iter().flat_map(i32::to_le_bytes));
         out.extend_from_slice(&bytes);
@@ -94,7 +125,7 @@ fn export<C: Cell>(grid: GridId, tiles: &Tiles<C>) -> Result<Vec<(Bucket, Vec<u8
     for key in tiles.keys() {
         squares.entry(key.map(|index| index.div_euclid(BUCKET_SIDE))).or_default().push(key);
     }
-    let pack = |key| Ok((key, deflate(&tiles.tile(key)?.ok_or_else(damaged)?)?));
+    let pack = |key| Ok((key, encode(&tiles.tile(key)?.ok_or_else(damaged)?)));
     let bucket = |(square, keys): (Key, Vec<Key>)| {
         Ok(((grid, square), join(grid, keys.into_par_iter().map(pack).collect::<Result<_>>()?)))
     };
@@ -103,7 +134,7 @@ fn export<C: Cell>(grid: GridId, tiles: &Tiles<C>) -> Result<Vec<(Bucket, Vec<u8
 
 fn import<C: Cell>(packed: Packed<'_>, tiles: Option<&Tiles<C>>) -> Result<()> {
     let tiles = tiles.ok_or_else(damaged)?;
-    packed.into_par_iter().try_for_each(|(key, bytes)| Ok(tiles.add(key, inflate(bytes)?)?))
+    packed.into_par_iter().try_for_each(|(key, bytes)| Ok(tiles.add(key, decode(bytes)?)?))
 }
 
 /// The bins of one file.
@@ -146,9 +177,9 @@ fn merge_tile<C: Cell>(parts: &[&[u8]]) -> Result<Vec<u8>> {
     }
     let mut cells = vec![C::zeroed(); SIDE * SIDE];
     for part in parts {
-        tiles::merge(&mut cells, &inflate::<C>(part)?);
+        tiles::merge(&mut cells, &decode::<C>(part)?);
     }
-    Ok(deflate(&cells)?)
+    Ok(encode(&cells))
 }
 
 /// Merges buckets of one grid into one. Neither their order nor their grouping changes the result.
@@ -254,6 +285,6 @@ mod tests {
             read(&bytes).unwrap_err()
         };
         assert_eq!(changed(good.len() - 1), damaged());
-        assert!(changed(7).cause().contains("version 3"));
+        assert!(changed(7).cause().contains("version 0"));
     }
 }

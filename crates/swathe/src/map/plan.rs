@@ -1,5 +1,7 @@
 //! What is decided once for a whole survey: the projection, the sizes of cells, the curves of gain.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use swathe_process::crs::{self, Projection};
 use swathe_process::geodesy::Place;
@@ -9,7 +11,7 @@ use super::MapOptions;
 use super::depths::{DepthPlan, DepthSample};
 use super::side_scan::{SideScanPlan, SideScanSample};
 use crate::index::Content;
-use crate::survey::Survey;
+use crate::survey::{Line, Survey};
 use crate::{Error, Monitor, Outcome, Result, findings};
 
 /// What a sample of one file shows.
@@ -26,6 +28,16 @@ pub struct FileSample {
 impl FileSample {
     /// Samples the file at `number`. It fails if the file can give nothing for a map.
     pub fn at(survey: &Survey, number: usize, _options: &MapOptions, monitor: &dyn Monitor) -> Result<Self> {
+        Self::of(survey, number, || survey.line(number, monitor), monitor)
+    }
+
+    /// The same, where `line` gives its line if that is needed.
+    pub(super) fn of(
+        survey: &Survey,
+        number: usize,
+        line: impl FnOnce() -> Result<Arc<Line>>,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let file = &survey.files[number];
         let content = file.overview.content;
         if file.overview.is_duplicate {
@@ -43,7 +55,7 @@ impl FileSample {
             };
             return Err(Error::unusable(&file.input, cause));
         }
-        let line = survey.line(number, monitor)?;
+        let line = line()?;
         line.require_positions()?;
         let first = line.navigation.track.iter().flat_map(|track| track.values.stretches()).flatten().next();
         let mut sample = Self { place: first.map(|(_, place)| place.degrees()), ..Self::default() };

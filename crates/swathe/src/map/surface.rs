@@ -10,6 +10,8 @@ use swathe_process::crs::Projection;
 use swathe_process::surface::CubeCell;
 use swathe_process::tiles::{Cell, Extent, Tiles};
 
+use super::Mapped;
+use super::depths::DepthLayers;
 use super::raster::Footprint;
 
 /// The bands of the surface, in their order. Only CUBE has the last two.
@@ -109,6 +111,19 @@ impl<'a> Surface<'a> {
         by_cell
             .extend(designated.into_iter().map(|sounding| ((sounding.cell[1], sounding.cell[0]), sounding)));
         Some(Self { soundings, nodes, designated: by_cell, fill, footprint })
+    }
+
+    /// That of a map, once its `files` are in `layers`.
+    pub(super) fn of_map(
+        layers: &'a DepthLayers,
+        files: &[Mapped],
+        fill: usize,
+        projection: &'a Projection,
+    ) -> Option<Self> {
+        let nodes = layers.binned.as_ref().and_then(|binned| binned.nodes.as_ref());
+        let lines = files.iter().filter_map(|file| file.depths.as_ref());
+        let designated = lines.flat_map(|line| line.designated.iter().copied()).collect();
+        Self::new(&layers.depths, nodes, designated, fill, layers.plan.cell, projection)
     }
 
     fn band_count(&self) -> usize {

@@ -72,6 +72,7 @@ fn python_type(declared: &Declaration, field: &dyn Field) -> String {
         Kind::Text if declared.commas => "str | float".into(),
         Kind::Text => "str".into(),
         Kind::Path if declared.value_name.contains("METRES") => "StrPath | float".into(),
+        Kind::Path if ["tide", "svp", "nav"].contains(&declared.name) => "PathOrTable".into(),
         Kind::Path => "StrPath".into(),
         Kind::Crs => "CrsLike".into(),
         Kind::Choice => {
@@ -103,7 +104,7 @@ pub fn python_keywords() -> String {
         "from collections.abc import Iterable\n",
         "from typing import Literal, TypedDict\n\n",
         "from ._inputs import StrPath\n",
-        "from ._options import CrsLike\n",
+        "from ._options import CrsLike, PathOrTable\n",
     ));
     each_set(|name, fields| {
         let base = if name == "Processing" { "TypedDict" } else { "ProcessingKeywords" };

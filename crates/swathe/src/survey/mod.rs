@@ -11,6 +11,7 @@ mod duplicates;
 mod early;
 mod edits;
 mod finished;
+mod first_pass;
 mod gathering;
 mod line;
 mod overview;
@@ -40,6 +41,7 @@ use corrections::Corrections;
 pub use counts::Counts;
 pub(crate) use coverage::Sweep;
 pub(crate) use datum::LARGEST_SEPARATION;
+pub use first_pass::FirstPass;
 pub use line::Line;
 pub use overview::Overview;
 pub(crate) use partner::main_files;
@@ -173,7 +175,12 @@ impl Survey {
     /// Makes the first pass over one file.
     pub fn read(&self, input: &Input, monitor: &dyn Monitor) -> Result<File> {
         monitor.step(0)?;
-        let (index, streams) = partner::scan(input, &self.decoding(input), monitor)?;
+        self.file_of(input, self.first_pass(input, monitor)?)
+    }
+
+    /// The file `input`, whose first pass has been made.
+    pub(crate) fn file_of(&self, input: &Input, pass: FirstPass) -> Result<File> {
+        let FirstPass { index, streams, .. } = pass;
         let line = Arc::new(Line::new(index, streams, &self.corrections)?);
         let mut file = File { input: input.clone(), overview: Overview::of(&line), kept: OnceLock::new() };
         file.overview.summary.fingerprint = Some(input.fingerprint()?.to_string());
@@ -248,21 +255,27 @@ impl Survey {
         if let Some(line) = file.kept.get() {
             return Ok(Arc::clone(line));
         }
-        let scan = |file: &File| partner::scan(&file.input, &self.decoding(&file.input), &Unmetered(monitor));
-        let (index, mut streams) = scan(file)?;
+        let line = self.line_of(number, self.first_pass(&file.input, &Unmetered(monitor))?, monitor)?;
+        self.keep(file, &line);
+        Ok(line)
+    }
+
+    /// The same from its first pass.
+    pub(crate) fn line_of(&self, number: usize, pass: FirstPass, monitor: &dyn Monitor) -> Result<Arc<Line>> {
+        let file = &self.files[number];
+        let FirstPass { index, mut streams, profiles } = pass;
         let mut lenders: Vec<_> =
             self.files.iter().filter(|other| file.overview.borrows_from(&other.overview)).collect();
         lenders.sort_by_key(|lender| lender.overview.span);
         let mut borrowed = Streams::default();
         for lender in &lenders {
-            borrowed.extend(&scan(lender)?.1);
+            borrowed.extend(&self.first_pass(&lender.input, &Unmetered(monitor))?.streams);
         }
         streams.complete_from(&borrowed);
         let mut line = Line::new(index, streams, &self.corrections)?;
         line.index.leave_out(&file.overview.repeated);
         line.lender = lenders.first().map(|lender| lender.input.to_string());
-        let line = Arc::new(line);
-        self.keep(file, &line);
-        Ok(line)
+        line.side_scan_profiles = profiles;
+        Ok(Arc::new(line))
     }
 }

@@ -55,7 +55,7 @@ impl Line {
             .or_else(|| Some(self.tracer(index, ping)?.layers().speed_at(depth())))
     }
 
-    pub(super) fn fan(&self, data: &PingData, series: &BeamSeries, corrected: bool) -> Result<Fan, Missing> {
+    pub(crate) fn fan(&self, data: &PingData, series: &BeamSeries, corrected: bool) -> Result<Fan, Missing> {
         let installation = &self.installation(data.index);
         let platform = corrected.then(|| self.platform(installation));
         let aim = Aim {

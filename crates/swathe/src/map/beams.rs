@@ -1,0 +1,62 @@
+//! The backscatter of each sounding as a map grids it, and its travel time.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use swathe_process::bathymetry::AngleVaryingGain;
+
+use super::MapOptions;
+use super::depths::{DepthPlan, DepthSample};
+use super::scales::sonar;
+use crate::Result;
+use crate::survey::{Line, Request, Survey};
+
+/// Columns that go with the table of soundings, row for row. What a sounding lacks is NaN.
+#[derive(Default)]
+pub struct BeamEchoes {
+    /// Two-way, s.
+    pub travel_times: Vec<f32>,
+    /// Corrected for the sonar's settings, dB.
+    pub levels: Vec<f32>,
+    /// Also corrected for angle, dB.
+    pub backscatter: Vec<f32>,
+}
+
+/// The corrections for angle that a map of one line alone would apply.
+pub struct BeamGains(BTreeMap<String, AngleVaryingGain>);
+
+impl BeamGains {
+    /// Samples `line`, which is the only one of `survey`.
+    pub fn of(survey: &Survey, line: &Line) -> Result<Self> {
+        line.require_soundings()?;
+        let sample = DepthSample::at(survey, line)?;
+        let plan = DepthPlan::new(std::iter::once(&sample), &MapOptions::default())?;
+        Ok(Self(plan.map(|plan| plan.angle_gains()).unwrap_or_default()))
+    }
+
+    /// Those of the soundings of `pings`.
+    pub fn echoes(&self, line: &Line, pings: Range<usize>) -> Result<BeamEchoes> {
+        let mut echoes = BeamEchoes::default();
+        let mut corrected = Vec::new();
+        line.soundings(pings, Request { levels: true, swath: true }, |located| {
+            let soundings = &located.georeferenced.soundings;
+            let detections = located.swath.as_ref().map_or(&[][..], |swath| &swath.detections);
+            echoes.travel_times.extend(soundings.iter().map(|sounding| {
+                let time = detections.get(sounding.detection as usize).map(|found| found.travel_time);
+                time.filter(|&time| time > 0.0).unwrap_or(f32::NAN)
+            }));
+            match self.0.get(&sonar(line, located.georeferenced.ping.id)) {
+                Some(gain) => gain.apply(soundings, &located.levels, &mut corrected),
+                None => corrected.clear(),
+            }
+            for (column, values) in
+                [(&mut echoes.levels, &located.levels), (&mut echoes.backscatter, &corrected)]
+            {
+                column.extend_from_slice(values);
+                column.resize(echoes.travel_times.len(), f32::NAN);
+            }
+            Ok(())
+        })?;
+        Ok(echoes)
+    }
+}

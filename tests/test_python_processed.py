@@ -1,0 +1,230 @@
+"""What the Python package works out from the samples, against the program's maps and tables."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+import rioxarray  # noqa: F401 (it gives xarray the accessor `rio`)
+import swathe as sw
+from pyproj import Geod, Transformer
+
+pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
+
+ROOT = Path(__file__).resolve().parent.parent
+BANDS = ["elevation", "uncertainty", "count", "shoalest", "standard_deviation"]
+# The grey of the usual seabed, whose amplitude is 1.
+USUAL_GREY = 114
+
+
+@pytest.fixture(scope="module")
+def line(tmp_path_factory):
+    """A line with soundings and side-scan, and its map in the folder `map` beside it."""
+    folder = tmp_path_factory.mktemp("line")
+    sw.simulate("s7k", folder, data=["snippets", "side-scan"], lines=1, length=30, beams=64, samples=256)
+    sw.map(folder / "line-001.s7k", folder / "map", resolution=0.5)
+    return folder / "line-001.s7k"
+
+
+def bands(path):
+    with rasterio.open(path) as raster:
+        return raster.read(masked=True).astype(np.float32).filled(np.nan), raster.transform, raster.crs
+
+
+def cells(raster, longitude, latitude):
+    """The row and column of each position in a raster of `grid` or `mosaic`."""
+    x, y = Transformer.from_crs(4326, raster.rio.crs, always_xy=True).transform(longitude, latitude)
+    columns, rows = ~raster.rio.transform() * (x, y)
+    return np.floor(rows).astype(int), np.floor(columns).astype(int)
+
+
+def test_rasters_in_memory_equal_the_maps(line):
+    grid, mosaic = sw.grid(line, resolution=0.5), sw.mosaic(line, resolution=0.5)
+    written, transform, crs = bands(line.parent / "map/bathymetry.tif")
+    assert (grid.rio.transform(), grid.rio.crs.to_epsg()) == (transform, crs.to_epsg())
+    assert (grid.x[0], grid.y[0]) == transform * (0.5, 0.5)
+    np.testing.assert_array_equal(grid[BANDS].to_dataarray(), written)
+    (written,), *_ = bands(line.parent / "map/backscatter.tif")
+    np.testing.assert_array_equal(
+        grid.backscatter.values[grid.backscatter.notnull()], written[~np.isnan(written)]
+    )
+    (written,), transform, _ = bands(line.parent / f"map/{mosaic.name}.tif")
+    assert mosaic.rio.transform() == transform
+    np.testing.assert_array_equal(np.floor(mosaic + 0.5), written)
+
+
+def test_rasters_that_cannot_be_given(tmp_path):
+    sw.simulate("jsf", tmp_path, data="dual-side-scan", lines=1, length=8, samples=128)
+    with pytest.raises(sw.UsageError, match="100khz, 400khz"):
+        sw.mosaic(tmp_path)
+    assert sw.mosaic(tmp_path, channels=100).name == "sidescan_100khz"
+    with pytest.raises(sw.FormatError, match="no soundings"):
+        sw.grid(tmp_path)
+    with pytest.raises(TypeError, match="writes no file"):
+        sw.grid(tmp_path, bag=True)
+
+
+def check_samples_on_mosaic(path, resolution):
+    """The greys of the samples match the mosaic better in their own cells than in any that are next to those."""
+    scan = sw.open(path).to_xarray("side-scan", corrected=True)
+    mosaic = sw.mosaic(path, resolution=resolution)
+    seen = (scan.amplitude.notnull() & scan.sample_longitude.notnull()).values
+    rows, columns = cells(mosaic, scan.sample_longitude.values[seen], scan.sample_latitude.values[seen])
+    half_way = (USUAL_GREY - 1) / (255 - USUAL_GREY)
+    greys = 255 - 254 / (half_way * scan.amplitude.values[seen] + 1)
+    means = pd.Series(greys).groupby([rows, columns]).mean()
+    rows, columns = (means.index.get_level_values(level).to_numpy() for level in (0, 1))
+    padded = np.pad(mosaic.values, 8, constant_values=np.nan)
+    shifts = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)]
+    under = {s: pd.Series(padded[rows + 8 + s[0], columns + 8 + s[1]], means.index) for s in shifts}
+    matches = {shift: means.corr(values) for shift, values in under.items()}
+    print(matches)
+    assert max(matches, key=matches.get) == (0, 0) and matches[0, 0] > 0.9
+    assert under[0, 0].notna().mean() > 0.97
+    assert abs((under[0, 0] - means).median()) < 1
+    return scan
+
+
+def test_a_sample_lands_on_its_own_cell_of_the_mosaic(line, tmp_path):
+    scan = check_samples_on_mosaic(line, 0.5)
+    sw.convert(line, tmp_path / "pings.parquet", table="pings")
+    np.testing.assert_allclose(
+        scan.applied_altitude, pd.read_parquet(tmp_path / "pings.parquet").applied_altitude
+    )
+    some = sw.open(line).pings[20:4:-3].to_xarray("side-scan", corrected=True)
+    assert some.equals(scan.isel(ping=slice(20, 4, -3)).sel(sample=some.sample))
+
+
+def test_a_real_sample_lands_on_its_own_cell_of_the_mosaic(shared):
+    check_samples_on_mosaic(shared / "data/recorded/scotsman-iver2.xtf", 0.5)
+
+
+def check_backscatter(path):
+    table = sw.open(path).soundings(backscatter=True).to_pandas()
+    grid = sw.grid(path, resolution=1)
+    good = table[table.flag == 0]
+    west, north = grid.rio.transform() * (0, 0)
+    means = good.groupby([(north - good.northing) // 1, (good.easting - west) // 1]).backscatter.mean()
+    rows, columns = (means.index.get_level_values(level).astype(int) for level in (0, 1))
+    assert means.count() > 300
+    np.testing.assert_allclose(grid.backscatter.values[rows, columns], means, atol=0.01)
+    return table
+
+
+def test_backscatter_of_each_beam_is_what_the_map_grids(line):
+    table = check_backscatter(line)
+    assert (table.level - table.backscatter).std() > 1
+    ranges = table.depth / np.cos(np.radians(table.angle))
+    assert (2 * ranges / table.travel_time).median() == pytest.approx(1500, rel=0.1)
+
+
+def test_real_backscatter_and_travel_times(shared):
+    path = shared / "data/reframed/yolla.s7k"
+    table = check_backscatter(path)
+    assert (2 * table.depth / np.cos(np.radians(table.angle)) / table.travel_time).median() == pytest.approx(
+        1500, rel=0.1
+    )
+
+
+def check_water_column(file, soundings):
+    """The sample at the travel time of a sounding is where that sounding is, to within one sample."""
+    fans = file.pings[:3].to_xarray("water column", corrected=True)
+    misses = []
+    for ping in range(fans.sizes["ping"]):
+        fan = fans.isel(ping=ping)
+        own = soundings[(soundings.time.dt.tz_localize(None) == fan.time.values) & (soundings.flag == 0)]
+        own = own[own.beam.isin(fan.beam_number.values)]
+        beams = np.searchsorted(fan.beam_number.values, own.beam)
+        apart = np.abs(fan.depth.values[beams] - own.depth.to_numpy()[:, None])
+        nearest = np.nanargmin(apart, axis=1)
+        at = (beams, nearest)
+        level = Geod(ellps="WGS84").inv(
+            own.longitude, own.latitude, fan.sample_longitude.values[at], fan.sample_latitude.values[at]
+        )[2]
+        misses += list(
+            np.hypot(level, apart.min(axis=1, initial=np.inf, where=~np.isnan(apart))) / float(fan.spacing)
+        )
+        ranges = fan.first_range.values[beams] + nearest * float(fan.spacing)
+        assert np.median(2 * ranges / own.travel_time) == pytest.approx(1500, rel=0.03)
+    print(np.quantile(misses, [0.5, 0.95]))
+    assert len(misses) > 90 and np.quantile(misses, 0.95) < 1
+
+
+def test_water_column_passes_through_the_soundings(tmp_path):
+    sw.simulate("s7k", tmp_path, data="water-column", lines=1, length=4, beams=32)
+    file = sw.open(tmp_path / "line-001.s7k", draft=2)
+    check_water_column(file, file.soundings(backscatter=True).to_pandas())
+
+
+def test_real_water_column_passes_through_the_soundings(shared):
+    path = shared / "data/kongsberg/em2042-quay.kmall"
+    check_water_column(
+        sw.open(path.with_suffix(".kmwcd")), sw.open(path).soundings(backscatter=True).to_pandas()
+    )
+
+
+def test_sub_bottom_on_an_axis_of_depth(tmp_path):
+    sw.simulate("jsf", tmp_path, data="sub-bottom", lines=1, length=10)
+    path = tmp_path / "line-001.jsf"
+    section = sw.open(path).to_xarray("sub-bottom", corrected=True)
+    assert section.amplitude.dims == ("ping", "depth")
+    assert abs(section.amplitude.idxmax("depth") - section.seabed).median() < 0.3
+    assert abs(section.seabed - section.sensor_depth - section.altitude).median() < 0.3
+    tide = {"time": pd.to_datetime(["2000-01-01", "2040-01-01"], utc=True), "height (m)": [1.5, 1.5]}
+    reduced = sw.open(path, tide=tide).to_xarray("sub-bottom", corrected=True)
+    np.testing.assert_allclose(section.seabed - reduced.seabed, 1.5)
+
+
+def test_a_table_is_gridded_as_a_map_is(line, tmp_path):
+    table = sw.open(line).soundings()
+    written, transform, crs = bands(line.parent / "map/bathymetry.tif")
+    on_grid = table.drop_columns(["longitude", "latitude"]).to_pandas().sample(frac=1, random_state=1)
+    grid = sw.grid_soundings(on_grid, tmp_path / "own.tif", resolution=0.5, crs=crs)
+    np.testing.assert_array_equal(grid[BANDS].to_dataarray(), written)
+    own = bands(tmp_path / "own.tif")
+    np.testing.assert_array_equal(own[0], written)
+    assert own[1:] == (transform, crs)
+    # A sounding within a millimetre of an edge can fall on its other side.
+    by_degrees = sw.grid_soundings(table, resolution=0.5)
+    assert (by_degrees.elevation == grid.elevation).sum() > 0.99 * grid.elevation.count()
+    assert by_degrees.vertical_reference == table.schema.metadata[b"vertical_reference"].decode()
+    with pytest.raises(sw.Error, match="overwrite"):
+        sw.grid_soundings(table, tmp_path / "own.tif", resolution=0.5)
+
+
+def test_a_table_in_feet():
+    table = {"easting": [1e6 + 1, 1e6 + 2, 1e6 + 5, None], "northing": [2e5 + 1] * 4, "depth": [10, 12, 7, 1]}
+    grid = sw.grid_soundings(table, resolution=1200 / 3937 * 4, crs=2263)
+    np.testing.assert_allclose(grid.x, [1e6 + 2, 1e6 + 6])
+    assert grid.elevation.values.tolist() == [[-11, -7]] and grid.uncertainty.isnull().all()
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ({"x": [1], "depth": [1]}, "needs the columns"),
+        ({"easting": [1], "northing": [1], "depth": [1]}, "give the crs"),
+        ({"longitude": [3], "latitude": [50], "depth": [1], "flag": [4]}, "no sounding"),
+        ({"longitude": [3], "latitude": [50], "depth": [1e9]}, "metres"),
+        ({"longitude": [3, 3, 3], "latitude": [95, 50, 50], "depth": [1, 1, 1]}, "beyond the reach"),
+        ({"longitude": [0, 3, 3], "latitude": [0, 50, 50], "depth": [1, 1, 1]}, "too large"),
+    ],
+)
+def test_bad_tables(table, words, tmp_path):
+    with pytest.raises(sw.UsageError, match=words):
+        sw.grid_soundings(table, tmp_path / "own.tif", resolution=1)
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_worked_example(tmp_path):
+    """scripts/check-install runs this again on an installed wheel."""
+    command = [sys.executable, "-W", "ignore", ROOT / "examples/own_filter.py"]
+    subprocess.run(command, check=True, cwd=tmp_path, timeout=240, env=os.environ | {"MPLBACKEND": "agg"})
+    assert (tmp_path / "own-filter.png").stat().st_size > 50_000
+    deviation = bands(tmp_path / "filtered.tif")[0][BANDS.index("standard_deviation")]
+    unfiltered = sw.grid(tmp_path / "survey", resolution=1, keep_outliers=True).standard_deviation
+    assert np.count_nonzero(deviation > 0) > 3000 and np.nanmax(deviation) < 0.75 < unfiltered.quantile(0.99)
