@@ -19,7 +19,7 @@ use crate::options::{options, switch};
 use crate::parallel::on_threads;
 use crate::survey::Survey;
 use crate::work::Work;
-use crate::{Error, Input, MapOptions, Monitor, Outcome, Result, project};
+use crate::{Error, Input, MapOptions, Monitor, Outcome, Processing, Result, project};
 
 options! {
     /// The options of [`calibrate`]. The fields have the names and units of the program's flags.
@@ -118,9 +118,21 @@ pub struct Calibration {
     pub outcome: Outcome,
 }
 
+/// Fails if `output` exists and must stay. Of the files that the run reads, only the vessel file can be renewed.
+fn refuse_output(output: &Path, options: &CalibrateOptions) -> Result<()> {
+    Processing { vessel: None, ..options.processing.clone() }.refuse_as_output(output)?;
+    if project::is_users(output, side_scan::DEVIATION)
+        || swathe_aux::Edits::read(output).is_ok_and(|edits| edits.iter().next().is_some())
+    {
+        let cause = "it is a project or edits file of yours, which is never replaced: name another output";
+        return Err(Error::usage(cause).in_file(output.display()));
+    }
+    Ok(Output::check(output, options.overwrite)?)
+}
+
 /// Runs a patch test on `inputs`, and writes the vessel file `output`, with a page of profiles beside it.
 ///
-/// The vessel file has all that [`Processing::vessel`](crate::Processing::vessel) states, and the mounting angles and the position latency at
+/// The vessel file has all that [`Processing::vessel`] states, and the mounting angles and the position latency at
 /// which the lines agree best. What the lines cannot determine is left alone. If that is everything, nothing is
 /// written, and the outcome has a failure.
 ///
@@ -142,7 +154,7 @@ pub fn calibrate(
 ) -> Result<Calibration> {
     let given = &options.processing;
     let options = &project::resolve(options)?;
-    Output::check(output, options.overwrite)?;
+    refuse_output(output, options)?;
     on_threads(options.processing.jobs, || {
         let mut result = Calibration::default();
         let survey = Survey::open_main_files(inputs, &options.processing, &mut result.outcome, monitor)?;

@@ -12,6 +12,8 @@ use crate::project::{self, LineTable};
 use crate::survey::Survey;
 use crate::{Error, ErrorKind, Input, MapOptions, Monitor, Processing, Result};
 
+/// The words of the notes that end a calibrated project.
+pub(super) const DEVIATION: &str = "has a standard deviation of";
 /// Lines whose new values are within this share one, in metres or degrees.
 const SAME_VALUE: f64 = 0.1;
 /// A layback that changes by more than this within a line is worth a word, m.
@@ -167,7 +169,7 @@ pub(super) fn calibrate(
         if let Some(deviation) = estimate.deviation.filter(|_| estimate.line.is_none()) {
             writeln!(
                 file,
-                "# {} has a standard deviation of {deviation:.2} {}.",
+                "# {} {DEVIATION} {deviation:.2} {}.",
                 estimate.parameter,
                 estimate.parameter.unit()
             )?;

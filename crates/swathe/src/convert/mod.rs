@@ -172,6 +172,7 @@ pub fn convert(
     target.admit(options)?;
     tables::layout(options)?;
     refuse_input(inputs, output)?;
+    options.processing.refuse_as_output(output)?;
     let mut out = Output::create(output, options.overwrite)?;
     on_threads(options.processing.jobs, || {
         let mut outcome = Outcome::default();

@@ -26,9 +26,14 @@ pub(super) struct ProjectFile {
 impl ProjectFile {
     /// It has the first name that is free, or that is held by a project which swathe wrote and may replace. There is
     /// none if the folder holds the very project that was run.
-    pub fn of(folder: &Path, inputs: &[Input], options: &MapOptions) -> Option<Self> {
+    pub fn of(folder: &Path, inputs: &[Input], survey: &Survey, options: &MapOptions) -> Option<Self> {
         let processing = &options.processing;
-        let inputs = processing.inputs_or_own(inputs);
+        let mut inputs = processing.inputs_or_own(inputs);
+        // The folder of a URL comes as its files. Those that were passed over would be errors if a project named them.
+        inputs.retain(|input| {
+            let is_used = || survey.files.iter().any(|file| file.input.path() == input.path());
+            !input.is_incidental() || is_used() || processing.leaves_out(input.path())
+        });
         let is_given =
             |path: &Path| processing.project.as_ref().is_some_and(|given| is_same_file(given, path));
         let has_own_inputs = inputs.iter().map(Input::path).eq(&processing.state.inputs);

@@ -44,6 +44,9 @@ impl FileSample {
             return Ok(Self::default());
         }
         if !content.has(Content::MAPPABLE) {
+            if let Some(finding) = file.overview.chosen.as_ref().and_then(|chosen| chosen.warning()) {
+                return Err(Error::unusable(&file.input, finding.message));
+            }
             let cause = match content.names().join(" and ") {
                 held if held.is_empty() => "it holds no pings, so there is nothing to map".into(),
                 _ if content == Content::SNIPPETS => {

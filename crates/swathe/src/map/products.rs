@@ -71,6 +71,7 @@ impl<'a> Products<'a> {
             if path.exists() && survey.files.iter().any(|file| file.input.is(&path)) {
                 return Err(Error::usage("this output is also an input").in_file(path.display()));
             }
+            options.processing.refuse_as_output(&path)?;
             Output::check(&path, options.overwrite)?;
         }
         Ok(Self { folder, survey, options, finished: Vec::new(), pictures: Vec::new(), figures: Vec::new() })
@@ -188,7 +189,7 @@ impl<'a> Products<'a> {
             return Ok(outcome);
         }
         self.file(TRACK, |out| track::write_geojson(survey, out).map(Some))?;
-        let project = ProjectFile::of(self.folder, inputs, self.options);
+        let project = ProjectFile::of(self.folder, inputs, survey, self.options);
         if let Some(ProjectFile { name, text, warning }) = project {
             self.file(&name, |out| out.write_all(text.as_bytes()).map(Some))?;
             outcome.warn(warning);

@@ -182,6 +182,13 @@ pub(crate) trait Field: Any {
     fn take_flag(&mut self, matches: &clap::ArgMatches, name: &str);
 }
 
+/// `message` without the names of Rust's types.
+fn in_plain_words(message: &str) -> String {
+    let words = [("f64", "a number"), ("usize", "a whole number"), ("u32", "a whole number")];
+    let plain = |(name, words)| Some(format!("{}{words}", message.strip_suffix(name)?));
+    words.into_iter().find_map(plain).unwrap_or_else(|| message.into())
+}
+
 impl<H: Holder> Field for H {
     #[cfg(feature = "clap")]
     fn kind(&self) -> Kind {
@@ -228,10 +235,12 @@ impl<H: Holder> Field for H {
         };
         let read = |value| {
             let value = match (H::Value::KIND, value) {
-                (Kind::Crs | Kind::Text, toml::Value::Integer(number)) => number.to_string().into(),
+                (Kind::Crs | Kind::Text | Kind::Choice, toml::Value::Integer(number)) => {
+                    number.to_string().into()
+                }
                 (_, value) => value,
             };
-            toml::Value::try_into(value).map_err(|error| error.message().to_owned())
+            toml::Value::try_into(value).map_err(|error| in_plain_words(error.message()))
         };
         *self = H::of(values.into_iter().map(read).collect::<Result<_, _>>()?);
         Ok(())

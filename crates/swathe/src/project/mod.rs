@@ -9,10 +9,10 @@ use std::path::{Path, PathBuf};
 use paths::Pattern;
 pub use paths::relative as relative_path;
 use serde::{Deserialize, Serialize};
-pub(crate) use write::{is_untouched, text};
+pub(crate) use write::{is_untouched, is_users, text};
 
 use crate::options::{Declaration, Options};
-use crate::{Input, Processing, Result};
+use crate::{Error, Input, Processing, Result};
 
 /// The version of the format that this release writes, and the latest that it reads.
 const VERSION: i64 = 1;
@@ -44,7 +44,7 @@ pub(crate) struct LineTable {
 impl LineTable {
     /// A table for the file at `path` alone, which sets the option `name`.
     pub fn for_file(path: &Path, name: &str) -> Self {
-        let files = Pattern { text: path.to_string_lossy().into(), path: Some(paths::from_root(path)) };
+        let files = Pattern { text: path.to_string_lossy().into(), paths: paths::spellings(path) };
         Self { files, leave_out: None, names: vec![name.into()], values: Processing::default() }
     }
 
@@ -115,7 +115,9 @@ impl Processing {
 
     /// The places of the `[[line]]` tables that match the file at `path`.
     pub(crate) fn tables_for(&self, path: &Path) -> Vec<usize> {
-        (0..self.state.lines.len()).filter(|&table| self.state.lines[table].files.matches(path)).collect()
+        let tables = &self.state.lines;
+        let file = if tables.is_empty() { Vec::new() } else { paths::spellings(path) };
+        (0..tables.len()).filter(|&table| tables[table].files.matches(&file)).collect()
     }
 
     /// The options of a line that `tables` match. A later table wins over an earlier one.
@@ -154,6 +156,16 @@ impl Processing {
         let mut files = Vec::new();
         self.visit_files(&mut |path| files.push(path.clone()));
         files
+    }
+
+    /// Fails if `output` is its project or a file that its options name, which no run replaces.
+    pub(crate) fn refuse_as_output(&self, output: &Path) -> Result<()> {
+        let mut read = self.clone().named_files().into_iter().chain(self.project.clone());
+        if read.any(|path| Input::from(path).is(output)) {
+            let cause = "this run reads it, so it is never replaced: name another output";
+            return Err(Error::usage(cause).in_file(output.display()));
+        }
+        Ok(())
     }
 
     /// Calls `visit` on each of [`Self::named_files`], which it may change.

@@ -66,8 +66,7 @@ impl<'a> Project<'a> {
         let text = text.ok_or_else(|| Error::unusable(path.display(), "it is not text: save it as UTF-8"))?;
         let mut project = Self { path, text, top: Table::new(), lines: Vec::new() };
         let top = project.text.parse::<Table>();
-        let top =
-            top.map_err(|error| project.error_at(error.span().map(|span| span.start), error.message()))?;
+        let top = top.map_err(|error| project.syntax_error(&error))?;
         project.top = project.with_plain_keys(None, top)?;
         project.check_version()?;
         let lines = match project.top.get("line").cloned() {
@@ -91,6 +90,18 @@ impl<'a> Project<'a> {
             }
         }
         Ok(renamed)
+    }
+
+    fn syntax_error(&self, error: &toml::de::Error) -> Error {
+        let offset = error.span().map(|span| span.start);
+        let before = offset.and_then(|offset| self.text.get(..offset)).unwrap_or_default();
+        if before.rsplit('\n').next().is_some_and(|line| line.contains('\\')) {
+            return self.error_at(
+                offset,
+                format!("{}; write a path with /, or in 'single quotes'", error.message()),
+            );
+        }
+        self.error_at(offset, error.message())
     }
 
     fn error_at(&self, offset: Option<usize>, cause: impl Display) -> Error {
@@ -165,7 +176,13 @@ impl<'a> Project<'a> {
         for (declared, field) in own.fields_mut() {
             let key = declared.key();
             let Some(value) = table.get(&key) else { continue };
-            field.set_toml(value.clone()).map_err(|cause| self.error((line, &key), cause))?;
+            let value = match value {
+                Value::String(list) if declared.commas => {
+                    Vec::from_iter(list.split(',').map(str::trim)).into()
+                }
+                value => value.clone(),
+            };
+            field.set_toml(value).map_err(|cause| self.error((line, &key), cause))?;
             if let Some(range) = &declared.range
                 && let Some(number) = field.numbers().iter().find(|number| !range.contains(number))
             {

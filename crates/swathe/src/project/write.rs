@@ -7,7 +7,7 @@ use toml::Value;
 
 use super::VERSION;
 use super::paths::relative;
-use super::read::decode;
+use super::read::{Project, decode};
 use crate::Input;
 use crate::options::{Declaration, Options, Scope};
 
@@ -22,10 +22,28 @@ fn sealed(body: &str) -> String {
     format!("{body}{SEAL}{:08x}\n", checksum.sum())
 }
 
+fn read(path: &Path) -> String {
+    std::fs::read(path).ok().and_then(|bytes| decode(&bytes)).unwrap_or_default()
+}
+
+/// What follows the checksum of `text`, if that is right.
+fn after_seal(text: &str) -> Option<&str> {
+    text.strip_prefix(&sealed(&text[..text.rfind(SEAL)?]))
+}
+
 /// Whether the file at `path` is a project as swathe wrote it.
 pub(crate) fn is_untouched(path: &Path) -> bool {
-    let text = std::fs::read(path).ok().and_then(|bytes| decode(&bytes)).unwrap_or_default();
-    text.rfind(SEAL).is_some_and(|end| sealed(&text[..end]) == text)
+    after_seal(&read(path)) == Some("")
+}
+
+/// Whether the file at `path` is a project that the user wrote or changed. Lines after the checksum that hold `note`
+/// are swathe's own.
+pub(crate) fn is_users(path: &Path, note: &str) -> bool {
+    let text = read(path);
+    match after_seal(&text) {
+        Some(rest) => !rest.lines().all(|line| line.contains(note)),
+        None => text.contains(SEAL) || Project::read(path).is_ok(),
+    }
 }
 
 fn quoted(path: &Path) -> Value {
@@ -63,9 +81,9 @@ pub(crate) fn text(inputs: &[Input], options: &impl Options, folder: &Path) -> S
     let lines = &options.processing().state.lines;
     for table in lines {
         let files =
-            table.files.path.as_ref().map_or((&table.files.text).into(), |path| relative(folder, path));
+            table.files.paths.last().map_or((&table.files.text).into(), |path| relative(folder, path));
         // With no folder in it, it would match its name in every folder.
-        let files = if table.files.path.is_some() && files.iter().count() == 1 {
+        let files = if !table.files.paths.is_empty() && files.iter().count() == 1 {
             format!("./{}", files.display()).into()
         } else {
             files

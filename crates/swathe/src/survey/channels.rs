@@ -1,8 +1,9 @@
 //! The names of channels of traces, and the user's choice among them.
 
+use serde::{Deserialize, Serialize};
 use swathe_model::{Channel, ChannelKind, Trace};
 
-use super::Line;
+use super::{Line, Survey};
 use crate::index::{Content, Index};
 use crate::{Error, Result, Warning, findings};
 
@@ -27,6 +28,40 @@ pub fn channel_name(channel: Channel) -> String {
 /// What a picture of a channel, or of both sides of a side-scan, is called.
 pub(crate) fn picture_name(channel: Channel) -> String {
     if channel.kind.is_side_scan() { with_band("side-scan", channel.band) } else { channel_name(channel) }
+}
+
+/// What became of the user's choice of channels in one file.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Chosen {
+    /// The choices that name one of its channels.
+    met: Vec<String>,
+    /// The other choices.
+    unmet: Vec<String>,
+    /// All its channels, for a reader.
+    channels: String,
+}
+
+impl Chosen {
+    /// The finding that it has none of them.
+    pub fn warning(&self) -> Option<Warning> {
+        self.met.is_empty().then(|| findings::no_such_channel(self.unmet.join(" or "), &self.channels))
+    }
+}
+
+impl Survey {
+    /// The findings for choices of channels that no file meets, though the others are met.
+    pub(super) fn unmet_channels(&self) -> Vec<Warning> {
+        let chosen = || self.files.iter().filter_map(|file| Some((file, file.overview.chosen.as_ref()?)));
+        let is_met = |choice: &String| chosen().any(|(_, own)| own.met.contains(choice));
+        let mut warnings = Vec::new();
+        for (file, own) in chosen().filter(|(_, own)| !own.met.is_empty()) {
+            let unmet = own.unmet.iter().filter(|choice| !is_met(choice));
+            warnings.extend(
+                unmet.map(|choice| findings::no_such_channel(choice, &own.channels).in_file(&file.input)),
+            );
+        }
+        warnings
+    }
 }
 
 impl Index {
@@ -64,7 +99,7 @@ impl Index {
 
     /// Leaves out the channels of traces that are none of `choices`, if there are any choices. It fails if that
     /// leaves nothing of a file that the user named.
-    pub(super) fn choose_channels(&mut self, choices: &[String]) -> Result<Option<Warning>> {
+    pub(super) fn choose_channels(&mut self, choices: &[String]) -> Result<Option<Chosen>> {
         if choices.is_empty() || self.channels.is_empty() {
             return Ok(None);
         }
@@ -75,12 +110,16 @@ impl Index {
             Some(kilohertz) => format!("{} ({kilohertz} kHz)", channel_name(channel)),
             None => channel_name(channel),
         });
-        let finding = findings::no_such_channel(choices.join(" or "), listed.collect::<Vec<_>>().join(", "));
+        let channels = listed.collect::<Vec<_>>().join(", ");
+        let is_met = |choice: &String| all.iter().any(|&channel| self.is_named(channel, choice));
+        let (met, unmet) = choices.iter().cloned().partition(is_met);
+        let result = Chosen { met, unmet, channels };
         self.keep_channels(&chosen);
-        if self.content == Content::default() && !self.input.is_incidental() {
-            return Err(Error::unusable(&self.input, finding.message));
+        let is_useless = self.content == Content::default() && !self.input.is_incidental();
+        match result.warning() {
+            Some(finding) if is_useless => Err(Error::unusable(&self.input, finding.message)),
+            _ => Ok(Some(result)),
         }
-        Ok(chosen.is_empty().then_some(finding))
     }
 }
 

@@ -90,6 +90,7 @@ impl Survey {
         warnings
             .extend(self.corrections.edits.as_ref().and_then(|all| edits::foreign_warning(all, &self.files)));
         warnings.extend(self.vessel_warnings());
+        warnings.extend(self.unmet_channels());
         Ok(warnings)
     }
 }

@@ -28,8 +28,8 @@ pub struct Line {
     pub(super) contradicted: std::sync::OnceLock<Vec<super::SoundingId>>,
     /// The usable profiles in the file.
     pub(super) tracers: Timeline<Tracer>,
-    /// The warning that it has none of the channels that the user chose.
-    pub(super) no_channel: Option<Warning>,
+    /// Which of the channels that the user chose it has.
+    pub(super) chosen: Option<super::channels::Chosen>,
     /// Some of its positions are not longitudes and latitudes.
     pub(super) has_foreign_positions: bool,
     /// The file whose navigation stands in for its own.
@@ -65,7 +65,7 @@ impl Line {
     ) -> Result<Self> {
         let (corrections, mut supplied_warnings) = corrections.for_line(&index.input)?;
         let options = &corrections.options;
-        let no_channel = index.choose_channels(&options.channels)?;
+        let chosen = index.choose_channels(&options.channels)?;
         let supplied = corrections.add_navigation(&index, &mut streams, &mut supplied_warnings)?;
         let on_grid = |origin| matches!(streams.fixes(origin).0.first(), Some((_, Position::Grid { .. })));
         let choice = Choice {
@@ -94,7 +94,7 @@ impl Line {
             corrections,
             tracers,
             has_foreign_positions,
-            no_channel,
+            chosen,
             lender: None,
             supplied_warnings,
             source,

@@ -40,6 +40,8 @@ pub struct Overview {
     pub is_duplicate: bool,
     /// Those of its pings that another file holds too.
     pub(crate) repeated: Vec<std::ops::Range<usize>>,
+    /// Which of the channels that the user chose it has.
+    pub(crate) chosen: Option<super::channels::Chosen>,
     /// Its depths count from the transducer.
     pub(crate) lacks_draft: bool,
     /// The kinds of work that its data allow.
@@ -64,6 +66,7 @@ impl Overview {
         Self {
             is_duplicate: false,
             repeated: Vec::new(),
+            chosen: line.chosen.clone(),
             work,
             needs,
             lacks_draft: work.contains(Work::DRAFT) && line.lacks_draft(),

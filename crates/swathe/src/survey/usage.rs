@@ -164,6 +164,17 @@ impl Survey {
         })
     }
 
+    /// What a reader knows the lines of a `[[line]]` by, in words that stay the same when the project moves.
+    fn lines_of(&self, table: usize) -> String {
+        self.options().state.lines[table].files.name().unwrap_or_else(|| {
+            let matched = self
+                .files
+                .iter()
+                .filter(|file| self.options().tables_for(file.input.path()).contains(&table));
+            Vec::from_iter(matched.map(|file| crate::map::short_name(&file.overview.summary.path))).join(", ")
+        })
+    }
+
     /// The values that a job applies if it does `work`, defaults among them.
     pub(crate) fn applied(&self, options: &impl Options, work: Work) -> Vec<Applied> {
         let mut applied = Vec::new();
@@ -173,8 +184,7 @@ impl Survey {
             if let Some(value) =
                 value.filter(|_| option.scope != Scope::Run && self.applies(option, table, work))
             {
-                let pattern = table.map(|table| &self.options().state.lines[table].files.text);
-                let lines = pattern.map(|pattern| crate::map::short_name(pattern).to_owned());
+                let lines = table.map(|table| self.lines_of(table));
                 applied.push(Applied { key: option.key(), value, lines });
             }
         };

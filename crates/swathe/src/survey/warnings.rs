@@ -18,7 +18,7 @@ impl Line {
 
     /// The warnings about its bytes: damage, checksums, and the remarks of its format's reader.
     pub fn reading_warnings(&self) -> Vec<Warning> {
-        let mut out = Vec::from_iter(self.no_channel.clone());
+        let mut out = Vec::from_iter(self.chosen.as_ref().and_then(|chosen| chosen.warning()));
         let damage = self.index.damage();
         if let Some(first) = damage.first() {
             let spans = counted(damage.len(), "damaged span");

@@ -55,6 +55,7 @@ pub fn waterfall(
         );
     }
     refuse_input(inputs, path)?;
+    options.processing.refuse_as_output(path)?;
     let mut out = Output::create(path, options.overwrite)?;
     on_threads(options.processing.jobs, || {
         let mut outcome = Outcome::default();
