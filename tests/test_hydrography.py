@@ -13,6 +13,7 @@ from pyproj import Transformer
 from rasterio.transform import from_origin
 
 SMALL = ("--format", "s7k", "--length", 40, "--beams", 48)
+SIMULATED_ROLL = 0.8
 # Where Debian's proj-data puts it.
 EGM96 = Path("/usr/share/proj/egm96_15.gtx")
 
@@ -165,6 +166,16 @@ def test_lines_too_sparse_to_tell_roll_from_refraction_do_not_spoil_a_right_vess
     refused = swathe("calibrate", tmp_path / "lines", "-o", tmp_path / "new.toml", status=1)
     assert "do not show it well enough" in refused.stderr
     assert not (tmp_path / "new.toml").exists()
+
+
+@pytest.mark.parametrize("seed", [1, 4])
+def test_a_roll_that_rests_on_doubtful_refraction_says_so_in_its_deviation(swathe, tmp_path, seed):
+    lines, wrong = tmp_path / "lines", tmp_path / "wrong.toml"
+    swathe("simulate", *SMALL, "--lines", 2, "--spacing", 10, "--seed", seed, "-o", lines)
+    wrong.write_text("[head]\nroll = 2\npitch = -2\nyaw = 2.5\n")
+    found = swathe("calibrate", lines, "--vessel", wrong, "-o", tmp_path / "new.toml", "--json")
+    roll = json.loads(found.stdout)["estimates"][0]
+    assert abs(roll["value"] - SIMULATED_ROLL) < 2 * roll["deviation"]
 
 
 @pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")

@@ -49,6 +49,12 @@ const CAUCHY_SLOPE: f64 = 0.79;
 const PASS_POSITION_DEVIATION: f64 = 0.01;
 const PASS_ROLL_DEVIATION: f64 = 0.003f64.to_radians();
 
+/// Two lines that run opposite ways side by side show roll and refraction as the same tilt. Only the relief tells
+/// them apart, and it misleads where soundings are sparse. They count as confounded above this squared correlation.
+const CONFOUNDED: f64 = 0.9;
+/// The refraction that is then found is in doubt by all of its size, up to this share of the speed of sound: 3 m/s.
+const LARGEST_REFRACTION_DOUBT: f64 = 0.002;
+
 /// Why the lines do not determine an unknown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Obstacle {
@@ -240,6 +246,23 @@ impl<'a> Fit<'a> {
         pulls.as_flattened().iter().map(|pull| pull * pull).sum()
     }
 
+    /// How far a parameter would be out if a refraction that is confounded with roll were false. `direction` is its
+    /// column of the inverse of the normal matrix.
+    fn doubt_from_refraction(&self, direction: &[f64]) -> f64 {
+        let refraction = self.parameters.place_of_refraction();
+        let covariances = self.step.factor.inverse_column(refraction);
+        let is_confounded = |head: usize| {
+            let roll = self.parameters.place_of(Unknown::Roll, head);
+            let roll_variance = self.step.factor.inverse_column(roll)[roll];
+            covariances[roll].powi(2) > CONFOUNDED * roll_variance * covariances[refraction]
+        };
+        if !(0..self.parameters.layout.heads).any(is_confounded) {
+            return 0.0;
+        }
+        let doubt = self.parameters.values[refraction].abs().min(LARGEST_REFRACTION_DOUBT);
+        doubt * (direction[refraction] / covariances[refraction]).abs()
+    }
+
     fn determination(&self, place: usize) -> Determination {
         let direction = self.step.factor.inverse_column(place);
         let between_blocks = |side: f64| {
@@ -255,6 +278,7 @@ impl<'a> Fit<'a> {
         let variance = BLOCK_SIDES.map(between_blocks).into_iter().fold(direction[place], f64::max);
         let deviation = variance.sqrt() / (CAUCHY_SLOPE * self.agreement(place).max(LEAST_AGREEMENT));
         let deviation = deviation.hypot(self.variance_from_passes(&direction).sqrt());
+        let deviation = deviation.hypot(self.doubt_from_refraction(&direction));
         // What the last step still changed is doubt too.
         Determination {
             change: self.parameters.values[place],
