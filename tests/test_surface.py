@@ -118,6 +118,10 @@ def test_the_bag_equals_the_geotiff(cube):
         assert root["tracking_list"].attrs["Tracking List Length"] == len(root["tracking_list"]) == 0
         text = " ".join(ET.fromstring(root["metadata"][:].tobytes()).itertext())
     assert "cubeStdDev" in text and "line-002.s7k" in text
+    with rasterio.open(cube / "bathymetry.tif") as tiff:
+        options = {f"{name}={value}" for name, value in tiff.tags().items() if name.startswith("OPTION_")}
+    assert "OPTION_SURFACE=cube" in options
+    assert set(re.findall(r"OPTION_\S+", text)) == options
 
 
 def test_a_small_filled_mean_grid_in_feet_makes_a_bag(swathe, tmp_path):
@@ -212,3 +216,24 @@ def test_findings_come_first_and_tracks_have_names(cube):
     page = (cube / "report.html").read_text(encoding="utf-8")
     assert re.findall("<h2>(.*?)</h2>", page)[0] == "Findings"
     assert re.findall('<text class="name"[^>]*>(.*?)<', page) == ["line-001.s7k", "line-002.s7k"]
+
+
+def test_a_pass_of_the_whole_swath_names_the_sectors_that_fail(swathe, tmp_path):
+    plan = ("--length", 100, "--beams", 128, "--lines", 3, "--spacing", 30, "--depth", 15, "--seed", 21)
+    swathe("simulate", "--format", "s7k", *plan, "-o", tmp_path / "lines")
+    swathe("map", tmp_path / "lines", "-o", tmp_path / "map", "--iho-order", "special", "-r", 2)
+    *sectors, whole = table(tmp_path / "map", "Crossline check")
+    failing = sum(sector[-1] == "fail" for sector in sectors)
+    assert whole[-1] == "pass" and failing > 0
+    assert f"It fails in {failing} sector" in (tmp_path / "map/report.html").read_text(encoding="utf-8")
+
+
+def test_no_order_is_claimed_without_draft_cast_and_datum(swathe, cube, tmp_path):
+    claim = "Gridded soundings within it"
+    assert claim in (cube / "report.html").read_text(encoding="utf-8")
+    swathe(
+        "simulate", "--format", "tdy", "--lines", 1, "--length", 20, "--beams", 48, "-o", tmp_path / "lines"
+    )
+    swathe("map", tmp_path / "lines", "-o", tmp_path / "map", "--iho-order", "special")
+    report = (tmp_path / "map/report.html").read_text(encoding="utf-8")
+    assert "No order is claimed" in report and claim not in report

@@ -47,6 +47,8 @@ pub struct Description {
     pub uncertainty: Uncertainty,
     /// How the surface was made, in a sentence.
     pub method: String,
+    /// The name and value of each option that was applied.
+    pub options: Vec<(String, String)>,
     /// The names of the files that it was made from.
     pub sources: Vec<String>,
 }
@@ -163,8 +165,10 @@ fn identification(description: &Description) -> String {
 }
 
 fn lineage(description: &Description) -> String {
+    let options: String =
+        description.options.iter().flat_map(|(name, value)| ["\n", name, "=", value]).collect();
     let what = format!(
-        "Made by {SOFTWARE}. {} The tracking list has the nodes that designated soundings override.",
+        "Made by {SOFTWARE}. {} The tracking list has the nodes that designated soundings override.{options}",
         description.method
     );
     let source = |name: &String| nest("gmd:source/gmd:LI_Source", text("gmd:description", name));

@@ -15,11 +15,12 @@ use super::surface::{Band, Surface};
 use crate::Monitor;
 use crate::survey::Survey;
 
-/// Writes `surface`, which was made from `files` of `survey`.
+/// Writes `surface`, which was made from `files` of `survey` with `options`.
 pub(super) fn write(
     surface: &Surface<'_>,
     survey: &Survey,
     files: &[Mapped],
+    options: Vec<(String, String)>,
     out: &mut Output,
     monitor: &dyn Monitor,
 ) -> io::Result<()> {
@@ -30,7 +31,14 @@ pub(super) fn write(
         monitor.step(1)?;
         Ok(surface.window(surface.corner(column, row), TILE)?.values)
     };
-    bag::write(out, &raster, &describe(surface, survey, files)?, &overrides(surface)?, &squares, &fetch)
+    bag::write(
+        out,
+        &raster,
+        &describe(surface, survey, files, options)?,
+        &overrides(surface)?,
+        &squares,
+        &fetch,
+    )
 }
 
 /// What each node that a designated sounding overrides would have held.
@@ -48,7 +56,12 @@ fn overrides(surface: &Surface<'_>) -> io::Result<Vec<Override>> {
     surface.designated.keys().map(overridden).collect()
 }
 
-fn describe(surface: &Surface<'_>, survey: &Survey, files: &[Mapped]) -> io::Result<Description> {
+fn describe(
+    surface: &Surface<'_>,
+    survey: &Survey,
+    files: &[Mapped],
+    options: Vec<(String, String)>,
+) -> io::Result<Description> {
     let footprint = &surface.footprint;
     let projection = footprint.projection;
     let unfit = || {
@@ -74,6 +87,7 @@ fn describe(surface: &Surface<'_>, survey: &Survey, files: &[Mapped]) -> io::Res
         span: [Time(start), Time(end)],
         uncertainty,
         method: method.into(),
+        options,
         sources: used().map(|file| short_name(&file.summary.path).into()).collect(),
     })
 }

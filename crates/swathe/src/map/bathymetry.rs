@@ -10,6 +10,7 @@ use super::depths::{DepthLayers, DepthPlan};
 use super::quality::{Crosslines, Inspection, Quality};
 use super::surface::Surface;
 use super::{MapOptions, Mapped, Products, bag, contours};
+use crate::work::Work;
 use crate::{Monitor, Result};
 
 const BAG: &str = "bathymetry.bag";
@@ -41,7 +42,8 @@ impl Products<'_> {
             self.file(CONTOURS, |out| contours::write(&surface, interval, out, monitor).map(Some))?;
         }
         if options.bag {
-            self.file(BAG, |out| bag::write(&surface, survey, files, out, monitor).map(Some))?;
+            let applied = self.provenance(Work::BATHYMETRY);
+            self.file(BAG, |out| bag::write(&surface, survey, files, applied, out, monitor).map(Some))?;
         }
         let order = options.iho_order.unwrap_or_default();
         let crosslines = Crosslines::check(lines().map(|line| &line.probes[..]), order.limits());
@@ -61,7 +63,7 @@ impl Products<'_> {
         let words =
             ["Bathymetry".into(), format!("{method}cells of {} m. Depths are below {reference}.", plan.cell)];
         let mut metadata = vec![("VERTICAL_REFERENCE".into(), reference), ("POSITIVE".into(), "up".into())];
-        metadata.extend(self.provenance(crate::work::Work::BATHYMETRY));
+        metadata.extend(self.provenance(Work::BATHYMETRY));
         let raster = make!(Raster { bands: surface.bands(), metadata });
         let inspection = Inspection::new(surface, plan, self.options.iho_order.unwrap_or_default());
         self.raster("bathymetry", words, picture::relief, |out| {

@@ -187,6 +187,7 @@ impl Report<'_> {
             ("a draft", has(&["no-draft", "negative-draft"])),
             ("a sound-speed cast", has(&["no-profile"])),
             ("a vertical datum", has(&["no-tide"])),
+            ("a datum that all the files share", has(&["mixed-datums"])),
         ];
         needed.into_iter().filter_map(|(correction, is_missing)| is_missing.then_some(correction)).collect()
     }

@@ -58,6 +58,10 @@ impl Quality {
             percent(check.all.share),
             self.order.title()
         )?;
+        let failing = check.sectors.iter().filter(|(_, agreement)| !agreement.passes()).count();
+        if check.all.passes() && failing > 0 {
+            write!(f, "<strong>It fails in {} of the swath.</strong> ", counted(failing, "sector"))?;
+        }
         match check.axis {
             Some(axis) => writeln!(f, "The main scheme runs {axis:03}° and {:03}°.</p>", u32::from(axis) + 180)?,
             None => f.write_str("<strong>No line crosses the others</strong>, so each is held against those that overlap it.</p>\n")?,
