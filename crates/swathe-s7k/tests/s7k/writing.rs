@@ -203,6 +203,7 @@ fn sensors_come_back_with_their_latencies_applied() {
         make!(Attitude { time: at(1.0), origin: vessel, roll: Some(0.25), heading: Some(4.0) }).into(),
         make!(Profile {
             time: Some(at(1.0)),
+            applied: Some(at(1.0)),
             position: Some(place),
             points: vec![ProfilePoint { depth: 2.0, speed: 1490.0 }]
         })
