@@ -120,6 +120,34 @@ def test_dump_takes_the_letters_of_a_type(swathe, shared, name, code):
     assert json.loads(line)["name"].startswith(f"{code}: ") and "WLZ=" in line
 
 
+def across_the_track(swathe, folder, path):
+    """The angles and the depths of the soundings of each ping, in order from port."""
+    rows = table(swathe, folder, path)
+    pings = {}
+    for ping in np.unique(rows["ping"]):
+        own = np.flatnonzero(rows["ping"] == ping)
+        own = own[np.argsort(rows["angle"][own])]
+        pings[ping] = rows["angle"][own], rows["depth"][own]
+    return pings
+
+
+@pytest.mark.parametrize("suffix", ["jsf", "tdy"])
+@pytest.mark.parametrize("name", ["em710-rx-reversed.all", "em2040-dual-rx.all"])
+def test_a_reversed_array_is_not_mirrored_where_its_yaw_cannot_be_written(
+    swathe, shared, tmp_path, name, suffix
+):
+    path, converted = shared / FOLDER / name, tmp_path / f"a.{suffix}"
+    swathe("convert", path, "-o", converted)
+    before, after = (across_the_track(swathe, tmp_path, each) for each in (path, converted))
+    both = [ping for ping in before if ping in after and len(before[ping][0]) == len(after[ping][0])]
+    assert len(both) >= 3
+    angles, depths = np.concatenate([np.subtract(after[ping], before[ping]) for ping in both], axis=1)
+    # The profile is lost, which bends the outer beams, and in TDY so is the draft.
+    assert np.median(np.abs(angles)) < 1
+    deepest = max(before[ping][1].max() for ping in both)
+    assert np.median(np.abs(depths - np.median(depths))) < 0.005 * deepest
+
+
 def test_the_formats_are_not_written(swathe, shared, tmp_path):
     done = swathe("convert", shared / "data/reframed/yolla.s7k", "-o", tmp_path / "a.kmall", status=2)
     assert "read but not written" in done.stderr

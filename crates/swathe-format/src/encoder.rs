@@ -107,6 +107,11 @@ pub trait Encoder: Send {
         false
     }
 
+    /// Whether it can say that an array faces aft. If not, pings must be restated for arrays that face forward.
+    fn stores_reversed_arrays(&self) -> bool {
+        true
+    }
+
     /// Appends what ends the file, and gives what must change in its earlier bytes.
     fn finish(&mut self, _out: &mut Vec<u8>) -> Vec<Patch> {
         Vec::new()

@@ -149,6 +149,10 @@ impl JsfEncoder {
 }
 
 impl Encoder for JsfEncoder {
+    fn stores_reversed_arrays(&self) -> bool {
+        false
+    }
+
     fn write(&mut self, items: &[Item], out: &mut Vec<u8>, lost: &mut Losses) {
         let mut traces = Vec::new();
         for item in items {

@@ -141,6 +141,10 @@ fn settings(
 }
 
 impl Encoder for FromModel {
+    fn stores_reversed_arrays(&self) -> bool {
+        false
+    }
+
     fn write(&mut self, items: &[Item], out: &mut Vec<u8>, lost: &mut Losses) {
         self.open(out);
         for item in items.iter().filter(|item| item.ping().is_none()) {

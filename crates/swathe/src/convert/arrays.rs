@@ -1,7 +1,7 @@
-//! What a ping says of its arrays that no format which is written has a place for.
+//! What a ping says of its arrays that the format which is written has no place for.
 
 use swathe_format::Losses;
-use swathe_model::{BeamSeries, Installation, Item, Mount, Swath};
+use swathe_model::{BeamSeries, Geometry, Installation, Item, Mount, Swath};
 use swathe_process::vector::{Rotation, Vector};
 
 /// Moves `mount` by `offset` along its own axes.
@@ -39,6 +39,53 @@ pub(super) fn restate(items: &mut [Item], installation: &mut Installation, lost:
         match item {
             Item::Swath(swath) => move_arrays(swath, installation, lost),
             Item::WaterColumn(series) if series.stabilised => unstabilise(series, installation),
+            _ => {}
+        }
+    }
+}
+
+/// If `mount` faces aft, gives its axes a half turn about its own vertical. Tells whether it did.
+fn turn_forward(mount: &mut Mount) -> bool {
+    let is_reversed = mount.yaw.cos() < 0.0;
+    if is_reversed {
+        mount.yaw = mount.yaw.rem_euclid(std::f64::consts::TAU) - std::f64::consts::PI;
+        mount.pitch = -mount.pitch;
+        mount.roll = -mount.roll;
+    }
+    is_reversed
+}
+
+/// Restates what `swath` measures against the receiver, for axes that have had a half turn.
+fn turn_with_receiver(swath: &mut Swath) {
+    let turned = |[forward, starboard, down]: [f64; 3]| [-forward, -starboard, down];
+    swath.transmitter_offset = swath.transmitter_offset.map(turned);
+    let has_offsets = matches!(swath.geometry, Geometry::SonarFrame | Geometry::Levelled);
+    for detection in &mut swath.detections {
+        detection.across = -detection.across;
+        if has_offsets {
+            let [forward, starboard, down] = detection.offset;
+            detection.offset = [-forward, -starboard, down];
+        }
+    }
+}
+
+/// Restates the `items` of a ping and their `installation` for arrays that face forward. No sounding moves.
+pub(super) fn face_forward(items: &mut [Item], installation: &mut Installation) {
+    let transmitter_turned = turn_forward(&mut installation.transmitter);
+    let receiver_turned = turn_forward(&mut installation.receiver);
+    for item in items {
+        match item {
+            Item::Swath(swath) => {
+                if transmitter_turned {
+                    swath.detections.iter_mut().for_each(|detection| detection.along = -detection.along);
+                }
+                if receiver_turned {
+                    turn_with_receiver(swath);
+                }
+            }
+            Item::WaterColumn(series) | Item::Snippets(series) if receiver_turned => {
+                series.beams.iter_mut().for_each(|beam| beam.across = beam.across.map(|across| -across));
+            }
             _ => {}
         }
     }

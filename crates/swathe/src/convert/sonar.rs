@@ -106,6 +106,9 @@ impl Writer<'_> {
     fn prepare(&mut self, line: &Line, index: usize, items: &mut [Item]) -> Result<()> {
         let mut installation = line.installation(index);
         arrays::restate(items, &mut installation, &mut self.lost);
+        if !self.encoder.stores_reversed_arrays() {
+            arrays::face_forward(items, &mut installation);
+        }
         let Some(ping) = items.iter().find_map(Item::ping) else { return Ok(()) };
         let platform = line.platform(&installation);
         installation.head = (ping.id.head > 0 || installation.head.is_some()).then_some(ping.id.head);
