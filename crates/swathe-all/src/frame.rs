@@ -7,6 +7,10 @@ use crate::records::{HEADER_SIZE, TRAILER_SIZE};
 const START_MARK: u8 = 2;
 const END_MARK: u8 = 3;
 
+/// The type of the runtime parameters, and the size of their frame.
+const RUNTIME: u32 = b'R' as u32;
+const RUNTIME_SIZE: usize = 56;
+
 /// The length comes first, and does not count itself.
 const LENGTH_SIZE: usize = 4;
 const KIND_AT: usize = 5;
@@ -95,7 +99,7 @@ impl Syntax for Framing {
         }
     }
 
-    fn verify(&self, _kind: u32, frame: &[u8]) -> Integrity {
+    fn verify(&self, kind: u32, frame: &[u8]) -> Integrity {
         let (Some(order), Some((content, trailer))) =
             (ByteOrder::of(frame), frame.split_last_chunk::<TRAILER_SIZE>())
         else {
@@ -105,6 +109,9 @@ impl Syntax for Framing {
             Integrity::Verified
         } else if trailer[0] == END_MARK {
             Integrity::BadChecksum
+        } else if kind == RUNTIME && frame.len() == RUNTIME_SIZE && *trailer == [0; TRAILER_SIZE] {
+            // An EM 120 can leave the end mark and the checksum of these blank.
+            Integrity::Unchecked
         } else {
             Integrity::Broken("a datagram lacks its end mark")
         }

@@ -60,6 +60,18 @@ fn damage_costs_only_what_it_touches() {
 }
 
 #[test]
+fn only_runtime_parameters_may_have_a_blank_trailer() {
+    let sonar = Recorder::default();
+    let frames_with = |kind| {
+        let mut blank = sonar.datagram(kind, 0, 0, &[0; 33]);
+        blank[53..].fill(0);
+        decode(&All, &[sonar.file(1), blank, sonar.file(1)].concat()).frames.len()
+    };
+    let others = 2 * decode(&All, &sonar.file(1)).frames.len();
+    assert_eq!([frames_with(b'R'), frames_with(b'C')], [others + 1, others]);
+}
+
+#[test]
 fn a_wrong_count_is_an_error_that_says_where() {
     let sonar = Recorder::default();
     let errors = decode(&All, &sonar.datagram(b'A', 0, 0, &[200, 0, 1])).errors;
