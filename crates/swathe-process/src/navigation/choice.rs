@@ -36,6 +36,12 @@ pub(super) fn same_name(one: Origin, other: Origin) -> bool {
     (one.name, one.device, one.port) == (other.name, other.device, other.port)
 }
 
+/// Whether the stream of `origin`, which covers `own` instants, gives way to a later one that covers `other`.
+fn gives_way(origin: Origin, own: usize, other: usize) -> bool {
+    // The systems that the surveyor did not make active are often far coarser.
+    if origin.rank == Origin::ACTIVE_RANK { other > own * 2 } else { other * 4 > own * 5 }
+}
+
 /// The first stream of each full name.
 pub(super) fn distinct(origins: impl Iterator<Item = Origin>) -> Vec<Origin> {
     let mut firsts: Vec<Origin> = Vec::new();
@@ -124,7 +130,7 @@ impl Choice<'_> {
             let Some(values) = build(origin) else { continue };
             only_named |= named;
             let covered = self.needed.iter().filter(|&&time| covers(&values, time)).count();
-            if best.as_ref().is_none_or(|(most, _)| covered * 4 > most * 5) {
+            if best.as_ref().is_none_or(|(most, chosen)| gives_way(chosen.origin, *most, covered)) {
                 best = Some((covered, Chosen { origin, values }));
             }
             if covered * 5 >= self.needed.len() * 4 {
@@ -132,5 +138,25 @@ impl Choice<'_> {
             }
         }
         best.map(|(_, chosen)| chosen)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_active_stream_gives_way_only_to_one_that_covers_twice_as_much() {
+        let needed: Vec<_> = (0..10).map(Time).collect();
+        let choice = Choice { needed: &needed, ..Choice::default() };
+        let spare = Origin::new("spare", 60, Anchor::Sensor);
+        let takes_spare = |rank, covered| {
+            let origins = vec![Origin::new("first", rank, Anchor::Sensor), spare];
+            let end = |origin| Some(Time(if origin == spare { 10 } else { covered }));
+            choice.pick(origins, end, |end, time| time < *end).unwrap().origin == spare
+        };
+        assert!(!takes_spare(Origin::ACTIVE_RANK, 5));
+        assert!(takes_spare(Origin::ACTIVE_RANK, 4));
+        assert!(takes_spare(50, 7));
     }
 }

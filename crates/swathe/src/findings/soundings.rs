@@ -7,7 +7,7 @@ super::findings! {
         "left out the soundings of {pings}, for lack of {lack} at their times",
         advice "give post-processed navigation with --nav, or run that part of the line again";
     lost_detections(detections) = "lost-detections", Warning,
-        "left out {detections} whose travel time or angles give no point",
+        "left out {detections} whose travel time or angles give no point, or whose echoes came after the motion data end",
         advice "look at the sonar's gates, and at the speed of sound";
     wild_swaths(pings) = "wild-ranges", Note,
         "flagged the soundings of {pings} whose ranges are far from those of the pings around",
