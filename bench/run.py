@@ -125,7 +125,8 @@ class Bench:
         summary = subprocess.run([self.program, "info", "--json", line], check=True, capture_output=True)
         west, south, east, north = json.loads(summary.stdout)["files"][0]["bounds"]
         area = f"-R{west - 0.001}/{east + 0.001}/{south - 0.0002}/{north + 0.0002}"
-        return ["mbgrid", "-I", datalist, "-O", "grid", "-A2", "-F1", area, "-E1/1/meters!"]
+        # -G2 is a plain binary grid, which needs nothing of GMT.
+        return ["mbgrid", "-I", datalist, "-O", "grid", "-A2", "-F1", "-G2", area, "-E1/1/meters!"]
 
     def speed(self, extra: dict[str, str]) -> None:
         """Each job on one line."""

@@ -10,6 +10,7 @@
 //! | [`coarse_atan2_degrees`] | 0.1 degree | bins of backscatter by angle |
 //! | [`decibels`] | 2e-5 dB | intensities |
 //! | [`log10`] | 2e-5 | corrections of backscatter |
+//! | [`power_ratio`] | 0.01% | means of snippets in decibels |
 //! | [`coarse_log2`] | 0.008 | side-scan levels |
 //! | [`coarse_exp2`] | 0.3% | side-scan gains |
 
@@ -103,6 +104,19 @@ pub fn log10(value: f32) -> f32 {
     exponent as f32 * f32::consts::LOG10_2 + s * (2.0 + s * s * CUBIC) * f32::consts::LOG10_E
 }
 
+/// The ratio of powers that a level in decibels stands for. It is zero below -250 dB, and held above 250 dB.
+#[inline(always)]
+pub fn power_ratio(level: f32) -> f32 {
+    const LARGEST: f32 = 250.0;
+    /// Adding this rounds to a whole number, and leaves that in the low bits as a biased exponent.
+    const ROUNDER: f32 = ((3 << (MANTISSA_BITS - 1)) + EXPONENT_BIAS) as f32;
+    let doublings = level.clamp(-LARGEST, LARGEST) * (f32::consts::LOG2_10 / 10.0);
+    let rounded = doublings + ROUNDER;
+    let rest = (doublings - (rounded - ROUNDER)) * f32::consts::LN_2;
+    let series = 1.0 + rest * (1.0 + rest * (0.5 + rest * (1.0 / 6.0 + rest * (1.0 / 24.0))));
+    if level < -LARGEST { 0.0 } else { f32::from_bits(rounded.to_bits() << MANTISSA_BITS) * series }
+}
+
 /// The binary logarithm of a positive number.
 #[inline]
 pub fn coarse_log2(value: f32) -> f32 {
@@ -156,6 +170,11 @@ mod tests {
             assert!((f64::from(log10(value)) - exact).abs() < 2e-5, "{value}");
         }
         assert_eq!([0.0, -0.0, -1.0, f32::NAN, f32::INFINITY].map(decibels), [None; 5]);
+        for level in (-25_000..25_000).map(|step| step as f32 / 100.0) {
+            let exact = 10f64.powf(f64::from(level) / 10.0);
+            assert!((f64::from(power_ratio(level)) / exact - 1.0).abs() < 1e-4, "{level}");
+        }
+        assert!(power_ratio(f32::NEG_INFINITY) == 0.0 && power_ratio(f32::NAN).is_nan());
         for power in (-8000..8000).map(|step| step as f32 / 100.0) {
             assert!((coarse_log2(power.exp2()) - power).abs() < 0.008, "{power}");
             assert!((coarse_exp2(power) / power.exp2() - 1.0).abs() < 0.003, "{power}");

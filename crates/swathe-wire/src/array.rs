@@ -145,8 +145,12 @@ impl<T: for<'b> Decode<'b>> List<'_, T> {
     }
 
     /// The stride was checked against the entry's fixed size, so this cannot run short.
-    #[inline]
+    #[inline(always)]
     fn entry(bytes: &[u8]) -> T {
+        // This one test lets the compiler drop that of each field, and the fields that the caller does not use.
+        if bytes.len() < const { T::SHAPE.size() } {
+            return T::blank();
+        }
         Reader::new(bytes).read().unwrap_or_else(|_| T::blank())
     }
 }

@@ -1,7 +1,7 @@
 //! The strength of the seabed's echo, freed from the sonar's settings and from the angle of view.
 
 use bytemuck::{Pod, Zeroable};
-use swathe_model::approximate::{coarse_atan2_degrees, coarse_exp2, log10};
+use swathe_model::approximate::{coarse_atan2_degrees, log10, power_ratio};
 use swathe_model::{BeamSeries, NOMINAL_SOUND_SPEED, Scale, Settings};
 
 use super::{GeoreferencedSwath, Sounding};
@@ -60,23 +60,41 @@ fn absorption(hertz: f32) -> f32 {
         + 0.00049 * f2 * (-10f32 / 27.0).exp()
 }
 
-/// The mean power of a snippet, dB.
-fn snippet_level(samples: &[f32], scale: Scale) -> f32 {
-    /// Doublings of power in one decibel.
-    const DOUBLINGS: f32 = std::f32::consts::LOG2_10 / 10.0;
-    let mean = |sum: f32| sum / samples.len() as f32;
-    let decibels = |power: f32| if power.is_normal() { 10.0 * log10(power) } else { f32::NAN };
-    match scale {
-        Scale::Linear => decibels(mean(samples.iter().map(|amplitude| amplitude * amplitude).sum())),
-        Scale::Decibel => {
-            let peak = samples.iter().copied().fold(f32::NEG_INFINITY, f32::max);
-            let known = || samples.iter().filter(|level| !level.is_nan());
-            let sum: f32 = known().map(|level| coarse_exp2((level - peak) * DOUBLINGS)).sum();
-            peak + decibels(sum / known().count() as f32)
-        }
-        // The law of compressed samples is not known, so they have no power.
-        _ => mean(samples.iter().sum()),
-    }
+/// The powers of samples that are in decibels.
+fn powers(levels: &[f32]) -> Vec<f32> {
+    let mut powers = levels.to_vec();
+    lanes::widest(
+        #[inline(always)]
+        || {
+            for value in &mut powers {
+                *value = power_ratio(*value);
+            }
+        },
+    );
+    powers
+}
+
+/// The mean power of a snippet. Samples that were in decibels come as their [`powers`].
+#[inline(always)]
+fn snippet_mean(samples: &[f32], scale: Scale) -> f32 {
+    let sum: f32 = match scale {
+        Scale::Linear => samples.iter().map(|amplitude| amplitude * amplitude).sum(),
+        // The law of compressed samples is not known, so they have no power, and this is their mean level.
+        _ => samples.iter().sum(),
+    };
+    if sum.is_nan() && scale == Scale::Decibel { mean_of_known(samples) } else { sum / samples.len() as f32 }
+}
+
+#[cold]
+fn mean_of_known(values: &[f32]) -> f32 {
+    let known = || values.iter().filter(|value| !value.is_nan());
+    known().sum::<f32>() / known().count() as f32
+}
+
+/// A power in decibels; NaN if there is none.
+#[inline(always)]
+fn power_level(power: f32) -> f32 {
+    if (f32::MIN_POSITIVE..f32::INFINITY).contains(&power) { 10.0 * log10(power) } else { f32::NAN }
 }
 
 /// Sets `out` to the level of each sounding in dB, or NaN where it has none: the mean of its snippet or else
@@ -99,6 +117,10 @@ pub fn levels(georeferenced: &GeoreferencedSwath, snippets: Option<&BeamSeries>,
     let receive = width(settings.receive_width);
     let mut beams = snippets.map_or(&[][..], |series| &series.beams);
     let calibrated = snippets.is_some_and(|series| series.calibrated);
+    let is_power = snippets.is_some_and(|series| matches!(series.scale, Scale::Linear | Scale::Decibel));
+    let powers =
+        snippets.filter(|series| series.scale == Scale::Decibel).map(|series| powers(&series.samples));
+    let samples = powers.as_deref().or(snippets.map(|series| &series.samples[..])).unwrap_or_default();
     out.clear();
     out.reserve(georeferenced.soundings.len());
     lanes::map(
@@ -110,14 +132,12 @@ pub fn levels(georeferenced: &GeoreferencedSwath, snippets: Option<&BeamSeries>,
             let Some(series) = snippets else { return [intensity, across, below] };
             beams = &beams[beams.iter().take_while(|span| span.beam < beam).count()..];
             let span = beams.first().filter(|span| span.beam == beam);
-            [
-                span.map_or(f32::NAN, |span| snippet_level(series.samples_of(span), series.scale)),
-                across,
-                below,
-            ]
+            let Some(span) = span else { return [f32::NAN, across, below] };
+            [snippet_mean(samples.get(span.samples.clone()).unwrap_or_default(), series.scale), across, below]
         },
         #[inline(always)]
         |[measured, across, below]| {
+            let measured = if is_power { power_level(measured) } else { measured };
             let range = (across * across + below * below + 1e-4).sqrt();
             // Near the vertical the beam is what limits the area, and further out the pulse is.
             let width = (pulse / across.abs()).min(receive * range / (below.abs() + 0.01));
@@ -237,9 +257,10 @@ mod tests {
     #[test]
     fn decibels_are_averaged_as_power() {
         // (0.01 + 0.001 + 0.0001 + 0.000001) / 4 is -25.567 dB.
-        let level = snippet_level(&[-20.0, -30.0, f32::NAN, -40.0, -60.0], Scale::Decibel);
-        assert!((level + 25.567).abs() < 0.02, "{level}");
-        assert!(snippet_level(&[], Scale::Decibel).is_nan());
+        let level_of = |levels: &[f32]| power_level(snippet_mean(&powers(levels), Scale::Decibel));
+        let level = level_of(&[-20.0, -30.0, f32::NAN, -40.0, -60.0]);
+        assert!((level + 25.567).abs() < 0.002, "{level}");
+        assert!(level_of(&[]).is_nan() && level_of(&[f32::NEG_INFINITY]).is_nan());
     }
 
     #[test]
