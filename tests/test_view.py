@@ -185,6 +185,41 @@ def test_a_block_measures_within_a_tenth(view, towed_lines, tmp_path, corrected)
     assert geod.inv(*contact["geometry"]["coordinates"], *towed_lines.place)[2] < 0.5
 
 
+def test_a_chart_in_another_system_lies_in_its_place(view, swathe, towed_lines, tmp_path):
+    # Red to the north-west of the block and white elsewhere, in pixels of about a metre.
+    (longitude, latitude), step = towed_lines.place[:2], 1e-5
+    colours = np.full((3, 1000, 1000), 255, np.uint8)
+    colours[1:, :500, :500] = 0
+    frame = rasterio.Affine(step, 0, longitude - 500 * step, 0, -step, latitude + 500 * step)
+    profile = {
+        "width": 1000,
+        "height": 1000,
+        "count": 3,
+        "dtype": "uint8",
+        "crs": "EPSG:4326",
+        "transform": frame,
+    }
+    for name, compress in [("chart.tif", "deflate"), ("jpeg.tif", "jpeg")]:
+        with rasterio.open(tmp_path / name, "w", tiled=True, compress=compress, **profile) as chart:
+            chart.write(colours)
+    line = towed_lines.folder / "line-001.jsf"
+    refusal = swathe("view", line, "--no-browser", "--chart", tmp_path / "jpeg.tif", status=1).stderr
+    assert "jpeg.tif" in refusal and "gdal_translate" in refusal
+    page = view(line, "--chart", tmp_path / "chart.tif", "-r", 2)
+    settled(page)
+    for layer in ("Side-scan", "Tracks"):
+        page.get_by_role("checkbox", name=layer).uncheck()
+    for _ in range(100):
+        grey, corner = picture(page, "#map")
+        if (grey > 70).mean() > 0.85:
+            break
+    red = np.abs(grey - 76) < 2
+    page.mouse.move(*(corner + [np.flatnonzero(red.sum(axis) > 40).max() for axis in (0, 1)]))
+    expect(page.locator("#place-readout")).to_contain_text("N")
+    north, west = re.match(r"(\S+)° N +(\S+)° W", page.locator("#place-readout").text_content()).groups()
+    assert Geod(ellps="WGS84").inv(-float(west), float(north), longitude, latitude)[2] < 2
+
+
 def test_keys_scroll_and_the_map_is_linked(view, towed_lines):
     page, blocks = view(towed_lines.folder), set()
     settled(page)

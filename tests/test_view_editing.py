@@ -104,7 +104,7 @@ def test_a_cluster_is_rejected_and_map_leaves_out_just_that(view, swathe, sounde
             band = next(
                 at for at, text in enumerate(raster.descriptions, 1) if re.search("count|density", text)
             )
-            return np.nansum(raster.read(band))
+            return raster.read(band, masked=True).sum()
 
     def table(*arguments):
         swathe("convert", "-o", tmp_path / "soundings.csv", "--overwrite", *arguments)

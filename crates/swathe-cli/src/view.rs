@@ -24,6 +24,9 @@ pub struct Arguments {
     /// The file that holds the contacts; swathe-contacts.geojson beside the first input if not given
     #[arg(long, value_name = "FILE")]
     contacts: Option<PathBuf>,
+    /// A GeoTIFF picture to show beneath the map, such as a chart or an aerial photograph
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
     /// Size of a cell of the map in metres; chosen to suit the data if not given
     #[arg(long, short, value_name = "M")]
     resolution: Option<f64>,
@@ -42,6 +45,7 @@ impl Arguments {
         options.map.resolution = self.resolution;
         options.map.crs = self.crs;
         options.map.processing = self.processing;
+        options.chart = self.chart;
         let viewer = Viewer::open(&self.inputs, &options)?;
         viewer.failures().iter().for_each(|failure| console.error(failure));
         let status = if viewer.failures().is_empty() { Status::Success } else { Status::Failure };

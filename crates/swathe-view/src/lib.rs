@@ -41,6 +41,8 @@ pub struct ViewOptions {
     pub listen: Option<String>,
     /// The file that holds the contacts; `swathe-contacts.geojson` beside the first input if not given.
     pub contacts: Option<PathBuf>,
+    /// A GeoTIFF picture to show beneath the map.
+    pub chart: Option<PathBuf>,
     /// How the data are positioned and mapped.
     pub map: MapOptions,
 }
@@ -63,6 +65,7 @@ impl Viewer {
         // The edits file is made by the first edit.
         processing.edits = None;
         let finder = Survey::from_overviews(Vec::new(), &processing)?;
+        let chart = options.chart.as_deref().map(map::Chart::open).transpose()?;
         let listener = server::listen(options.listen.as_deref().unwrap_or("0"))?;
         let (urls, paths): (Vec<_>, Vec<_>) = inputs.iter().partition(|input| is_url(input));
         let mut outcome = Outcome::default();
@@ -96,7 +99,7 @@ impl Viewer {
         let files: Vec<_> = paths.into_iter().cloned().collect();
         let editor = Editor::new(&options.map, &files, contacts.path().parent().unwrap_or(Path::new("")))?;
         let survey = Survey::from_overviews(Vec::new(), &editor.options().processing)?;
-        let session = Arc::new(Session::new(survey, origins, editor, contacts));
+        let session = Arc::new(Session::new(survey, origins, editor, contacts, chart));
         session.change(|state| {
             state.problems.extend(failures.iter().map(Error::to_string));
             state.warnings = outcome.warnings;

@@ -11,7 +11,7 @@ use swathe::{Error, Input, Monitor, Result, Warning};
 
 use crate::contacts::{Placed, Store};
 use crate::editing::{self, Editor, Mend};
-use crate::map::{Grid, Rasters};
+use crate::map::{Chart, Grid, Rasters};
 use crate::waterfall::OpenLine;
 use crate::{lock, no_such, refused, work};
 
@@ -146,6 +146,7 @@ pub(crate) struct Session {
     pub survey: RwLock<Survey>,
     pub contacts: Store,
     pub placed: Placed,
+    pub chart: Option<Chart>,
     pub progress: Progress,
     /// The projection that the user asked for.
     crs: Option<swathe::Crs>,
@@ -158,7 +159,13 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub fn new(survey: Survey, origins: Vec<Origin>, editor: Editor, contacts: Store) -> Self {
+    pub fn new(
+        survey: Survey,
+        origins: Vec<Origin>,
+        editor: Editor,
+        contacts: Store,
+        chart: Option<Chart>,
+    ) -> Self {
         let options = editor.options();
         let entry =
             |origin| Entry { revision: 1, settings: editing::settings(&options, origin), ..Entry::default() };
@@ -167,6 +174,7 @@ impl Session {
         progress.begin("Reading", 0);
         Self {
             editor,
+            chart,
             placed: Placed::default(),
             open: origins.iter().map(|_| Mutex::default()).collect(),
             origins,
@@ -321,8 +329,7 @@ impl Session {
             "layers": layers,
             "mapped": state.is_mapped,
             "contacts": state.contacts_edition,
-            "edits": self.editor.edits.to_string_lossy(),
-            "project": self.editor.project.to_string_lossy(),
+            "chart": self.chart.is_some(),
             "warnings": warnings.iter().map(Warning::to_string).collect::<Vec<_>>(),
             "problems": problems.collect::<Vec<_>>(),
         })

@@ -35,7 +35,15 @@ fn unreadable(error: swathe_aux::Error) -> Error {
 impl GeoGrid {
     /// Opens the grid at `path`.
     pub fn open(path: &Path) -> Result<Self> {
-        let grid = Grid::open(path).map_err(unreadable)?;
+        Self::place(path, Grid::open(path).map_err(unreadable)?)
+    }
+
+    /// Opens the GeoTIFF picture at `path`. Its values are colours, as `0xRRGGBB`.
+    pub fn open_picture(path: &Path) -> Result<Self> {
+        Self::place(path, Grid::open_picture(path).map_err(unreadable)?)
+    }
+
+    fn place(path: &Path, grid: Grid) -> Result<Self> {
         let projection = match grid.crs() {
             GridCrs::Geographic(epsg) if AS_WGS_84.contains(&epsg) => None,
             GridCrs::Geographic(epsg) => {

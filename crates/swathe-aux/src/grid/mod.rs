@@ -69,18 +69,35 @@ pub struct Grid {
     /// How many columns go once round the Earth, if the grid has that many.
     columns_in_turn: Option<usize>,
     cache: Mutex<Cache>,
+    /// Its values are colours, which cannot be interpolated.
+    is_picture: bool,
 }
 
 impl Grid {
     /// Opens a GeoTIFF or a GTX file, whichever its content shows it to be.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::open_as(path.as_ref(), false)
+    }
+
+    /// Opens a GeoTIFF that is a picture. Its value at a point is the colour of the pixel there, as `0xRRGGBB`.
+    pub fn open_picture(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_as(path.as_ref(), true)
+    }
+
+    fn open_as(path: &Path, is_picture: bool) -> Result<Self> {
         with_file(path, |mut file| {
             let mut start = Vec::new();
             file.by_ref().take(4).read_to_end(&mut start)?;
             file.rewind()?;
             let (layout, reader) = match start[..] {
-                [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => geotiff::open(file)?,
+                [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => {
+                    if is_picture {
+                        geotiff::open_picture(file)?
+                    } else {
+                        geotiff::open(file)?
+                    }
+                }
+                _ if is_picture => return Err(Error::new("it is not a GeoTIFF: `gdal_translate` makes one")),
                 _ => gtx::open(file)?,
             };
             if !(layout.determinant().is_normal() && layout.origin.iter().all(|value| value.is_finite())) {
@@ -88,7 +105,7 @@ impl Grid {
             }
             let cache = Cache { reader, blocks: HashMap::new(), oldest_first: VecDeque::new(), bytes: 0 };
             let columns_in_turn = layout.columns_in_turn();
-            Ok(Self { path: path.into(), layout, columns_in_turn, cache: Mutex::new(cache) })
+            Ok(Self { path: path.into(), layout, columns_in_turn, cache: Mutex::new(cache), is_picture })
         })
     }
 
@@ -192,6 +209,10 @@ impl GridSampler<'_> {
     /// has no value.
     pub fn at(&mut self, x: f64, y: f64) -> Result<Option<f64>> {
         let Some([column, row]) = self.grid.cell(x, y) else { return Ok(None) };
+        if self.grid.is_picture {
+            let colour = self.node(column.round() as usize, row.round() as usize)?;
+            return Ok(colour.is_finite().then_some(colour.into()));
+        }
         let sides = |place: f64| {
             let first = place as usize;
             let share = place - first as f64;

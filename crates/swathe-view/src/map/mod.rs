@@ -1,5 +1,6 @@
 //! The map: its grid, and its layers as tiles of pictures.
 
+mod chart;
 mod depths;
 mod grid;
 mod pyramid;
@@ -8,6 +9,7 @@ use std::io;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+pub(crate) use chart::Chart;
 pub(crate) use grid::Grid;
 use pyramid::{Cells, Pyramid};
 use serde::Serialize;

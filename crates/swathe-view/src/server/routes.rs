@@ -64,6 +64,7 @@ pub(super) fn router(session: Arc<Session>) -> Router {
         .route("/contacts.html", get(contacts_report))
         .route("/contacts.kml", get(contacts_kml))
         .route("/contacts.gpx", get(contacts_gpx))
+        .route("/api/chart/{level}/{column}/{row}", get(chart))
         .route("/api/slice", post(slice))
         .route("/api/edits", post(add_edits))
         .route("/api/edits/undo", post(undo_edits))
@@ -172,6 +173,14 @@ async fn tile(shared: Shared, Path((layer, level, column, row)): Path<(usize, u8
         let rasters = session.rasters().into_iter().find(|rasters| rasters.holds(layer));
         let rasters = rasters.ok_or_else(|| no_such("layer"))?;
         Ok(Reply("image/png", rasters.tile(layer, level, [column, row])?))
+    })
+    .await
+}
+
+async fn chart(shared: Shared, Path((level, column, row)): Path<(u8, i32, i32)>) -> Response {
+    answer(shared, move |session| {
+        let (chart, grid) = session.chart.as_ref().zip(session.grid()).ok_or_else(|| no_such("chart"))?;
+        Ok(Reply("image/png", chart.tile(&grid, level, [column, row])?))
     })
     .await
 }

@@ -50,9 +50,8 @@ export interface State {
   mapped: boolean;
   /** Goes up when the contacts may have changed. */
   contacts: number;
-  /** The files in which changes are saved. */
-  edits: string;
-  project: string;
+  /** The user gave a chart. */
+  chart: boolean;
   warnings: string[];
   problems: string[];
 }

@@ -42,12 +42,12 @@ function draw() {
   const least = soundings.depths(shown.filter(soundings.isUsed))[0];
   const title = `${counted(shown.length, "sounding")}${Number.isFinite(least) ? `, least depth ${least.toFixed(2)} m` : ""}`;
   const { context, x, y } = drawAxes(canvas, { title, ...axes, label: (along) => `${along} m` });
-  const place = (at: number): Span => [
-    x(soundings.along(at)) * devicePixelRatio,
-    y(soundings.depth(at)) * devicePixelRatio,
+  const linear = (to: (value: number) => number): Span => [
+    to(0) * devicePixelRatio,
+    (to(1) - to(0)) * devicePixelRatio,
   ];
   const image = context.getImageData(0, 0, canvas.width, canvas.height);
-  soundings.paint(image, place, shown, selected);
+  soundings.paint(image, linear(x), linear(y), shown, selected);
   const plot = [
     MARGIN.left - 2,
     MARGIN.top,

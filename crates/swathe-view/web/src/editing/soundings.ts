@@ -5,6 +5,8 @@ import type { Span } from "../api";
 /** The server has the same numbers. */
 export const STANDING = { accepted: 0, flagged: 1, rejected: 2, designated: 3 };
 const WORDS = 7;
+/** The lines take this many turns at being painted, so that none hides another. */
+const PASSES = 61;
 
 type Colour = [number, number, number];
 const LINE_COLOURS: Colour[] = [
@@ -67,18 +69,21 @@ export class Soundings {
     return span;
   }
 
-  /** Paints `shown` as dots, with those that are not used beneath the rest and `selected` on top. */
-  paint(image: ImageData, place: (at: number) => Span, shown: number[], selected: Set<number>) {
+  /**
+   * Paints `shown` as dots, with those that are not used beneath the rest and `selected` on top. Each axis is
+   * given as the pixel of 0 and the pixels in a metre.
+   */
+  paint(image: ImageData, [x, perAlong]: Span, [y, perDepth]: Span, shown: number[], selected: Set<number>) {
+    const { width, height } = image;
     const pixels = new Uint32Array(image.data.buffer);
     const word = (colour: Colour) => new Uint32Array(new Uint8Array([...colour, 255]).buffer)[0] ?? 0;
     const size = Math.round((shown.length > 20_000 ? 2 : 3) * devicePixelRatio);
     const dot = (at: number, colour: number) => {
-      const [x, y] = place(at);
-      const left = Math.round(x - size / 2);
-      const top = Math.round(y - size / 2);
-      if (left < 0 || top < 0 || left + size > image.width || top + size > image.height) return;
+      const left = Math.round(x + perAlong * this.along(at) - size / 2);
+      const top = Math.round(y + perDepth * this.depth(at) - size / 2);
+      if (left < 0 || top < 0 || left + size > width || top + size > height) return;
       for (let row = top; row < top + size; row++) {
-        for (let column = left; column < left + size; column++) pixels[row * image.width + column] = colour;
+        for (let column = left; column < left + size; column++) pixels[row * width + column] = colour;
       }
     };
     const ofLine = new Map(this.lines.map((line) => [line, word(this.colour(line))]));
@@ -86,7 +91,12 @@ export class Soundings {
     for (const at of shown) {
       if (!this.isUsed(at)) dot(at, this.standing(at) === STANDING.rejected ? rejected : flagged);
     }
-    for (const at of shown) if (this.isUsed(at)) dot(at, ofLine.get(this.line(at)) ?? 0);
+    for (let pass = 0; pass < PASSES; pass++) {
+      for (let place = pass; place < shown.length; place += PASSES) {
+        const at = shown[place] ?? 0;
+        if (this.isUsed(at)) dot(at, ofLine.get(this.line(at)) ?? 0);
+      }
+    }
     for (const at of selected) dot(at, picked);
   }
 }

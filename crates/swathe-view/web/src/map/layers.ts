@@ -14,7 +14,16 @@ import { contactLayer, trackLayer } from "./vectors";
 /** At the coarsest level a pixel is two to this power of cells. */
 const COARSEST = 20;
 /** From the bottom up. Bathymetry is narrower than side-scan, so it lies on top. */
-const STACKING = ["mosaic", "bathymetry", "least-depth", "backscatter", "uncertainty", "density", "coverage"];
+const STACKING = [
+  "chart",
+  "mosaic",
+  "bathymetry",
+  "least-depth",
+  "backscatter",
+  "uncertainty",
+  "density",
+  "coverage",
+];
 
 /** How the user set each layer, by its name. That outlasts a map that is made again. */
 const settings = new Map<string, { visible: boolean; opacity: number }>();
@@ -36,7 +45,7 @@ function addControl(name: string, layer: BaseLayer): HTMLElement[] {
   return controls;
 }
 
-function rasterLayer({ cell, kind, number }: Layer, map: OlMap) {
+function rasterLayer({ cell, kind, number }: { cell: number; kind: string; number: number }, map: OlMap) {
   const resolutions = Array.from({ length: COARSEST + 1 }, (_, z) => cell * 2 ** (COARSEST - z));
   const tileGrid = new TileGrid({ origin: [0, 0], resolutions, tileSize: 256 });
   const projection = map.getView().getProjection();
@@ -76,7 +85,27 @@ function showLegend(held: Held[]) {
   drawLegend(legend, title, colours, [-range[0], -range[1]]);
 }
 
+/** The size of a pixel of the chart at its finest level, m. The server has the same number. */
+const CHART_PIXEL = 0.02;
+
+function showChart(map: OlMap) {
+  const layer = rasterLayer({ cell: CHART_PIXEL, kind: "chart", number: 0 }, map);
+  let drawnOn = "";
+  watch([state], () => {
+    const grid = state.value?.chart && state.value.grid && `${state.value.grid.epsg}`;
+    if (!grid || grid === drawnOn) return;
+    layer.getSource()?.setUrl((z, x, y) => `api/chart/${COARSEST - z}/${x}/${y}?${grid}`);
+    if (!drawnOn) {
+      layer.setVisible(true);
+      map.addLayer(layer);
+      addControl("Chart", layer);
+    }
+    drawnOn = grid;
+  });
+}
+
 export function showLayers(map: OlMap) {
+  showChart(map);
   addControl("Contacts", contactLayer);
   addControl("Tracks", trackLayer);
   const held = new Map<string, Held>();
