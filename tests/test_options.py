@@ -3,6 +3,7 @@
 import csv
 import datetime
 import json
+import math
 import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -49,7 +50,7 @@ VALUES = {
     "--blanking": 15,
     "--cable-out": 33,
     "--channel": "sub-bottom",
-    "--channels": "side-scan-2,sub-bottom",
+    "--channels": "port-2,sub-bottom",
     "--columns": "time",
     "--contours": 1,
     "--crs": "EPSG:3857",
@@ -101,6 +102,9 @@ VALUES = {
     "--width": 222,
 }
 
+# What an option needs beside it to show: a track that wanders with a steady pitch, or a grid with holes.
+BESIDE = {"--smooth": ["--nav", "nav.csv"], "--steady-pitch": ["--nav", "nav.csv"], "--fill": ["-r", 0.3]}
+
 
 def write_inputs(swathe, folder):
     """A cast, a tide, a vessel, navigation and edits that all differ from what the survey in `folder` holds."""
@@ -108,8 +112,9 @@ def write_inputs(swathe, folder):
     with open(folder / "fixes.csv") as file:
         fixes = list(csv.DictReader(file))
     rows = [
-        f"{fix['time']},{float(fix['longitude']) + 2e-5:.8f},{fix['latitude']},1,1,0.1,{fix['course'] or 0}"
-        for fix in fixes
+        f"{fix['time']},{float(fix['longitude']) + 1e-5 * math.sin(row / 3):.8f},{fix['latitude']},1,8,0.1,"
+        + (fix["course"] or "0")
+        for row, fix in enumerate(fixes)
     ]
     (folder / "nav.csv").write_text("\n".join(["time,longitude,latitude,roll,pitch,heave,heading", *rows]))
     start = datetime.datetime.fromisoformat(fixes[0]["time"][:19])
@@ -161,7 +166,7 @@ def content(path):
             with rasterio.open(each) as raster:
                 held[each.name] = (raster.crs.to_epsg(), tuple(raster.transform), raster.read().tobytes())
         elif each.name == "report.html":
-            held[each.name] = each.read_text().count("<td")
+            held[each.name] = each.read_text().partition("<h2>Track")[2]
         elif each.suffix != ".toml":
             held[each.name] = each.read_bytes()
     return held
@@ -175,7 +180,7 @@ def test_an_option_changes_the_output_or_is_reported(
     source = min((folder / "raw").glob("line-001.*")) if command == "waterfall" else folder / "raw"
 
     def run(*option):
-        path = tmp_path / (option[0] if option else "plain") / output
+        path = tmp_path / ("".join(map(str, option)) or "plain").replace(":", "") / output
         path.parent.mkdir()
         arguments = [program, command, source, "-o", path, "-j", 1, *fixed, *option]
         done = subprocess.run(
@@ -184,13 +189,14 @@ def test_an_option_changes_the_output_or_is_reported(
         return done, content(path) if done.returncode == 0 else None
 
     def fault(flag, has_value):
-        done, held = run(flag, VALUES[flag]) if has_value else run(flag)
+        beside = BESIDE.get(flag, [])
+        done, held = run(*beside, flag, *([VALUES[flag]] if has_value else []))
         is_idle = re.search(
             rf"makes no use of .*{flag}( |$)|{flag} does not change raw data", done.stderr, re.MULTILINE
         )
         if held is None:
             return None if done.stderr.count("error: ") and "panicked" not in done.stderr else done.stderr
-        if held != plain:
+        if held != without[tuple(beside)]:
             return f"{flag} changed the output, and was called idle" if is_idle else None
         is_named = any(
             flag in line or str(VALUES.get(flag, flag)) in line
@@ -200,8 +206,11 @@ def test_an_option_changes_the_output_or_is_reported(
 
     done, plain = run()
     assert done.returncode == 0, done.stderr
+    needed = {tuple(BESIDE[flag]) for flag in BESIDE.keys() & declared(swathe, command).keys()}
+    without = {(): plain} | {beside: run(*beside)[1] for beside in needed}
     said = set(done.stderr.splitlines())
     flags = {flag: has_value for flag, has_value in declared(swathe, command).items() if flag not in fixed}
     assert len(flags) > 25 and {flag for flag, has_value in flags.items() if has_value} <= VALUES.keys()
     with ThreadPoolExecutor(2) as pool:
-        assert [found for found in pool.map(fault, flags, flags.values()) if found] == []
+        faults = [found for found in pool.map(fault, flags, flags.values()) if found]
+    assert not faults, "; ".join(faults)

@@ -49,12 +49,18 @@ bitflags::bitflags! {
         const RAW = 1 << 19;
         /// The reach of a side-scan is found, and its two sides differ.
         const UNEVEN_SIDES = 1 << 20;
-        /// Channels of traces are read.
-        const TRACES = 1 << 21;
+        /// Side-scan is read, and some of its channels were left out.
+        const SIDE_SCAN_CHOICE = 1 << 21;
+        /// The same for sub-bottom and echograms.
+        const SECTION_CHOICE = 1 << 22;
+        /// A picture is drawn that marks the seabed unless it is told not to.
+        const MARKED_SEABED = 1 << 23;
+        /// One is drawn that does not, unless it is told to.
+        const UNMARKED_SEABED = 1 << 24;
         /// The line on the seabed that a side-scan ping saw is found.
-        const FOOTPRINT = 1 << 22;
+        const FOOTPRINT = 1 << 25;
         /// The depth of the sonar is added to its soundings.
-        const DRAFT = 1 << 23;
+        const DRAFT = 1 << 26;
     }
 }
 
@@ -75,8 +81,8 @@ impl Work {
     pub const SIDE_SCAN_COVERAGE: Self = Self::SONAR_PLACE
         .union(Self::MOTION)
         .union(Self::SONAR_HEADING)
-        .union(Self::TRACES)
         .union(Self::FOOTPRINT)
+        .union(Self::SIDE_SCAN_CHOICE)
         .union(Self::SIDE_SCAN)
         .union(Self::TRACE_RANGES)
         .union(Self::ALTITUDE);
@@ -115,14 +121,12 @@ bitflags::bitflags! {
         const PACKED = 1 << 9;
         /// A recorded pitch.
         const PITCH = 1 << 10;
-        /// Channels besides those that were chosen.
-        const OTHER_CHANNELS = 1 << 11;
         /// Detections that the sonar rejected.
-        const SONAR_FLAGS = 1 << 12;
+        const SONAR_FLAGS = 1 << 11;
         /// Soundings at more than one frequency.
-        const SEVERAL_FREQUENCIES = 1 << 13;
+        const SEVERAL_FREQUENCIES = 1 << 12;
         /// Side-scan lines that lie on each other in a stated order.
-        const ORDERED = 1 << 14;
+        const ORDERED = 1 << 13;
 
         /// What shows only once every ping has been processed.
         const SEEN_IN_PROCESSING = Self::MULTI_DETECT.bits() | Self::NO_ALTITUDE.bits() | Self::SONAR_FLAGS.bits();

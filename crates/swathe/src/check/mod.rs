@@ -71,8 +71,8 @@ pub struct Check {
 
 /// Says what is wrong with `inputs` and what can be made from them, if they are processed with `options`.
 ///
-/// It reads every byte once. Of a survey over 64 MB it decodes only a sample of the pings, so it takes little
-/// longer than [`info`](crate::info()).
+/// It reads every byte once. Of a survey over 64 MB it processes only a sample of the pings, though the bottom
+/// of a side-scan is still tracked from end to end.
 pub fn check(inputs: &[Input], options: &Processing, monitor: &dyn Monitor) -> Result<Check> {
     on_threads(options.jobs, || {
         let mut outcome = Outcome::default();

@@ -17,10 +17,8 @@ use crate::work::Work;
 use crate::{Monitor, Result, findings};
 
 /// What tracks and outlines depend on.
-pub(super) const WORK: Work = Work::BATHYMETRY
-    .difference(Work::DEPTHS.union(Work::DRAFT))
-    .union(Work::SIDE_SCAN_COVERAGE)
-    .union(Work::UNEVEN_SIDES);
+pub(super) const WORK: Work =
+    Work::BATHYMETRY.difference(Work::DEPTHS).union(Work::SIDE_SCAN_COVERAGE).union(Work::UNEVEN_SIDES);
 
 /// A pause of more than this many usual intervals between pings is a gap in the coverage.
 const GAP: f64 = 10.0;

@@ -108,11 +108,13 @@ impl Target {
         let work = match self {
             Self::Text(_) | Self::Parquet => options.table.unwrap_or_default().work(),
             Self::Las { .. } | Self::Gsf => Work::BATHYMETRY,
-            Self::Segy => Work::SONAR_PLACE | Work::TRACES,
+            Self::Segy => Work::SONAR_PLACE | Work::SECTION_CHOICE,
             Self::Features(_) => features::WORK,
             Self::Sonar(_) => {
-                let idle = survey
-                    .idle_flags(survey.options(), Work::RAW | Work::TRACK | Work::MOTION | Work::TRACES);
+                let idle = survey.idle_flags(
+                    survey.options(),
+                    Work::RAW | Work::TRACK | Work::MOTION | Work::SIDE_SCAN_CHOICE | Work::SECTION_CHOICE,
+                );
                 return idle.into_iter().map(findings::not_applied).collect();
             }
         };

@@ -61,7 +61,7 @@ impl TableKind {
     pub(crate) fn work(self) -> Work {
         match self {
             Self::Soundings => Work::BATHYMETRY,
-            Self::Pings => Work::SIDE_SCAN_COVERAGE - Work::FOOTPRINT,
+            Self::Pings => (Work::SIDE_SCAN_COVERAGE - Work::FOOTPRINT) | Work::SECTION_CHOICE,
             Self::Navigation => Work::TRACK,
             Self::Attitude => Work::MOTION,
             Self::Magnetometer | Self::Marks => Work::SONAR_PLACE,

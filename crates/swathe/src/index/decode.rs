@@ -144,7 +144,7 @@ impl Index {
                     .pop_front()
                     .filter(|items| items.first().and_then(Item::time) == Some(self.pings[next].time));
                 data = PingData { index: next, items: items.ok_or_else(|| self.changed(offset))? };
-                if self.has_other_channels {
+                if !self.other_channels.is_empty() {
                     let is_other = |item: &Item| matches!(item, Item::Trace(trace) if !self.channels.contains_key(&trace.channel));
                     data.items.retain(|item| !is_other(item));
                 }

@@ -71,8 +71,8 @@ pub struct Index {
     pub channels: BTreeMap<Channel, ChannelInfo>,
     /// Its heads, once for each of their frequencies.
     pub sounders: Vec<Sounder>,
-    /// It has channels besides those, which were left out.
-    pub has_other_channels: bool,
+    /// What the channels hold that it has besides those, and that were left out.
+    pub other_channels: Content,
     /// How many records it has of each type, and how many of them have a wrong checksum.
     pub records: BTreeMap<u32, [u64; 2]>,
     /// The spans that hold no frame, in order.
@@ -156,7 +156,8 @@ impl Index {
 
     /// Leaves out all channels of traces but `kept`, and the pings that then hold nothing.
     pub(crate) fn keep_channels(&mut self, kept: &[Channel]) {
-        self.has_other_channels = self.channels.len() > kept.len();
+        let others = self.channels.keys().filter(|channel| !kept.contains(channel));
+        self.other_channels = others.copied().map(Content::of_channel).collect();
         self.channels.retain(|channel, _| kept.contains(channel));
         for ping in &mut self.pings {
             ping.content -= Content::TRACES;

@@ -129,7 +129,7 @@ impl Scan {
             content: Content::default(),
             channels: Default::default(),
             sounders: Vec::new(),
-            has_other_channels: false,
+            other_channels: Content::empty(),
             records: Default::default(),
             unframed: Vec::new(),
             malformed: Vec::new(),

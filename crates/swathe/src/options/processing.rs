@@ -21,8 +21,7 @@ options! {
         /// Use only these channels of traces, by frequency in kilohertz or by name, such as 600 or side-scan-2,sub-bottom
         channels: Vec<String> = option("KHZ|NAME")
             .with_commas()
-            .bears_on(&[Work::TRACES])
-            .needs(Needs::OTHER_CHANNELS),
+            .bears_on(&[Work::SIDE_SCAN_CHOICE, Work::SECTION_CHOICE]),
 
         /// Vessel file with lever arms, mounting angles, latencies and accuracies; `swathe vessel` prints one
         vessel: Option<PathBuf> =
@@ -134,7 +133,7 @@ options! {
         /// Seconds over which positions are averaged, and a quarter of it for headings; 4 if not given
         smooth: Option<f64> = option("S").under(SIDE_SCAN).within(0.0, 120.0).bears_on(&[Work::TOWING]),
         /// Apply the steady part of the recorded pitch too, and not only its changes
-        steady_pitch: bool = switch().under(SIDE_SCAN).bears_on(&[Work::FOOTPRINT]).needs(Needs::PITCH),
+        steady_pitch: bool = switch().under(SIDE_SCAN).bears_on(&[Work::ALTITUDE]).needs(Needs::PITCH),
         /// Speed of sound in metres a second, in place of the one that the side-scan assumed
         sound_speed: Option<f64> =
             option("M/S").under(SIDE_SCAN).within(1300.0, 1800.0).bears_on(&[Work::TRACE_RANGES]),

@@ -22,6 +22,17 @@ fn either(origins: &[Origin]) -> String {
 }
 
 impl Line {
+    /// The warnings that it lacks a stream that the user chose, for a job that says nothing else of its navigation.
+    pub(crate) fn absent_sources(&self) -> Vec<Warning> {
+        let Some(track) = &self.navigation.track else { return Vec::new() };
+        self.own(
+            self.navigation
+                .unmatched
+                .iter()
+                .map(|asked| findings::navigation_source_absent(asked, track.origin)),
+        )
+    }
+
     /// The warnings about the choice of streams, and what comparing them has shown. `used` gives the positions.
     pub(super) fn stream_warnings(&self, used: Origin) -> Vec<Warning> {
         let navigation = &self.navigation;

@@ -37,10 +37,10 @@ impl Line {
         let has_ranges = geometry.is_some_and(|geometry| {
             !matches!(geometry, Geometry::SonarFrame | Geometry::Levelled | Geometry::Corrected)
         });
-        let side_scan = Work::SIDE_SCAN_MOSAIC | Work::TRACE_RANGES;
+        let side_scan = Work::SIDE_SCAN_MOSAIC - Work::SIDE_SCAN_CHOICE;
         let section = Work::SECTION | Work::SECTION_DEPTHS | Work::TRACE_RANGES;
         let water_column = Work::WATER_COLUMN | Work::WEDGE | Work::REFRACTION | Work::SECTION_DEPTHS;
-        let mut work = Work::TRACK | Work::MOTION | Work::RAW;
+        let mut work = Work::TRACK | Work::MOTION | Work::RAW | Work::MARKED_SEABED | Work::UNMARKED_SEABED;
         for (holds, more) in [
             (!is_stored, Work::MOUNTING),
             (has(Content::SOUNDINGS), Work::SOUNDINGS),
@@ -48,7 +48,8 @@ impl Line {
             (has(Content::SOUNDINGS) && !is_on_datum, Work::DEPTHS),
             (has_ranges, Work::RAYS),
             (has(Content::SIDE_SCAN), side_scan),
-            (!self.index.channels.is_empty() || self.index.has_other_channels, Work::TRACES),
+            (self.index.other_channels.has(Content::SIDE_SCAN), Work::SIDE_SCAN_CHOICE),
+            (self.index.other_channels.has(Content::SUB_BOTTOM | Content::ECHOGRAM), Work::SECTION_CHOICE),
             (self.has_uneven_sides(), Work::UNEVEN_SIDES),
             (has(Content::SUB_BOTTOM), section | Work::TOWING | Work::SONAR_HEADING),
             (has(Content::ECHOGRAM), section),
@@ -68,7 +69,6 @@ impl Line {
             .set(Needs::COMPRESSED, self.index.channels.values().any(|info| info.scale == Scale::Compressed));
         needs.set(Needs::PACKED, self.options().alternate_packing && self.packing_matters());
         needs.set(Needs::SEVERAL_FREQUENCIES, self.index.sounders.iter().any(|sounder| !self.uses(sounder)));
-        needs.set(Needs::OTHER_CHANNELS, self.index.has_other_channels);
         needs.set(Needs::PITCH, self.navigation.series(Measure::Pitch).is_some());
         needs.set(Needs::ORDERED, self.options().overlap == crate::OverlapChoice::Order);
         (work, needs)

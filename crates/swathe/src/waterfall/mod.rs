@@ -81,6 +81,7 @@ pub fn waterfall(
         monitor.step(0)?;
         out.commit()?;
         outcome.warn(line.reading_warnings());
+        outcome.warn(line.absent_sources());
         outcome.warn(warnings);
         let picture = format!("--show {}", job.choice.kind.names()[0]);
         outcome.warn(line.own(survey.unused(&picture, options, options.work(job.choice.kind))));

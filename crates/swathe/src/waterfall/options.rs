@@ -100,9 +100,9 @@ options! {
         /// The colours; bronze for side-scan, ink for sub-bottom and ocean for the rest if not given
         palette: Option<PaletteChoice> = option("NAME").under(PICTURE),
         /// Mark the seabed, as echograms and wedges do anyway
-        bottom: bool = switch().under(PICTURE),
+        bottom: bool = switch().under(PICTURE).bears_on(&[Work::UNMARKED_SEABED]),
         /// Do not mark the seabed
-        no_bottom: bool = switch().under(PICTURE).bears_on(&[Work::SECTION, Work::WEDGE]),
+        no_bottom: bool = switch().under(PICTURE).bears_on(&[Work::MARKED_SEABED]),
         /// Pixels across the plot, without its margins
         width: Option<usize> = option("PIXELS").under(PICTURE).within(200.0, 8000.0),
         /// Pixels down the plot
@@ -154,16 +154,19 @@ impl WaterfallOptions {
 
     /// What a picture of this `kind` depends on.
     pub(super) fn work(&self, kind: PictureKind) -> Work {
-        let mut work = Work::TRACK | Work::TRACES;
+        let is_marked = matches!(kind, PictureKind::Echogram | PictureKind::Wedge);
+        let mut work = Work::TRACK | if is_marked { Work::MARKED_SEABED } else { Work::UNMARKED_SEABED };
         match kind {
             PictureKind::SideScan => {
                 let is_normalised = self.gain_law != Some(GainLaw::Off);
-                work |= Work::SIDE_SCAN | Work::TRACE_RANGES | Work::ECHO_LEVELS;
+                work |= Work::SIDE_SCAN_CHOICE | Work::SIDE_SCAN | Work::TRACE_RANGES | Work::ECHO_LEVELS;
                 work.set(Work::GAIN, is_normalised);
                 work.set(Work::ALTITUDE, is_normalised || self.ground_range || self.bottom);
                 return work;
             }
-            PictureKind::SubBottom | PictureKind::Echogram => work |= Work::SECTION | Work::TRACE_RANGES,
+            PictureKind::SubBottom | PictureKind::Echogram => {
+                work |= Work::SECTION_CHOICE | Work::SECTION | Work::TRACE_RANGES
+            }
             PictureKind::Stack => work |= Work::WATER_COLUMN | Work::REFRACTION,
             PictureKind::Wedge => work |= Work::WATER_COLUMN | Work::REFRACTION | Work::WEDGE,
         }
