@@ -301,3 +301,9 @@ def test_the_multibeam_cases_hold_as_far_as_their_files_allow(shared, program):
     wrong = done.stdout.splitlines()[:-1]
     assert " right" in done.stdout, done.stdout + done.stderr
     assert wrong in ([], ["idh_tilted: depths 18.97 to 19.03 m, not 19"])
+
+
+def test_a_pattern_matches_in_any_letter_case(swathe, raw, tmp_path):
+    shutil.copy(lines(raw / "multibeam")[0], tmp_path / "LINE.TDY")
+    (found,) = json.loads(swathe("info", tmp_path / "*.tdy", "--json").stdout)["files"]
+    assert found["path"].endswith("LINE.TDY")

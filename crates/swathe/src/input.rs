@@ -166,7 +166,9 @@ fn matching(base: PathBuf, pattern: &Path) -> Vec<PathBuf> {
         return matching(base.clone(), rest).into_iter().chain(below).collect();
     }
     let Ok(part) = glob::Pattern::new(&part) else { return Vec::new() };
-    entries.retain(|entry| part.matches(&entry.file_name().to_string_lossy()));
+    // Recorders on Windows write LINE.S7K as readily as line.s7k.
+    let any_case = glob::MatchOptions { case_sensitive: false, ..glob::MatchOptions::new() };
+    entries.retain(|entry| part.matches_with(&entry.file_name().to_string_lossy(), any_case));
     entries.iter().flat_map(|entry| matching(base.join(entry.file_name()), rest)).collect()
 }
 
