@@ -8,72 +8,79 @@ use crate::markup::escape;
 
 /// A tile is loaded once it would be this many pixels wide on the screen.
 const LEAST_PIXELS: u32 = 128;
-/// Programs open the first KML in the file. It links to this one, which is written last.
-const ROOTS: &str = "roots.kml";
 
 /// A KMZ file that is being written.
-pub struct Kmz<W: Write>(Zip<W>);
+pub struct Kmz<W: Write> {
+    zip: Zip<W>,
+    name: String,
+    /// The tile of the world at whose north-west corner the tiles of every level begin.
+    corner: TileId,
+}
 
 fn stem(tile: TileId) -> String {
     format!("{}_{}_{}", tile.zoom, tile.column, tile.row)
 }
 
-fn sides(tile: TileId) -> String {
-    let [west, south, east, north] = tile.bounds();
-    format!(
-        "<north>{north:.10}</north><south>{south:.10}</south><east>{east:.10}</east><west>{west:.10}</west>"
-    )
-}
-
-fn region(tile: TileId, least_pixels: u32) -> String {
-    let detail =
-        format!("<Lod><minLodPixels>{least_pixels}</minLodPixels><maxLodPixels>-1</maxLodPixels></Lod>");
-    format!("<Region><LatLonAltBox>{}</LatLonAltBox>{detail}</Region>", sides(tile))
-}
-
-fn links(tiles: &[TileId], least_pixels: u32) -> String {
-    let link = |tile: &TileId| {
-        let target = format!("<href>{}.kml</href><viewRefreshMode>onRegion</viewRefreshMode>", stem(*tile));
-        format!("<NetworkLink>{}<Link>{target}</Link></NetworkLink>\n", region(*tile, least_pixels))
-    };
-    tiles.iter().map(link).collect()
-}
-
 impl<W: Write> Kmz<W> {
     /// Starts a file that shows as `name`.
-    pub fn new(out: W, name: &str) -> io::Result<Self> {
-        let mut kmz = Self(Zip::new(out));
-        let name = format!("<name>{}</name>", escape(name));
-        let folded = "<Style><ListStyle><listItemType>checkHideChildren</listItemType></ListStyle></Style>";
-        let link = format!("<NetworkLink>{name}<Link><href>{ROOTS}</href></Link></NetworkLink>");
-        kmz.document("doc.kml", &format!("{name}{folded}\n{link}\n"))?;
-        Ok(kmz)
+    pub fn new(out: W, name: &str) -> Self {
+        Self { zip: Zip::new(out), name: escape(name), corner: TileId { zoom: 0, column: 0, row: 0 } }
+    }
+
+    fn sides(&self, tile: TileId) -> String {
+        let side = f64::from(1u32 << (self.corner.zoom - tile.zoom));
+        let degrees =
+            |column: u32, row: u32| self.corner.degrees(f64::from(column) * side, f64::from(row) * side);
+        let [west, north] = degrees(tile.column, tile.row);
+        let [east, south] = degrees(tile.column + 1, tile.row + 1);
+        format!(
+            "<north>{north:.10}</north><south>{south:.10}</south><east>{east:.10}</east><west>{west:.10}</west>"
+        )
+    }
+
+    fn region(&self, tile: TileId, least_pixels: u32) -> String {
+        let detail =
+            format!("<Lod><minLodPixels>{least_pixels}</minLodPixels><maxLodPixels>-1</maxLodPixels></Lod>");
+        format!("<Region><LatLonAltBox>{}</LatLonAltBox>{detail}</Region>", self.sides(tile))
+    }
+
+    fn link(&self, tile: TileId, least_pixels: u32) -> String {
+        let target = format!("<href>{}.kml</href><viewRefreshMode>onRegion</viewRefreshMode>", stem(tile));
+        format!("<NetworkLink>{}<Link>{target}</Link></NetworkLink>\n", self.region(tile, least_pixels))
     }
 
     fn document(&mut self, name: &str, content: &str) -> io::Result<()> {
         let start =
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<kml xmlns=\"http://www.opengis.net/kml/2.2\">";
-        self.0.add(name, format!("{start}<Document>\n{content}</Document></kml>\n").as_bytes())
+        self.zip.add(name, format!("{start}<Document>\n{content}</Document></kml>\n").as_bytes())
     }
 }
 
 impl<W: Write> Archive for Kmz<W> {
+    /// GDAL reads only the first root, which the first KML in the file must link to.
+    fn has_one_root(&self) -> bool {
+        true
+    }
+
+    fn begin(&mut self, corner: TileId, root: TileId) -> io::Result<()> {
+        self.corner = corner;
+        let folded = "<Style><ListStyle><listItemType>checkHideChildren</listItemType></ListStyle></Style>";
+        self.document("doc.kml", &format!("<name>{}</name>{folded}\n{}", self.name, self.link(root, 0)))
+    }
+
     fn add(&mut self, tile: TileId, png: &[u8], children: &[TileId]) -> io::Result<()> {
         let stem = stem(tile);
-        self.0.add(&format!("{stem}.png"), png)?;
+        self.zip.add(&format!("{stem}.png"), png)?;
         let overlay = format!(
             "<GroundOverlay><drawOrder>{}</drawOrder><Icon><href>{stem}.png</href></Icon><LatLonBox>{}</LatLonBox></GroundOverlay>",
             tile.zoom,
-            sides(tile)
+            self.sides(tile)
         );
-        self.document(
-            &format!("{stem}.kml"),
-            &format!("{}\n{overlay}\n{}", region(tile, 0), links(children, LEAST_PIXELS)),
-        )
+        let links: String = children.iter().map(|child| self.link(*child, LEAST_PIXELS)).collect();
+        self.document(&format!("{stem}.kml"), &format!("{}\n{overlay}\n{links}", self.region(tile, 0)))
     }
 
-    fn finish(&mut self, roots: &[TileId]) -> io::Result<()> {
-        self.document(ROOTS, &links(roots, 0))?;
-        self.0.finish()
+    fn finish(&mut self, _roots: &[TileId]) -> io::Result<()> {
+        self.zip.finish()
     }
 }

@@ -89,6 +89,17 @@ impl TileId {
 
 /// A file of tiles.
 pub trait Archive {
+    /// Whether its tiles count from the picture's north-west corner, so that one tile is the root of all. Otherwise
+    /// they count from that of the world.
+    fn has_one_root(&self) -> bool {
+        false
+    }
+
+    /// Starts a file that has one root. `corner` is the tile of the world that becomes the first of the finest level.
+    fn begin(&mut self, _corner: TileId, _root: TileId) -> io::Result<()> {
+        Ok(())
+    }
+
     /// Adds a tile, which comes after its `children`.
     fn add(&mut self, tile: TileId, png: &[u8], children: &[TileId]) -> io::Result<()>;
 
@@ -172,15 +183,26 @@ pub fn write(
     };
     let levels = side(|tile| tile.column).max(side(|tile| tile.row)).ilog2() + FURTHER_LEVELS;
     let coarsest = finest.saturating_sub(levels as u8);
+    let mut corner = TileId { zoom: finest, column: 0, row: 0 };
+    if archive.has_one_root() {
+        corner.column = tiles.iter().map(|tile| tile.column).min().unwrap_or(0);
+        corner.row = tiles.iter().map(|tile| tile.row).min().unwrap_or(0);
+        archive.begin(corner, TileId { zoom: coarsest, column: 0, row: 0 })?;
+    }
+    let counted =
+        |tile: TileId| TileId { column: tile.column - corner.column, row: tile.row - corner.row, ..tile };
     let open = (0..finest).map(|_| None).collect();
     let mut pyramid = Pyramid { archive, colouring, coarsest, open, roots: Vec::new() };
 
     let mut tiles = Vec::from_iter(tiles.iter().copied());
-    tiles.sort_by_cached_key(|tile| tile.nested_order());
+    tiles.sort_by_cached_key(|tile| counted(*tile).nested_order());
     for batch in tiles.chunks(BATCH) {
         let drawn = batch.par_iter().map(|&tile| {
             let values = draw(tile)?;
-            Ok(values.iter().any(|value| !value.is_nan()).then(|| (tile, png(&values, colouring), values)))
+            Ok(values
+                .iter()
+                .any(|value| !value.is_nan())
+                .then(|| (counted(tile), png(&values, colouring), values)))
         });
         for (tile, png, values) in drawn.collect::<io::Result<Vec<_>>>()?.into_iter().flatten() {
             pyramid.archive.add(tile, &png, &[])?;

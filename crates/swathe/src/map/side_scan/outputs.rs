@@ -82,7 +82,7 @@ impl SideScanLayers {
             for (wanted, ending) in [(options.kmz, "kmz"), (options.mbtiles, "mbtiles")] {
                 let file = format!("{name}.{ending}");
                 let write = |out: &mut Output| match ending {
-                    "kmz" => grid.write_web(Kmz::new(out, &title)?, monitor),
+                    "kmz" => grid.write_web(Kmz::new(out, &title), monitor),
                     _ => grid.write_web(MbTiles::new(out, &title)?, monitor),
                 };
                 if wanted && products.file(&file, write)?.is_none() {
