@@ -19,6 +19,8 @@ const SLOPE_ROUNDS: usize = 4;
 const KIND_ROUNDS: usize = 8;
 /// The most that one level counts for in a clipped mean, dB.
 const CLIP: f32 = 3.0;
+/// A level that is further than this from the seabed beside it is a wreck or its shadow, dB.
+const OBSTACLE: f32 = 12.0;
 /// Slopes are taken between levels this many apart.
 const LAG: usize = 3;
 /// Two levels that differ by much more than this lie on different kinds of seabed, dB.
@@ -223,7 +225,9 @@ impl Fit {
 
     fn fit_clipped_means(&mut self, clip: f32) {
         for term in [Term::Line, Term::Angle, Term::Range] {
-            let changes = self.means(term, |residual| (residual.level.clamp(-clip, clip), 1.0));
+            // Huber's weights reach the clipped mean in a few rounds, even from a start that a shadow has pulled away.
+            let changes =
+                self.means(term, |residual| (residual.level, (clip / residual.level.abs()).min(1.0)));
             self.shift(term, &changes);
         }
     }
@@ -346,7 +350,7 @@ impl Fit {
             let Some(beside) = middle(&mut beside.map(|residual| residual.level).collect::<Vec<_>>()) else {
                 continue;
             };
-            for residual in nadir {
+            for residual in nadir.iter().filter(|residual| (residual.level - beside).abs() < OBSTACLE) {
                 vote(residual, (residual.level - beside).clamp(-CLIP, CLIP), nadir[0].step(Term::Range));
             }
         }

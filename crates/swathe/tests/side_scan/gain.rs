@@ -26,6 +26,18 @@ fn level_sand_is_even_from_the_nadir_to_the_edge_at_either_range() {
 }
 
 #[test]
+fn a_wreck_under_a_short_line_draws_no_band_along_the_rest() {
+    let mut scene = scene();
+    scene.seabed.block = None;
+    scene.seabed.wreck = Some(make!(Target { north: 18.0, length: 24.0, width: 6.0, height: 3.0 }));
+    let mosaic = Mosaic::of(&recorded(&Jsf, &scene), &scene, Processing::default());
+    let levels: Vec<_> =
+        (-20..20).map(f64::from).map(|east| mosaic.level([-18.0, 0.0], [east, east + 1.0])).collect();
+    println!("{levels:.1?}");
+    assert!(levels.iter().all(|level| level.abs() < 2.0), "{levels:.1?}");
+}
+
+#[test]
 fn lines_of_different_gain_match() {
     let mut scene = scene();
     (scene.plan.lines, scene.plan.spacing) = (3, 30.0);
