@@ -128,11 +128,33 @@ def test_mbtiles_and_kmz_show_the_mosaic(swathe: Run, tmp_path: Path) -> None:
                     str(link.text) for link in ET.fromstring(archive.read(name)).iterfind(".//href", KML)
                 ]
         assert sorted(reached) == sorted(archive.namelist())
-        stem = f"{zoom}_{column}_{2**zoom - 1 - row}"
+        finest = [entry for entry in archive.infolist() if re.fullmatch(rf"{zoom}_.*png", entry.filename)]
+        stem = Path(max(finest, key=lambda entry: entry.file_size).filename).stem
         box = ET.fromstring(archive.read(f"{stem}.kml")).findall(".//LatLonBox/*", KML)
         north, south, east, west = (float(str(side.text)) for side in box)
         png = archive.read(f"{stem}.png")
     assert likeness(out, png, west + (east - west) * middles, north + (south - north) * middles) > 0.97
+
+
+@pytest.mark.parametrize(("longitude", "latitude"), [(-4.2, 50.3), (0, 0)])
+def test_gdal_reads_the_whole_kmz(swathe: Run, tmp_path: Path, longitude: float, latitude: float) -> None:
+    """Where the equator meets the prime meridian, no tile of the world holds the whole survey."""
+    place = [f"--longitude={longitude}", f"--latitude={latitude}"]
+    swathe("simulate", "-f", "xtf", "-o", tmp_path / "raw", "--length", LENGTH, "--samples", 256, *place)
+    swathe("map", tmp_path / "raw", "-o", tmp_path / "out", "--kmz", "-r", 0.4)
+    with rasterio.open(tmp_path / "out" / f"{MOSAIC}.kmz") as raster:
+        pixels = raster.read().astype(float)
+        rows, columns = np.nonzero(pixels[3])
+        longitudes, latitudes = raster.transform * (columns + 0.5, rows + 0.5)
+        width, height = raster.res
+    greys = values_at(tmp_path / "out" / f"{MOSAIC}.tif", longitudes, latitudes, crs="EPSG:4326")
+    assert np.corrcoef(greys, pixels[:3, rows, columns].sum(axis=0))[0, 1] > 0.95
+    east = longitude + np.array([0, width, width, 0])
+    north = latitude + np.array([0, 0, height, height])
+    pixel_area, _ = Geod(ellps="WGS84").polygon_area_perimeter(east, north)
+    with rasterio.open(tmp_path / "out" / f"{MOSAIC}.tif") as mosaic:
+        area = np.count_nonzero(mosaic.read(1)) * 0.4**2
+    assert len(rows) * pixel_area == pytest.approx(area, rel=0.02)
 
 
 @pytest.mark.parametrize("overlap", ["best", "brightest"])
@@ -165,3 +187,9 @@ def test_calibration_gives_each_line_its_own_layback(swathe: Run, tmp_path: Path
     with rasterio.open(tmp_path / f"out/{MOSAIC}.tif") as raster:
         assert raster.res == (0.5, 0.5)
         assert all(str(value) in raster.tags()["OPTION_LAYBACK"] for value in values[:3])
+
+
+@pytest.mark.parametrize(("seed", "length"), [(1, 40), (2, 44), (5, 44), (6, 44)])
+def test_a_line_that_ends_over_a_wreck_is_clean(swathe: Run, tmp_path: Path, seed: int, length: int) -> None:
+    swathe("simulate", "-f", "xtf", "-o", tmp_path, "--lines", 1, "--length", length, "--seed", seed)
+    assert "warnings: 0" in swathe("check", tmp_path).stdout

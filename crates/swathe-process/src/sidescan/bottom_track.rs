@@ -62,7 +62,9 @@ pub(super) fn follow(pings: &[PingSummary], conditioning: &Conditioning) -> Vec<
     let mut picks = without_strays(&cheapest_path(pings, &recorded));
     obstacles::bridge(pings, &recorded, &mut picks);
     fill_gaps(pings, &recorded, &mut picks);
-    smoothed(&picks)
+    let mut picks = smoothed(&picks);
+    obstacles::excuse_altimeter(pings, &mut picks);
+    picks
 }
 
 fn around(at: usize, count: usize) -> Range<usize> {

@@ -199,6 +199,27 @@ fn hold_to_end(outline: &Outline<'_>, order: &[usize], recorded: &[Option<f32>],
     }
 }
 
+/// Marks as bridged the short runs of picks that differ from the recorded altitude next to an obstacle. An altimeter
+/// that sees the top of a wreck is not at fault.
+pub(super) fn excuse_altimeter(pings: &[PingSummary], picks: &mut [Option<Pick>]) {
+    let outline = Outline::new(pings, picks);
+    let differs = |at: &usize| {
+        let both = pings[*at].recorded.zip(picks[*at]);
+        both.is_some_and(|(recorded, pick)| (recorded - pick.altitude).abs() > AGREEMENT * pick.altitude)
+    };
+    let differing: Vec<_> = (0..pings.len()).filter(differs).collect();
+    for run in differing.chunk_by(|a, b| b - a <= REACH) {
+        let [first, last] = [run[0], run[run.len() - 1]];
+        let around = first.saturating_sub(2 * REACH)..pings.len().min(last + 2 * REACH);
+        let is_short = outline.seconds_between(first, last) <= LONGEST_SHADOW && 2 * run.len() < pings.len();
+        if is_short && around.filter(|at| outline.is_screened(*at)).count() >= REACH {
+            for &at in run {
+                picks[at] = picks[at].map(|pick| bridged(pick.altitude, pings[at].recorded));
+            }
+        }
+    }
+}
+
 /// Bridges every obstacle in `picks`.
 pub(super) fn bridge(pings: &[PingSummary], recorded: &[Option<f32>], picks: &mut [Option<Pick>]) {
     let outline = Outline::new(pings, picks);

@@ -54,6 +54,12 @@ const JOBS: [(&str, Job); 4] = [
     }),
 ];
 
+/// The files under `folder`, and the folders there that are empty.
+fn entries_left(folder: &Path) -> usize {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    paths.map(|path| if path.is_dir() { entries_left(&path).max(1) } else { 1 }).sum()
+}
+
 #[test]
 fn gives_a_result_or_an_error_that_names_it() {
     let (survey, mut refused) = (samples::survey(12, 8, 32), 0);
@@ -73,7 +79,7 @@ fn gives_a_result_or_an_error_that_names_it() {
             let case = format!("{job} of a .{format} that {what} at stage {stage}: {errors:?}");
             assert!(errors.iter().all(|error| error.file() == file.to_str()), "{case}");
             assert!(!outputs.is_empty() || !errors.is_empty(), "{case}");
-            assert_eq!(out.path().read_dir().unwrap().count(), outputs.len(), "{case} leaves files behind");
+            assert_eq!(entries_left(out.path()), outputs.len(), "{case} leaves files behind");
             let untouched = meddler.begun.into_inner() <= stage;
             assert!(errors.is_empty() || !(untouched || what == "grows"), "{case}");
             refused += errors.len();
