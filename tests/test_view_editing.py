@@ -7,6 +7,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from http.client import HTTPException
+from zlib import crc32
 
 import numpy as np
 import pytest
@@ -185,14 +186,14 @@ def test_a_mended_map_is_the_map_that_a_new_run_makes(serve, sounded, towed_line
     arguments = [*inputs, "--contacts", tmp_path / "contacts.geojson", "-r", 0.5]
 
     def seen(ask):
-        return {
-            (key, at) for key, pixels in tiles(ask, layer).items() for at in np.flatnonzero(pixels[..., 3])
-        }
+        # A new run fits the gain again, so its mosaic is the same only in where it has echoes.
+        bands = slice(3, 4) if layer == "Side-scan" else slice(4)
+        return {key: crc32(pixels[..., bands].tobytes()) for key, pixels in tiles(ask, layer).items()}
 
     ask = serve(*arguments)
     before, whole = tiles(ask, layer), seen(ask)
     edit = ask("/api/edits", "POST", {"kind": "leave-out", "line": 0, "pings": [60, 140]})
-    assert whole > seen(ask) == seen(serve(*arguments))
+    assert whole != seen(ask) == seen(serve(*arguments))
     ask("/api/edits/undo", "POST", edit)
     after = tiles(ask, layer)
     assert before.keys() == after.keys() and all((before[key] == after[key]).all() for key in before)
