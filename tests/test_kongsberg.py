@@ -148,6 +148,15 @@ def test_a_reversed_array_is_not_mirrored_where_its_yaw_cannot_be_written(
     assert np.median(np.abs(depths - np.median(depths))) < 0.005 * deepest
 
 
+def test_jsf_has_the_place_of_every_ping_though_a_fix_comes_before_the_first(swathe, shared, tmp_path):
+    path = shared / FOLDER / "em2042-quay.kmall"
+    swathe("convert", path, "-o", tmp_path / "a.jsf")
+    before, after = (table(swathe, tmp_path, each) for each in (path, tmp_path / "a.jsf"))
+    assert len(after["depth"]) == len(before["depth"])
+    middle = {key: np.mean(after[key]) for key in ("longitude", "latitude")}
+    assert apart(np.mean(before["longitude"]), np.mean(before["latitude"]), middle) < 0.5
+
+
 def test_the_formats_are_not_written(swathe, shared, tmp_path):
     done = swathe("convert", shared / "data/reframed/yolla.s7k", "-o", tmp_path / "a.kmall", status=2)
     assert "read but not written" in done.stderr

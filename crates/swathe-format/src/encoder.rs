@@ -107,9 +107,10 @@ pub trait Encoder: Send {
         false
     }
 
-    /// Whether it can say that an array faces aft. If not, pings must be restated for arrays that face forward.
-    fn stores_reversed_arrays(&self) -> bool {
-        true
+    /// Whether it works the installation into the data, for lack of a place for it. Then it needs one before any
+    /// navigation, and pings that are stated for arrays that face forward.
+    fn applies_installation(&self) -> bool {
+        false
     }
 
     /// Appends what ends the file, and gives what must change in its earlier bytes.

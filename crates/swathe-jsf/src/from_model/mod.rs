@@ -149,8 +149,8 @@ impl JsfEncoder {
 }
 
 impl Encoder for JsfEncoder {
-    fn stores_reversed_arrays(&self) -> bool {
-        false
+    fn applies_installation(&self) -> bool {
+        true
     }
 
     fn write(&mut self, items: &[Item], out: &mut Vec<u8>, lost: &mut Losses) {

@@ -141,8 +141,8 @@ fn settings(
 }
 
 impl Encoder for FromModel {
-    fn stores_reversed_arrays(&self) -> bool {
-        false
+    fn applies_installation(&self) -> bool {
+        true
     }
 
     fn write(&mut self, items: &[Item], out: &mut Vec<u8>, lost: &mut Losses) {

@@ -103,10 +103,22 @@ impl Writer<'_> {
         Ok(())
     }
 
+    /// Gives an encoder that applies the installation the one of the first ping, for the navigation before that.
+    fn install_early(&mut self, lines: &[Arc<Line>]) -> Result<()> {
+        let is_needed = self.encoder.applies_installation() && self.installations.is_empty();
+        let Some(line) = lines.iter().find(|line| is_needed && !line.index.pings.is_empty()) else {
+            return Ok(());
+        };
+        let mut installation = line.installation(0);
+        installation.head = None;
+        arrays::face_forward(&mut [], &mut installation);
+        self.put(&[installation.into()])
+    }
+
     fn prepare(&mut self, line: &Line, index: usize, items: &mut [Item]) -> Result<()> {
         let mut installation = line.installation(index);
         arrays::restate(items, &mut installation, &mut self.lost);
-        if !self.encoder.stores_reversed_arrays() {
+        if self.encoder.applies_installation() {
             arrays::face_forward(items, &mut installation);
         }
         let Some(ping) = items.iter().find_map(Item::ping) else { return Ok(()) };
@@ -196,6 +208,7 @@ pub(super) fn write(job: &mut Job<'_>, format: &'static dyn Format, out: &mut Ou
         }
         rest = &rest[count..];
         let next = rest.first().and_then(|&number| files[number].overview.span).map(|span| Time(span.0));
+        writer.install_early(&lines)?;
         weave(job, &lines, next, &mut writer)?;
     }
     let patches = writer.encoder.finish(&mut writer.buffer);
