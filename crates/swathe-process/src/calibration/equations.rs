@@ -54,6 +54,17 @@ impl<'a> Parameters<'a> {
         3 * self.layout.heads + 2 + 2 * pass
     }
 
+    /// The weights of the values that add up to the mean refraction of the passes: the survey's, and their own.
+    pub fn mean_refraction(&self) -> Vec<f64> {
+        let passes = self.layout.passes.len();
+        let mut weights = vec![0.0; self.values.len()];
+        weights[self.place_of_refraction()] = 1.0;
+        for pass in 0..passes {
+            weights[self.place_of_level(pass) + 1] = 1.0 / passes as f64;
+        }
+        weights
+    }
+
     pub fn adjustments(&self) -> Vec<Adjustment> {
         let of = |head| Adjustment(Unknown::ALL.map(|unknown| self.values[self.place_of(unknown, head)]));
         (0..self.layout.heads).map(of).collect()

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::equations::{Effects, Equation, Parameters, Step, along, prior_matrix};
-use super::matrix::{Factor, Matrix};
+use super::matrix::{Factor, Matrix, dot};
 use super::profiles::{self, Profile};
 use super::ties::{Placed, ties};
 use super::{Adjustment, Layout, Point, Unknown};
@@ -249,18 +249,19 @@ impl<'a> Fit<'a> {
     /// How far a parameter would be out if a refraction that is confounded with roll were false. `direction` is its
     /// column of the inverse of the normal matrix.
     fn doubt_from_refraction(&self, direction: &[f64]) -> f64 {
-        let refraction = self.parameters.place_of_refraction();
-        let covariances = self.step.factor.inverse_column(refraction);
+        let refraction = self.parameters.mean_refraction();
+        let covariances = self.step.factor.solve(&refraction);
+        let variance = dot(&refraction, &covariances);
         let is_confounded = |head: usize| {
             let roll = self.parameters.place_of(Unknown::Roll, head);
             let roll_variance = self.step.factor.inverse_column(roll)[roll];
-            covariances[roll].powi(2) > CONFOUNDED * roll_variance * covariances[refraction]
+            covariances[roll].powi(2) > CONFOUNDED * roll_variance * variance
         };
         if !(0..self.parameters.layout.heads).any(is_confounded) {
             return 0.0;
         }
-        let doubt = self.parameters.values[refraction].abs().min(LARGEST_REFRACTION_DOUBT);
-        doubt * (direction[refraction] / covariances[refraction]).abs()
+        let doubt = dot(&refraction, &self.parameters.values).abs().min(LARGEST_REFRACTION_DOUBT);
+        doubt * (dot(&refraction, direction) / variance).abs()
     }
 
     fn determination(&self, place: usize) -> Determination {
