@@ -14,6 +14,9 @@ const SPIKE_RATIO: f64 = 5.0;
 /// The least spike in depth, m, and in speed, m/s.
 const DEPTH_SPIKE: f64 = 5.0;
 const SPEED_SPIKE: f64 = 5.0;
+/// A burst of up to so many speeds, which all leap by this much, m/s, within [`REAL_DESCENT`], is no layer of water.
+const LONGEST_BURST: usize = 3;
+const SPEED_BURST: f64 = 20.0;
 /// A first sample that differs by this much, m/s, from one within [`SOAK`] of it was taken on the way in.
 const ENTRY_STEP: f64 = 20.0;
 
@@ -99,6 +102,25 @@ fn despike(samples: &mut Vec<Sample>, value: fn(&Sample) -> f64, least: f64, lin
     });
 }
 
+/// Leaves out each short run of samples whose speeds leap away and come straight back, and notes their lines.
+fn remove_bursts(samples: &mut Vec<Sample>, lines: &mut Vec<usize>) {
+    let is_burst = |window: &[Sample]| {
+        let [far_above, above, burst @ .., below, far_below] = window else { return false };
+        let step = |a: &Sample, b: &Sample| (a.point.speed - b.point.speed).abs();
+        let usual = step(far_above, above).max(step(above, below)).max(step(below, far_below));
+        let least = SPEED_BURST.max(SPIKE_RATIO * usual);
+        below.point.depth - above.point.depth < REAL_DESCENT
+            && burst.iter().all(|sample| step(sample, above).min(step(sample, below)) > least)
+    };
+    for length in 2..=LONGEST_BURST {
+        let mut from = 0;
+        while let Some(found) = samples[from..].windows(length + 4).position(is_burst) {
+            from += found + 2;
+            lines.extend(samples.drain(from..from + length).map(|sample| sample.line));
+        }
+    }
+}
+
 /// Whether the depths go back and forth in large steps, as in a table that was sorted by something else.
 fn is_unordered(samples: &[Sample]) -> bool {
     let large = span(samples) / 10.0;
@@ -154,6 +176,7 @@ pub(super) fn downcast(mut samples: Vec<Sample>, spikes: &mut Vec<usize>) -> Vec
         taken = descent_of(&samples[first..]);
     }
     despike(&mut taken, |sample| sample.point.speed, SPEED_SPIKE, spikes);
+    remove_bursts(&mut taken, spikes);
     let is_entering = |pair: &&[Sample]| {
         pair[1].point.depth < SOAK && (pair[1].point.speed - pair[0].point.speed).abs() > ENTRY_STEP
     };

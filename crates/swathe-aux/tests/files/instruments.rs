@@ -151,3 +151,15 @@ fn a_garbled_row_of_a_long_log_costs_that_row() {
     assert_eq!((casts.len(), casts[0].points.len()), (1, 199));
     assert!(notices[0].text.ends_with("1, the first in line 62"), "{notices:?}");
 }
+
+#[test]
+fn a_burst_of_wild_speeds_costs_its_rows_and_a_thick_layer_stays() {
+    for (metres, wild, kept) in [(0.5, 8..10, 18), (0.5, 8..11, 17), (10.0, 8..10, 20)] {
+        let rows = (0..20).map(|row| {
+            format!("{},{}\n", f64::from(row) * metres, if wild.contains(&row) { 1590 } else { 1500 })
+        });
+        let text = format!("depth (m),sound speed (m/s)\n{}", rows.collect::<String>());
+        let (profiles, notices) = swathe_aux::profiles_from_bytes(text.as_bytes()).unwrap();
+        assert_eq!((profiles[0].points.len(), notices.len()), (kept, usize::from(kept < 20)));
+    }
+}
