@@ -141,6 +141,8 @@ def test_an_older_datum_is_reached_by_an_ntv2_file_both_ways(swathe, tmp_path):
     back = table(swathe, tmp_path, line, "--table", "navigation", *navigation, *source)
     assert apart(fixes["longitude"], fixes["latitude"], back).max() < CENTIMETRE
 
+    checked = swathe("check", line, "--datum-grid", grid)
+    assert "no use of" not in checked.stdout + checked.stderr
     output = "-o", tmp_path / "b.csv", "--overwrite"
     assert "--datum-grid" in swathe("convert", line, *output, "--datum-grid", grid).stderr
     other = "--crs", "EPSG:27700", "--datum-grid", write_ntv2(grid, -2.0, 4.3)

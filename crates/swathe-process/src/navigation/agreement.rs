@@ -96,9 +96,12 @@ impl Agreement {
             (ours.max(theirs) > noise.max(CLEAR_RATIO * ours.min(theirs))).then_some(ours < theirs)
         };
         let difference = |agreement: &Self| agreement.roll.map(|roll| roll.difference);
-        // A roll of the other sign is closer half a period away, but no match.
-        let has_match =
-            [self.roll, other.roll].iter().flatten().any(|roll| roll.difference < MATCH * roll.own);
+        // A roll of the other sign can match half a period away, but the pitch then does not.
+        let is_match = |agreement: &Self| {
+            agreement.roll.is_some_and(|roll| roll.difference < MATCH * roll.own)
+                && !agreement.pitch.is_some_and(|pitch| pitch.are_unlike(ANGLE_NOISE, UNLIKE_ANGLES))
+        };
+        let has_match = is_match(self) || is_match(other);
         let by_roll = verdict(difference(self), difference(other), ANGLE_NOISE).filter(|_| has_match);
         by_roll.or_else(|| verdict(self.distance, other.distance, POSITION_NOISE)) == Some(true)
     }

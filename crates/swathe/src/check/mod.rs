@@ -100,6 +100,8 @@ pub fn check(inputs: &[Input], options: &Processing, monitor: &dyn Monitor) -> R
         if !whole {
             survey.meets(Needs::SEEN_IN_PROCESSING);
         }
+        // An NTv2 file may be for the system of the map, which a check is not told.
+        survey.meets(Needs::OLDER_DATUM);
         let is_for_map = survey.files.iter().any(|file| file.overview.content.has(Content::MAPPABLE));
         let of_map = || survey.unused("a map of these data", survey.options(), Work::MAP);
         outcome.warn(if is_for_map { of_map() } else { survey.unused_by_any_job() });

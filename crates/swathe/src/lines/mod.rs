@@ -68,8 +68,6 @@ impl Survey {
         if engine.files.is_empty() {
             return Err(outcome.failures.swap_remove(0));
         }
-        // The grid that a datum's NTv2 file is for can be chosen later.
-        engine.meets(crate::work::Needs::OLDER_DATUM);
         outcome.warn(engine.unused_by_any_job());
         let mut survey = Self { engine, grid: None, outcome, grid_warnings: Vec::new() };
         survey.project_on(None)?;

@@ -220,7 +220,8 @@ impl Survey {
 
     /// The finding that some of its options can do nothing to these data, whatever is made of them.
     pub fn unused_by_any_job(&self) -> Option<Warning> {
-        self.meets(Needs::SEEN_IN_PROCESSING);
+        // The output's system, which an NTv2 file may be for, is chosen later.
+        self.meets(Needs::SEEN_IN_PROCESSING | Needs::OLDER_DATUM);
         self.unused("this survey", self.options(), Work::all())
     }
 
