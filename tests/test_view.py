@@ -211,10 +211,10 @@ def test_a_chart_in_another_system_lies_in_its_place(view, swathe, towed_lines, 
         page.get_by_role("checkbox", name=layer).uncheck()
     for _ in range(100):
         grey, corner = picture(page, "#map")
-        if (grey > 70).mean() > 0.85:
+        if (grey[170:-40] > 70).mean() > 0.99:
             break
     red = np.abs(grey - 76) < 2
-    page.mouse.move(*(corner + [np.flatnonzero(red.sum(axis) > 40).max() for axis in (0, 1)]))
+    page.mouse.move(*(corner + [np.flatnonzero(red.sum(axis) > 40).max() + 0.5 for axis in (0, 1)]))
     expect(page.locator("#place-readout")).to_contain_text("N")
     north, west = re.match(r"(\S+)° N +(\S+)° W", page.locator("#place-readout").text_content()).groups()
     assert Geod(ellps="WGS84").inv(-float(west), float(north), longitude, latitude)[2] < 2
