@@ -37,15 +37,16 @@ after = swathe.grid_soundings(kept, "filtered.tif", resolution=1, crs=CRS, fill=
 scan = lines[0].to_xarray("side-scan", corrected=True)
 mosaic = swathe.mosaic(paths, crs=CRS)
 
-figure, axes = plt.subplots(2, 2, figsize=(11, 8), layout="constrained")
+figure, axes = plt.subplots(2, 2, figsize=(12, 6), layout="constrained")
 colours = {"vmin": float(after.elevation.min()), "vmax": float(after.elevation.max())}
 before.elevation.plot(ax=axes[0, 0], **colours)
 after.elevation.plot(ax=axes[0, 1], **colours)
-scan.amplitude.plot(ax=axes[1, 0], x="across", y="time", cmap="gray", robust=True)
+scan.amplitude.plot(ax=axes[1, 0], x="across", y="time", cmap="gray", vmax=2.5)
 mosaic.plot(ax=axes[1, 1], cmap="gray", robust=True)
 titles = ["All soundings", "After the filter", "Corrected side-scan of one line", "Mosaic"]
 for plot, title in zip(axes.flat, titles, strict=True):
     plot.set_title(title)
+axes[1, 0].set_ylabel("time (UTC)")
 for plot in (axes[0, 0], axes[0, 1], axes[1, 1]):
     plot.set_aspect("equal")
     plot.ticklabel_format(useOffset=False, style="plain")

@@ -18,7 +18,9 @@ from swathe import _backend, _plain_keywords, _swathe
 pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning", "ignore:.*Zarr format 3")
 
 ROOT = Path(__file__).resolve().parent.parent
-TIDE = pd.DataFrame({"height (m)": [1.0, 3.0]}, pd.to_datetime(["2000-01-01", "2040-01-01"], utc=True))
+TIDE = pd.DataFrame(
+    {"height (m)": [1.0, 3.0]}, pd.to_datetime(["2024-06-12 08:45", "2024-06-12 09:15"], utc=True)
+)
 
 
 @pytest.fixture(scope="module")

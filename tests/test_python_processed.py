@@ -13,12 +13,12 @@ import rioxarray  # noqa: F401 (it gives xarray the accessor `rio`)
 import swathe as sw
 from pyproj import Geod, Transformer
 
-pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning", "ignore:Use `@` matmul")
 
 ROOT = Path(__file__).resolve().parent.parent
 BANDS = ["elevation", "uncertainty", "count", "shoalest", "standard_deviation"]
-# The grey of the usual seabed, whose amplitude is 1.
-USUAL_GREY = 114
+# The amplitude that a mosaic shows as its middle grey.
+MIDDLE_GREY = 1.25
 
 
 @pytest.fixture(scope="module")
@@ -74,9 +74,8 @@ def check_samples_on_mosaic(path, resolution):
     mosaic = sw.mosaic(path, resolution=resolution)
     seen = (scan.amplitude.notnull() & scan.sample_longitude.notnull()).values
     rows, columns = cells(mosaic, scan.sample_longitude.values[seen], scan.sample_latitude.values[seen])
-    half_way = (USUAL_GREY - 1) / (255 - USUAL_GREY)
-    greys = 255 - 254 / (half_way * scan.amplitude.values[seen] + 1)
-    means = pd.Series(greys).groupby([rows, columns]).mean()
+    amplitudes = pd.Series(scan.amplitude.values[seen]).groupby([rows, columns]).mean()
+    means = 255 - 254 * MIDDLE_GREY / (amplitudes + MIDDLE_GREY)
     rows, columns = (means.index.get_level_values(level).to_numpy() for level in (0, 1))
     padded = np.pad(mosaic.values, 8, constant_values=np.nan)
     shifts = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)]
@@ -130,41 +129,48 @@ def test_real_backscatter_and_travel_times(shared):
     )
 
 
-def check_water_column(file, soundings):
-    """The sample at the travel time of a sounding is where that sounding is, to within one sample."""
-    fans = file.pings[:3].to_xarray("water column", corrected=True)
-    misses = []
+def misses(fans, soundings, beam_of):
+    """How far ahead, to starboard and below each sounding the sample at its travel time is, m."""
+    found = []
     for ping in range(fans.sizes["ping"]):
         fan = fans.isel(ping=ping)
         own = soundings[(soundings.time.dt.tz_localize(None) == fan.time.values) & (soundings.flag == 0)]
-        own = own[own.beam.isin(fan.beam_number.values)]
-        beams = np.searchsorted(fan.beam_number.values, own.beam)
-        apart = np.abs(fan.depth.values[beams] - own.depth.to_numpy()[:, None])
-        nearest = np.nanargmin(apart, axis=1)
-        at = (beams, nearest)
-        level = Geod(ellps="WGS84").inv(
-            own.longitude, own.latitude, fan.sample_longitude.values[at], fan.sample_latitude.values[at]
-        )[2]
-        misses += list(
-            np.hypot(level, apart.min(axis=1, initial=np.inf, where=~np.isnan(apart))) / float(fan.spacing)
+        own = own.assign(place=beam_of(fan, own)).query("place >= 0")
+        ranges = own.travel_time * float(fan.sound_speed) / 2 - fan.first_range.values[own.place]
+        at = (own.place, np.round(ranges / float(fan.spacing)).astype(int))
+        position = (fan.sample_longitude.values[at], fan.sample_latitude.values[at])
+        azimuth, _, distance = Geod(ellps="WGS84").inv(own.longitude.values, own.latitude.values, *position)
+        bearing = np.radians(azimuth - float(fan.heading))
+        found.append(
+            [distance * np.cos(bearing), distance * np.sin(bearing), fan.depth.values[at] - own.depth]
         )
-        ranges = fan.first_range.values[beams] + nearest * float(fan.spacing)
-        assert np.median(2 * ranges / own.travel_time) == pytest.approx(1500, rel=0.03)
-    print(np.quantile(misses, [0.5, 0.95]))
-    assert len(misses) > 90 and np.quantile(misses, 0.95) < 1
+    found = np.abs(np.concatenate(found, axis=1))
+    print(found.shape, np.nanquantile(found, [0.5, 0.95, 1], axis=1))
+    assert np.isfinite(found[0]).sum() > 90
+    return np.nanquantile(found, 0.95, axis=1)
 
 
 def test_water_column_passes_through_the_soundings(tmp_path):
     sw.simulate("s7k", tmp_path, data="water-column", lines=1, length=4, beams=32)
-    file = sw.open(tmp_path / "line-001.s7k", draft=2)
-    check_water_column(file, file.soundings(backscatter=True).to_pandas())
+    pings = sw.open(tmp_path / "line-001.s7k", draft=2).pings[:4]
+    fans = pings.to_xarray("water column", corrected=True)
+    found = misses(fans, pings.soundings(backscatter=True).to_pandas(), lambda _, own: own.beam.astype(int))
+    assert (found < fans.spacing.values[0] / 2).all()
 
 
 def test_real_water_column_passes_through_the_soundings(shared):
+    """It has two soundings for each beam, so they are paired by angle. Its sectors are tilted, which is not applied."""
+
+    def beam_of(fan, own):
+        apart = np.abs(own.angle.values[:, None] - fan.angle.values)
+        return np.where(apart.min(axis=1) < 0.1, apart.argmin(axis=1), -1)
+
     path = shared / "data/kongsberg/em2042-quay.kmall"
-    check_water_column(
-        sw.open(path.with_suffix(".kmwcd")), sw.open(path).soundings(backscatter=True).to_pandas()
+    fans = sw.open(path.with_suffix(".kmwcd")).pings[:2].to_xarray("water column", corrected=True)
+    ahead, across, down = misses(
+        fans, sw.open(path).pings[:8].soundings(backscatter=True).to_pandas(), beam_of
     )
+    assert across < 0.1 and down < 0.1 and ahead < 1
 
 
 def test_sub_bottom_on_an_axis_of_depth(tmp_path):
@@ -173,8 +179,11 @@ def test_sub_bottom_on_an_axis_of_depth(tmp_path):
     section = sw.open(path).to_xarray("sub-bottom", corrected=True)
     assert section.amplitude.dims == ("ping", "depth")
     assert abs(section.amplitude.idxmax("depth") - section.seabed).median() < 0.3
-    assert abs(section.seabed - section.sensor_depth - section.altitude).median() < 0.3
-    tide = {"time": pd.to_datetime(["2000-01-01", "2040-01-01"], utc=True), "height (m)": [1.5, 1.5]}
+    assert abs(section.seabed - section.altitude).median() < 0.3
+    tide = {
+        "time": pd.to_datetime(["2024-06-12 08:45", "2024-06-12 09:15"], utc=True),
+        "height (m)": [1.5, 1.5],
+    }
     reduced = sw.open(path, tide=tide).to_xarray("sub-bottom", corrected=True)
     np.testing.assert_allclose(section.seabed - reduced.seabed, 1.5)
 

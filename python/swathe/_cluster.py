@@ -8,7 +8,6 @@ Each step of a file is sent to the worker that did the one before, which still h
 
 from __future__ import annotations
 
-import os
 import shutil
 import tempfile
 from collections import defaultdict
@@ -68,15 +67,17 @@ class Spooled(Remote):
         name = f"{start}-{end}"
         if self.folders:
             with suppress(OSError):
-                return Path(self.folders[0].name, name).read_bytes()
+                block = Path(self.folders[0].name, name).read_bytes()
+                # Another thread may still be writing it.
+                if len(block) == end - start:
+                    return block
         block = super().read(start, end)
         with suppress(OSError):
             if shutil.disk_usage(self.scratch).free > self.reserve:
                 if not self.folders:
                     self.folders.append(tempfile.TemporaryDirectory(prefix="swathe-", dir=self.scratch))
-                path = Path(self.folders[0].name, name)
-                path.with_suffix(".part").write_bytes(block)
-                os.replace(path.with_suffix(".part"), path)
+                with Path(self.folders[0].name, name).open("xb") as copy:
+                    copy.write(block)
         return block
 
 
