@@ -152,7 +152,8 @@ impl Fan {
             };
             let point = [start.y + ray.y * distance / level.max(1e-30), start.z + down - aim.water_level];
             let allowed = aim.max_angle.is_none_or(|most| ray.z >= most.cos());
-            let ahead = start.x + ray.x * distance / level.max(1e-30);
+            // Along the track it is the transmitted fan that places an echo.
+            let ahead = tx_centre.x + ray.x * distance / level.max(1e-30);
             (allowed && point[0].abs() + point[1].abs() < 2.0 * FURTHEST).then_some((point, ahead))
         };
 

@@ -42,15 +42,10 @@ fn place_ping(
         .pose(time)
         .and_then(|pose| Ok(pose.rotation.heading() - platform.tilt(time)?.rotation.heading()));
     let frame = platform.fix(time).ok().zip(turn.ok().map(f64::sin_cos));
-    let longest =
-        series.beams.iter().map(|beam| f64::from(beam.first) + beam.samples.len() as f64).fold(0.0, f64::max);
-    let velocity = platform.velocity(time, if fan.is_empty() { 0.0 } else { longest * series.interval });
     fan.each_sample(|beam, sample, [ahead, across, depth]| {
-        // A ray counts from midway between where the sonar sent it and where it heard it.
-        let under_way = (f64::from(series.beams[beam].first) + sample as f64) * series.interval / 2.0;
         let position = frame.map(|(tangent, (sin, cos))| {
-            let north = ahead * cos - across * sin + velocity.x * under_way;
-            let east = ahead * sin + across * cos + velocity.y * under_way;
+            let north = ahead * cos - across * sin;
+            let east = ahead * sin + across * cos;
             tangent.place(north, east).degrees()
         });
         visit(PlacedSample { ping: data.index, beam, sample, across, depth, position });
