@@ -145,7 +145,7 @@ def test_gdal_reads_the_whole_kmz(swathe: Run, tmp_path: Path, longitude: float,
     with rasterio.open(tmp_path / "out" / f"{MOSAIC}.kmz") as raster:
         pixels = raster.read().astype(float)
         rows, columns = np.nonzero(pixels[3])
-        longitudes, latitudes = raster.transform * (columns + 0.5, rows + 0.5)
+        longitudes, latitudes = rasterio.transform.xy(raster.transform, rows, columns)
         width, height = raster.res
     greys = values_at(tmp_path / "out" / f"{MOSAIC}.tif", longitudes, latitudes, crs="EPSG:4326")
     assert np.corrcoef(greys, pixels[:3, rows, columns].sum(axis=0))[0, 1] > 0.95
