@@ -86,7 +86,8 @@ def test_a_contact_changes_only_on_purpose_and_every_change_can_be_undone(view, 
     fish = after("mark contact 2")
     assert 2 < fish["slant_range"] < fish["altitude"] - 2
     drawn(page)
-    ring = np.flatnonzero((picture(page, "#waterfall")[0] - before)[300] > 40)
+    # The notches of the chosen ping are at the two edges.
+    ring = 20 + np.flatnonzero((picture(page, "#waterfall")[0] - before)[300, 20:-20] > 40)
     assert (ring.min() + ring.max()) / 2 == pytest.approx(pixel[0], abs=2)
     expect(page.locator("#contact-picture")).to_have_js_property("naturalWidth", 480)
     grey = picture(page, "#contact-picture")[0]
