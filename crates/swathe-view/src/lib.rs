@@ -80,7 +80,8 @@ impl Viewer {
             (_, Some(file)) => file.path().with_file_name(CONTACTS),
             _ => CONTACTS.into(),
         });
-        let (mut origins, mut followers) = (Vec::new(), Vec::new());
+        let mut origins = Vec::new();
+        let mut followers = Vec::new();
         for url in urls.iter().map(|url| url.to_string_lossy()) {
             match Follower::open(&url, &Default::default()) {
                 Ok(follower) => {

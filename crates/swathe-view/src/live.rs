@@ -31,7 +31,9 @@ pub(crate) fn follow(session: &Session, number: usize, follower: Follower) {
 }
 
 fn keep_up(session: &Session, number: usize, mut follower: Follower) -> Result<()> {
-    let (mut pause, mut lost, mut earlier) = (LIVE_PACE, 0, None::<Arc<OpenLine>>);
+    let mut pause = LIVE_PACE;
+    let mut lost = 0;
+    let mut earlier = None::<Arc<OpenLine>>;
     // The survey of the files is locked while one is added, and a live source cannot wait.
     let survey = Survey::from_overviews(Vec::new(), &session.editor.options().processing)?;
     let tell = |news: String| session.change(|state| state.entry(number).news = Some(news));

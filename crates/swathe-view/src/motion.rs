@@ -36,7 +36,8 @@ pub(crate) fn plots(line: &Line) -> Value {
             if (start..=end).contains(&time) {
                 let step = &mut steps[((time.since(start) / length * STEPS as f64) as usize).min(STEPS)];
                 let [_, least, most] = step.get_or_insert([milliseconds(time), value, value]);
-                (*least, *most) = (least.min(value), most.max(value));
+                *least = least.min(value);
+                *most = most.max(value);
             }
         }
         let points: Vec<_> = steps.into_iter().flatten().collect();

@@ -300,7 +300,8 @@ impl Session {
         let state = lock(&self.state);
         let changed = state.entries.iter().enumerate().filter(|(_, entry)| entry.revision > since);
         let lines = changed.map(|(number, entry)| {
-            let (origin, overview) = (&self.origins[number], entry.overview.as_ref());
+            let origin = &self.origins[number];
+            let overview = entry.overview.as_ref();
             json!({
                 "number": number,
                 "name": origin.name(),

@@ -28,7 +28,9 @@ pub(crate) fn csv(session: &Session) -> Result<String> {
         "id,name,longitude,latitude,easting,northing,crs,length,height,shadow,file,channel,ping,time,across,altitude,note,width,class,least_depth,slant_range,stale\n",
     );
     for contact in current(session)? {
-        let (about, degrees, grid) = (&contact.properties, contact.degrees(), on_grid(session, &contact));
+        let about = &contact.properties;
+        let degrees = contact.degrees();
+        let grid = on_grid(session, &contact);
         let text = |text: &str| Dialect::Csv.text(text).into_owned();
         let mut cells = vec![contact.id.to_string(), text(&about.name)];
         cells.extend([0, 1].map(|axis| number(degrees.map(|degrees| degrees[axis]), 8)));

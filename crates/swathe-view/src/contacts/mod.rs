@@ -54,7 +54,8 @@ fn centimetres(metres: f64) -> f64 {
 
 /// The contacts for the page, or why there can be none.
 pub(crate) fn describe(session: &Session) -> Value {
-    let (grid, contacts) = (session.grid(), session.contacts.all());
+    let grid = session.grid();
+    let contacts = session.contacts.all();
     let described = contacts.iter().flatten().map(|contact| {
         let mut value = json!(Properties { others: Default::default(), ..contact.properties.clone() });
         let about = &contact.properties;

@@ -20,7 +20,8 @@ const DARK: Colour = [14, 18, 24, 255];
 /// A PNG; `None` if the contact's line is not shown.
 pub(crate) fn picture(session: &Session, contact: &Contact) -> Result<Option<Vec<u8>>> {
     let Some(Source { row, open, .. }) = source(session, contact)? else { return Ok(None) };
-    let (about, [width, height]) = (&contact.properties, SIZE.map(|pixels| pixels as f64));
+    let about = &contact.properties;
+    let [width, height] = SIZE.map(|pixels| pixels as f64);
     let channel = open.channel(&about.channel)?;
     let size = about.length.unwrap_or(0.0).max(about.shadow.unwrap_or(0.0));
     let pixel = (ROOM * size).max(LEAST_WIDTH).max(about.across.abs() / 2.0) / width;
@@ -38,8 +39,8 @@ pub(crate) fn picture(session: &Session, contact: &Contact) -> Result<Option<Vec
     let palette = if channel.kind == Kind::Depths { Palette::Depth } else { Palette::Bronze }.table();
     let mut canvas = Canvas::new(SIZE[0], SIZE[1], DARK);
     for (at, colour) in canvas.pixels_mut().iter_mut().enumerate() {
-        let (right, down) =
-            ((at % SIZE[0]) as f64 + 0.5 - width / 2.0, (at / SIZE[0]) as f64 + 0.5 - height / 2.0);
+        let right = (at % SIZE[0]) as f64 + 0.5 - width / 2.0;
+        let down = (at / SIZE[0]) as f64 + 0.5 - height / 2.0;
         let (across, along) = if channel.kind.is_section() { (down, right) } else { (right, -down) };
         let x = (middle + across * pixel - block.span[0]) / column - 0.5;
         if let Some(level) = block.level_at(x, (row - first) as f64 + along * per_pixel) {
@@ -51,7 +52,8 @@ pub(crate) fn picture(session: &Session, contact: &Contact) -> Result<Option<Vec
         canvas.line(point(14.0), point(30.0), 1.5, MARKER);
     }
     let metres = swathe_process::statistics::round_up(60.0 * pixel);
-    let (bar, foot) = ((metres / pixel) as i32, SIZE[1] as i32 - 28);
+    let bar = (metres / pixel) as i32;
+    let foot = SIZE[1] as i32 - 28;
     canvas.fill(Rect::new(0, foot, bar + 84, 28), DARK);
     canvas.fill(Rect::new(10, foot + 13, bar, 3), [255; 4]);
     canvas.text(bar + 18, foot + 6, &format!("{metres} m"), Align::Left, [255; 4]);

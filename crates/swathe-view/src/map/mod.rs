@@ -176,7 +176,8 @@ impl Rasters {
                     if matches!(kind, Kind::Uncertainty | Kind::Density) { (0.0, high) } else { (low, high) }
                 }
             };
-            let ([west, south], [east, north]) = (extent.least, extent.most);
+            let [west, south] = extent.least;
+            let [east, north] = extent.most;
             lock(&self.described)[number] = Some(Description {
                 number: self.first_number() + number,
                 name: if self.live.is_some() { format!("{name}, live") } else { name },
@@ -202,9 +203,12 @@ impl Rasters {
         let described = lock(&self.described).get(number).cloned().flatten();
         let Description { kind, cell, range, .. } = described.ok_or_else(|| no_such("layer"))?;
         // Shading needs one pixel more on each side.
-        let (mut values, side) = (Preview::default(), TILE as i64);
+        let mut values = Preview::default();
+        let side = TILE as i64;
         let corner = [i64::from(column) * side - 1, -i64::from(row) * side];
-        (values.width, values.height, values.cell) = (TILE + 2, TILE + 2, cell * 2f64.powi(level.into()));
+        values.width = TILE + 2;
+        values.height = TILE + 2;
+        values.cell = cell * 2f64.powi(level.into());
         let cells = &*list(&self.layers, &self.coverage).swap_remove(number).cells;
         values.values = lock(&self.pyramids[number]).window(cells, level, corner, TILE + 2)?;
         let picture = match kind {
@@ -223,7 +227,8 @@ impl Rasters {
 }
 
 fn cropped(picture: &Canvas, part: Rect) -> Canvas {
-    let (x, width) = (part.x as usize, part.width as usize);
+    let x = part.x as usize;
+    let width = part.width as usize;
     let mut out = Canvas::new(width, part.height as usize, [0; 4]);
     let rows = picture.pixels().chunks(picture.width()).skip(part.y as usize);
     out.pixels_mut()

@@ -100,13 +100,17 @@ impl Pyramid {
         corner: [i64; 2],
         size: usize,
     ) -> io::Result<Vec<f32>> {
-        let (mut values, side, [west, north]) = (vec![f32::NAN; size * size], SIDE as i64, corner);
-        let (east, south) = (west + size as i64 - 1, north - size as i64 + 1);
+        let mut values = vec![f32::NAN; size * size];
+        let side = SIDE as i64;
+        let [west, north] = corner;
+        let east = west + size as i64 - 1;
+        let south = north - size as i64 + 1;
         for y in south.div_euclid(side)..=north.div_euclid(side) {
             for x in west.div_euclid(side)..=east.div_euclid(side) {
                 let (Ok(column), Ok(row)) = (x.try_into(), y.try_into()) else { continue };
                 let Some(node) = self.node(cells, level.into(), [column, row])? else { continue };
-                let (first, last) = (west.max(x * side), east.min(x * side + side - 1));
+                let first = west.max(x * side);
+                let last = east.min(x * side + side - 1);
                 for row in south.max(y * side)..=north.min(y * side + side - 1) {
                     let from = &node[((row - y * side) * side + first - x * side) as usize..];
                     let to = &mut values[(north - row) as usize * size + (first - west) as usize..];
@@ -122,11 +126,14 @@ impl Pyramid {
 fn halve(node: &[f32], quarter: &mut [f32], greatest: bool) {
     for row in 0..SIDE / 2 {
         for column in 0..SIDE / 2 {
-            let (at, mut sum, mut count) = (2 * (row * SIDE + column), 0.0, 0.0);
+            let at = 2 * (row * SIDE + column);
+            let mut sum = 0.0;
+            let mut count = 0.0;
             let four = [node[at], node[at + 1], node[at + SIDE], node[at + SIDE + 1]];
             for value in four {
                 if !value.is_nan() {
-                    (sum, count) = (sum + value, count + 1.0);
+                    sum += value;
+                    count += 1.0;
                 }
             }
             quarter[row * SIDE + column] =
@@ -174,7 +181,8 @@ mod tests {
 
     #[test]
     fn a_cell_keeps_its_place_at_every_level_and_later_cells_join_it() {
-        let (points, mut pyramid) = (Points::default(), Pyramid::default());
+        let points = Points::default();
+        let mut pyramid = Pyramid::default();
         let found = |pyramid: &mut Pyramid, level: u8| {
             pyramid.refresh(&points, &points.take_changed());
             let window =

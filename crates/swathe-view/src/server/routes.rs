@@ -150,7 +150,9 @@ async fn point(shared: Shared, Query(Point { x, y }): Query<Point>) -> Response 
 async fn profile(shared: Shared, Json(corners): Json<Vec<[f64; 2]>>) -> Response {
     answer(shared, move |session| {
         let length = |leg: &[[f64; 2]]| (leg[1][0] - leg[0][0]).hypot(leg[1][1] - leg[0][1]);
-        let (whole, mut run, mut steps) = (corners.windows(2).map(length).sum::<f64>(), 0.0, Vec::new());
+        let whole = corners.windows(2).map(length).sum::<f64>();
+        let mut run = 0.0;
+        let mut steps = Vec::new();
         for leg in corners.windows(2) {
             let count = ((length(leg) / whole * PROFILE_STEPS as f64) as usize).max(1);
             let mut before = leg[0];
@@ -245,8 +247,8 @@ async fn nearest(
     Query(Point { x, y }): Query<Point>,
 ) -> Response {
     answer(shared, move |session| {
-        let (open, place) =
-            (session.line_with_pings(line)?, session.grid().and_then(|g| g.projection.place([x, y])));
+        let open = session.line_with_pings(line)?;
+        let place = session.grid().and_then(|g| g.projection.place([x, y]));
         let channel = open.channel(&channel)?;
         Ok(json!(place.and_then(|place| channel.row_abeam(&open.line, place))).into())
     })

@@ -87,7 +87,8 @@ impl Block {
     /// Empty rows for `pings`, which are in order.
     pub(super) fn new(line: &Line, pings: &[usize], columns: usize, span: [f64; 2]) -> Self {
         let rows = pings.iter().map(|&ping| RowInfo::of(line, ping)).collect();
-        let (pixels, drawn) = (vec![0; pings.len() * columns], vec![false; pings.len()]);
+        let pixels = vec![0; pings.len() * columns];
+        let drawn = vec![false; pings.len()];
         Self { columns, span, legend: None, rows, pixels, drawn }
     }
 
@@ -112,13 +113,16 @@ impl Block {
 
     /// The level between pixels, where whole numbers are their middles.
     pub fn level_at(&self, column: f64, row: f64) -> Option<u8> {
-        let (mut sum, mut weights) = (0.0, 0.0);
+        let mut sum = 0.0;
+        let mut weights = 0.0;
         for [x, y] in [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]] {
-            let (x, y) = (column.floor() + x, row.floor() + y);
+            let x = column.floor() + x;
+            let y = row.floor() + y;
             if (0.0..self.columns as f64).contains(&x) && (0.0..self.rows.len() as f64).contains(&y) {
                 let level = f64::from(self.pixels[y as usize * self.columns + x as usize]);
                 let weight = (1.0 - (x - column).abs()) * (1.0 - (y - row).abs()) * level.min(1.0);
-                (sum, weights) = (sum + weight * level, weights + weight);
+                sum = sum + weight * level;
+                weights += weight;
             }
         }
         (weights > 0.4).then(|| (sum / weights + 0.5) as u8)

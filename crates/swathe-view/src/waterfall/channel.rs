@@ -139,7 +139,8 @@ impl Channel {
     pub(super) fn keep_fit(&mut self, earlier: &Self) -> bool {
         let suits = self.pings.len() < earlier.fit.rows + earlier.fit.rows.min(REFIT);
         if suits {
-            (self.fit, self.step) = (Arc::clone(&earlier.fit), earlier.step);
+            self.fit = Arc::clone(&earlier.fit);
+            self.step = earlier.step;
         }
         suits
     }
@@ -162,7 +163,8 @@ impl Channel {
             return Ok(Block::new(line, &[], 16, [0.0, 1.0]));
         }
         let lead = rows.start.min(REPEATS);
-        let (pings, fit) = (&self.pings[rows.start - lead..end], &self.fit);
+        let pings = &self.pings[rows.start - lead..end];
+        let fit = &self.fit;
         let mut block = match self.kind {
             Kind::SideScan { band, samples } => {
                 let gain = fit.gain.get(|| line.side_scan_gain(band))?;
@@ -202,10 +204,12 @@ impl Channel {
         let seen_from = |row: usize| {
             let ping = self.pings[row];
             let placement = line.side_scan_placement(ping, line.index.pings[ping].time).ok()?;
-            let ([north, east], (sin, cos)) = (placement.tangent.offset(place), placement.heading.sin_cos());
+            let [north, east] = placement.tangent.offset(place);
+            let (sin, cos) = placement.heading.sin_cos();
             Some((row, north * cos + east * sin, north.hypot(east)))
         };
-        let (count, stride) = (self.pings.len(), self.pings.len() / SOUGHT + 1);
+        let count = self.pings.len();
+        let stride = self.pings.len() / SOUGHT + 1;
         let seen: Vec<_> = (0..count).step_by(stride).chain([count - 1]).filter_map(seen_from).collect();
         let passing = seen.windows(2).filter(|pair| (pair[0].1 < 0.0) != (pair[1].1 < 0.0));
         match passing.min_by(|a, b| a[0].2.total_cmp(&b[0].2)) {
@@ -219,8 +223,8 @@ impl Channel {
 }
 
 fn step(line: &Line, pings: &[usize]) -> Option<f64> {
-    let (place, apart) =
-        (|ping: usize| line.navigation.place(line.index.pings[ping].time), pings.len().min(17));
+    let place = |ping: usize| line.navigation.place(line.index.pings[ping].time);
+    let apart = pings.len().min(17);
     let runs = pings.windows(apart).step_by(pings.len() / 64 + 1);
     let steps = runs.filter_map(|run| {
         let [north, east] = Tangent::new(place(run[0])?).offset(place(run[apart - 1])?);

@@ -108,13 +108,16 @@ impl Picks {
 
     pub fn measure(&self, session: &Session) -> Result<Measurement> {
         let to = self.to.ok_or_else(|| refused("a measurement needs two points"))?;
-        let (from, to) = (self.spot(session, self.from)?, self.spot(session, to)?);
-        let (one_row, across) = (from.row.ping == to.row.ping, (to.across - from.across).abs());
+        let from = self.spot(session, self.from)?;
+        let to = self.spot(session, to)?;
+        let one_row = from.row.ping == to.row.ping;
+        let across = (to.across - from.across).abs();
         let length = match (from.place, to.place, from.row.place(1.0).zip(from.row.place(0.0))) {
             (Some(start), Some(end), Some((abeam, nadir))) => {
-                let ([north, east], [right_north, right_east]) =
-                    (Tangent::new(start).offset(end), Tangent::new(nadir).offset(abeam));
-                let (ahead, down) = (to.ahead - from.ahead, from.depth.map_or(0.0, |_| across));
+                let [north, east] = Tangent::new(start).offset(end);
+                let [right_north, right_east] = Tangent::new(nadir).offset(abeam);
+                let ahead = to.ahead - from.ahead;
+                let down = from.depth.map_or(0.0, |_| across);
                 Some((north + ahead * right_east).hypot(east - ahead * right_north).hypot(down))
             }
             _ => one_row.then_some(across),

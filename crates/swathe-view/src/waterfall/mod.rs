@@ -31,7 +31,8 @@ pub(crate) struct OpenLine {
 
 impl OpenLine {
     pub fn new(line: Arc<Line>, overview: &Overview, complete: bool) -> Self {
-        let (summary, channels) = (overview.summary.clone(), Channel::all(&line));
+        let summary = overview.summary.clone();
+        let channels = Channel::all(&line);
         Self { line, summary, complete, channels, fan_contrast: Arc::default() }
     }
 

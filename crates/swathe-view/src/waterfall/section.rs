@@ -20,21 +20,22 @@ pub(super) fn fit(
     corrected: bool,
 ) -> Result<Option<Fitted>> {
     let mut section = Section { source, corrected, gain: SectionGain::Off };
-    let mut look = line.sample_section(&section, pings.iter().copied())?;
-    if let (SectionSource::SubBottom(_), Some(plain)) = (source, look) {
+    let mut sample = line.sample_section(&section, pings.iter().copied())?;
+    if let (SectionSource::SubBottom(_), Some(plain)) = (source, sample) {
         section.gain = SectionGain::FromSeabed(plain.decay);
-        look = line.sample_section(&section, pings.iter().copied())?;
+        sample = line.sample_section(&section, pings.iter().copied())?;
     }
-    Ok(look.map(|look| (section, look)))
+    Ok(sample.map(|sample| (section, sample)))
 }
 
 pub(super) fn draw(line: &Line, pings: &[usize], fitted: &Option<Fitted>, drawing: Drawing) -> Result<Block> {
-    let Some((section, look)) = fitted else { return Ok(Block::new(line, pings, 16, [0.0, 1.0])) };
-    let axis = Axis { bins: drawing.columns(look.axis.bins), ..look.axis };
+    let Some((section, sample)) = fitted else { return Ok(Block::new(line, pings, 16, [0.0, 1.0])) };
+    let axis = Axis { bins: drawing.columns(sample.axis.bins), ..sample.axis };
     let mut block = Block::new(line, pings, axis.bins, [axis.from, axis.to]);
     line.section(section, covering(pings), &axis, |column| {
         let Some((info, pixels)) = block.row(column.index) else { return Ok(()) };
-        (info.bottom, info.sonar) = (column.seabed, column.sonar);
+        info.bottom = column.seabed;
+        info.sonar = column.sonar;
         info.places = line.side_scan_placement(column.index, column.time).ok().map(|placement| {
             let [north, east] = placement.offset(0.0, ABEAM);
             [placement.tangent.origin(), placement.tangent.place(north, east)]
@@ -42,7 +43,7 @@ pub(super) fn draw(line: &Line, pings: &[usize], fitted: &Option<Fitted>, drawin
         pixels
             .iter_mut()
             .zip(&column.amplitudes)
-            .for_each(|(pixel, &v)| *pixel = level(look.contrast.shade(v)));
+            .for_each(|(pixel, &v)| *pixel = level(sample.contrast.shade(v)));
         Ok(())
     })?;
     Ok(block)
