@@ -121,7 +121,7 @@ impl Block {
             if (0.0..self.columns as f64).contains(&x) && (0.0..self.rows.len() as f64).contains(&y) {
                 let level = f64::from(self.pixels[y as usize * self.columns + x as usize]);
                 let weight = (1.0 - (x - column).abs()) * (1.0 - (y - row).abs()) * level.min(1.0);
-                sum = sum + weight * level;
+                sum += weight * level;
                 weights += weight;
             }
         }

@@ -7,7 +7,7 @@ use swathe_process::calibration::{Profile, Solution, Unknown};
 use super::plot::{Plot, colour};
 use super::sample::Sample;
 use super::{Calibration, Estimate};
-use crate::map::report::{Escaped, STYLE, short_name};
+use crate::map::report::{Escaped, STYLE, findings_list, short_name};
 use crate::monitor::grouped;
 use crate::survey::Survey;
 
@@ -56,26 +56,8 @@ impl Page<'_> {
                 &note,
             )?;
         }
-        f.write_str("</table>\n<ul class=\"remarks\">")?;
-        for failure in &outcome.failures {
-            let file = failure.file().map_or("", short_name);
-            writeln!(
-                f,
-                "<li class=\"failure\">{}<small>{}</small></li>",
-                Escaped(failure.cause()),
-                Escaped(file)
-            )?;
-        }
-        for warning in &outcome.warnings {
-            let files: Vec<_> = warning.files.iter().map(|file| short_name(file)).collect();
-            writeln!(
-                f,
-                "<li>{}<small>{}</small></li>",
-                Escaped(&warning.message),
-                Escaped(files.join(", "))
-            )?;
-        }
-        f.write_str("</ul>\n")
+        f.write_str("</table>\n")?;
+        findings_list(f, outcome, "")
     }
 
     fn lines(&self, f: &mut Formatter<'_>) -> fmt::Result {

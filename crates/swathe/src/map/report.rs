@@ -85,6 +85,20 @@ pub(super) fn table<const N: usize>(
     f.write_str("</table>\n")
 }
 
+/// The failures of a job, each after the words `failed`, and its warnings.
+pub(crate) fn findings_list(f: &mut Formatter<'_>, outcome: &Outcome, failed: &str) -> fmt::Result {
+    f.write_str("<ul class=\"remarks\">")?;
+    for failure in &outcome.failures {
+        let file = Escaped(short_name(failure.file().unwrap_or_default()));
+        writeln!(f, "<li class=\"failure\">{failed}{}<small>{file}</small></li>", Escaped(failure.cause()))?;
+    }
+    for warning in &outcome.warnings {
+        let files: Vec<_> = warning.files.iter().map(|file| short_name(file)).collect();
+        writeln!(f, "<li>{}<small>{}</small></li>", Escaped(&warning.message), Escaped(files.join(", ")))?;
+    }
+    f.write_str("</ul>\n")
+}
+
 impl Report<'_> {
     fn name(&self, file: usize) -> String {
         short_name(&self.survey.files[file].overview.summary.path).into()
@@ -131,25 +145,7 @@ impl Report<'_> {
         if warnings.is_empty() && failures.is_empty() {
             return f.write_str("<p>None: nothing was assumed or left out.</p>\n");
         }
-        f.write_str("<ul class=\"remarks\">")?;
-        for failure in failures {
-            let file = Escaped(short_name(failure.file().unwrap_or_default()));
-            writeln!(
-                f,
-                "<li class=\"failure\">Not mapped: {}<small>{file}</small></li>",
-                Escaped(failure.cause())
-            )?;
-        }
-        for warning in warnings {
-            let files: Vec<_> = warning.files.iter().map(|file| short_name(file)).collect();
-            writeln!(
-                f,
-                "<li>{}<small>{}</small></li>",
-                Escaped(&warning.message),
-                Escaped(files.join(", "))
-            )?;
-        }
-        f.write_str("</ul>\n")
+        findings_list(f, self.outcome, "Not mapped: ")
     }
 
     fn soundings(&self, f: &mut Formatter<'_>) -> fmt::Result {
