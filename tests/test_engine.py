@@ -206,6 +206,7 @@ def test_outputs_give_the_values_that_were_applied_to_them(swathe, job):
     ):
         assert depths.tags()["OPTION_SVP"] == "cast.csv" and "OPTION_LAYBACK" not in depths.tags()
         assert mosaic.tags()["OPTION_LAYBACK"] == "12.5" and "OPTION_SVP" not in mosaic.tags()
+        assert mosaic.tags()["OPTION_SMOOTH"] == "4"
         assert mosaic.tags()["SOFTWARE"] == swathe("--version").stdout.strip()
         assert "no draft" in depths.tags()["VERTICAL_REFERENCE"]
     report = (job / "maps/report.html").read_text()

@@ -31,6 +31,8 @@ pub(crate) struct Declaration {
     pub(crate) heading: Option<&'static str>,
     pub(crate) short: Option<char>,
     pub(crate) range: Option<RangeInclusive<f64>>,
+    /// The number that is applied where it is not given.
+    pub(crate) otherwise: Option<f64>,
     /// Several values can be given in one, with commas between them.
     pub(crate) commas: bool,
     /// Its value can start with a hyphen.
@@ -53,6 +55,7 @@ pub(crate) const fn option(value_name: &'static str) -> Declaration {
         heading: None,
         short: None,
         range: None,
+        otherwise: None,
         commas: false,
         hyphens: false,
         scope: Scope::Line,
@@ -83,6 +86,10 @@ impl Declaration {
 
     pub(crate) const fn within(self, least: f64, most: f64) -> Self {
         Self { range: Some(least..=most), ..self }
+    }
+
+    pub(crate) const fn otherwise(self, number: f64) -> Self {
+        Self { otherwise: Some(number), ..self }
     }
 
     pub(crate) const fn with_commas(self) -> Self {

@@ -9,7 +9,7 @@ use super::{
     AltitudeChoice, Crs, NAVIGATION, NavigationTime, Normalisation, Options, OverlapChoice, ProfileChoice,
     RESOURCES, SIDE_SCAN, SOUNDINGS, Separation, option, options, require, switch,
 };
-use crate::survey::LARGEST_SEPARATION;
+use crate::survey::{LARGEST_SEPARATION, SMOOTHING};
 use crate::work::{Needs, Work};
 use crate::{Error, Result};
 
@@ -131,7 +131,7 @@ options! {
         heading_offset: Option<f64> =
             option("DEGREES").under(SIDE_SCAN).within(-360.0, 360.0).bears_on(&[Work::SONAR_HEADING]),
         /// Seconds over which positions are averaged, and a quarter of it for headings; 4 if not given
-        smooth: Option<f64> = option("S").under(SIDE_SCAN).within(0.0, 120.0).bears_on(&[Work::TOWING]),
+        smooth: Option<f64> = option("S").under(SIDE_SCAN).within(0.0, 120.0).otherwise(SMOOTHING).bears_on(&[Work::TOWING]),
         /// Apply the steady part of the recorded pitch too, and not only its changes
         steady_pitch: bool = switch().under(SIDE_SCAN).bears_on(&[Work::ALTITUDE]).needs(Needs::PITCH),
         /// Speed of sound in metres a second, in place of the one that the side-scan assumed

@@ -46,6 +46,7 @@ pub use line::Line;
 pub use overview::Overview;
 pub(crate) use partner::main_files;
 use rayon::prelude::*;
+pub(crate) use side_scan::SMOOTHING;
 pub use side_scan::SideScanBand;
 pub use side_scan_counts::SideScanCounts;
 pub(crate) use side_scan_pass::BandSample;

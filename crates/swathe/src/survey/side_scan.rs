@@ -18,7 +18,7 @@ use crate::index::{Content, PingData};
 use crate::{AltitudeChoice, Normalisation, Result};
 
 /// The time over which positions are averaged where the user names none, s.
-const SMOOTHING: f64 = 4.0;
+pub(crate) const SMOOTHING: f64 = 4.0;
 /// The pings that are sampled for the gain of a line on its own.
 const SAMPLED: usize = 512;
 

@@ -179,8 +179,8 @@ impl Survey {
     pub(crate) fn applied(&self, options: &impl Options, work: Work) -> Vec<Applied> {
         let mut applied = Vec::new();
         let mut add = |option: &Declaration, field: &mut dyn Field, table: Option<usize>| {
-            let value =
-                shown(field).filter(|value| table.is_some() || !(value.is_empty() || value == "false"));
+            let value = shown(field).or(option.otherwise.map(|number| number.to_string()));
+            let value = value.filter(|value| table.is_some() || !(value.is_empty() || value == "false"));
             if let Some(value) =
                 value.filter(|_| option.scope != Scope::Run && self.applies(option, table, work))
             {
