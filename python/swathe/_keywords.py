@@ -172,6 +172,8 @@ class MapKeywords(ProcessingKeywords, total=False):
         Fill holes in the bathymetry that are up to this many cells across
     surface
         How soundings become a surface
+    clean_across_lines
+        Also flag the soundings that other lines contradict, as CUBE does anyway
     iho_order
         The order of IHO S-44 that the report and CUBE hold the survey to; 1a if not given
     bag
@@ -194,6 +196,7 @@ class MapKeywords(ProcessingKeywords, total=False):
     crs: CrsLike | None
     fill: int | None
     surface: Literal["mean", "cube"] | None
+    clean_across_lines: bool | None
     iho_order: Literal["exclusive", "special", "1a", "1b", "2"] | None
     bag: bool | None
     contours: float | None
@@ -215,6 +218,8 @@ class ConvertKeywords(ProcessingKeywords, total=False):
     crs
         The map grid of eastings and northings; if not given, .csv has none and the others use the survey's
         UTM zone
+    clean_across_lines
+        Also flag the soundings that other lines contradict, which takes a further pass over the inputs
     channel
         Which channel goes into .sgy, such as sub-bottom or echogram-2; the first if not given
     whole_microseconds
@@ -227,6 +232,7 @@ class ConvertKeywords(ProcessingKeywords, total=False):
     table: Literal["soundings", "pings", "navigation", "attitude", "magnetometer", "marks"] | None
     columns: str | float | Iterable[str | float] | None
     crs: CrsLike | None
+    clean_across_lines: bool | None
     channel: str | None
     whole_microseconds: bool | None
     waveform: bool | None

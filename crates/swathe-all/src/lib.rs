@@ -7,7 +7,7 @@
 //!
 //! // A big-endian height datagram: 12.34 m.
 //! let frame = [
-//!     0, 0, 0, 24, 2, b'h', 2, 198, 1, 52, 58, 235, 0, 0, 0, 0, 0, 1, 0, 100, 0, 0, 4, 210, 0, 3, 3, 197,
+//!     0, 0, 0, 24, 2, b'h', 2, 198, 1, 52, 58, 171, 0, 0, 0, 0, 0, 1, 0, 100, 0, 0, 4, 210, 0, 3, 3, 133,
 //! ];
 //! let bytes = to_little_endian(&frame);
 //! let Payload::Declared(Body::Height(read)) = Packet::decode(&bytes)?.payload else { panic!() };
