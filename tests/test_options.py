@@ -6,7 +6,9 @@ import json
 import math
 import re
 import subprocess
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 import rasterio
@@ -180,8 +182,7 @@ def test_an_option_changes_the_output_or_is_reported(
     source = min((folder / "raw").glob("line-001.*")) if command == "waterfall" else folder / "raw"
 
     def run(*option):
-        path = tmp_path / ("".join(map(str, option)) or "plain").replace(":", "") / output
-        path.parent.mkdir()
+        path = Path(tempfile.mkdtemp(dir=tmp_path)) / output
         arguments = [program, command, source, "-o", path, "-j", 1, *fixed, *option]
         done = subprocess.run(
             list(map(str, arguments)), cwd=folder, capture_output=True, text=True, check=False

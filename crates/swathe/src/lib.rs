@@ -43,6 +43,7 @@
     allow(dead_code, unused_imports)
 )]
 
+mod byte_size;
 mod calibrate;
 mod check;
 mod convert;
@@ -72,6 +73,7 @@ mod survey;
 mod waterfall;
 mod work;
 
+pub use byte_size::ByteSize;
 pub use calibrate::{CalibrateOptions, Calibration, Estimate, Parameter, calibrate};
 pub use check::{Check, FileCheck, Finding, Product, check};
 pub use convert::{ConvertOptions, TableKind, convert};
@@ -91,7 +93,7 @@ pub use options::{
 };
 pub use reader::{Reader, Record, Records, open};
 #[cfg(feature = "simulator")]
-pub use simulate::{ByteSize, SimulateOptions, SimulatedData, simulate};
+pub use simulate::{SimulateOptions, SimulatedData, simulate};
 pub use swathe_model as model;
 pub use swathe_wire::{Detail, Source, Value};
 pub use waterfall::{GainLaw, PaletteChoice, PictureKind, WaterfallOptions, waterfall};

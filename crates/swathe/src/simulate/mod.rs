@@ -8,7 +8,7 @@ use std::fs;
 use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-pub use options::{ByteSize, SimulateOptions, SimulatedData};
+pub use options::{SimulateOptions, SimulatedData};
 use serde_json::json;
 use swathe_export::Output;
 use swathe_format::{Format, Losses, Outline};
@@ -18,7 +18,7 @@ use trial::TrialEncoding;
 
 use crate::formats::{by_name, writable};
 use crate::parallel::{in_order, on_threads};
-use crate::{Error, ErrorKind, Monitor, Outcome, Result, writable_format_names};
+use crate::{ByteSize, Error, ErrorKind, Monitor, Outcome, Result, writable_format_names};
 
 /// Pings that one thread makes at a time.
 const PINGS_AT_ONCE: usize = 16;
