@@ -205,6 +205,13 @@ def test_the_demo_takes_an_odd_path_and_a_closed_pipe(program, tmp_path):
     assert (tmp_path / ODD / "map" / "report.html").exists()
 
 
+def test_calibrate_takes_odd_paths_and_a_closed_pipe(swathe, program, tmp_path):
+    swathe("simulate", "-f", "s7k", "-o", tmp_path / ODD, "--length", 60, "--spacing", 20, "--beams", 128)
+    done = into_closed_pipe(program, "--quiet", "calibrate", tmp_path / ODD, "-o", tmp_path / f"{ODD}.toml")
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert "roll" in (tmp_path / f"{ODD}.toml").read_text()
+
+
 def test_every_command_takes_odd_paths(swathe, start, lines, tmp_path):
     folder, out = tmp_path / "in" / ODD, tmp_path / "out" / ODD
     folder.mkdir(parents=True)
@@ -242,7 +249,7 @@ def test_every_command_takes_odd_paths(swathe, start, lines, tmp_path):
     for option, text in files.items():
         (folder / f"{ODD}{option}").write_text(text)
     options = [word for option in files for word in (option, folder / f"{ODD}{option}")]
-    swathe("map", line, "-o", out / ODD, "--memory", 1, *options)
+    swathe("map", line, "-o", out / ODD, "--memory", 1, "--nav-tolerance", 50_000, *options)
     assert "a b é 海" in (out / ODD / "report.html").read_text()
 
 
@@ -265,4 +272,5 @@ def test_no_command_is_left_out_above(swathe, tmp_path):
     listed = re.findall(
         r"^  (\w+) ", swathe("--help").stdout.split("Commands:")[1].split("Options:")[0], re.MULTILINE
     )
-    assert set(listed) == {*commands(tmp_path, tmp_path, ""), "demo", "replay", "view", "help"}
+    tested_apart = {"calibrate", "demo", "replay", "view", "help"}
+    assert set(listed) == {*commands(tmp_path, tmp_path, ""), *tested_apart}

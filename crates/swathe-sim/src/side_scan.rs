@@ -8,7 +8,7 @@ use swathe_model::{Channel, ChannelKind, Item, Settings, Trace, make};
 use crate::Line;
 use crate::line::Shot;
 use crate::noise::{amplitude, digitise, field, speckle, wave};
-use crate::vector::{Vector, vector};
+use crate::vector::{Axes, Vector, vector};
 
 /// Facets out to the full range, away from targets.
 const FACETS: f64 = 400.0;
@@ -130,7 +130,8 @@ impl SideScan {
     /// Appends the traces of one ping.
     pub(crate) fn ping(&self, line: &Line, shot: &Shot, items: &mut Vec<Item>) {
         let range = self.second_range.filter(|_| shot.late).unwrap_or(self.range);
-        let (yaw, pitch, roll) = line.carrier.at(shot.time).axes.angles();
+        let mounting = Axes::of(&line.installations[0].receiver);
+        let (yaw, pitch, roll) = line.carrier.at(shot.time).axes.carry(&mounting).angles();
         let sonar = line.transducer(shot.time) - vector(0.0, 0.0, shot.tide);
         let altitude = line.terrain.ground(sonar.x, sonar.y) - sonar.z;
         let origin = sonar + vector(yaw.cos(), yaw.sin(), 0.0) * (altitude * pitch.tan());
