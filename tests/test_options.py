@@ -51,7 +51,7 @@ VALUES = {
     "--band": 1,
     "--blanking": 15,
     "--cable-out": 33,
-    "--channel": "sub-bottom",
+    "--channel": "sub-bottom-2",
     "--channels": "port-2,sub-bottom",
     "--columns": "time",
     "--contours": 1,

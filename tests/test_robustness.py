@@ -206,7 +206,21 @@ def test_the_demo_takes_an_odd_path_and_a_closed_pipe(program, tmp_path):
 
 
 def test_calibrate_takes_odd_paths_and_a_closed_pipe(swathe, program, tmp_path):
-    swathe("simulate", "-f", "s7k", "-o", tmp_path / ODD, "--length", 60, "--spacing", 20, "--beams", 128)
+    swathe(
+        "simulate",
+        "-f",
+        "s7k",
+        "-o",
+        tmp_path / ODD,
+        "--length",
+        60,
+        "--beams",
+        96,
+        "--lines",
+        3,
+        "--spacing",
+        20,
+    )
     done = into_closed_pipe(program, "--quiet", "calibrate", tmp_path / ODD, "-o", tmp_path / f"{ODD}.toml")
     assert (done.returncode, done.stderr) == (0, b"")
     assert "roll" in (tmp_path / f"{ODD}.toml").read_text()

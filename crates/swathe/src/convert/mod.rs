@@ -103,17 +103,23 @@ impl Target {
         matches!(self, Self::Gsf) || self.has_grid(options) && !matches!(self, Self::Segy)
     }
 
-    /// The findings about the options of processing that do nothing to the output.
-    fn idle_options(self, survey: &Survey, options: &ConvertOptions) -> Vec<Warning> {
+    /// The findings about the options of processing that do nothing to the output, which could not hold `lost`.
+    fn idle_options(self, survey: &Survey, options: &ConvertOptions, lost: &BTreeSet<&str>) -> Vec<Warning> {
         let work = match self {
             Self::Text(_) | Self::Parquet => options.table.unwrap_or_default().work(),
             Self::Las { .. } | Self::Gsf => Work::BATHYMETRY,
             Self::Segy => Work::SONAR_PLACE | Work::SECTION_CHOICE,
             Self::Features(_) => features::WORK,
             Self::Sonar(_) => {
-                let idle = survey.idle_flags(
+                let mut idle = survey.idle_flags(
                     survey.options(),
                     Work::RAW | Work::TRACK | Work::MOTION | Work::SIDE_SCAN_CHOICE | Work::SECTION_CHOICE,
+                );
+                // These go into the file, if its format has a place for them.
+                let given = survey.options();
+                idle.extend((given.tide.is_some() && lost.contains("tide")).then(|| "--tide".into()));
+                idle.extend(
+                    (!given.svp.is_empty() && lost.contains("sound-speed profiles")).then(|| "--svp".into()),
                 );
                 return idle.into_iter().map(findings::not_applied).collect();
             }
@@ -225,7 +231,7 @@ pub fn convert(
             outcome.outputs.push(output.into());
             let lost = job.lost.iter().copied().collect::<Vec<_>>().join("; ");
             outcome.warn((!lost.is_empty()).then(|| findings::not_held(output.display(), lost)));
-            outcome.warn(target.idle_options(&survey, options));
+            outcome.warn(target.idle_options(&survey, options, &job.lost));
         }
         Ok(outcome)
     })

@@ -244,7 +244,8 @@ impl Survey {
 
     /// Whether the uncertainties of its soundings rest on accuracies that the user stated.
     pub fn has_accuracies(&self) -> bool {
-        self.corrections.accuracies != Default::default() || self.options().nav_errors.is_some()
+        let has_navigation_errors = self.options().nav.is_some() && self.options().nav_errors.is_some();
+        self.corrections.accuracies != Default::default() || has_navigation_errors
     }
 
     /// The file at `number`, ready to be decoded and positioned.
