@@ -155,7 +155,7 @@ group! {
         delay: f32,
         /// Frequency, Hz.
         frequency: f32,
-        /// Kind of pulse.
+        /// Kind of pulse in bits 0 to 7, where 11 to 14 are Barker codes. Bit 8: parametric; 10: pilot pulse.
         pulse_type: PulseType,
         /// Width of the sweep, Hz.
         pulse_bandwidth: f32,
@@ -165,11 +165,11 @@ group! {
         width_across: f32,
         /// Its width along the track, rad.
         width_along: f32,
-        /// Envelope of the pulse.
+        /// Envelope of the pulse. In this record 0 is rectangular and 3 is "Deconv", not Hann.
         pulse_envelope: PulseEnvelope,
         /// The envelope's parameter.
         envelope_parameter: f32,
-        /// Source level.
+        /// Relative source level, percent.
         source_level: f32,
         /// Width of a receive beam, rad.
         receive_width: f32,
