@@ -1,14 +1,24 @@
 """Fixtures for the tests that run the program."""
 
+import functools
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from samples import ROOT, SHARED, SIMULATED
 
-ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = os.environ.get("SWATHE", str(ROOT / "target" / "debug" / "swathe"))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that read ../shared have the mark `recordings`. They skip without it, and fail if it lacks a file."""
+    for item in items:
+        if "shared" in item.fixturenames:
+            item.add_marker(pytest.mark.recordings)
+        if item.get_closest_marker("recordings") and not (SHARED / "data").is_dir():
+            item.add_marker(pytest.mark.skip(reason="needs ../shared: see docs/recordings.md"))
 
 
 @pytest.fixture(scope="session")
@@ -33,10 +43,33 @@ def swathe():
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real data and right answers, beside the repository."""
-    folder = ROOT.parent / "shared"
-    if not (folder / "data").is_dir():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{folder} is missing")
-    return folder
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def simulated_line(swathe, tmp_path_factory):
+    """Gives the path of a format's line in `SIMULATED`. Tests have it in common, so none may change it."""
+
+    @functools.cache
+    def make(format):
+        folder = tmp_path_factory.mktemp(format)
+        swathe("simulate", "-f", format, "-o", folder, "--lines", 1, *SIMULATED[format])
+        return folder / f"line-001.{format}"
+
+    return make
+
+
+@pytest.fixture
+def sample(request, simulated_line):
+    """Gives the simulated line of a format, or a file that `samples.recordings` names."""
+
+    def find(name):
+        if name in SIMULATED:
+            return simulated_line(name)
+        assert request.node.get_closest_marker("recordings"), f"{name} needs the mark `recordings`"
+        return SHARED / "data" / name
+
+    return find
 
 
 @pytest.fixture

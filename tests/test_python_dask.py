@@ -1,7 +1,6 @@
 """Maps and tables on a real scheduler with two worker processes, on loopback."""
 
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +11,7 @@ import pytest
 import swathe as sw
 from distributed import Client, LocalCluster, WorkerPlugin
 from python_support import assert_same_rasters, serving
+from samples import CAST
 from swathe._cluster import Spooled
 
 pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
@@ -115,14 +115,14 @@ def test_rasters_are_the_same_when_a_worker_is_killed_half_way(client, survey, t
     assert_same_rasters(tmp_path / "map", survey.parent / "map")
 
 
-def test_workers_need_none_of_the_users_disk(client, survey, shared, tmp_path, monkeypatch):
+def test_workers_need_none_of_the_users_disk(client, survey, tmp_path, monkeypatch):
     """The workers have another working directory, so these names mean nothing to them."""
     monkeypatch.chdir(tmp_path)
-    shutil.copyfile(shared / "data/profiles/caris.svp", "cast.svp")
+    Path("cast.csv").write_text(CAST)
     Path("boat.toml").write_text("version = 1\n[head]\nroll = 0.5\n")
     Path("tide.csv").write_text("time,height\n2000-01-01T00:00:00Z,1\n2040-01-01T00:00:00Z,2\n")
     sw.convert(survey / "line-001.s7k", "nav.csv", table="pings", columns=["time", "longitude", "latitude"])
-    options = {"svp": "cast.svp", "vessel": "boat.toml", "tide": "tide.csv", "nav": "nav.csv"}
+    options = {"svp": "cast.csv", "vessel": "boat.toml", "tide": "tide.csv", "nav": "nav.csv"}
     names = ["line-001.s7k", "line-009.s7k"]
     here = sw.map([survey / name for name in names], "here", resolution=0.5, **options)
     with serving(survey) as server:

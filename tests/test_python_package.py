@@ -14,11 +14,11 @@ import numpy as np
 import pytest
 import swathe as sw
 from python_support import assert_same_rasters, serving
+from samples import CAST, SIDE_SCAN_PINGS
 
 pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
 
 ROOT = Path(__file__).resolve().parent.parent
-YOLLA = "data/reframed/yolla.s7k"
 
 
 def python(*arguments, **options):
@@ -28,11 +28,12 @@ def python(*arguments, **options):
     return done.stdout
 
 
-def test_map_takes_the_programs_options(swathe, shared, tmp_path):
-    cast = shared / "data/profiles/caris.svp"
+def test_map_takes_the_programs_options(swathe, sample, tmp_path):
+    cast = tmp_path / "cast.csv"
+    cast.write_text(CAST)
     flags = ("--resolution", 0.5, "--crs", "EPSG:3857", "--svp", cast, "--max-angle", 50)
-    swathe("map", shared / YOLLA, "-o", tmp_path / "program", *flags)
-    inputs, options = [shared / YOLLA, tmp_path / "none.s7k"], {"svp": cast, "max_angle": np.int64(50)}
+    swathe("map", sample("tdy"), "-o", tmp_path / "program", *flags)
+    inputs, options = [sample("tdy"), tmp_path / "none.s7k"], {"svp": cast, "max_angle": np.int64(50)}
     with pytest.warns(sw.SurveyWarning) as caught:
         outcome = sw.map(inputs, tmp_path / "python", resolution=0.5, crs=3857, tide=None, **options)
     assert_same_rasters(tmp_path / "python", tmp_path / "program")
@@ -41,13 +42,13 @@ def test_map_takes_the_programs_options(swathe, shared, tmp_path):
     assert sorted(outcome.outputs) == sorted((tmp_path / "python").iterdir())
 
 
-def test_convert_and_check(swathe, shared, tmp_path):
-    swathe("convert", shared / YOLLA, "-o", tmp_path / "a.csv", "--columns", "beam,depth")
-    sw.convert(shared / YOLLA, tmp_path / "b.csv", columns=("beam", "depth"))
+def test_convert_and_check(swathe, sample, tmp_path):
+    swathe("convert", sample("tdy"), "-o", tmp_path / "a.csv", "--columns", "beam,depth")
+    sw.convert(sample("tdy"), tmp_path / "b.csv", columns=("beam", "depth"))
     assert (tmp_path / "a.csv").read_bytes() == (tmp_path / "b.csv").read_bytes()
     with pytest.raises(sw.Error, match="overwrite"):
-        sw.convert(shared / YOLLA, tmp_path / "b.csv")
-    (checked,) = sw.check(shared / YOLLA).files
+        sw.convert(sample("tdy"), tmp_path / "b.csv")
+    (checked,) = sw.check(sample("tdy")).files
     assert "bathymetry" in checked.products and "no-tide" in {finding.code for finding in checked.findings}
 
 
@@ -70,7 +71,7 @@ def test_wrong_calls(tmp_path, options, error, words):
         sw.map(tmp_path / "none.s7k", tmp_path / "map", **options)
 
 
-def test_urls(swathe, shared, tmp_path):
+def test_urls(swathe, tmp_path):
     swathe("simulate", "-f", "jsf", "-o", tmp_path, "--lines", 1, "--size", "10MB")
     local = sw.open(tmp_path / "line-001.jsf")
     with serving(tmp_path) as server:
@@ -87,20 +88,21 @@ def test_urls(swathe, shared, tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="a process cannot send itself Ctrl-C there")
-def test_ctrl_c_stops_a_job_and_leaves_nothing(shared, tmp_path):
+def test_ctrl_c_stops_a_job_and_leaves_nothing(sample, tmp_path):
     """The engine's thread can only get to send the signal if the call has released the GIL."""
     handled, read = threading.Event(), []
+    line = sample("s7k")
 
     class Interrupting(fsspec.AbstractFileSystem):
         def info(self, path, **_):
-            return {"name": path, "type": "file", "size": (shared / YOLLA).stat().st_size}
+            return {"name": path, "type": "file", "size": line.stat().st_size}
 
         def cat_file(self, path, start=None, end=None):
             read.append(path)
             if len(read) == 1:
                 os.kill(os.getpid(), signal.SIGINT)
                 assert handled.wait(30)
-            return (shared / YOLLA).read_bytes()[start:end]
+            return line.read_bytes()[start:end]
 
     def handle(*arguments):
         handled.set()
@@ -117,16 +119,16 @@ def test_ctrl_c_stops_a_job_and_leaves_nothing(shared, tmp_path):
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
-def test_a_forked_child_can_read(shared):
+def test_a_forked_child_can_read(sample):
     script = """if True:
         import multiprocessing, sys, swathe
         def rows(path): return len(swathe.open(path).traces("port"))
         rows(sys.argv[1])
         with multiprocessing.get_context("fork").Pool(1) as pool: print(pool.apply(rows, sys.argv[1:]))"""
-    assert int(python("-c", script, shared / "data/reframed/scotsman.jsf")) > 400
+    assert int(python("-c", script, sample("jsf"))) == SIDE_SCAN_PINGS
 
 
-def test_extras_are_optional_and_nothing_heavy_is_imported(shared, tmp_path):
+def test_extras_are_optional_and_nothing_heavy_is_imported(sample, tmp_path):
     script = """if True:
         import sys
         sys.modules.update(dict.fromkeys(["dask", "distributed", "fsspec", "xarray"]))
@@ -135,7 +137,7 @@ def test_extras_are_optional_and_nothing_heavy_is_imported(shared, tmp_path):
         assert swathe.map(sys.argv[1], sys.argv[2]).outputs
         try: swathe.open(sys.argv[1]).to_xarray()
         except ImportError as error: print(error)"""
-    assert "swathe[xarray]" in python("-c", script, shared / YOLLA, tmp_path)
+    assert "swathe[xarray]" in python("-c", script, sample("s7k"), tmp_path)
 
 
 def test_stubs_match_the_module(tmp_path):

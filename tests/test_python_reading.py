@@ -1,5 +1,6 @@
 """The Python package's arrays and tables, against other people's readers and the program's own outputs."""
 
+import functools
 import json
 import pickle
 import shutil
@@ -13,7 +14,9 @@ import pyarrow.parquet as pq
 import pytest
 import pyxtf
 import swathe as sw
-from test_xtf_jsf import SCOTSMAN, jsf_traces, xtf, xtf_pings
+from samples import SIMULATED, recordings
+from test_xtf_jsf import jsf_traces, xtf, xtf_pings
+from towed_files import jsf_ping
 
 pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
 
@@ -22,18 +25,19 @@ SLICES = [slice(3, 9), slice(150, 260), slice(5, None, 97), slice(None, None, -1
 
 @pytest.fixture(scope="module")
 def simulated(swathe, tmp_path_factory):
-    def make(format, data, *more):
+    @functools.cache
+    def make(format, data, *more, length=20):
         folder = tmp_path_factory.mktemp(format)
-        size = ("--lines", 1, "--length", 20, "--samples", 128, "--beams", 16)
+        size = ("--lines", 1, "--length", length, "--samples", 128, "--beams", 16)
         swathe("simulate", "-f", format, "-o", folder, "--data", data, *size, *more)
         return folder / f"line-001.{format}"
 
     return make
 
 
-@pytest.mark.parametrize("name", ["scotsman-iver2.xtf", "000_1236.xtf"])
-def test_side_scan_equals_pyxtf(shared, name):
-    path = shared / "data/recorded" / name
+@pytest.mark.parametrize("name", ["xtf", *recordings("recorded/scotsman-iver2.xtf", "recorded/000_1236.xtf")])
+def test_side_scan_equals_pyxtf(sample, name):
+    path = sample(name)
     file, recorded = sw.open(path), xtf_pings(path)
     assert len(file.pings) == len(recorded) > 100
     port, starboard = file.side_scan()
@@ -53,37 +57,38 @@ def test_multibeam_recording_equals_pyxtf(shared):
     assert file.soundings().num_rows > 10_000
 
 
-def test_side_scan_equals_pyjsf(shared):
-    path = shared / "data/reframed/scotsman.jsf"
+@pytest.mark.parametrize("name", ["jsf", *recordings("reframed/scotsman.jsf")])
+def test_side_scan_equals_pyjsf(sample, name):
+    path = sample(name)
     for side, ours in enumerate(sw.open(path).side_scan()):
         traces = jsf_traces(path, 20, side)
         assert len(traces) > 400
         assert np.array_equal(ours, [samples for _, samples in traces])
 
 
-@pytest.mark.parametrize("name", ["scotsman.jsf", "scotsman.sdf", "scotsman.sds", "yolla.s7k", "yolla.tdy"])
-def test_every_format_opens_as_info_describes_it(swathe, shared, name):
-    path = shared / "data/reframed" / name
+@pytest.mark.parametrize("name", SIMULATED)
+def test_every_format_opens_as_info_describes_it(swathe, sample, name):
+    path = sample(name)
     file = sw.open(path)
     assert file.info == json.loads(swathe("info", "--json", path).stdout)["files"][0]
     assert len(file.pings) == file.table("pings").num_rows == file.info["pings"]
-    assert file.format == name[-3:] and f"{len(file.pings):,} with" in repr(file)
+    assert file.format == name and f"{len(file.pings):,} with" in repr(file)
     assert file.to_xarray().longitude.attrs["units"] == "degrees_east"
 
 
 @pytest.mark.parametrize("chosen", SLICES, ids=str)
-def test_slices_equal_the_whole(shared, chosen):
-    file = sw.open(shared / SCOTSMAN)
+def test_slices_equal_the_whole(sample, simulated, chosen):
+    file = sw.open(sample("xtf"))
     assert np.array_equal(file.pings[chosen].side_scan().port, file.traces("port")[chosen])
     assert [ping.index for ping in file.pings[chosen]] == list(range(len(file.pings))[chosen])
-    file = sw.open(shared / "data/recorded/R2Testing-0001.xtf")
+    file = sw.open(simulated("s7k", "soundings", length=60))
     whole = file.soundings().to_pandas().set_index("ping")
     expected = whole.loc[[ping.number for ping in file.pings[chosen]]].reset_index()
     pd.testing.assert_frame_equal(file.pings[chosen].soundings().to_pandas(), expected)
 
 
-def test_one_ping(shared):
-    file = sw.open(shared / SCOTSMAN)
+def test_one_ping(sample):
+    file = sw.open(sample("xtf"))
     assert np.array_equal(file.pings[-2].traces()["starboard"], file.traces("starboard")[-2])
     assert file.pings[10:20][np.int64(3)] == file.pings[13] != file.pings[14]
     with pytest.raises(IndexError):
@@ -91,8 +96,8 @@ def test_one_ping(shared):
 
 
 @pytest.mark.parametrize("table", ["soundings", "pings", "navigation", "attitude"])
-def test_tables_equal_the_programs_parquet(swathe, shared, tmp_path, table):
-    path = shared / "data/reframed/yolla.s7k"
+def test_tables_equal_the_programs_parquet(swathe, sample, tmp_path, table):
+    path = sample("s7k")
     swathe("convert", path, "-o", tmp_path / "t.parquet", "--table", table, "--draft", 1.5)
     file = sw.open(path, draft=1.5)
     ours, written = file.table(table), pq.read_table(tmp_path / "t.parquet")
@@ -104,8 +109,8 @@ def test_tables_equal_the_programs_parquet(swathe, shared, tmp_path, table):
         assert ours[name].to_pylist() == written[name].to_pylist(), name
 
 
-def test_others_take_tables_without_a_copy(shared):
-    file = sw.open(shared / "data/reframed/yolla.s7k")
+def test_others_take_tables_without_a_copy(sample):
+    file = sw.open(sample("s7k"))
     table = file.pings[:20].soundings()
     address = table["depth"].chunk(0).buffers()[1].address
     frame = table.to_pandas(types_mapper=pd.ArrowDtype)
@@ -138,8 +143,8 @@ def test_water_column_shows_the_seabed_where_it_is(simulated):
     assert file.beams(snippets=True).samples.shape[:2] == (len(file.pings), 16)
 
 
-def test_xarray_has_ranges_and_places(shared):
-    recorded, data = xtf_pings(shared / SCOTSMAN)[1:], sw.open(shared / SCOTSMAN).pings[1:].to_xarray()
+def test_xarray_has_ranges_and_places(sample):
+    recorded, data = xtf_pings(sample("xtf"))[1:], sw.open(sample("xtf")).pings[1:].to_xarray()
     assert data.starboard.dims == ("ping", "sample")
     assert np.array_equal(data.starboard, [ping.data[1] for ping in recorded])
     ranges = [ping.ping_chan_headers[1].SlantRange for ping in recorded]
@@ -147,8 +152,8 @@ def test_xarray_has_ranges_and_places(shared):
     assert np.allclose(data.latitude, [ping.SensorYcoordinate for ping in recorded], rtol=0, atol=2e-5)
 
 
-def test_records_equal_the_programs_dump(swathe, shared):
-    path = shared / "data/reframed/yolla.s7k"
+def test_records_equal_the_programs_dump(swathe, sample):
+    path = sample("s7k")
     dumped = [json.loads(line) for line in swathe("dump", path).stdout.splitlines()]
     file = sw.open(path)
     assert [(r.offset, r.type, r.name, list(r.fields)) for r in file.records()] == [
@@ -160,24 +165,25 @@ def test_records_equal_the_programs_dump(swathe, shared):
         file.records("nonsense")
 
 
-def test_damage_is_a_warning_at_the_callers_line(shared):
+def test_damage_is_a_warning_at_the_callers_line(tmp_path):
+    (tmp_path / "a.jsf").write_bytes(jsf_ping(0, 1) + b"\x55" * 37 + jsf_ping(0.1, 2))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        file = sw.open(shared / "data/synthetic/junk_between.jsf")
+        file = sw.open(tmp_path / "a.jsf")
     assert any(str(file.info["damage"][0]["offset"]) in str(w.message).replace(",", "") for w in caught)
     assert {(w.category, w.filename) for w in caught} == {(sw.SurveyWarning, __file__)}
     assert len(list(file.records())) == sum(record["count"] for record in file.info["records"])
 
 
-def test_errors_say_where(shared, tmp_path):
+def test_errors_say_where(sample, tmp_path):
     with pytest.raises(FileNotFoundError) as raised:
         sw.open(tmp_path / "none.xtf")
     assert raised.value.file == str(tmp_path / "none.xtf")
-    path = shutil.copyfile(shared / SCOTSMAN, tmp_path / "line.xtf")
+    path = shutil.copyfile(sample("xtf"), tmp_path / "line.xtf")
     with sw.open(path) as file:
         with pytest.raises(sw.FormatError, match="no soundings, but side-scan"):
             file.soundings()
-        offset = list(file.records())[300].offset
+        offset = list(file.records("Sonar"))[300].offset
         with open(path, "r+b") as bytes_:
             bytes_.seek(offset)
             bytes_.write(bytes(4))
@@ -189,6 +195,6 @@ def test_errors_say_where(shared, tmp_path):
         file.side_scan()
 
 
-def test_a_name_stays_text_in_a_notebook(shared, tmp_path):
-    page = sw.open(shutil.copyfile(shared / SCOTSMAN, tmp_path / "a&b.xtf"))._repr_html_()
+def test_a_name_stays_text_in_a_notebook(sample, tmp_path):
+    page = sw.open(shutil.copyfile(sample("xtf"), tmp_path / "a&b.xtf"))._repr_html_()
     assert "a&amp;b.xtf" in page and "side-scan" in page

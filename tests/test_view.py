@@ -4,13 +4,14 @@ import csv
 import io
 import os
 import re
-import shutil
 
 import numpy as np
 import pytest
 import rasterio
 from playwright.sync_api import expect
 from pyproj import Geod, Transformer
+from samples import MULTIBEAM_PINGS, SIDE_SCAN_PINGS, recordings
+from towed_files import jsf_in_metres
 from viewer_tools import drag, drawn, picture, saved, settled, shows
 
 MARKUP = "=1+1 <img src=x onerror=alert(1)> & </title>"
@@ -38,8 +39,11 @@ def ping_shown(page):
     return int(re.match(r"ping (\d+)", page.locator("#ping-readout").text_content())[1])
 
 
-def test_the_wreck_is_marked_where_the_mosaic_has_it_and_comes_back(view, swathe, shared, tmp_path):
-    line = shared / "data/recorded/scotsman-iver2.xtf"
+@pytest.mark.parametrize("name", ["simulated", *recordings("recorded/scotsman-iver2.xtf")])
+def test_the_wreck_is_marked_where_the_mosaic_has_it_and_comes_back(view, swathe, sample, tmp_path, name):
+    if name == "simulated":
+        swathe("simulate", "-f", "xtf", "-o", tmp_path, "--lines", 2, "--spacing", 36, "--length", 80)
+    line = tmp_path / "line-002.xtf" if name == "simulated" else sample(name)
     page = view(line)
     settled(page)
     shows(page, "#map", 0.15)
@@ -61,7 +65,8 @@ def test_the_wreck_is_marked_where_the_mosaic_has_it_and_comes_back(view, swathe
     expect(page.locator("#contact-picture")).to_have_js_property("naturalWidth", 480)
     (contact,) = saved(page, tmp_path)
     swathe("map", line, "-o", tmp_path / "map")
-    with rasterio.open(tmp_path / "map/sidescan_600khz.tif") as raster:
+    (path,) = tmp_path.glob("map/sidescan_*khz.tif")
+    with rasterio.open(path) as raster:
         mosaic = raster.read(1)
         column, row = deepest_shadow((mosaic > 0) & (mosaic < 16))
         to_grid = Transformer.from_crs(4326, raster.crs, always_xy=True)
@@ -75,7 +80,7 @@ def test_the_wreck_is_marked_where_the_mosaic_has_it_and_comes_back(view, swathe
 
     settled(page)
     (row,) = csv.DictReader(io.StringIO(download("CSV")))
-    assert (row["name"], row["note"], row["crs"]) == ("Scotsman", "'" + MARKUP, "EPSG:32619")
+    assert (row["name"], row["note"], row["crs"]) == ("Scotsman", "'" + MARKUP, raster.crs.to_string())
     assert [float(row["easting"]), float(row["northing"])] == pytest.approx(marked, abs=0.01)
     report = page.context.new_page()
     report.set_content(download("Report"))
@@ -84,8 +89,8 @@ def test_the_wreck_is_marked_where_the_mosaic_has_it_and_comes_back(view, swathe
     shows(report, "img", 0.3)
 
 
-def test_soundings_give_relief_depths_and_a_profile(view, shared):
-    page = view(shared / "data/reframed/yolla.s7k")
+def test_soundings_give_relief_depths_and_a_profile(view, sample):
+    page = view(sample("s7k"))
     settled(page)
     shown = shows(page, "#map", 0.1)
     shows(page, "#waterfall", 0.05)
@@ -95,9 +100,9 @@ def test_soundings_give_relief_depths_and_a_profile(view, shared):
     page.mouse.move(x, y)
     expect(page.locator("#place-readout")).to_contain_text("depth")
     readout = page.locator("#place-readout").text_content()
-    latitude, longitude, depth = map(float, re.search(r"(\S+)° S +(\S+)° E.*depth (\S+)", readout).groups())
-    truth = np.genfromtxt(shared / "data/reframed/yolla.expected.csv.gz", delimiter=",", names=True)
-    away = np.hypot((truth["longitude"] - longitude) * 87e3, (truth["latitude"] + latitude) * 111e3)
+    latitude, longitude, depth = map(float, re.search(r"(\S+)° N +(\S+)° W.*depth (\S+)", readout).groups())
+    truth = np.genfromtxt(sample("s7k").with_name("truth-s7k.csv"), delimiter=",", names=True)
+    away = np.hypot((truth["longitude"] + longitude) * 71e3, (truth["latitude"] - latitude) * 111e3)
     assert depth == pytest.approx(np.median(truth["depth"][away < 0.4]), abs=0.3)
 
     def grid_point(*pixel):
@@ -287,9 +292,11 @@ def test_the_water_column_and_an_echogram_have_views(view, swathe, tmp_path):
     expect(page.locator("#fan canvas")).to_have_attribute("aria-label", re.compile(f"Ping {number + 1}:"))
 
 
-@pytest.mark.parametrize(("name", "total", "speed"), [("scotsman.jsf", 460, 10), ("yolla.s7k", 90, 2)])
-def test_a_replayed_stream_is_followed(view, start, shared, tmp_path, name, total, speed):
-    replay = start("replay", shared / "data/reframed" / name, "--listen", 0, "--speed", speed, "--clients", 2)
+@pytest.mark.parametrize(
+    ("name", "total", "speed"), [("jsf", SIDE_SCAN_PINGS, 10), ("s7k", MULTIBEAM_PINGS, 4)]
+)
+def test_a_replayed_stream_is_followed(view, start, sample, tmp_path, name, total, speed):
+    replay = start("replay", sample(name), "--listen", 0, "--speed", speed, "--clients", 2)
     url = replay.stdout.readline().strip()
     page, counts = view(url), set()
     expect(page.locator("#waterfall-message")).to_have_text("Waiting for the first ping…")
@@ -311,9 +318,9 @@ def test_a_replayed_stream_is_followed(view, start, shared, tmp_path, name, tota
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows allows no such name")
-def test_states_are_explained_and_text_stays_text(view, shared, tmp_path):
+def test_states_are_explained_and_text_stays_text(view, tmp_path):
     name = "<img src=x onerror=alert(1)>.jsf"
-    shutil.copy(shared / "data/synthetic/units4_cm.jsf", tmp_path / name)
+    (tmp_path / name).write_bytes(jsf_in_metres())
     (tmp_path / "contacts.geojson").write_text('{"swathe_contacts": 2}')
     page = view(tmp_path / name, tmp_path / "<b>lost.xtf")
     settled(page)

@@ -127,8 +127,8 @@ def test_a_contact_of_the_first_release_follows_the_layback_or_is_stale(view, se
     assert exported(page) == [row | {"stale": "true"}]
 
 
-def test_the_least_depth_is_shown_and_stored(view, swathe, shared, tmp_path):
-    line = shutil.copy(shared / "data/reframed/yolla.s7k", tmp_path)
+def test_the_least_depth_is_shown_and_stored(view, swathe, sample, tmp_path):
+    line = shutil.copy(sample("s7k"), tmp_path)
     # The same seabed's cells are large enough here for their mean to differ from their least depth.
     page = view(line, "-r", 2)
     settled(page)

@@ -5,6 +5,7 @@ import shutil
 import struct
 
 import pytest
+from samples import SIDE_SCAN_PINGS, SIMULATED
 from viewer_tools import finished
 
 pytest_plugins = ["viewer_tools"]
@@ -13,8 +14,8 @@ MARK = {"line": 0, "channel": "side-scan-0", "corrected": True, "from": {"row": 
 
 
 @pytest.fixture
-def line(shared, tmp_path):
-    return shutil.copy(shared / "data/recorded/scotsman-iver2.xtf", tmp_path)
+def line(sample, tmp_path):
+    return shutil.copy(sample("xtf"), tmp_path)
 
 
 def test_a_kongsberg_line_is_mapped_and_its_water_column_is_shown(serve, shared, tmp_path):
@@ -49,14 +50,14 @@ def test_only_what_it_was_given_is_served(serve, line, tmp_path):
     (tmp_path / "other.txt").write_text("private")
     ask = serve(line)
     finished(ask)
-    for path in ["/other.txt", "/../other.txt", "/scotsman-iver2.xtf", "/api/lines/1", "/api/layers/9/0/0/0"]:
+    for path in ["/other.txt", "/../other.txt", "/line-001.xtf", "/api/lines/1", "/api/layers/9/0/0/0"]:
         ask(path, status=404)
     huge = 2**64 - 1
     ask(f"/api/lines/0/records/{huge}", status=404)
     ask("/api/lines/0/fans/0?columns=100&corrected=true", status=409)
     assert ask("/api/layers/0/255/2147483647/-2147483648").startswith(b"\x89PNG")
     assert ask("/api/point?x=NaN&y=1e300") == {"degrees": None, "depth": None}
-    for block, columns, rows in [(0, 0, 128), (3, huge, 77), (huge, 512, 0)]:
+    for block, columns, rows in [(0, 0, 128), (3, huge, SIDE_SCAN_PINGS - 3 * 128), (huge, 512, 0)]:
         content = ask(f"/api/lines/0/channels/side-scan-0/blocks/{block}?columns={columns}&corrected=true")
         (length,) = struct.unpack_from("<I", content)
         header = json.loads(content[4 : 4 + length])
@@ -92,12 +93,19 @@ def test_a_later_or_damaged_contacts_file_is_left_alone(serve, line, tmp_path, t
     assert path.read_text() == text
 
 
-def test_every_sample_file_opens_in_every_channel(serve, shared, tmp_path):
-    ask = serve(
-        shared / "data/synthetic", shared / "data/reframed", "--contacts", tmp_path / "contacts.geojson"
-    )
+def test_every_format_opens_in_every_channel(serve, sample, tmp_path):
+    ask = serve(*map(sample, SIMULATED), "--contacts", tmp_path / "contacts.geojson")
+    check_every_channel(ask, len(SIMULATED))
+
+
+def test_every_odd_or_reframed_file_opens_in_every_channel(serve, shared, tmp_path):
+    folders = [shared / "data/synthetic", shared / "data/reframed"]
+    check_every_channel(serve(*folders, "--contacts", tmp_path / "contacts.geojson"), 16)
+
+
+def check_every_channel(ask, files):
     lines = finished(ask)["lines"]
-    assert len(lines) >= 16 and not any(line["error"] for line in lines)
+    assert len(lines) >= files and not any(line["error"] for line in lines)
     for line in lines:
         path = f"/api/lines/{line['number']}"
         details = ask(path)

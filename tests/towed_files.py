@@ -87,6 +87,12 @@ def jsf_position(place: Place, valid: int = 0x49) -> list[Field]:
     return [(30, "H", valid), (80, "iih", x, y, 2), (144, "i", 4000), (172, "H", 1)]
 
 
+def jsf_in_metres() -> bytes:
+    """Four pings at 512,345.67 m east and 5,365,432.10 m north, in a grid that JSF cannot name."""
+    fields = [*jsf_position((0, 0)), (80, "iih", 51_234_567, 536_543_210, 4)]
+    return b"".join(jsf_ping(time, number, *fields) for number, time in enumerate(TIMES[:4]))
+
+
 def jsf_sentence(time: float, text: bytes, port: int = 1) -> bytes:
     return jsf(2002, 100, port, laid_out(12, jsf_stamp(time)) + text)
 
