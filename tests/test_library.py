@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -65,21 +66,25 @@ def test_the_waterfall_example_draws_an_even_seabed(swathe, built, tmp_path):
         assert 85 < np.median(strip) < 135
 
 
-def test_a_program_for_the_first_release_builds_and_runs(shared, built, tmp_path):
-    library = built["lib", "swathe"]
+def compile_program(built, source, program):
+    library = f"swathe={built['lib', 'swathe']}"
     dependencies = built["lib", "serde"].parent
-    source = shared / "released/user.rs"
-    run(
-        "rustc",
-        "--edition=2024",
-        source,
-        "--extern",
-        f"swathe={library}",
-        "-L",
-        dependencies,
-        "-o",
-        tmp_path / "user",
-    )
+    run("rustc", "--edition=2024", source, "--extern", library, "-L", dependencies, "-o", program)
+
+
+def test_every_example_in_the_guide(built, tmp_path):
+    guide = (ROOT / "docs/rust.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"^```rust\n(.*?)^```", guide, re.MULTILINE | re.DOTALL)
+    scopes = "".join(f"{{\n{block}}}\n" for block in blocks)
+    source = f"#![deny(warnings)]\nfn main() -> Result<(), Box<dyn std::error::Error>> {{\n{scopes}Ok(())\n}}"
+    (tmp_path / "guide.rs").write_text(source, encoding="utf-8")
+    compile_program(built, tmp_path / "guide.rs", tmp_path / "guide")
+    subprocess.run([tmp_path / "guide"], cwd=tmp_path, check=True)
+    assert (tmp_path / "maps/bathymetry.tif").exists()
+
+
+def test_a_program_for_the_first_release_builds_and_runs(shared, built, tmp_path):
+    compile_program(built, shared / "released/user.rs", tmp_path / "user")
     environment = {**os.environ, "TMPDIR": str(tmp_path)}
     subprocess.run([tmp_path / "user", shared / "data/reframed/yolla.s7k"], env=environment, check=True)
     assert (tmp_path / "swathe-released/bathymetry.tif").exists()

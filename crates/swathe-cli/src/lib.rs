@@ -29,7 +29,7 @@ pub use host::{Host, set_host};
 ///
 /// Reads and writes Teledyne RESON 7k, EdgeTech JSF, Klein SDF, Marine Sonic SDS, Odom TDY and XTF, and reads
 /// GSF and Kongsberg .all and .kmall. Inputs are files,
-/// folders or patterns, and a format is told by content. Try `swathe demo`.
+/// folders or patterns, and a format is recognised by its content. Try `swathe demo`.
 #[derive(Parser)]
 #[command(name = "swathe", bin_name = "swathe", version, max_term_width = 110)]
 struct Arguments {

@@ -20,10 +20,16 @@
 //!
 //! [`open`] reads a file of any format as it is, as a stream of [`model`] items:
 //!
-//! ```no_run
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//! # let mut small = swathe::SimulateOptions::default();
+//! # small.length = Some(5.0);
+//! # small.beams = Some(32);
+//! # swathe::simulate("s7k", "survey".as_ref(), &small, &())?;
 //! use swathe::model::Item;
 //!
-//! for item in swathe::open("line1.s7k")? {
+//! for item in swathe::open("survey/line-001.s7k")? {
 //!     match item {
 //!         Ok(Item::Swath(swath)) => println!("{} {}", swath.ping.time, swath.detections.len()),
 //!         Ok(_) => {}

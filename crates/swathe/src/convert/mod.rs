@@ -155,9 +155,16 @@ impl Target {
 /// What that format could not hold is among the outcome's warnings. If no input could be used, the outcome
 /// has failures and no output.
 ///
-/// ```no_run
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # let mut small = swathe::SimulateOptions::default();
+/// # small.length = Some(5.0);
+/// # small.beams = Some(32);
+/// # swathe::simulate("s7k", "survey".as_ref(), &small, &())?;
 /// let outcome = swathe::convert(&["survey".into()], "soundings.laz", &Default::default(), &())?;
 /// outcome.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+/// # assert!(std::fs::exists("soundings.laz")?);
 /// # Ok::<(), swathe::Error>(())
 /// ```
 pub fn convert(

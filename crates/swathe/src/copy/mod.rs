@@ -29,10 +29,18 @@ use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result, Warning, findings
 ///
 /// A split writes `output` with `_001`, `_002` and so on before its extension. All outputs appear, or none.
 ///
-/// ```no_run
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # let mut small = swathe::SimulateOptions::default();
+/// # small.length = Some(5.0);
+/// # small.beams = Some(32);
+/// # small.data = vec![swathe::SimulatedData::WaterColumn];
+/// # swathe::simulate("s7k", "survey".as_ref(), &small, &())?;
 /// let mut options = swathe::CopyOptions::default();
 /// options.drop.push("water-column".into());
-/// swathe::copy(&["line1.s7k".into()], "small.s7k", &options, &())?;
+/// swathe::copy(&["survey/line-001.s7k".into()], "small.s7k", &options, &())?;
+/// # assert!(std::fs::metadata("small.s7k")?.len() < std::fs::metadata("survey/line-001.s7k")?.len());
 /// # Ok::<(), swathe::Error>(())
 /// ```
 pub fn copy(

@@ -111,11 +111,18 @@ impl MapOptions {
 /// frequency, each with a picture, and `track.geojson`, `report.html` and `project.toml`. An input that cannot
 /// be used is listed in the outcome, and the others are mapped; if none can be, nothing is written.
 ///
-/// ```no_run
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # let mut small = swathe::SimulateOptions::default();
+/// # small.length = Some(5.0);
+/// # small.beams = Some(32);
+/// # swathe::simulate("s7k", "survey".as_ref(), &small, &())?;
 /// let mut options = swathe::MapOptions::default();
-/// options.processing.tide = Some("harbour.tid".into());
+/// options.processing.max_angle = Some(60.0);
 /// let outcome = swathe::map(&["survey".into()], "maps".as_ref(), &options, &())?;
 /// outcome.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+/// # assert!(std::fs::exists("maps/bathymetry.tif")?);
 /// # Ok::<(), swathe::Error>(())
 /// ```
 pub fn map(inputs: &[Input], output: &Path, options: &MapOptions, monitor: &dyn Monitor) -> Result<Outcome> {

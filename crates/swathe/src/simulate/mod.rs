@@ -30,10 +30,13 @@ const FURTHEST: f64 = 1e6;
 /// It writes one file for each line, the targets as `truth-FORMAT.geojson` and, with a multibeam, the soundings
 /// as `truth-FORMAT.csv`. The same options give the same bytes, on any number of threads.
 ///
-/// ```no_run
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
 /// let mut options = swathe::SimulateOptions::default();
-/// options.size = Some("300MB".parse()?);
+/// options.size = Some("300kB".parse()?);
 /// swathe::simulate("s7k", "survey".as_ref(), &options, &())?;
+/// # assert!(std::fs::exists("survey/line-001.s7k")?);
 /// # Ok::<(), swathe::Error>(())
 /// ```
 pub fn simulate(

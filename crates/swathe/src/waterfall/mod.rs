@@ -32,10 +32,17 @@ use crate::{Error, Input, Monitor, Outcome, Result, Warning, findings, printable
 /// The file needs no positions. However large it is, its pings are averaged into a picture of bounded size. A
 /// warning with the code `other-pictures` names what else it could give.
 ///
-/// ```no_run
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # let mut small = swathe::SimulateOptions::default();
+/// # small.length = Some(5.0);
+/// # small.data = vec![swathe::SimulatedData::SubBottom];
+/// # swathe::simulate("jsf", "survey".as_ref(), &small, &())?;
 /// let mut options = swathe::WaterfallOptions::default();
 /// options.show = Some(swathe::PictureKind::SubBottom);
-/// swathe::waterfall(&"line1.jsf".into(), "line1.png", &options, &())?;
+/// swathe::waterfall(&"survey/line-001.jsf".into(), "line.png", &options, &())?;
+/// # assert!(std::fs::exists("line.png")?);
 /// # Ok::<(), swathe::Error>(())
 /// ```
 pub fn waterfall(
