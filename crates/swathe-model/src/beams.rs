@@ -12,6 +12,8 @@ pub struct BeamSpan {
     pub beam: u32,
     /// Receive angle relative to the array unless [`BeamSeries::stabilised`], positive to starboard, rad.
     pub across: Option<f32>,
+    /// The tilt of its transmit sector against the array, positive forward, if the file states it here, rad.
+    pub along: Option<f32>,
     /// How many intervals after the transmission its first sample was taken.
     pub first: u32,
     /// The same for the bottom detection.

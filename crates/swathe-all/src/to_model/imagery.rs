@@ -71,11 +71,13 @@ impl Unfinished {
 
 fn append_beams(record: &WaterColumn<'_>, series: &mut BeamSeries) {
     for beam in &record.beams {
+        let sector = record.sectors.iter().find(|sector| sector.number == beam.sector);
         let start = series.samples.len();
         series.samples.extend(beam.samples.iter().map(|sample| f32::from(sample) * 0.5));
         series.beams.push(make!(BeamSpan {
             beam: series.beams.len() as u32,
             across: Some(-f32::from(beam.angle) * CENTIDEGREE as f32),
+            along: sector.map(|sector| f32::from(sector.tilt) * CENTIDEGREE as f32),
             first: beam.first.into(),
             detection: (beam.detection > 0).then_some(beam.detection.into()),
             samples: start..series.samples.len(),

@@ -168,11 +168,13 @@ pub(super) fn water_column(header: &Header, record: &WaterColumn<'_>, out: &mut 
     if out.want.water_column {
         series.samples = out.samples();
         for (number, beam) in (0..).zip(&record.beams) {
+            let sector = record.sectors.iter().find(|sector| sector.number == beam.sector);
             let start = series.samples.len();
             series.samples.extend(beam.samples.iter().map(|sample| f32::from(sample) * 0.5));
             series.beams.push(make!(BeamSpan {
                 beam: number,
                 across: Some(-beam.angle.to_radians()).filter(|angle| angle.is_finite()),
+                along: sector.map(|sector| sector.tilt.to_radians()).filter(|tilt| tilt.is_finite()),
                 first: beam.first.into(),
                 detection: (beam.detection > 0).then_some(beam.detection.into()),
                 samples: start..series.samples.len(),

@@ -52,6 +52,17 @@ struct Knot {
     steady_axis: Vector,
 }
 
+/// The cone of a transmitted pulse.
+#[derive(Clone, Copy)]
+struct Cone {
+    /// That of the transmitter.
+    axis: Vector,
+    /// The sine of the tilt.
+    along: f64,
+    /// 1 where the seabed lies along the product of this axis and the receiver's, else -1.
+    side: f64,
+}
+
 /// A receive angle, rad.
 #[derive(Clone, Copy)]
 struct Bearing {
@@ -104,20 +115,25 @@ impl Fan {
         let upright = Rotation::new(0.0, 0.0, 0.0);
         let unless_stabilised = |rotation: Rotation| if series.stabilised { upright } else { rotation };
         let swath = swath.filter(|_| !series.stabilised);
-        let [tx_mount, rx_mount] = [transmitter, receiver].map(|mount| unless_stabilised(mount.into()));
-        let side = tx_mount.forward.cross(rx_mount.starboard).dot(rx_mount.down).signum();
+        let tx_mount = Rotation::from(transmitter);
+        let rx_mount = unless_stabilised(receiver.into());
         let array = |delay: f64, lever: [f64; 3]| match aim.platform {
             Some(platform) => (platform.tilt(series.ping.time.after(delay)))
-                .map(|pose| (pose.point(lever.into()), unless_stabilised(pose.rotation))),
+                .map(|pose| (pose.point(lever.into()), pose.rotation)),
             None => Ok((Vector::default(), upright)),
         };
-        let (tx_centre, turned) = array(0.0, transmitter.offset)?;
-        let tx = turned * tx_mount.forward;
+        let (tx_centre, tx_turned) = array(0.0, transmitter.offset)?;
+        let cone = |vessel: Rotation, mount: Rotation, tilt: f32| Cone {
+            axis: vessel * mount.forward,
+            along: f64::from(tilt).sin(),
+            side: mount.forward.cross(rx_mount.starboard).dot(rx_mount.down).signum(),
+        };
         let mut knots = Vec::new();
         for knot in 0..=steps as usize {
             let Ok((centre, turned)) = array(duration * knot as f64 / steps, receiver.offset) else {
                 break;
             };
+            let turned = unless_stabilised(turned);
             knots.push(Knot {
                 centre: (tx_centre + centre) * 0.5,
                 axis: turned * rx_mount.starboard,
@@ -129,7 +145,8 @@ impl Fan {
         let mut rays =
             aim.tracer.map(|tracer| tracer.spliced_fan(centre.z.clamp(-100.0, 12e3), Some(aim.sound_speed)));
         // The ray lies on the transmit cone and on the receive cone as it is when the echo comes in.
-        let mut reach = |along: f64, across: Bearing, sine: f64, knot: f64| {
+        let mut reach = |sent: Cone, across: Bearing, sine: f64, knot: f64| {
+            let Cone { axis: tx, along, side } = sent;
             let at = (knot as usize).min(knots.len() - 2);
             let [a, b] = [knots[at], knots[at + 1]];
             let share = knot - at as f64;
@@ -162,8 +179,7 @@ impl Fan {
         found.sort_by_key(|found| (found.beam, found.priority));
         let geometry = swath.map(|swath| swath.geometry);
         let angled = matches!(geometry, Some(Geometry::Beams | Geometry::RollCompensated));
-        let steering =
-            found.get(found.len() / 2).filter(|_| angled).map_or(0.0, |d| f64::from(d.along).sin());
+        let middle_tilt = found.get(found.len() / 2).filter(|_| angled).map_or(0.0, |middle| middle.along);
         let stride = longest / steps;
         let mut beams = Vec::new();
         let mut detections = Vec::new();
@@ -184,6 +200,12 @@ impl Fan {
             let Some(bearing) = stated_bearing.or(own_bearing).filter(|bearing| bearing.angle.is_finite())
             else {
                 continue;
+            };
+            let tilt = span.along.or(own.filter(|_| angled).map(|own| own.along));
+            // A stabilised sonar tilts against its pitch, so the one is applied only with the other.
+            let steering = match tilt.filter(|_| aim.platform.is_some() || !series.stabilised) {
+                None if series.stabilised => cone(upright, upright, 0.0),
+                tilt => cone(tx_turned, tx_mount, tilt.unwrap_or(middle_tilt)),
             };
             let angle = bearing.angle;
             let sine = f64::from(angle).sin();
