@@ -6,6 +6,7 @@ used if SWATHE_S7K_VENV names its environment (see scripts/environment). Files a
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -21,6 +22,14 @@ import swathe
 
 ROOT = Path(__file__).resolve().parent.parent
 RUNS = 3
+# The name, format and data of each survey that is mapped.
+SURVEYS = [
+    ("7k soundings", "s7k", "soundings"),
+    ("7k soundings with snippets", "s7k", "soundings,snippets"),
+    ("JSF side-scan", "jsf", "side-scan"),
+]
+# Memory for grids with which none spills, MB.
+UNSPILLED = 8192
 
 
 def best(work: Callable[[], object]) -> tuple[float, float]:
@@ -102,6 +111,10 @@ def reading(scratch: Path, size: str) -> None:
     subprocess.run([Path(venv) / "bin/python", __file__, "--s7k", path], check=True, env=environment)
 
 
+def processor_time() -> float:
+    return time.process_time()
+
+
 def bytes_read() -> float:
     """What this process has read from files and pipes, where the system counts that."""
     import psutil
@@ -112,6 +125,7 @@ def bytes_read() -> float:
 
 
 def mapping(scratch: Path, size: str) -> None:
+    """Prints the table of docs/scaling.md."""
     from distributed import Client
 
     loopback = "127.0.0.1"
@@ -119,33 +133,36 @@ def mapping(scratch: Path, size: str) -> None:
         n_workers=2, threads_per_worker=1, host=loopback, dashboard_address=f"{loopback}:0"
     ) as client:
 
-        def cpu() -> float:
-            return float(time.process_time() + sum(client.run(lambda: time.process_time()).values()))
+        def rise(counter: Callable[[], float], work: Callable[[], object]) -> float:
+            """How much `work` adds to `counter`, in this process and on the workers."""
+            before = counter() + sum(client.run(counter).values())
+            work()
+            return float(counter() + sum(client.run(counter).values()) - before)
 
-        def read() -> float:
-            return float(bytes_read() + sum(client.run(bytes_read).values()))
-
-        for format, data in [("s7k", "soundings"), ("s7k", "soundings,snippets"), ("jsf", "side-scan")]:
+        print(
+            "| Data | Readings, threads | Readings, Dask | CPU s/GB, threads | CPU s/GB, Dask | Ratio | Outputs, MB/GB |"
+        )
+        print("|---|---|---|---|---|---|---|", flush=True)
+        for name, format, data in SURVEYS:
             files = simulate(scratch / data, format, size, "--lines", "4", "--data", data)
-            gigabytes = sum(file.stat().st_size for file in files) / 1e9
-            on_threads = 0.0
-            for where, cluster in [("threads", None), ("Dask", client)]:
-                costs, readings = [], []
-                for _ in range(2):
-                    before = read()
-                    wall, used = time.perf_counter(), cpu()
-                    outcome = swathe.map(files, scratch / "map", client=cluster, overwrite=True)
-                    costs.append(((cpu() - used) / gigabytes, (time.perf_counter() - wall) / gigabytes))
-                    readings.append((read() - before) / 1e9 / gigabytes)
-                written = sum(path.stat().st_size for path in outcome.outputs) / 1e6 / gigabytes
-                used, wall = min(costs)
-                on_threads = on_threads or used
-                print(
-                    f"map {data:<19} on {where:<8} for each GB: {used:5.1f} CPU s, {wall:5.1f} s,"
-                    f" {written:.0f} MB written, {min(readings):.1f} GB read,"
-                    f" {used / on_threads:.2f} times the CPU of threads",
-                    flush=True,
-                )
+            survey_bytes = sum(file.stat().st_size for file in files)
+            maps = [
+                partial(swathe.map, files, scratch / "map", client=where, overwrite=True)
+                for where in (None, client)
+            ]
+            seconds = [min(rise(processor_time, work) for _ in range(2)) for work in maps]
+            written = sum(path.stat().st_size for path in (scratch / "map").iterdir())
+            # Tiles that spill are read back, and would be counted with the files.
+            readings = [rise(bytes_read, partial(work, memory=UNSPILLED)) / survey_bytes for work in maps]
+            cells = [
+                name,
+                *(f"{count:.2f}" for count in readings),
+                *(f"{used / survey_bytes * 1e9:.1f}" for used in seconds),
+                f"{seconds[1] / seconds[0]:.2f}",
+                f"{written / survey_bytes * 1e3:.0f}",
+            ]
+            print(f"| {' | '.join(cells)} |", flush=True)
+            shutil.rmtree(scratch / "map")
 
 
 def main() -> None:

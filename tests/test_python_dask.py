@@ -7,12 +7,13 @@ from pathlib import Path
 
 import fsspec
 import pandas as pd
+import psutil
 import pytest
 import swathe as sw
 from distributed import Client, LocalCluster, WorkerPlugin
 from python_support import assert_same_rasters, serving
 from samples import CAST
-from swathe._cluster import Spooled
+from swathe._cluster import Spooled, share_out
 
 pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
 
@@ -68,6 +69,37 @@ def test_a_file_is_fetched_once(client, tmp_path, format):
     assert len(server.ranges) == len(set(server.ranges)) == 1
     sw.map(tmp_path / f"line-001.{format}", tmp_path / "here", resolution=0.5)
     assert_same_rasters(tmp_path / "there", tmp_path / "here")
+
+
+def bytes_read(client):
+    def of_one():
+        return psutil.Process().io_counters().read_chars
+
+    return sum(client.run(of_one).values())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts the bytes that come from its cache")
+def test_workers_read_a_path_twice(client, tmp_path):
+    """The survey is small enough to be sampled whole, and its soundings and side-scan are mapped apart."""
+    sw.simulate("s7k", tmp_path, data=["water-column", "side-scan"], lines=4, length=8, beams=64, samples=256)
+    size = sum(path.stat().st_size for path in tmp_path.glob("*.s7k"))
+    # The first map has the workers import what they need.
+    sw.map(tmp_path / "line-001.s7k", tmp_path / "first", client=client, resolution=1)
+    before = bytes_read(client)
+    sw.map(tmp_path, tmp_path / "map", client=client, resolution=1)
+    print(size, (bytes_read(client) - before) / size)
+    assert (bytes_read(client) - before) / size == pytest.approx(2, abs=0.1)
+
+
+def test_files_stay_with_their_workers_unless_those_are_gone_or_overloaded():
+    def shared_out(holders, threads):
+        return {worker: list(share) for worker, share in share_out(dict(enumerate(holders)), threads).items()}
+
+    assert shared_out("aaab", {"a": 1, "b": 1}) == {"a": [0, 1, 2], "b": [3]}
+    assert shared_out("aazz", {"a": 1, "b": 1}) == {"a": [0, 1], "b": [2, 3]}
+    assert shared_out("aaaaaa", {"a": 1, "b": 2}) == {"a": [0, 1, 2], "b": [3, 4, 5]}
+    assert shared_out([None] * 3, {"a": 1, "b": 1}) == {"a": [0, 2], "b": [1]}
+    assert shared_out("ab", {}) == {None: [0, 1]}
 
 
 def test_fetched_blocks_stay_on_disk_while_there_is_room(tmp_path):

@@ -1,4 +1,4 @@
-"""The Python package among other tools: xarray's backends, tables as inputs, pickle and mypy."""
+"""The Python package among other tools: tables as inputs, pickle and mypy."""
 
 import json
 import pickle
@@ -7,15 +7,13 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
 import swathe as sw
-import xarray as xr
-from swathe import _backend, _plain_keywords, _swathe
+from swathe import _plain_keywords, _swathe
 
-pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning", "ignore:.*Zarr format 3")
+pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
 
 ROOT = Path(__file__).resolve().parent.parent
 TIDE = pd.DataFrame(
@@ -27,40 +25,7 @@ TIDE = pd.DataFrame(
 def survey(tmp_path_factory):
     folder = tmp_path_factory.mktemp("survey")
     sw.simulate("s7k", folder, data=["water-column", "side-scan"], length=12, beams=32, samples=128)
-    sw.simulate("jsf", folder, data=["sub-bottom"], lines=1, length=5)
     return folder
-
-
-@pytest.mark.parametrize("corrected", [False, True])
-@pytest.mark.parametrize("data", ["soundings", "side-scan", "water column", "sub-bottom"])
-def test_the_backend_equals_to_xarray_and_saves(survey, tmp_path, data, corrected):
-    path = survey / ("line-001.jsf" if data == "sub-bottom" else "line-001.s7k")
-    lazy = xr.open_dataset(path, engine="swathe", data=data, corrected=corrected)
-    eager = sw.open(path).to_xarray(data, corrected=corrected)
-    for name in set(eager.variables) - {"range", "easting", "northing"}:
-        found = lazy[name] + 1j * lazy[f"{name}_imaginary"] if eager[name].dtype.kind == "c" else lazy[name]
-        np.testing.assert_array_equal(found, eager[name], name)
-    some = lazy.isel(ping=slice(3), missing_dims="ignore")
-    some.to_netcdf(tmp_path / "saved.nc", engine="h5netcdf")
-    assert xr.load_dataset(tmp_path / "saved.nc").equals(some)
-    if data == "sub-bottom":
-        assert corrected or "sub_bottom_imaginary" in some
-        some.to_zarr(tmp_path / "saved.zarr")
-        assert xr.load_dataset(tmp_path / "saved.zarr", engine="zarr").equals(some)
-
-
-def test_many_files_are_lazy_and_in_order_of_time(tmp_path, monkeypatch):
-    monkeypatch.setattr(_backend, "PARTS", 1)
-    sw.simulate("xtf", tmp_path, lines=2, size="10MB", samples=4096)
-    paths = sorted(tmp_path.glob("*.xtf"))
-    joined = xr.open_mfdataset(paths[::-1], join="outer")
-    assert len(joined.port.chunks[0]) > 2
-    port = np.concatenate([sw.open(path).side_scan().port for path in paths])
-    read, reading = [], _backend.Piece.read
-    monkeypatch.setattr(_backend.Piece, "read", lambda piece: read.append(piece) or reading(piece))
-    np.testing.assert_array_equal(joined.port[-2, 5:9], port[-2, 5:9])
-    assert len(read) == 1
-    np.testing.assert_array_equal(pickle.loads(pickle.dumps(joined)).port[::7], port[::7])
 
 
 def test_tables_are_read_as_their_files_are(survey, tmp_path):

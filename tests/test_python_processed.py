@@ -11,14 +11,13 @@ import pytest
 import rasterio
 import rioxarray  # noqa: F401 (it gives xarray the accessor `rio`)
 import swathe as sw
-from pyproj import Geod, Transformer
+from pyproj import Geod
+from python_support import check_backscatter, check_samples_on_mosaic
 
 pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning", "ignore:Use `@` matmul")
 
 ROOT = Path(__file__).resolve().parent.parent
 BANDS = ["elevation", "uncertainty", "count", "shoalest", "standard_deviation"]
-# The amplitude that a mosaic shows as its middle grey.
-MIDDLE_GREY = 1.25
 
 
 @pytest.fixture(scope="module")
@@ -33,13 +32,6 @@ def line(tmp_path_factory):
 def bands(path):
     with rasterio.open(path) as raster:
         return raster.read(masked=True).astype(np.float32).filled(np.nan), raster.transform, raster.crs
-
-
-def cells(raster, longitude, latitude):
-    """The row and column of each position in a raster of `grid` or `mosaic`."""
-    x, y = Transformer.from_crs(4326, raster.rio.crs, always_xy=True).transform(longitude, latitude)
-    columns, rows = ~raster.rio.transform() * (x, y)
-    return np.floor(rows).astype(int), np.floor(columns).astype(int)
 
 
 def test_rasters_in_memory_equal_the_maps(line):
@@ -68,28 +60,9 @@ def test_rasters_that_cannot_be_given(tmp_path):
         sw.grid(tmp_path, bag=True)
 
 
-def check_samples_on_mosaic(path, resolution):
-    """The greys of the samples match the mosaic better in their own cells than in any that are next to those."""
-    scan = sw.open(path).to_xarray("side-scan", corrected=True)
-    mosaic = sw.mosaic(path, resolution=resolution)
-    seen = (scan.amplitude.notnull() & scan.sample_longitude.notnull()).values
-    rows, columns = cells(mosaic, scan.sample_longitude.values[seen], scan.sample_latitude.values[seen])
-    amplitudes = pd.Series(scan.amplitude.values[seen]).groupby([rows, columns]).mean()
-    means = 255 - 254 * MIDDLE_GREY / (amplitudes + MIDDLE_GREY)
-    rows, columns = (means.index.get_level_values(level).to_numpy() for level in (0, 1))
-    padded = np.pad(mosaic.values, 8, constant_values=np.nan)
-    shifts = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)]
-    under = {s: pd.Series(padded[rows + 8 + s[0], columns + 8 + s[1]], means.index) for s in shifts}
-    matches = {shift: means.corr(values) for shift, values in under.items()}
-    print(matches)
-    assert max(matches, key=matches.get) == (0, 0) and matches[0, 0] > 0.9
-    assert under[0, 0].notna().mean() > 0.97
-    assert abs((under[0, 0] - means).median()) < 1
-    return scan
-
-
 def test_a_sample_lands_on_its_own_cell_of_the_mosaic(line, tmp_path):
-    scan = check_samples_on_mosaic(line, 0.5)
+    scan = sw.open(line).to_xarray("side-scan", corrected=True)
+    check_samples_on_mosaic(scan, sw.mosaic(line, resolution=0.5))
     sw.convert(line, tmp_path / "pings.parquet", table="pings")
     np.testing.assert_allclose(
         scan.applied_altitude, pd.read_parquet(tmp_path / "pings.parquet").applied_altitude
@@ -99,23 +72,13 @@ def test_a_sample_lands_on_its_own_cell_of_the_mosaic(line, tmp_path):
 
 
 def test_a_real_sample_lands_on_its_own_cell_of_the_mosaic(shared):
-    check_samples_on_mosaic(shared / "data/recorded/scotsman-iver2.xtf", 0.5)
-
-
-def check_backscatter(path):
-    table = sw.open(path).soundings(backscatter=True).to_pandas()
-    grid = sw.grid(path, resolution=1)
-    good = table[table.flag == 0]
-    west, north = grid.rio.transform() * (0, 0)
-    means = good.groupby([(north - good.northing) // 1, (good.easting - west) // 1]).backscatter.mean()
-    rows, columns = (means.index.get_level_values(level).astype(int) for level in (0, 1))
-    assert means.count() > 300
-    np.testing.assert_allclose(grid.backscatter.values[rows, columns], means, atol=0.01)
-    return table
+    path = shared / "data/recorded/scotsman-iver2.xtf"
+    check_samples_on_mosaic(sw.open(path).to_xarray(corrected=True), sw.mosaic(path, resolution=0.5))
 
 
 def test_backscatter_of_each_beam_is_what_the_map_grids(line):
-    table = check_backscatter(line)
+    table = sw.open(line).soundings(backscatter=True).to_pandas()
+    check_backscatter(table, sw.grid(line, resolution=1))
     assert (table.level - table.backscatter).std() > 1
     ranges = table.depth / np.cos(np.radians(table.angle))
     assert (2 * ranges / table.travel_time).median() == pytest.approx(1500, rel=0.1)
@@ -123,7 +86,8 @@ def test_backscatter_of_each_beam_is_what_the_map_grids(line):
 
 def test_real_backscatter_and_travel_times(shared):
     path = shared / "data/reframed/yolla.s7k"
-    table = check_backscatter(path)
+    table = sw.open(path).soundings(backscatter=True).to_pandas()
+    check_backscatter(table, sw.grid(path, resolution=1))
     assert (2 * table.depth / np.cos(np.radians(table.angle)) / table.travel_time).median() == pytest.approx(
         1500, rel=0.1
     )

@@ -30,6 +30,10 @@ impl Selection {
         Self { start, stop, step: step.max(1) }
     }
 
+    pub fn is_empty(self) -> bool {
+        self.start >= self.stop
+    }
+
     /// Whether it holds a ping that is within its span.
     pub fn holds(self, ping: usize) -> bool {
         (ping - self.start).is_multiple_of(self.step)
@@ -143,6 +147,22 @@ pub fn traces<'py>(
     finished.collect()
 }
 
+/// What is decoded for the snippets, or else for the water column.
+pub fn series_wanted(snippets: bool) -> Want {
+    let mut want = Want::HEADERS;
+    want.snippets = snippets;
+    want.water_column = !snippets;
+    want
+}
+
+/// `item`, if it is of that kind.
+pub fn series_of(item: &mut Item, snippets: bool) -> Option<&mut BeamSeries> {
+    match (item, snippets) {
+        (Item::Snippets(series), true) | (Item::WaterColumn(series), false) => Some(series),
+        _ => None,
+    }
+}
+
 /// The water column or the snippets, by ping, beam and sample, with what places each.
 pub fn beams<'py>(
     py: Python<'py>,
@@ -150,19 +170,15 @@ pub fn beams<'py>(
     snippets: bool,
     pings: Selection,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let mut want = Want::HEADERS;
-    (want.snippets, want.water_column) = (snippets, !snippets);
+    let want = series_wanted(snippets);
     // The shape is not known until all are decoded.
     let found: Vec<Vec<(usize, BeamSeries)>> = run(py, |interrupt| {
         let decode = |part| {
             let mut found = Vec::new();
             index.decode(part, want, |data| {
                 for item in data.items.iter_mut().filter(|_| pings.holds(data.index)) {
-                    if let (Item::Snippets(series), true) | (Item::WaterColumn(series), false) =
-                        (item, snippets)
-                    {
-                        found.push((data.index, std::mem::take(series)));
-                    }
+                    found
+                        .extend(series_of(item, snippets).map(|series| (data.index, std::mem::take(series))));
                 }
                 interrupt.check()
             })?;

@@ -53,9 +53,10 @@ impl Cluster for Dask {
         &self,
         step: &[u8],
         files: &[(usize, String)],
+        has_buckets: bool,
         take: &mut dyn FnMut(Reply) -> swathe::Result<()>,
     ) -> swathe::Result<()> {
-        let replies = self.attach(|py| self.object.call_method1(py, "run", (step, files)))?;
+        let replies = self.attach(|py| self.object.call_method1(py, "run", (step, files, has_buckets)))?;
         let next = |py: Python<'_>| replies.bind(py).try_iter()?.next().map(|next| reply(&next?)).transpose();
         let taken = std::iter::from_fn(|| self.attach(next).transpose()).try_for_each(|reply| take(reply?));
         // Closing the generator gives up the tasks that are left.
@@ -71,7 +72,7 @@ type Buckets = Vec<(String, Vec<u8>)>;
 
 /// What one step leaves of a file for the next.
 #[pyclass(frozen, module = "swathe._swathe")]
-pub struct FirstPass(engine::FirstPass);
+pub struct FirstPass(pub engine::Kept);
 
 #[pymethods]
 impl FirstPass {

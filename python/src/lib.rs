@@ -10,6 +10,8 @@ mod processed;
 mod rasters;
 mod records;
 mod run;
+mod shapes;
+mod survey;
 mod tables;
 
 /// The engine of swathe. It is not part of the interface.
@@ -27,6 +29,7 @@ mod _swathe {
         line::Line,
         rasters::{grid_soundings, rasters},
         records::Records,
+        survey::{Survey, main_files},
         tables::{Tabulator, empty_table},
     };
 

@@ -1,19 +1,22 @@
 //! One open file.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use numpy::IntoPyArray;
+use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
-use swathe::engine::{self, BeamGains, PackedOptions, Survey, UnpackedOptions, channel_name, unpack};
-use swathe::{Crs, Error, ErrorKind, Input, Outcome, Processing, Warning};
+use swathe::engine::{self, channel_name};
+use swathe::model::Channel;
+use swathe::{Crs, Warning};
 
 use crate::arrays::{self, Selection};
-use crate::jobs::parse;
 use crate::processed::{self, Arrays};
 use crate::records::Records;
-use crate::run::{Interrupt, exception, run, to_python};
+use crate::run::{exception, run, to_python};
+use crate::shapes::{BeamsShape, sounding_counts};
+use crate::survey::Survey;
 use crate::tables::{self, Tabulator};
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -21,41 +24,34 @@ type Object<'py> = Bound<'py, PyAny>;
 /// A file after its first pass.
 #[pyclass(frozen, module = "swathe._swathe")]
 pub struct Line {
-    survey: Survey,
+    survey: Py<Survey>,
+    /// Its place in that.
+    number: usize,
     line: Arc<engine::Line>,
     /// The same line, for what is worked out from its samples.
     processed: swathe::Line,
-    beam_gains: OnceLock<BeamGains>,
     warnings: Vec<Warning>,
-    /// Keeps the files that its options name.
-    _unpacked: Option<UnpackedOptions>,
 }
 
 impl Line {
-    fn open(input: &Input, options: &Processing, monitor: &Interrupt) -> swathe::Result<Self> {
-        let mut outcome = Outcome::default();
-        let survey = Survey::open(std::slice::from_ref(input), options, &mut outcome, monitor)?;
-        if survey.files.len() + outcome.failures.len() > 1 {
-            let cause = "it stands for several files, and one can be opened at a time";
-            return Err(Error::new(ErrorKind::Usage, cause).in_file(input));
-        }
-        outcome.failures.pop().map_or(Ok(()), Err)?;
-        let line = survey.line(0, monitor)?;
-        outcome.warn(survey.unused_by_any_job());
-        Ok(Self {
-            warnings: [outcome.warnings, line.reading_warnings()].concat(),
-            processed: engine::line_of(Arc::clone(&line), survey.files[0].overview.summary.clone()),
-            beam_gains: OnceLock::new(),
-            survey,
-            line,
-            _unpacked: None,
-        })
+    pub fn new(survey: Py<Survey>, number: usize, line: Arc<engine::Line>) -> Self {
+        let summary = survey.get().engine.files[number].overview.summary.clone();
+        let processed = engine::line_of(Arc::clone(&line), number, summary);
+        Self { survey, number, processed, warnings: line.reading_warnings(), line }
+    }
+
+    fn channel(&self, name: &str) -> PyResult<Channel> {
+        let mut channels = self.line.index.channels.keys().copied();
+        let found = channels.find(|&channel| channel_name(self.line.recorded_channel(channel)) == name);
+        found.ok_or_else(|| PyKeyError::new_err(name.to_owned()))
     }
 
     /// The arrays, with those of their warnings that opening the file has not given.
     fn with_warnings<'py>(&self, made: Arrays<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (arrays, mut warnings) = made?;
-        warnings.retain(|warning| !self.warnings.contains(warning));
+        warnings.retain(|warning| {
+            !self.warnings.contains(warning) && !self.survey.get().warnings().contains(warning)
+        });
         arrays.set_item("warnings", to_python(arrays.py(), &warnings)?)?;
         Ok(arrays)
     }
@@ -63,28 +59,8 @@ impl Line {
 
 #[pymethods]
 impl Line {
-    #[new]
-    fn new(source: &Object<'_>, options: &str) -> PyResult<Self> {
-        let (input, options) = (crate::inputs::input(source)?, parse(options)?);
-        run(source.py(), |monitor| Self::open(&input, &options, monitor))
-    }
-
-    /// Opens a file with options from another machine. There is none if it is `incidental` and no sonar file.
-    #[staticmethod]
-    fn with_packed(source: &Object<'_>, packed: &[u8], incidental: bool) -> PyResult<Option<Self>> {
-        let input = crate::inputs::input(source)?;
-        run(source.py(), |monitor| {
-            let unpacked = unpack::<PackedOptions>(packed)?.unpack()?;
-            match Self::open(&input, &unpacked.options, monitor) {
-                Ok(line) => Ok(Some(Self { _unpacked: Some(unpacked), ..line })),
-                Err(error) if input.clone().found_in_folder(incidental).excuses(&error) => Ok(None),
-                Err(error) => Err(unpacked.error(error)),
-            }
-        })
-    }
-
     fn summary<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
-        to_python(py, &self.survey.files[0].overview.summary)
+        to_python(py, self.processed.summary())
     }
 
     fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
@@ -120,22 +96,34 @@ impl Line {
         self.line.index.pings.get(index).map(|ping| (ping.id.number, ping.id.head, ping.time.0))
     }
 
+    /// The time of each ping, and whether it is used.
+    fn pings<'py>(&self, py: Python<'py>) -> [Object<'py>; 2] {
+        let pings = &self.line.index.pings;
+        let times = Vec::from_iter(pings.iter().map(|ping| ping.time.0));
+        let used = Vec::from_iter(pings.iter().map(|ping| !ping.is_left_out()));
+        [times.into_pyarray(py).into_any(), used.into_pyarray(py).into_any()]
+    }
+
+    /// The place in the file of the ping of each trace of a channel.
+    fn trace_pings<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Object<'py>> {
+        Ok(self.line.index.channels[&self.channel(name)?].pings.clone().into_pyarray(py).into_any())
+    }
+
+    fn beams_shape<'py>(&self, py: Python<'py>, snippets: bool) -> PyResult<Object<'py>> {
+        to_python(py, &run(py, |interrupt| BeamsShape::of(&self.line.index, snippets, interrupt))?)
+    }
+
+    fn sounding_counts(&self, py: Python<'_>) -> PyResult<Vec<usize>> {
+        run(py, |interrupt| sounding_counts(&self.line, interrupt))
+    }
+
     fn traces<'py>(
         &self,
         py: Python<'py>,
         names: Vec<String>,
         pings: (usize, usize, usize),
     ) -> PyResult<Vec<(Object<'py>, Object<'py>)>> {
-        let find = |name: &String| {
-            let found = self
-                .line
-                .index
-                .channels
-                .keys()
-                .find(|&&channel| channel_name(self.line.recorded_channel(channel)) == *name);
-            found.copied().ok_or_else(|| pyo3::exceptions::PyKeyError::new_err(name.clone()))
-        };
-        let channels = names.iter().map(find).collect::<PyResult<Vec<_>>>()?;
+        let channels = names.iter().map(|name| self.channel(name)).collect::<PyResult<Vec<_>>>()?;
         arrays::traces(py, &self.line, &channels, Selection::new(pings))
     }
 
@@ -158,9 +146,10 @@ impl Line {
         py: Python<'py>,
         band: u8,
         pings: (usize, usize, usize),
-        positions: bool,
     ) -> PyResult<Bound<'py, PyDict>> {
-        self.with_warnings(processed::side_scan(py, &self.processed, band, Selection::new(pings), positions))
+        let pings = Selection::new(pings);
+        let fit = if pings.is_empty() { Arc::new(None) } else { self.survey.get().mosaic_fit(py)? };
+        self.with_warnings(processed::side_scan(py, &self.processed, Option::as_ref(&fit), band, pings))
     }
 
     fn section<'py>(
@@ -183,14 +172,8 @@ impl Line {
 
     /// The travel times, levels and backscatter of the soundings in each of `parts`.
     fn echoes<'py>(&self, py: Python<'py>, parts: Vec<(usize, usize)>) -> PyResult<Vec<[Object<'py>; 3]>> {
+        let gains = self.survey.get().beam_gains(py)?;
         let found: Vec<_> = run(py, |interrupt| {
-            let gains = match self.beam_gains.get() {
-                Some(gains) => gains,
-                None => {
-                    let gains = BeamGains::of(&self.survey, &self.line)?;
-                    self.beam_gains.get_or_init(|| gains)
-                }
-            };
             let echoes = |(start, end)| interrupt.check().and_then(|()| gains.echoes(&self.line, start..end));
             parts.into_par_iter().with_max_len(1).map(echoes).collect()
         })?;
@@ -204,17 +187,16 @@ impl Line {
         py: Python<'_>,
         table: &str,
         crs: Option<&str>,
-        place: usize,
         recorded: bool,
     ) -> PyResult<Tabulator> {
         let kind = tables::kind(table)?;
         run(py, |_| {
             Tabulator::new(
-                &self.survey,
+                &self.survey.get().engine,
                 &self.line,
                 kind,
                 crs.map(str::parse::<Crs>).transpose()?,
-                place,
+                self.number,
                 recorded,
             )
         })

@@ -4,7 +4,7 @@ use numpy::{Element, IntoPyArray, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
-use swathe::engine::{self, place_water_column};
+use swathe::engine::{self, MosaicFit, mapped_side_scan, place_water_column};
 use swathe::{Line, Outcome, SideScanRow, Warning};
 
 use crate::arrays::{Selection, empty};
@@ -43,12 +43,16 @@ fn put_rows<I: Sync, T: Element + Copy>(
 pub fn side_scan<'py>(
     py: Python<'py>,
     line: &Line,
+    fit: Option<&MosaicFit>,
     band: u8,
     pings: Selection,
-    positions: bool,
 ) -> Arrays<'py> {
-    let made = run(py, |_| line.side_scan(band, pings.start..pings.stop))?;
-    let mut rows = made.data;
+    let (mut rows, warnings) = if pings.is_empty() {
+        (Vec::new(), Vec::new())
+    } else {
+        let made = run(py, |_| mapped_side_scan(line, fit, band, pings.start..pings.stop))?;
+        (made.data, made.warnings)
+    };
     rows.retain(|row| pings.holds(row.index));
     let side = rows.iter().map(|row| row.port.len().max(row.starboard.len())).max().unwrap_or(0);
     let out = PyDict::new(py);
@@ -60,7 +64,7 @@ pub fn side_scan<'py>(
         port.iter_mut().rev().zip(&row.port).for_each(|(to, from)| *to = *from);
         starboard[..row.starboard.len()].copy_from_slice(&row.starboard);
     })?;
-    for (axis, name) in ["longitude", "latitude"].into_iter().enumerate().filter(|_| positions) {
+    for (axis, name) in ["longitude", "latitude"].into_iter().enumerate() {
         put_rows(&out, name, &rows, 2 * side, f64::NAN, |row: &SideScanRow, values| {
             let reached = values.iter_mut().enumerate().take(side + row.starboard.len());
             for (sample, value) in reached.skip(side - row.port.len()) {
@@ -69,7 +73,7 @@ pub fn side_scan<'py>(
             }
         })?;
     }
-    Ok((out, made.warnings))
+    Ok((out, warnings))
 }
 
 /// A section on its axis of depth.
@@ -78,7 +82,7 @@ pub fn section<'py>(py: Python<'py>, line: &Line, channel: &str, pings: Selectio
     let mut section = made.data;
     section.columns.retain(|column| pings.holds(column.index));
     let columns = &section.columns;
-    let bins = columns.first().map_or(0, |column| column.amplitudes.len());
+    let bins = section.samples;
     let out = PyDict::new(py);
     put(&out, "pings", columns.iter().map(|column| column.index as i64))?;
     put(&out, "seabed", columns.iter().map(|column| column.seabed.unwrap_or(f64::NAN)))?;

@@ -1,13 +1,14 @@
 """Seabed-survey sonar data from vendor formats to arrays, tables and maps.
 
-`open` reads one file of any format. `map`, `convert` and `check` work on whole surveys, as the commands do.
+`open` reads one file of any format, and `open_survey` several together.
+`map`, `convert` and `check` work on whole surveys, as the commands do.
 `grid` and `mosaic` give their rasters in memory, and `grid_soundings` grids a table of your own.
 """
 
 from . import _swathe, dask
 from ._calibration import Calibration, Estimate, calibrate
 from ._errors import Error, FormatError, NotFoundError, ReadWriteError, SurveyWarning, UsageError
-from ._file import Channel, File, Record, open
+from ._file import Channel, File, Record, open, open_survey
 from ._grids import grid, grid_soundings, mosaic
 from ._jobs import Check, FileCheck, Finding, Outcome, check, convert, copy, info, map, simulate, waterfall
 from ._pings import Beams, Ping, Pings, SideScan
@@ -45,6 +46,7 @@ __all__ = [
     "map",
     "mosaic",
     "open",
+    "open_survey",
     "simulate",
     "waterfall",
 ]

@@ -1,15 +1,17 @@
 """The engine `swathe` of `xarray.open_dataset`.
 
-Opening a file goes through it piece by piece, and keeps only the shape of each piece and what there is one of for
-each ping. Samples and soundings are decoded again when they are asked for.
+Opening a file finds only the shape of its data. Every variable but the time is read when it is asked for, a piece of
+the file at a time.
 """
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,48 +20,73 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
-from . import _file
+from . import _file, _xarray
+from ._errors import FormatError, UsageError
 from ._inputs import StrPath
+from ._pings import SideScan
+from ._shapes import Shape, shape_of
+from ._xarray import Parts, Variables
 
 EXTENSIONS = (".s7k", ".jsf", ".sdf", ".sds", ".tdy", ".xtf", ".all", ".wcd", ".kmall", ".kmwcd", ".gsf")
 # How many of the engine's parts, of a few megabytes each, make one piece.
 PARTS = 4
+# A piece is cut up if its variables would take more than this, bytes.
+LARGEST_PIECE = 64 << 20
+# Each file has its own of these, so they would be wrong once files are joined.
+UNJOINABLE = ("range", "easting", "northing")
 
 
-@dataclass(frozen=True)
+def _portable(parts: Parts) -> Parts:
+    """`parts` in a form that netCDF can hold, and that joins with those of any other file."""
+    values: Variables = {}
+    for name, (dimensions, array, about) in parts.values.items():
+        values[name] = dimensions, array.real, about
+        if array.dtype.kind == "c":
+            values[f"{name}_imaginary"] = dimensions, np.where(np.isnan(array), np.nan, array.imag), about
+    places = {name: place for name, place in parts.places.items() if name not in UNJOINABLE}
+    if "beam" not in places and set(SideScan._fields) & set(values) and parts.pings is not None:
+        places["beam"] = _xarray.beam_numbers(np.zeros(len(parts.pings)))
+    attributes = {name: text for name, text in parts.attributes.items() if name != "grid"}
+    return Parts(values, places, attributes, parts.pings)
+
+
+@dataclass(frozen=True, eq=False)
 class Piece:
     """One kind of data in a run of pings."""
 
     file: _file.File
     pings: range
-    data: str | None
+    kind: str
     corrected: bool
+    # The ping of each of its rows, unless those are soundings.
+    rows: NDArray[Any] | None
 
-    def read(self) -> xr.Dataset:
-        """As `to_xarray` gives it, in a form that netCDF can hold and that joins with any other piece."""
+    def read(self) -> Parts:
         pings = self.file.pings[self.pings.start : self.pings.stop]
-        # One range for all pings would be wrong for the next piece or file.
-        made = pings.to_xarray(self.data, corrected=self.corrected).drop_vars("range", errors="ignore")
-        for name, values in list(made.data_vars.items()):
-            if values.dtype.kind == "c":
-                made[name] = values.real
-                made[f"{name}_imaginary"] = values.imag.where(values.notnull())
-        if "beam" not in made.coords and {"port", "starboard"} & set(made):
-            made.coords["beam"] = ("ping", np.zeros(made.sizes["ping"], np.uint8))
-        return made.assign_coords(
-            {name: np.arange(made.sizes[name]) for name in _inner(made) if name not in made.coords}
-        )
+        return _portable(_xarray.parts(pings, self.kind, self.corrected))
+
+    def places_of(self, found: NDArray[Any] | None) -> NDArray[Any] | slice:
+        """Which of its rows are those that were read, given their pings. One that could not be corrected is lacking."""
+        if found is None or self.rows is None:
+            return slice(None)
+        within_ping = np.arange(len(found)) - np.searchsorted(found, found)
+        places: NDArray[Any] = np.searchsorted(self.rows, found) + within_ping
+        if (places >= np.searchsorted(self.rows, found, "right")).any():
+            raise FormatError("its two sides have different beams: open each as a channel", self.file.path)
+        return places
 
 
-def _inner(made: xr.Dataset) -> list[str]:
-    """Its dimensions besides that of its rows."""
-    return [name for name in made.dims if name not in ("ping", "sounding")]
-
-
-@lru_cache(maxsize=4)
-def _read_again(piece: Piece) -> xr.Dataset:
-    """The last few are kept, since each variable asks for the same piece."""
+# The last few are kept, since each variable asks for the same piece.
+@lru_cache(maxsize=2)
+def _samples(piece: Piece) -> Parts:
     return piece.read()
+
+
+@lru_cache(maxsize=64)
+def _along(piece: Piece) -> Parts:
+    """The time, place and motion of its pings, for which no sample is decoded."""
+    assert piece.rows is not None
+    return Parts({}, _xarray.along(piece.file, piece.rows), {}, piece.rows)
 
 
 class LazyVariable(BackendArray):  # type: ignore[misc]
@@ -72,92 +99,140 @@ class LazyVariable(BackendArray):  # type: ignore[misc]
         pieces: list[Piece],
         starts: NDArray[np.intp],
         axes: dict[str, NDArray[Any]],
+        is_of_pings: bool,
     ) -> None:
-        self.name, self.dtype, self.pieces, self.starts, self.axes = name, dtype, pieces, starts, axes
+        self.name = name
+        self.dtype = dtype
+        self.pieces = pieces
+        self.starts = starts
+        self.axes = axes
+        self.is_of_pings = is_of_pings
         self.shape = (int(starts[-1]), *(len(labels) for labels in axes.values()))
 
     def __getitem__(self, key: Any) -> Any:
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
-
-    def _read(self, key: tuple[int | slice, ...]) -> NDArray[Any]:
-        chosen = range(self.shape[0])[key[0]]
-        rows = (
-            np.arange(chosen.start, chosen.stop, chosen.step)
-            if isinstance(chosen, range)
-            else np.array([chosen])
+        return indexing.explicit_indexing_adapter(
+            key, self.shape, indexing.IndexingSupport.OUTER_1VECTOR, self._read
         )
-        owners, within = np.searchsorted(self.starts, rows, "right") - 1, (slice(None), *key[1:])
-        parts = [np.empty((0, *self.shape[1:]), self.dtype)[within]]
+
+    def _piece(self, number: int) -> NDArray[Any]:
+        """Its values in one piece, with NaN where that has none."""
+        piece = self.pieces[number]
+        parts = _along(piece) if self.is_of_pings else _samples(piece)
+        values = (parts.values | parts.places)[self.name][1]
+        shape = (int(self.starts[number + 1] - self.starts[number]), *self.shape[1:])
+        if values.shape == shape:
+            return values
+        within: list[Any] = [piece.places_of(parts.pings)]
+        for (axis, labels), size in zip(self.axes.items(), values.shape[1:], strict=True):
+            first = (
+                int(np.searchsorted(labels, parts.places[axis][1][0])) if size and axis in parts.places else 0
+            )
+            within.append(slice(first, first + size))
+        whole = np.full(shape, np.nan, self.dtype)
+        whole[tuple(within)] = values
+        return whole
+
+    def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
+        chosen = range(self.shape[0])[key[0]] if isinstance(key[0], slice) else np.atleast_1d(key[0])
+        rows = np.arange(chosen.start, chosen.stop, chosen.step) if isinstance(chosen, range) else chosen
+        owners = np.searchsorted(self.starts, rows, "right") - 1
+        cut = [_within(np.empty((0, *self.shape[1:]), self.dtype), key[1:])]
         for owner in np.unique(owners):
-            values = _read_again(self.pieces[owner])[self.name].reset_coords(drop=True)
-            values = values[rows[owners == owner] - self.starts[owner]]
-            parts.append(values.reindex(self.axes).to_numpy()[within])
-        joined: NDArray[Any] = np.concatenate(parts)
-        return joined if isinstance(chosen, range) else np.asarray(joined[0])
+            cut.append(_within(self._piece(owner)[rows[owners == owner] - self.starts[owner]], key[1:]))
+        joined: NDArray[Any] = np.concatenate(cut)
+        return np.asarray(joined[0]) if np.isscalar(key[0]) else joined
 
 
-def _pieces(file: _file.File, data: str | None, corrected: bool) -> list[Piece]:
-    cuts = [start for start, _ in file._line.parts()[::PARTS]] or [0]
-    ends = [*cuts[1:], len(file.pings)]
-    return [Piece(file, range(start, end), data, corrected) for start, end in zip(cuts, ends, strict=True)]
+def _within(rows: NDArray[Any], key: tuple[Any, ...]) -> NDArray[Any]:
+    """`rows` with each index of `key` applied to one of their further axes."""
+    for axis, index in reversed(list(enumerate(key, 1))):
+        rows = rows[(*[slice(None)] * axis, index)]
+    return rows
 
 
-def _lazy(pieces: list[Piece]) -> xr.Dataset:
-    outlines, counts, axes = [], [], dict[str, NDArray[Any]]()
-    for piece in pieces:
-        made = piece.read()
-        rows = "ping" if "ping" in made.dims else "sounding"
-        counts.append(made.sizes[rows])
-        for name in _inner(made):
-            axes[name] = np.union1d(axes.get(name, made[name].values), made[name].values)
-        # A copy of no rows holds the type and the attributes of a variable, and none of its memory.
-        outlines.append(
-            {
-                name: (values if values.dims == ("ping",) else values[:0]).copy()
-                for name, values in made.variables.items()
-            }
-        )
-    starts, variables = np.cumsum([0, *counts]), {}
-    for name, first in outlines[0].items():
-        if name in axes:
-            values = axes[name]
-        elif first.dims == ("ping",):
-            values = np.concatenate([outline[name].values for outline in outlines])
-        else:
-            own_axes = {axis: axes[axis] for axis in first.dims[1:]}
-            values = indexing.LazilyIndexedArray(LazyVariable(name, first.dtype, pieces, starts, own_axes))
-        encoding = {"preferred_chunks": {rows: tuple(count for count in counts if count) or (0,)}}
+def _cuts(file: _file.File, shape: Shape, row_bytes: int) -> tuple[list[int], NDArray[np.intp]]:
+    """The first ping and the first row of each piece, and then the counts of both."""
+    cuts = [*([start for start, _ in file._line.parts()[::PARTS]] or [0]), len(file.pings)]
+    if shape.rows is None:
+        rows = np.cumsum([0, *shape.soundings])
+        return cuts, np.append(rows[:-1:PARTS] if len(rows) > 1 else [0], rows[-1])
+    most = max(LARGEST_PIECE // row_bytes, 1)
+    inner = {
+        int(ping)
+        for run in pairwise(np.searchsorted(shape.rows, cuts))
+        for ping in shape.rows[slice(*run)][most::most]
+    }
+    cuts = [*sorted({*cuts[:-1], *inner}), cuts[-1]]
+    return cuts, np.searchsorted(shape.rows, cuts)
+
+
+def _lazy(file: _file.File, kind: str, corrected: bool) -> xr.Dataset:
+    shape = shape_of(file, kind, corrected)
+    outline = Piece(file, shape.example, kind, corrected, None).read()
+    of_pings = {} if shape.rows is None else _xarray.along(file, shape.rows[:0])
+    described = outline.values | of_pings | outline.places
+    row_name = "sounding" if shape.rows is None else "ping"
+    axes = {name: labels for name, (along, labels, _) in described.items() if along == (name,)} | shape.axes
+    by_row = {name: variable for name, variable in described.items() if name not in axes}
+    sizes = (
+        values.itemsize * math.prod(len(axes[axis]) for axis in along[1:])
+        for along, values, _ in by_row.values()
+    )
+    cuts, starts = _cuts(file, shape, sum(sizes))
+    pieces = [
+        Piece(file, range(*pings), kind, corrected, None if shape.rows is None else shape.rows[slice(*rows)])
+        for pings, rows in zip(pairwise(cuts), pairwise(starts), strict=True)
+    ]
+
+    chunks = {row_name: tuple(int(count) for count in np.diff(starts) if count) or (0,)}
+    variables = {
+        name: xr.Variable(name, labels, described[name][2] if name in described else None)
+        for name, labels in axes.items()
+    }
+    for name, (along, values, about) in by_row.items():
+        own_axes = {axis: axes[axis] for axis in along[1:]}
+        lazy = LazyVariable(name, values.dtype, pieces, starts, own_axes, name in of_pings)
         variables[name] = xr.Variable(
-            first.dims, values, first.attrs, encoding if rows in first.dims else None
+            along, indexing.LazilyIndexedArray(lazy), about, {"preferred_chunks": chunks}
         )
-    if rows == "ping":
+    if shape.rows is not None:
         # An index of times is what lets `open_mfdataset` put files in order.
-        variables["ping"] = variables["time"].copy()
-    return xr.Dataset(variables, attrs=made.attrs).set_coords(list(made.coords))
+        times = file._line.pings()[0][shape.rows].astype("datetime64[ns]")
+        for name in ("ping", "time"):
+            variables[name] = xr.Variable("ping", times, of_pings["time"][2])
+    made = xr.Dataset(variables, attrs=_xarray.origin(file) | outline.attributes)
+    return made.set_coords([name for name in variables if name not in outline.values])
 
 
 class Backend(BackendEntrypoint):  # type: ignore[misc]
-    """Sonar files as `swathe.File.to_xarray` gives them. `options` are the keywords of `swathe.open`."""
+    """Sonar files, by name or already open, as `swathe.File.to_xarray` gives them.
+
+    `options` are the keywords of `swathe.open`.
+    """
 
     description = "Seabed-survey sonar files"
     open_dataset_parameters = ("filename_or_obj", "drop_variables", "data", "corrected", "options")
 
     def open_dataset(
         self,
-        filename_or_obj: StrPath,
+        filename_or_obj: StrPath | _file.File,
         *,
         drop_variables: str | Iterable[str] | None = None,
         data: str | None = None,
         corrected: bool = False,
         options: Mapping[str, Any] | None = None,
     ) -> xr.Dataset:
-        made = _lazy(_pieces(_file.open(filename_or_obj, **(options or {})), data, corrected))
-        # Each file has its own UTM zone, and joining files would keep the name of only the first.
-        made.attrs.pop("grid", None)
-        return made.drop_vars(["easting", "northing"], errors="ignore").drop_vars(
+        if not isinstance(filename_or_obj, _file.File):
+            file = _file.open(filename_or_obj, **(options or {}))
+        elif options:
+            raise UsageError("it is open already, so it takes no options", filename_or_obj.path)
+        else:
+            file = filename_or_obj
+        return _lazy(file, _xarray.kind_of(file, data), corrected).drop_vars(
             drop_variables or [], errors="ignore"
         )
 
     def guess_can_open(self, filename_or_obj: object) -> bool:
-        is_path = isinstance(filename_or_obj, str | os.PathLike)
-        return is_path and str(filename_or_obj).lower().endswith(EXTENSIONS)
+        if isinstance(filename_or_obj, str | os.PathLike):
+            return str(filename_or_obj).lower().endswith(EXTENSIONS)
+        return isinstance(filename_or_obj, _file.File)

@@ -10,8 +10,8 @@ from __future__ import annotations
 
 import shutil
 import tempfile
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -25,9 +25,12 @@ from distributed import Client, KilledWorker, get_worker
 from . import _swathe
 from ._errors import ReadWriteError
 from ._inputs import Remote
+from ._kept import Kept
 
 # How many parts of a bucket one task merges.
 FAN_IN = 8
+# A worker keeps the files that it has indexed while they are at most this many times its share.
+MOST_SHARE = 1.5
 # How long the engine waits before it looks whether it is to stop, s.
 PATIENCE = 0.1
 
@@ -35,24 +38,19 @@ Future: TypeAlias = Any
 Reply: TypeAlias = tuple[int, bytes | str] | bytes | None
 
 
-class Kept:
-    """What a step leaves of a file for the next. If Dask moves or spills it, it is empty, and the file is indexed again."""
-
-    def __init__(self, first_pass: _swathe.FirstPass | None = None) -> None:
-        self.first_pass = first_pass
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Kept, ()
-
-    def __sizeof__(self) -> int:
-        return self.first_pass.memory() if self.first_pass else 0
-
-
 class Made(NamedTuple):
     answer: bytes
     buckets: dict[str, bytes]
     kept: Kept
-    worker: str
+    # The worker that has kept something for the next step.
+    worker: str | None
+
+
+class Before(NamedTuple):
+    """The last step on a file, and the worker that has its index."""
+
+    made: Future | None
+    worker: str | None
 
 
 @dataclass(frozen=True)
@@ -105,12 +103,12 @@ def share_step(step: Step) -> Step:
 
 def read_file(step: Step, file: int, before: Made | None) -> Made:
     answer, buckets, first_pass = step.engine.run(file, before.kept.first_pass if before else None)
-    return Made(answer, dict(buckets), Kept(first_pass), get_worker().address)
+    return Made(answer, dict(buckets), Kept(first_pass), get_worker().address if first_pass else None)
 
 
-def list_buckets(made: Made) -> tuple[bytes, list[str], str | None]:
-    """The answer, the names of the buckets, and the worker if it has kept anything for the next step."""
-    return made.answer, list(made.buckets), made.worker if made.kept.first_pass else None
+def outline(made: Made) -> Made:
+    """`made` with only the names of its buckets."""
+    return made._replace(buckets=dict.fromkeys(made.buckets, b""))
 
 
 def pick_bucket(made: Made, name: str) -> bytes:
@@ -123,18 +121,47 @@ def merge_bucket(*parts: bytes) -> bytes:
     return _swathe.merge(parts)
 
 
-def _finishing(futures: dict[str, Future]) -> Iterator[str | None]:
-    """The key of each future as it finishes, and None now and then while none does."""
-    finished: SimpleQueue[str] = SimpleQueue()
-    left = len(futures)
-    for key in list(futures):
-        futures[key].add_done_callback(lambda _, key=key: finished.put(key))
-    while left:
-        try:
-            yield finished.get(timeout=PATIENCE)
-            left -= 1
-        except Empty:
-            yield None
+class Finishing:
+    """Futures, of which more can be added while they are waited for."""
+
+    def __init__(self) -> None:
+        self.futures: dict[Hashable, Future] = {}
+        self.finished: SimpleQueue[Hashable] = SimpleQueue()
+
+    def add(self, key: Hashable, future: Future) -> None:
+        finished = self.finished
+        self.futures[key] = future
+        future.add_done_callback(lambda _: finished.put(key))
+
+    def __iter__(self) -> Iterator[tuple[Any, Future] | None]:
+        """Each with its key as it finishes, and None now and then while none does."""
+        while self.futures:
+            try:
+                key = self.finished.get(timeout=PATIENCE)
+            except Empty:
+                yield None
+            else:
+                yield key, self.futures.pop(key)
+
+
+def share_out(holders: dict[int, str | None], threads: dict[str, int]) -> dict[str | None, deque[int]]:
+    """The files for each worker, given the one that holds each file's index and the `threads` of all there are.
+
+    A file stays where it is, unless its worker is gone or has far more than its share.
+    """
+    if not threads:
+        return {None: deque(holders)}
+    most_a_thread = MOST_SHARE * len(holders) / sum(threads.values())
+    shares: dict[str | None, deque[int]] = {worker: deque() for worker in threads}
+    moved = []
+    for number, holder in holders.items():
+        if holder in threads and len(shares[holder]) < max(most_a_thread, 1) * threads[holder]:
+            shares[holder].append(number)
+        else:
+            moved.append(number)
+    for number in moved:
+        shares[min(threads, key=lambda worker: len(shares[worker]) / threads[worker])].append(number)
+    return shares
 
 
 class Cluster:
@@ -144,42 +171,61 @@ class Cluster:
         if not callable(getattr(client, "submit", None)):
             raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
         self.client, self.remotes = client, [each for each in inputs if isinstance(each, Remote)]
-        # For each path, the last step on it and the worker that did that.
-        self.before: dict[str, tuple[Future, str]] = {}
+        self.before: dict[str, Before] = {}
 
     def submit(self, task: Callable[..., object], *arguments: object, worker: str | None = None) -> Future:
         place = {"workers": [worker], "allow_other_workers": True} if worker else {}
         # Tasks that free memory go before those that fill it.
         return self.client.submit(task, *arguments, pure=False, priority=int(task is not read_file), **place)
 
-    def run(self, message: bytes, files: list[tuple[int, str]]) -> Iterator[Reply]:
+    def run(self, message: bytes, files: list[tuple[int, str]], has_buckets: bool) -> Iterator[Reply]:
         """Gives the answer for each file as it comes, then each bucket, and None while it waits."""
         step = self.submit(share_step, Step(message, self.remotes))
-        made, paths = {}, {str(number): path for number, path in files}
-        for number, path in files:
-            before, worker = self.before.get(path, (None, None))
-            made[str(number)] = self.submit(read_file, step, number, before, worker=worker)
+        paths = dict(files)
+        before = {number: self.before.pop(path, Before(None, None)) for number, path in files}
         self.before = {}
-        lists = {file: self.submit(list_buckets, future) for file, future in made.items()}
+        threads = self.client.nthreads()
+        shares = share_out({number: last.worker for number, last in before.items()}, threads)
+        made: dict[int, Future] = {}
+        answers = Finishing()
+
+        def start_next(worker: str | None) -> None:
+            if shares[worker]:
+                number = shares[worker].popleft()
+                made[number] = self.submit(read_file, step, number, before.pop(number).made, worker=worker)
+                answers.add(
+                    (number, worker), self.submit(outline, made[number]) if has_buckets else made[number]
+                )
+
+        # An idle worker takes tasks that wait on another, and would have to index their files again. So once
+        # files are indexed, a worker gets no more than it can start.
+        are_indexed = any(last.worker for last in before.values())
+        for worker, share in shares.items():
+            for _ in range(threads[worker] if worker and are_indexed else len(share)):
+                start_next(worker)
         # For each bucket, the parts that have been merged no times, once, twice and so on.
         levels: dict[str, dict[int, list[Future]]] = defaultdict(lambda: defaultdict(list))
-        for file in _finishing(lists):
-            if file is None:
+        for finished in answers:
+            if finished is None:
                 yield None
                 continue
+            (number, worker), future = finished
+            start_next(worker)
             try:
-                answer, names, worker = lists.pop(file).result()
+                answer, names, _, holder = future.result()
             except KilledWorker:
-                answer, names, worker = "every worker that read it died, perhaps for want of memory", [], None
-            if worker:
-                self.before[paths[file]] = made[file], worker
+                answer, names, holder = "every worker that read it died, perhaps for want of memory", [], None
+            if holder:
+                self.before[paths[number]] = Before(made[number], holder)
             for name in names:
-                self.add(levels[name], self.submit(pick_bucket, made[file], name))
-            del made[file]
-            yield int(file), answer
-        merged = {name: self.merge([*chain(*levels.pop(name).values())]) for name in list(levels)}
-        for bucket in _finishing(merged):
-            yield None if bucket is None else merged.pop(bucket).result()
+                self.add(levels[name], self.submit(pick_bucket, made[number], name))
+            del made[number]
+            yield number, answer
+        merged = Finishing()
+        for name in list(levels):
+            merged.add(name, self.merge([*chain(*levels.pop(name).values())]))
+        for finished in merged:
+            yield finished and finished[1].result()
 
     def add(self, levels: dict[int, list[Future]], part: Future, level: int = 0) -> None:
         levels[level].append(part)

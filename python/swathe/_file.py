@@ -1,4 +1,4 @@
-"""One open file."""
+"""Open files."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import _swathe
 from ._errors import FormatError, UsageError, printable, warn
-from ._inputs import Remote, StrPath, resolve_one
+from ._inputs import Inputs, Remote, StrPath, resolve_one, resolve_survey
+from ._jobs import _failures
 from ._keywords import ProcessingKeywords
 from ._options import documented, encode, settled
 from ._pings import Data, Pings
@@ -51,21 +52,23 @@ class Record:
 
 @dataclass(frozen=True)
 class _Origin:
-    """How a file was opened. Its `token` is the same in every copy of that `File`."""
+    """How some files were opened together. Its `token` is the same in every copy of each `File`."""
 
     token: bytes
-    source: str | Remote = dataclasses.field(compare=False)
+    sources: list[str | Remote] = dataclasses.field(compare=False)
     options: dict[str, object] = dataclasses.field(compare=False)
 
 
 @lru_cache(maxsize=8)
-def _reopen(origin: _Origin) -> _swathe.Line:
+def _reopen(origin: _Origin) -> _swathe.Survey:
     """The last few are kept, since each task of a process pool brings its own copy of the file."""
-    return _swathe.Line(origin.source, encode("open", origin.options))
+    survey = _swathe.Survey(origin.sources, encode("open", origin.options), False)
+    _failures(survey.outcome(), len(survey) > 0)
+    return survey
 
 
 class File(Data):
-    """A sonar file of any format, from `open`. Any number of threads can read from it at once.
+    """A sonar file of any format, from `open` or `open_survey`. Any number of threads can read from it at once.
 
     It pickles as its path and its options, and a copy indexes the file again when it is first read.
     """
@@ -80,8 +83,9 @@ class File(Data):
     info: dict[str, Any]
     """What `swathe info --json` says of it, with its times, bounds, records and damage."""
 
-    def __init__(self, line: _swathe.Line, origin: _Origin | None = None) -> None:
+    def __init__(self, line: _swathe.Line, origin: _Origin | None = None, number: int = 0) -> None:
         self._origin = origin
+        self._number = number
         self._open: _swathe.Line | None = line
         self.info = line.summary()
         self.path, self.format, self.data = self.info["path"], self.info["format"], self.info["data"]
@@ -98,7 +102,7 @@ class File(Data):
             return self._open
         if self._origin is None:
             raise UsageError("it is closed", self.path)
-        line = _reopen(self._origin)
+        line = _reopen(self._origin).line(self._number, None)
         summary = line.summary()
         if any(summary[key] != self.info[key] for key in ("bytes", "pings", "fingerprint")):
             raise FormatError("it has changed since it was opened", self.path)
@@ -182,9 +186,35 @@ def open(
 
     `options` are the flags that say how its data are positioned, such as `tide`, `svp`, `vessel` and `draft`.
     """
+    return _open("open", [resolve_one(path, storage_options)], options)[0]
+
+
+@documented(ProcessingKeywords)
+def open_survey(
+    inputs: Inputs | None = None,
+    *,
+    storage_options: Mapping[str, Any] | None = None,
+    **options: Unpack[ProcessingKeywords],
+) -> list[File]:
+    """Opens files, folders, patterns or URLs together, so that each file gives what a map of them all uses.
+
+    They share one grid, one gain and one response to angle, side-scan can be draped on the soundings of any, and a
+    ping that several hold is in only one. An input that cannot be read gives a warning; if none can, it is raised.
+    """
+    return _open("open_survey", resolve_survey(inputs, options.get("project"), storage_options), options)
+
+
+def _open(job: str, sources: list[str | Remote], options: Mapping[str, object]) -> list[File]:
     options_here = settled(options)
-    encoded, source = encode("open", options_here, ["storage_options"]), resolve_one(path, storage_options)
-    line = _swathe.Line(source, encoded)
-    warn(line.warnings())
-    anywhere = os.path.abspath(source) if isinstance(source, str) else source
-    return File(line, _Origin(os.urandom(16), anywhere, settled(options_here, os.path.abspath)))
+    survey = _swathe.Survey(sources, encode(job, options_here, ["storage_options"]), job == "open")
+    outcome = survey.outcome()
+    warn(outcome["warnings"])
+    _failures(outcome, len(survey) > 0)
+    anywhere = [os.path.abspath(source) if isinstance(source, str) else source for source in sources]
+    origin = _Origin(os.urandom(16), anywhere, settled(options_here, os.path.abspath))
+    files = []
+    for number in range(len(survey)):
+        line = survey.line(number, None)
+        warn(line.warnings())
+        files.append(File(line, origin, number))
+    return files

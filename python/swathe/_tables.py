@@ -56,7 +56,6 @@ def batches(
     table: str,
     pings: range | None,
     crs: str | None,
-    place: int = 0,
     recorded: bool = False,
     echoes: bool = False,
 ) -> tuple[pa.Schema, Iterator[pa.RecordBatch]]:
@@ -65,7 +64,7 @@ def batches(
     With `recorded`, no side-scan is read for the applied altitude of pings. With `echoes`, soundings have those
     columns too.
     """
-    tabulator = line.tabulator(table, crs, place, recorded)
+    tabulator = line.tabulator(table, crs, recorded)
     layout, parts = schema(table, dict(tabulator.metadata)), _parts(tabulator, pings)
     for name, unit, description in ECHOES if echoes else []:
         layout = layout.append(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -15,10 +15,26 @@ from ._tables import ECHOES, batches
 if TYPE_CHECKING:
     import xarray as xr
 
-Variables: TypeAlias = dict[str, tuple[tuple[str, ...], NDArray[Any], dict[str, str]]]
-# The variables, their coordinates, and the attributes of the whole.
-Parts: TypeAlias = tuple[Variables, Variables, dict[str, str]]
+    from ._file import File
 
+# Its dimensions, values and attributes.
+Variable: TypeAlias = tuple[tuple[str, ...], NDArray[Any], dict[str, str]]
+Variables: TypeAlias = dict[str, Variable]
+
+
+class Parts(NamedTuple):
+    """A Dataset without the coordinates that come from the table of pings."""
+
+    values: Variables
+    places: Variables
+    attributes: dict[str, str]
+    # The place in the file of the ping of each row, unless the rows are soundings.
+    pings: NDArray[Any] | None
+
+
+BEAM_KINDS = ("water column", "snippets")
+# Depths are rounded to so many decimals, which makes those of different files equal to the last bit.
+DEPTH_DECIMALS = 9
 # The units of the CF conventions, where they are more exact than a table's.
 UNITS = {"longitude": "degrees_east", "latitude": "degrees_north"}
 
@@ -41,12 +57,14 @@ def _columns(table: pa.Table, dimension: str, rows: Any = slice(None)) -> Variab
     return columns
 
 
-def _along(data: Data, pings: NDArray[Any]) -> Variables:
+def along(file: File, pings: NDArray[Any]) -> Variables:
     """The time, place and motion of each of `pings`, which are indices in the file."""
     first, last = (int(pings.min()), int(pings.max())) if len(pings) else (0, -1)
-    schema, made = batches(data._file._line, "pings", range(first, last + 1), None, recorded=True)
+    schema, made = batches(file._line, "pings", range(first, last + 1), None, recorded=True)
     table = pa.Table.from_batches(list(made), schema).drop_columns(["applied_altitude"])
-    columns = _columns(table, "ping", pings.astype(np.intp) - first)
+    # A ping that is left out has no row.
+    listed = first + np.flatnonzero(file._line.pings()[1][first : last + 1])
+    columns = _columns(table, "ping", np.searchsorted(listed, pings))
     columns["ping_number"] = columns.pop("ping")
     # The table has the frequency of a ping's first channel, which need not be this one.
     del columns["frequency"]
@@ -58,7 +76,12 @@ def _soundings(data: Data, corrected: bool) -> Parts:
     columns = _columns(table, "sounding")
     measured = ["depth", "intensity", "angle", "flag", *(name for name, _, _ in ECHOES)]
     values = {name: columns.pop(name) for name in measured if name in columns}
-    return values, columns, {key.decode(): value.decode() for key, value in table.schema.metadata.items()}
+    attributes = {key.decode(): value.decode() for key, value in table.schema.metadata.items()}
+    return Parts(values, columns, attributes, None)
+
+
+def beam_numbers(beams: NDArray[Any]) -> Variable:
+    return ("ping",), beams.astype(np.uint8), _about("beam of the side, from the back")
 
 
 def _traces(data: Data, names: list[str]) -> Parts:
@@ -77,9 +100,9 @@ def _traces(data: Data, names: list[str]) -> Parts:
         return wide
 
     values: Variables = {}
-    places = _along(data, rows // 256)
+    places: Variables = {}
     if (rows % 256).any():
-        places["beam"] = (("ping",), (rows % 256).astype(np.uint8), _about("beam of the side, from the back"))
+        places["beam"] = beam_numbers(rows % 256)
     ranges = []
     for name, own, (samples, facts) in zip(names, keys, found, strict=True):
         channel, label = data._file.channels[name], name.rstrip("-0123456789").replace("-", "_")
@@ -99,7 +122,7 @@ def _traces(data: Data, names: list[str]) -> Parts:
     if len(every) and np.allclose(every, every[0], rtol=0.1 / max(width, 1), atol=0):
         middles = every[0, 0] + (np.arange(width) + 0.5) * every[0, 1]
         places["range"] = (("sample",), middles, _about("range of the middle of the sample", "m"))
-    return values, places, {}
+    return Parts(values, places, {}, (rows // 256).astype(np.intp))
 
 
 def _positions(dimensions: tuple[str, ...], longitude: NDArray[Any], latitude: NDArray[Any]) -> Variables:
@@ -111,36 +134,37 @@ def _positions(dimensions: tuple[str, ...], longitude: NDArray[Any], latitude: N
 
 def _corrected_side_scan(data: Data, band: int) -> Parts:
     pings, order = data._selection()
-    made = data._file._line.corrected_side_scan(band, pings, True)
+    made = data._file._line.corrected_side_scan(band, pings)
     warn(made.pop("warnings"))
     made, each = {name: values[order] for name, values in made.items()}, ("ping", "sample")
     samples = np.arange(made["amplitude"].shape[1]) - made["amplitude"].shape[1] // 2
     across = np.outer(made["spacing"].astype(np.float32), (samples + 0.5).astype(np.float32))
-    places = _along(data, made["pings"]) | _positions(each, made["longitude"], made["latitude"])
+    places = _positions(each, made["longitude"], made["latitude"])
     places |= {
         "sample": (("sample",), samples, _about("sample from the nadir, negative to port")),
         "across": (each, across, _about("to starboard of the nadir", "m")),
         "spacing": (("ping",), made["spacing"], _about("width of a sample on the seabed", "m")),
         "applied_altitude": (("ping",), made["altitude"], _about("altitude that was used", "m")),
     }
-    return (
-        {"amplitude": (each, made["amplitude"], _about("amplitude over the usual seabed's", "1"))},
-        places,
-        {},
-    )
+    about = _about("amplitude over the usual seabed's", "1")
+    return Parts({"amplitude": (each, made["amplitude"], about)}, places, {}, made["pings"])
 
 
 def _section(data: Data, channel: str) -> Parts:
     pings, order = data._selection()
     made = data._file._line.section(channel, pings)
     warn(made["warnings"])
-    places = _along(data, made["pings"][order])
-    places |= {
-        "depth": (("depth",), made["depth"], _about("depth", "m") | {"positive": "down"}),
+    places: Variables = {
+        "depth": (
+            ("depth",),
+            made["depth"].round(DEPTH_DECIMALS),
+            _about("depth", "m") | {"positive": "down"},
+        ),
         "seabed": (("ping",), made["seabed"][order], _about("depth of the seabed", "m")),
     }
     about = _about("envelope of the echo, on the sonar's own linear scale", "1")
-    return {"amplitude": (("ping", "depth"), made["amplitude"][order], about)}, places, {}
+    values: Variables = {"amplitude": (("ping", "depth"), made["amplitude"][order], about)}
+    return Parts(values, places, {}, made["pings"][order])
 
 
 def _placed_samples(data: Data, beams: Beams) -> Variables:
@@ -156,7 +180,7 @@ def _placed_samples(data: Data, beams: Beams) -> Variables:
 
 def _beams(data: Data, kind: str, corrected: bool) -> Parts:
     beams, each = data._beams(kind), ("ping", "beam")
-    places = _along(data, beams.pings) | {
+    places: Variables = {
         "beam_number": (each, beams.beam, _about("the file's own beam number")),
         "angle": (each, beams.angle, _about("to starboard, relative to the array", "degree")),
         "first_range": (each, beams.first_range, _about("range of the first sample", "m")),
@@ -164,38 +188,57 @@ def _beams(data: Data, kind: str, corrected: bool) -> Parts:
     }
     if corrected:
         places |= _placed_samples(data, beams)
-    return {kind.replace(" ", "_"): ((*each, "sample"), beams.samples, _echo(beams.scale))}, places, {}
+    values: Variables = {kind.replace(" ", "_"): ((*each, "sample"), beams.samples, _echo(beams.scale))}
+    return Parts(values, places, {}, beams.pings)
 
 
-def _parts(data: Data, kind: str, corrected: bool) -> Parts:
-    file = data._file
+def kind_of(file: File, data: str | None) -> str:
+    """`data` as the file spells it, or else the first kind that the file holds."""
+    return (data or next(iter(file.data), "data")).replace("_", "-").replace("water-", "water ")
+
+
+def is_side_scan(kind: str) -> bool:
+    return kind.startswith("side-scan")
+
+
+def channels_of(file: File, kind: str) -> list[str]:
+    """The names of the channels that `kind` stands for."""
+    if kind in file.channels:
+        return [kind]
+    kinds = SideScan._fields if is_side_scan(kind) else (kind,)
+    number = kind.removeprefix("side-scan-")
+    band = int(number) - 1 if is_side_scan(kind) and number.isdigit() else None
+    names = [name for name in (file._named(k, band, *kinds) for k in kinds) if name in file.channels]
+    if not names:
+        held = ", ".join(dict.fromkeys([*file.data, *file.channels])) or "no pings"
+        raise FormatError(f"it holds no {kind}, but {held}", file.path)
+    return names
+
+
+def parts(data: Data, kind: str, corrected: bool) -> Parts:
     if kind == "soundings":
         return _soundings(data, corrected)
     if corrected and kind.startswith(("snippets", *SideScan._fields)):
         whole = "soundings" if kind == "snippets" else "side-scan"
         raise UsageError(f"{kind} cannot be corrected alone: ask for {whole!r}")
-    if kind in ("water column", "snippets"):
+    if kind in BEAM_KINDS:
         return _beams(data, kind, corrected)
-    if kind in file.channels:
-        return _section(data, kind) if corrected else _traces(data, [kind])
-    kinds = SideScan._fields if kind.startswith("side-scan") else (kind,)
-    band = int(kind[10:]) - 1 if kind.startswith("side-scan-") and kind[10:].isdigit() else None
-    names = [name for name in (data._named(k, band, *kinds) for k in kinds) if name in file.channels]
-    if not names:
-        held = ", ".join(dict.fromkeys([*file.data, *file.channels])) or "no pings"
-        raise FormatError(f"it holds no {kind}, but {held}", file.path)
+    names = channels_of(data._file, kind)
     if not corrected:
         return _traces(data, names)
-    if kinds != SideScan._fields:
+    if not is_side_scan(kind):
         return _section(data, names[0])
     return _corrected_side_scan(data, int(names[0].partition("-")[2] or 1) - 1)
 
 
+def origin(file: File) -> dict[str, str]:
+    return {"source": file.path, "format": file.format}
+
+
 def dataset(data: Data, kind: str | None, corrected: bool) -> xr.Dataset:
-    xarray, file = optional("xarray", "xarray"), data._file
-    kind = (kind or next(iter(file.data), "data")).replace("_", "-").replace("water-", "water ")
-    values, places, attributes = _parts(data, kind, corrected)
-    made: xr.Dataset = xarray.Dataset(
-        values, places, {"source": file.path, "format": file.format} | attributes
-    )
+    xarray = optional("xarray", "xarray")
+    file = data._file
+    values, places, attributes, pings = parts(data, kind_of(file, kind), corrected)
+    of_pings = {} if pings is None else along(file, pings)
+    made: xr.Dataset = xarray.Dataset(values, of_pings | places, origin(file) | attributes)
     return made

@@ -118,22 +118,22 @@ pub mod engine {
     pub use crate::findings::findings_page;
     pub use crate::grid::{GeoGrid, GeoSampler};
     pub use crate::index::{Content, Index, PingData, PingEntry};
-    pub use crate::lines::{PlacedSample, line_of, place_water_column};
+    pub use crate::lines::{PlacedSample, line_of, mapped_side_scan, place_water_column};
     pub use crate::map::{
-        BeamEchoes, BeamGains, Bounds, DenseRaster, FileSample, Gridded, Layers, Mapped, OwnSoundings,
-        PingRange, Plan, Threads, Workers, make_grids, rasters,
+        BeamEchoes, BeamGains, Bounds, DenseRaster, FileSample, Gridded, Layers, Mapped, MosaicFit,
+        OwnSoundings, PingRange, Plan, Threads, Workers, make_grids, rasters,
     };
     #[cfg(feature = "cluster")]
     pub use crate::map::{
-        Bucket, Cluster, Made, PackedOptions, Reply, UnpackedOptions, Worker, map_on, merge_buckets, pack,
-        unpack,
+        Bucket, Cluster, Kept, Made, PackedOptions, Reply, UnpackedOptions, Worker, map_on, merge_buckets,
+        pack, unpack,
     };
     #[cfg(feature = "clap")]
     pub use crate::options::{options_page, python_keywords};
     pub use crate::project::relative_path;
     pub use crate::survey::{
-        Counts, FirstPass, Line, Located, Overview, Request, SideScanBand, SideScanCounts, SoundingCounts,
-        Survey, channel_name,
+        Counts, Line, Located, Overview, Request, SideScanBand, SideScanCounts, SoundingCounts, Survey,
+        channel_name, main_files,
     };
     pub use crate::waterfall::{
         Column, Contrast, Figure, LeftOut, Overlay, Ruler, Section, SectionGain, SectionSample,

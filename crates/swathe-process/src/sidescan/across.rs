@@ -1,6 +1,6 @@
 //! An echo as evenly spaced values across the track, for waterfalls and arrays.
 
-use super::{Echo, Gain, Row};
+use super::{Echo, Gain, Row, Section};
 use crate::section::mean_between;
 
 /// An axis from the middle of a side-scan outwards.
@@ -23,6 +23,19 @@ impl Across {
         normalised: &mut Vec<f32>,
         bins: &mut [f32],
     ) {
+        self.draw_on(None, row, echo, gain, normalised, bins);
+    }
+
+    /// As [`Self::draw`], with distances over the ground on `seabed` if there is one.
+    pub fn draw_on(
+        self,
+        seabed: Option<&Section>,
+        row: &Row,
+        echo: &Echo,
+        gain: Option<&Gain>,
+        normalised: &mut Vec<f32>,
+        bins: &mut [f32],
+    ) {
         let samples = match gain {
             Some(gain) => {
                 gain.normalise(row, echo, normalised);
@@ -35,7 +48,10 @@ impl Across {
         let sample_at = |edge: usize| {
             let shown = edge as f64 * self.step;
             let range = match (self.over_ground, echo.ground_range) {
-                (true, false) => (shown * shown + altitude * altitude).sqrt(),
+                (true, false) => match seabed {
+                    Some(seabed) => seabed.slant_range(echo.side, shown),
+                    None => (shown * shown + altitude * altitude).sqrt(),
+                },
                 // In the water column this is NaN.
                 (false, true) => (shown * shown - altitude * altitude).sqrt(),
                 _ => shown,

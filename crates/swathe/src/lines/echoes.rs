@@ -1,16 +1,18 @@
 //! The corrected side-scan and the sections of a line.
 
 use std::collections::BTreeMap;
-use std::ops::RangeBounds;
+use std::ops::{Range, RangeBounds};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use swathe_model::Time;
 use swathe_process::geodesy::Tangent;
 use swathe_process::section::Axis;
-use swathe_process::sidescan::{Across, Gain, Row, Side};
+use swathe_process::sidescan::{self, Across, Echo, Gain, Row, Side};
+use swathe_process::statistics::round_up;
 
 use super::{Line, Processed};
 use crate::index::Content;
+use crate::map::{MosaicFit, Seabed};
 use crate::monitor::counted;
 use crate::survey::{SideScanCounts, channel_name};
 use crate::waterfall::{self, SectionGain, SectionSource};
@@ -63,17 +65,21 @@ pub struct SideScanRow {
 }
 
 impl SideScanRow {
-    fn of(row: &Row, gain: &Gain) -> Option<Self> {
+    /// Laid on `seabed`, or on a level one, in at most `most` samples a side.
+    fn of(row: &Row, gain: &Gain, seabed: Option<&sidescan::Section>, most: usize) -> Option<Self> {
         let echoes = Side::BOTH.map(|side| row.echo(side).filter(|echo| !echo.rejected));
-        let spacing = echoes.iter().flatten().map(|echo| echo.spacing).reduce(f64::min)?;
-        let reach =
-            echoes.iter().flatten().map(|echo| echo.ground(echo.range(), row.altitude)).fold(0.0, f64::max);
+        let finest = echoes.iter().flatten().map(|echo| echo.spacing).reduce(f64::min)?;
+        // On a slope the ground range can be as long as the slant range.
+        let height = if seabed.is_some() { 0.0 } else { row.altitude };
+        let ground = |echo: &&Echo| echo.ground(echo.range(), height);
+        let reach = echoes.iter().flatten().map(ground).fold(0.0, f64::max);
+        let spacing = finest.max(reach / most as f64);
         let across = Across { step: spacing, over_ground: true };
         let mut normalised = Vec::new();
         let [port, starboard] = echoes.map(|echo| {
             let mut samples = vec![f32::NAN; (reach / spacing) as usize];
             if let Some(echo) = echo {
-                across.draw(row, echo, Some(gain), &mut normalised, &mut samples);
+                across.draw_on(seabed, row, echo, Some(gain), &mut normalised, &mut samples);
             }
             samples
         });
@@ -92,6 +98,17 @@ impl SideScanRow {
             starboard,
             frame,
         })
+    }
+
+    /// Leaves out what is not between the ground ranges `near` and `far`, m.
+    fn trim(&mut self, near: f64, far: f64) {
+        for samples in [&mut self.port, &mut self.starboard] {
+            samples.truncate((far / self.spacing + 0.5) as usize);
+            samples
+                .iter_mut()
+                .take((near / self.spacing + 0.5) as usize)
+                .for_each(|sample| *sample = f32::NAN);
+        }
     }
 
     /// The longitude and latitude in degrees of the seabed that is `across` metres to starboard, as the mosaic has
@@ -113,6 +130,8 @@ pub struct Section {
     pub top: f64,
     /// The height of a sample, m.
     pub spacing: f64,
+    /// How many samples each column has.
+    pub samples: usize,
     /// One for each ping that has the channel.
     pub columns: Vec<SectionColumn>,
 }
@@ -131,22 +150,64 @@ pub struct SectionColumn {
     pub amplitudes: Vec<f32>,
 }
 
+/// As [`Line::side_scan`], with the gain, the seabed and the limits of range of the mosaic that `fit` is for.
+pub fn mapped_side_scan(
+    line: &Line,
+    fit: Option<&MosaicFit>,
+    band: u8,
+    pings: Range<usize>,
+) -> Result<Processed<Vec<SideScanRow>>> {
+    let gain = fit.and_then(|fit| fit.gain(line.place, band)).map(Arc::new);
+    let seabed = fit.map(|fit| fit.seabed(&line.engine)).transpose()?.flatten();
+    let mut made = line.corrected_rows(band, line.range(pings), gain, seabed.as_ref())?;
+    let options = line.engine.options();
+    let near = options.near_range.unwrap_or(0.0);
+    let far = options.far_range.unwrap_or(f64::INFINITY);
+    made.data.iter_mut().for_each(|row| row.trim(near, far));
+    made.warnings.extend(line.engine.own(seabed.iter().flat_map(Seabed::warnings)));
+    Ok(made)
+}
+
+/// An axis that covers `axis` and is no coarser, with its edges at multiples of a round step. So the sections of
+/// different lines have the same depths.
+fn rounded(axis: Axis) -> Axis {
+    let step = round_up(axis.step() / 2.0);
+    let first = (axis.from / step).floor();
+    let end = (axis.to / step).ceil();
+    Axis { from: first * step, to: end * step, bins: (end - first) as usize }
+}
+
 impl Line {
     /// The side-scan of `pings` in one frequency. `band` counts those from 0, so `port-2` is in band 1.
     ///
     /// The gain is evened out over this line alone. It needs no positions.
     pub fn side_scan(&self, band: u8, pings: impl RangeBounds<usize>) -> Result<Processed<Vec<SideScanRow>>> {
+        self.corrected_rows(band, self.range(pings), None, None)
+    }
+
+    /// The same on `seabed`, and with `gain` in place of the line's own.
+    fn corrected_rows(
+        &self,
+        band: u8,
+        pings: Range<usize>,
+        gain: Option<Arc<Gain>>,
+        seabed: Option<&Seabed<'_>>,
+    ) -> Result<Processed<Vec<SideScanRow>>> {
         self.require(Content::SIDE_SCAN)?;
         let line = &self.engine;
-        if !line.side_scan_bands().iter().any(|own| own.band == band) {
+        let Some(longest) = line.side_scan_bands().iter().find(|own| own.band == band).map(|own| own.samples)
+        else {
             let cause = format!("it has no side-scan in band {band}, only {}", self.channels().join(", "));
             return Err(Error::unusable(&line.index.input, cause));
-        }
-        let gain = kept(&self.fits.gains, band, || line.side_scan_gain(band).map(Arc::new))?;
-        let parts = self.each_part(self.range(pings), |part| {
+        };
+        let own_gain = || kept(&self.fits.gains, band, || line.side_scan_gain(band).map(Arc::new));
+        let gain = gain.map_or_else(own_gain, Ok)?;
+        let parts = self.each_part(pings, |part| {
             let mut rows = Vec::new();
+            let mut sections = seabed.map(Seabed::sections);
             let counts = line.side_scan(part, Some(band), |row| {
-                rows.extend(SideScanRow::of(row, &gain));
+                let section = sections.as_mut().map(|section_of| section_of(row)).transpose()?.flatten();
+                rows.extend(SideScanRow::of(row, &gain, section.as_ref(), longest));
                 Ok(())
             })?;
             Ok((rows, counts))
@@ -175,7 +236,7 @@ impl Line {
         let axis = kept(&self.fits.axes, channel.into(), || {
             let sample = line.sample_section(&section, 0..line.index.pings.len())?;
             let cause = "none of its pings has samples, a possible range, and motion at its time";
-            sample.map(|sample| sample.axis).ok_or_else(|| Error::unusable(&line.index.input, cause))
+            sample.map(|sample| rounded(sample.axis)).ok_or_else(|| Error::unusable(&line.index.input, cause))
         })?;
         let parts = self.each_part(self.range(pings), |part| {
             let mut columns = Vec::new();
@@ -192,6 +253,9 @@ impl Line {
         warnings.extend((unplaced > 0).then(|| findings::unplaced_section_pings(counted(unplaced, "ping"))));
         warnings.extend((wild > 0).then(|| findings::wild_section_pings(counted(wild, "ping"))));
         let columns = parts.into_iter().flat_map(|(columns, _)| columns).collect();
-        Ok(self.processed(Section { top: axis.from, spacing: axis.step(), columns }, line.own(warnings)))
+        Ok(self.processed(
+            Section { top: axis.from, spacing: axis.step(), samples: axis.bins, columns },
+            line.own(warnings),
+        ))
     }
 }

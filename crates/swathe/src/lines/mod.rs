@@ -7,7 +7,7 @@ mod water_column;
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::Arc;
 
-pub use echoes::{Section, SectionColumn, SideScanRow};
+pub use echoes::{Section, SectionColumn, SideScanRow, mapped_side_scan};
 use rayon::prelude::*;
 pub use swathe_export::table::SoundingRow as Sounding;
 use swathe_process::crs::Projection;
@@ -139,11 +139,11 @@ pub struct Line {
     fits: Arc<echoes::Fits>,
 }
 
-/// The public form of a line of the engine, with no map grid.
-pub fn line_of(engine: Arc<survey::Line>, summary: Summary) -> Line {
+/// The public form of the line at `place` in a survey of the engine, with no map grid.
+pub fn line_of(engine: Arc<survey::Line>, place: usize, summary: Summary) -> Line {
     Line {
         engine,
-        place: 0,
+        place,
         summary,
         grid: None,
         grid_warnings: Vec::new(),

@@ -8,8 +8,9 @@ use swathe_process::bathymetry::AngleVaryingGain;
 use super::MapOptions;
 use super::depths::{DepthPlan, DepthSample};
 use super::scales::sonar;
-use crate::Result;
+use crate::index::Content;
 use crate::survey::{Line, Request, Survey};
+use crate::{Monitor, Result};
 
 /// Columns that go with the table of soundings, row for row. What a sounding lacks is NaN.
 #[derive(Default)]
@@ -22,15 +23,23 @@ pub struct BeamEchoes {
     pub backscatter: Vec<f32>,
 }
 
-/// The corrections for angle that a map of one line alone would apply.
+/// The corrections for angle that a map of a survey would apply.
 pub struct BeamGains(BTreeMap<String, AngleVaryingGain>);
 
 impl BeamGains {
-    /// Samples `line`, which is the only one of `survey`.
-    pub fn of(survey: &Survey, line: &Line) -> Result<Self> {
-        line.require_soundings()?;
-        let sample = DepthSample::at(survey, line)?;
-        let plan = DepthPlan::new(std::iter::once(&sample), &MapOptions::default())?;
+    /// Samples each file of `survey` whose soundings can be mapped.
+    pub fn of(survey: &Survey, monitor: &dyn Monitor) -> Result<Self> {
+        let mut samples = Vec::new();
+        for (number, file) in survey.files.iter().enumerate() {
+            monitor.step(0)?;
+            if file.overview.content.has(Content::SOUNDINGS) {
+                let line = survey.line(number, monitor)?;
+                if line.require_soundings().is_ok() {
+                    samples.push(DepthSample::at(survey, &line)?);
+                }
+            }
+        }
+        let plan = DepthPlan::new(samples.iter(), &MapOptions::default())?;
         Ok(Self(plan.map(|plan| plan.angle_gains()).unwrap_or_default()))
     }
 

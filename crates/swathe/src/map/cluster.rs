@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 use super::driver::map_into;
 use super::packed::{PackedOptions, UnpackedOptions, pack, unpack};
 use super::partial::Bucket;
-use super::{FileSample, Layers, MapOptions, Mapped, Plan, Products, Workers};
+use super::{FileSample, Kept, Layers, MapOptions, Mapped, Plan, Products, Workers};
 use crate::parallel::on_threads;
-use crate::survey::{FirstPass, Overview, Survey, main_files};
+use crate::survey::{Overview, Survey, main_files};
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result};
 
 /// What comes back from a [`Cluster`].
@@ -30,11 +30,13 @@ pub enum Reply {
 /// Machines that run [`Worker`]s.
 pub trait Cluster: Sync {
     /// Has a worker made from `step` run each of `files`, and gives `take` each answer and each bucket once.
-    /// A file has its number in this step, and a name that is the same in every step.
+    /// A file has its number in this step, and a name that is the same in every step. Only a step that
+    /// `has_buckets` makes any.
     fn run(
         &self,
         step: &[u8],
         files: &[(usize, String)],
+        has_buckets: bool,
         take: &mut dyn FnMut(Reply) -> Result<()>,
     ) -> Result<()>;
 }
@@ -67,7 +69,7 @@ pub struct Made {
     /// Its partial tiles.
     pub buckets: Vec<(Bucket, Vec<u8>)>,
     /// What spares the next step a reading of the file, if that runs on the same machine.
-    pub kept: Option<FirstPass>,
+    pub kept: Option<Kept>,
 }
 
 impl Worker {
@@ -87,34 +89,35 @@ impl Worker {
     /// Does the step for the file at `number`. A fault of the file is part of the answer.
     ///
     /// `kept` is what the step before left of this file, if it ran on this machine. Without it the file is indexed again.
-    pub fn run(&self, number: usize, kept: Option<&FirstPass>, monitor: &dyn Monitor) -> Result<Made> {
+    pub fn run(&self, number: usize, kept: Option<&Kept>, monitor: &dyn Monitor) -> Result<Made> {
         let input = self.inputs.get(number).ok_or_else(|| Error::usage("the step has no such file"))?;
         let survey = &self.survey;
-        let first_pass = || kept.cloned().map_or_else(|| survey.first_pass(input, monitor), Ok);
+        let first_pass = || kept.cloned().map_or_else(|| Kept::read(survey, input, monitor), Ok);
         on_threads(self.options.processing.jobs, || match &self.plan {
             None if survey.files.is_empty() => {
-                let pass = first_pass();
-                let file = pass.clone().and_then(|pass| survey.file_of(input, pass));
-                Ok(Made { kept: pass.ok(), ..self.answer(file.map(|file| file.overview))? })
+                let kept = first_pass();
+                let overview =
+                    kept.as_ref().map_err(Clone::clone).and_then(|kept| kept.overview(survey, input));
+                Ok(Made { kept: kept.ok(), ..self.answer(overview)? })
             }
             None => {
                 let mut made = None;
                 let line = || {
-                    let pass = first_pass()?;
-                    let line = survey.line_of(number, pass.clone(), monitor)?;
-                    made = Some((pass, Arc::clone(&line)));
+                    let kept = first_pass()?;
+                    let line = kept.line(survey, number, monitor)?;
+                    made = Some((kept, Arc::clone(&line)));
                     Ok(line)
                 };
                 let sample = FileSample::of(survey, number, line, monitor);
-                let kept = made.map(|(mut pass, line)| {
-                    pass.learn_from(&line);
-                    pass
+                let kept = made.map(|(mut kept, line)| {
+                    kept.pass.learn_from(&line);
+                    kept
                 });
                 Ok(Made { kept, ..self.answer(sample)? })
             }
             Some(plan) => {
                 let layers = Layers::new(survey, plan, &self.options, &std::env::temp_dir())?;
-                let line = first_pass().and_then(|pass| survey.line_of(number, pass, monitor));
+                let line = first_pass().and_then(|kept| kept.line(survey, number, monitor));
                 let mut mapped = line.and_then(|line| layers.add_line(survey, number, &line, monitor));
                 mapped.iter_mut().for_each(|mapped| self.unpacked.warnings(&mut mapped.warnings));
                 let buckets = if mapped.is_ok() { layers.export()? } else { Vec::new() };
@@ -129,12 +132,14 @@ impl Worker {
     }
 }
 
-/// An overview with only what the work on other files asks of it, since every worker gets them all.
-fn slim(overview: &Overview) -> Overview {
-    let mut slim = overview.clone();
-    slim.track = slim.middle().map(|place| vec![place.degrees()]).into_iter().collect();
-    (slim.summary.records, slim.summary.damage, slim.summary.notices) = Default::default();
-    slim
+impl Overview {
+    /// A copy with only what the work on other files asks of it, since every worker gets them all.
+    pub fn slim(&self) -> Self {
+        let mut slim = self.clone();
+        slim.track = slim.middle().map(|place| vec![place.degrees()]).into_iter().collect();
+        (slim.summary.records, slim.summary.damage, slim.summary.notices) = Default::default();
+        slim
+    }
 }
 
 /// The machine that leads a map.
@@ -162,7 +167,7 @@ impl Leader<'_> {
         let mut answers = BTreeMap::new();
         self.monitor.begin(stage, files.len() as u64);
         let named: Vec<_> = files.iter().map(|&file| (file, self.inputs[file].to_string())).collect();
-        self.cluster.run(&pack(&self.step)?, &named, &mut |reply| {
+        self.cluster.run(&pack(&self.step)?, &named, layers.is_some(), &mut |reply| {
             let units = u64::from(matches!(reply, Reply::Answer(..)));
             match reply {
                 Reply::Answer(number, answer) => drop(answers.insert(number, answer)),
@@ -183,7 +188,7 @@ impl Leader<'_> {
 impl Workers for Leader<'_> {
     fn sample(&mut self, survey: &Survey) -> Result<Vec<Result<FileSample>>> {
         self.set_inputs(survey.files.iter().map(|file| file.input.clone()).collect())?;
-        self.step.overviews = survey.files.iter().map(|file| slim(&file.overview)).collect();
+        self.step.overviews = survey.files.iter().map(|file| file.overview.slim()).collect();
         self.run("Sampling", &Vec::from_iter(0..survey.files.len()), None)
     }
 

@@ -16,6 +16,8 @@ mod depths;
 mod driver;
 mod extents;
 mod folder;
+#[cfg(feature = "cluster")]
+mod kept;
 mod layers;
 mod memory;
 mod mend;
@@ -43,6 +45,8 @@ pub use beams::{BeamEchoes, BeamGains};
 pub use cluster::{Cluster, Made, Reply, Worker, map_on};
 pub use driver::{Gridded, Threads, Workers, make_grids};
 pub use extents::{Bounds, PingRange};
+#[cfg(feature = "cluster")]
+pub use kept::Kept;
 pub use layers::{Layers, Mapped};
 pub use memory::{DenseRaster, rasters};
 pub use methods::{IhoOrder, SurfaceMethod};
@@ -54,6 +58,8 @@ pub use partial::{Bucket, merge_buckets};
 pub use plan::{FileSample, Plan};
 pub(crate) use products::Products;
 pub(crate) use report::short_name;
+pub use side_scan::MosaicFit;
+pub(crate) use side_scan::Seabed;
 
 use crate::options::{Options, RESOURCES, option, options, switch};
 use crate::parallel::on_threads;

@@ -24,6 +24,11 @@ impl FirstPass {
         self.profiles = line.side_scan_profiles.clone();
     }
 
+    /// Has its pings decoded from `input`, which holds the same bytes.
+    pub(crate) fn read_from(&mut self, input: Input) {
+        self.index.input = input;
+    }
+
     /// Roughly how much memory it takes, in bytes. Navigation is taken to need as much as the index.
     pub fn memory(&self) -> usize {
         2 * self.index.memory()

@@ -22,7 +22,7 @@ fn partner_paths(path: &Path) -> Vec<PathBuf> {
 }
 
 /// `inputs` without the water-column files whose partners are among them.
-pub(crate) fn main_files(mut inputs: Vec<Input>) -> Vec<Input> {
+pub fn main_files(mut inputs: Vec<Input>) -> Vec<Input> {
     let paths: HashSet<_> = inputs.iter().map(|input| input.path().to_owned()).collect();
     inputs.retain(|input| !partner_paths(input.path()).iter().any(|partner| paths.contains(partner)));
     inputs

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod drape;
+mod fit;
 mod outputs;
 mod paint;
 mod terrain;
@@ -12,6 +13,8 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 pub(super) use coverage::Coverage;
+pub use fit::MosaicFit;
+pub(crate) use fit::Seabed;
 use paint::Painting;
 use serde::{Deserialize, Serialize};
 use swathe_process::crs::Projection;
