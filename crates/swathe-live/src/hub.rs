@@ -2,7 +2,7 @@
 
 use std::{
     io,
-    net::{Shutdown, SocketAddr, TcpStream, UdpSocket},
+    net::SocketAddr,
     sync::{
         Arc, Mutex,
         atomic::{AtomicU64, Ordering},
@@ -11,11 +11,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-use serial2::SerialPort;
 use swathe_format::{Protocol, Streaming};
 
 use crate::{
-    Stop, net,
+    Stop,
+    link::{SerialLine, Tcp, Udp},
+    net,
     queue::{Queue, lock},
     s7k::{Fragmenter, Session},
     slip,
@@ -33,9 +34,9 @@ const DATAGRAM_COST: usize = 800;
 
 /// The way to one client.
 pub(crate) enum Wire {
-    Tcp(TcpStream),
-    Udp(Arc<UdpSocket>, SocketAddr),
-    Serial(SerialPort),
+    Tcp(Tcp),
+    Udp(Udp, SocketAddr),
+    Serial(SerialLine),
 }
 
 pub(crate) struct Peer {
@@ -108,10 +109,10 @@ impl Hub {
         writers.into_iter().for_each(|writer| drop(writer.join()));
     }
 
-    fn serve(&self, peer: &Peer, mut wire: Wire) {
-        let result = self.write(peer, &mut wire);
+    fn serve(&self, peer: &Peer, wire: Wire) {
+        let result = self.write(peer, &wire);
         peer.queue.close();
-        if let (Wire::Tcp(stream), Ok(())) = (&mut wire, &result) {
+        if let (Wire::Tcp(stream), Ok(())) = (&wire, &result) {
             self.hang_up(stream);
         }
         let cause = result.err().map(|error| format!(" ({error})")).unwrap_or_default();
@@ -123,14 +124,14 @@ impl Hub {
 
     /// Closing a socket that holds unread commands would discard the records that it has yet to send, so
     /// this reads on until the client has had them all and closes too.
-    fn hang_up(&self, stream: &mut TcpStream) {
-        let (start, mut open) = (Instant::now(), stream.shutdown(Shutdown::Write).is_ok());
+    fn hang_up(&self, stream: &Tcp) {
+        let (start, mut open) = (Instant::now(), stream.end_writing().is_ok());
         while open && start.elapsed() < LAST_CALL && !self.stop.is_stopped() {
-            open = !matches!(net::patient(io::Read::read(stream, &mut [0; 4096])), Ok(Some(0)) | Err(_));
+            open = !matches!(stream.read(&mut [0; 4096]), Ok(Some(0)) | Err(_));
         }
     }
 
-    fn write(&self, peer: &Peer, wire: &mut Wire) -> io::Result<()> {
+    fn write(&self, peer: &Peer, wire: &Wire) -> io::Result<()> {
         let give_up = |stalled| self.stop.is_stopped() || (stalled > LAST_CALL && peer.queue.is_closed());
         let rate = if self.paced { BURST_RATE } else { UNPACED_RATE };
         let piece = match wire {
@@ -141,11 +142,11 @@ impl Hub {
         let mut line = Vec::new();
         let mut due = Instant::now();
         let mut send = |packet: &[u8]| match wire {
-            Wire::Tcp(stream) => net::write_all(stream, packet, give_up),
+            Wire::Tcp(stream) => stream.write_all(packet, give_up),
             Wire::Serial(port) => {
                 line.clear();
                 slip::encode(packet, &mut line);
-                net::write_all(port, &line, give_up)
+                port.write_all(&line, give_up)
             }
             Wire::Udp(socket, to) => {
                 let now = Instant::now();
@@ -153,10 +154,7 @@ impl Hub {
                 if due > now + Duration::from_millis(2) {
                     self.stop.sleep(due - now);
                 }
-                socket
-                    .send_to(packet, *to)
-                    .map(drop)
-                    .or_else(|e| if net::is_unreachable(&e) { Ok(()) } else { Err(e) })
+                socket.send_to(packet, *to).or_else(|e| if net::is_unreachable(&e) { Ok(()) } else { Err(e) })
             }
         };
         while let (false, Ok(record)) = (self.stop.is_stopped(), peer.queue.pop(TICK)) {

@@ -10,6 +10,7 @@ mod feed;
 #[doc(hidden)]
 pub mod fuzzing;
 mod hub;
+mod link;
 mod net;
 mod pace;
 mod preamble;

@@ -1,8 +1,7 @@
 //! Connections on which a format travels as it lies in a file.
 
 use std::{
-    io::Read,
-    net::{SocketAddr, TcpStream, UdpSocket},
+    net::SocketAddr,
     sync::{
         Arc,
         atomic::{AtomicU32, Ordering},
@@ -10,11 +9,16 @@ use std::{
     time::{Duration, Instant},
 };
 
-use serial2::SerialPort;
 use swathe_format::Format;
 use swathe_wire::{Event, Framer};
 
-use crate::{Arrival, Error, Received, Url, datagram::Joiner, feed::Connection, net, slip};
+use crate::{
+    Arrival, Error, Received, Url,
+    datagram::Joiner,
+    feed::Connection,
+    link::{SerialLine, Tcp, Udp},
+    net, slip,
+};
 
 /// How many senders are told apart at a time.
 const SENDERS: usize = 8;
@@ -23,7 +27,7 @@ const CALL_INTERVAL: Duration = Duration::from_millis(500);
 
 /// A plain TCP stream.
 pub(crate) struct Stream {
-    socket: TcpStream,
+    socket: Tcp,
     framer: Framer,
 }
 
@@ -47,7 +51,7 @@ impl Stream {
 
 impl Connection for Stream {
     fn poll(&mut self, out: &mut dyn FnMut(Arrival)) -> Result<(), Error> {
-        match net::patient(self.socket.read(self.framer.space())).map_err(Error::during("receive"))? {
+        match self.socket.read(self.framer.space()).map_err(Error::during("receive"))? {
             Some(0) => return Err(Error::Closed),
             Some(count) => self.framer.filled(count),
             None => {}
@@ -64,7 +68,7 @@ impl Connection for Stream {
 
 /// One UDP port, to which several senders may write.
 pub(crate) struct Datagrams {
-    socket: UdpSocket,
+    socket: Udp,
     format: &'static dyn Format,
     buffer: Vec<u8>,
     joiners: Vec<(SocketAddr, Joiner)>,
@@ -84,7 +88,7 @@ impl Datagrams {
             net::connect_udp(url, url.ports[index])?
         } else {
             let address = net::resolve(&url.place, url.ports[index])?;
-            net::bind_udp(address).map_err(Error::during(format_args!(
+            Udp::bind(address).map_err(Error::during(format_args!(
                 "listen on {address} (give the address on this computer that the sonar sends to, or add \
                  ?call to reach a replay there)"
             )))?
@@ -101,7 +105,7 @@ impl Connection for Datagrams {
             let _ = self.socket.send(&[]);
             *due = Instant::now() + CALL_INTERVAL;
         }
-        let (count, from) = match net::patient(self.socket.recv_from(&mut self.buffer)) {
+        let (count, from) = match self.socket.receive(&mut self.buffer) {
             Ok(Some(received)) if received.0 > 0 => received,
             Err(error) if !net::is_unreachable(&error) => return Err(Error::during("receive")(error)),
             _ => {
@@ -132,7 +136,7 @@ impl Connection for Datagrams {
 
 /// SLIP packets on a serial line.
 pub(crate) struct Serial {
-    port: SerialPort,
+    port: SerialLine,
     slip: slip::Decoder,
     joiner: Joiner,
 }
@@ -150,7 +154,7 @@ impl Serial {
 impl Connection for Serial {
     fn poll(&mut self, mut out: &mut dyn FnMut(Arrival)) -> Result<(), Error> {
         let mut buffer = [0; 4096];
-        match net::patient(self.port.read(&mut buffer)).map_err(Error::during("read the serial port"))? {
+        match self.port.read(&mut buffer).map_err(Error::during("read the serial port"))? {
             Some(0) => return Err(Error::Closed),
             Some(count) => self.slip.feed(&buffer[..count], |packet| match packet {
                 Some(packet) => self.joiner.push(packet, &mut out),

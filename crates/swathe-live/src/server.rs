@@ -1,8 +1,7 @@
 //! Playing the sonar's part: serving records to any number of clients.
 
 use std::{
-    io::Read,
-    net::{SocketAddr, TcpListener, TcpStream, UdpSocket},
+    net::{SocketAddr, TcpListener},
     sync::{Arc, Mutex},
     thread::JoinHandle,
     time::{Duration, Instant},
@@ -13,6 +12,7 @@ use swathe_format::{Format, Protocol};
 use crate::{
     Error, Preamble, Stop, Transport, Url,
     hub::{Hub, Peer, Wire},
+    link::{Tcp, Udp},
     net,
     queue::lock,
     s7k::{self, Inventory, Source},
@@ -86,7 +86,7 @@ impl Server {
             let listener = TcpListener::bind(address)?;
             listener.set_nonblocking(true)?;
             let bound = listener.local_addr()?;
-            Ok((listener, net::bind_udp(bound)?, bound))
+            Ok((listener, Udp::bind(bound)?, bound))
         };
         // A port that is free for TCP may be taken for UDP.
         let bound =
@@ -95,7 +95,7 @@ impl Server {
         let mut server = Self::new(format, options);
         let (tcp, udp) = (server.shared.clone(), server.shared.clone());
         server.threads.push(std::thread::spawn(move || tcp.accept(&listener)));
-        server.threads.push(std::thread::spawn(move || udp.receive(&Arc::new(socket))));
+        server.threads.push(std::thread::spawn(move || udp.receive(&socket)));
         server.address = Some(bound);
         Ok(server)
     }
@@ -109,7 +109,7 @@ impl Server {
             Transport::Serial => Wire::Serial(net::open_serial(url)?),
             Transport::Udp if format.streaming().protocol == Protocol::Plain && url.ports.len() == 1 => {
                 let to = net::resolve(&url.place, url.ports[0])?;
-                Wire::Udp(Arc::new(net::udp_towards(to)?), to)
+                Wire::Udp(net::udp_towards(to)?, to)
             }
             _ => {
                 return Err(Error::Invalid(format!(
@@ -202,27 +202,24 @@ impl Shared {
 
     fn accept(self: &Arc<Self>, listener: &TcpListener) {
         while !self.closing.is_stopped() {
-            let accepted = listener.accept().and_then(|(stream, from)| {
-                let stream = net::tune(stream)?;
-                Ok((stream.try_clone()?, stream, from))
-            });
-            let Ok((reader, writer, from)) = accepted else {
+            let accepted = listener.accept().and_then(|(stream, from)| Ok((Tcp::new(stream)?, from)));
+            let Ok((stream, from)) = accepted else {
                 self.closing.sleep(TICK / 5);
                 continue;
             };
-            if let Some(peer) = self.admit(format!("{from} (TCP)"), Wire::Tcp(writer), None) {
+            if let Some(peer) = self.admit(format!("{from} (TCP)"), Wire::Tcp(stream.clone()), None) {
                 let shared = self.clone();
-                std::thread::spawn(move || shared.hear(&peer, reader));
+                std::thread::spawn(move || shared.hear(&peer, &stream));
             }
         }
     }
 
     /// Reads what a TCP client sends until either side hangs up.
-    fn hear(&self, peer: &Peer, mut stream: TcpStream) {
+    fn hear(&self, peer: &Peer, stream: &Tcp) {
         let mut inbox = s7k::Inbox::for_commands();
         let mut buffer = vec![0; net::DATAGRAM];
         while !peer.queue.is_closed() {
-            match (net::patient(stream.read(&mut buffer)), &self.source) {
+            match (stream.read(&mut buffer), &self.source) {
                 (Ok(Some(0)) | Err(_), _) => peer.queue.close(),
                 (Ok(Some(count)), Some(source)) => {
                     if let Err(error) = inbox.stream(&buffer[..count]) {
@@ -236,7 +233,7 @@ impl Shared {
         }
     }
 
-    fn receive(&self, socket: &Arc<UdpSocket>) {
+    fn receive(&self, socket: &Udp) {
         let (mut buffer, mut inboxes) = (vec![0; net::DATAGRAM], Vec::<(Arc<Peer>, s7k::Inbox)>::new());
         while !self.closing.is_stopped() {
             for (peer, _) in &inboxes {
@@ -245,7 +242,7 @@ impl Shared {
                 }
             }
             inboxes.retain(|(peer, _)| !peer.queue.is_closed());
-            let Ok((count, from)) = socket.recv_from(&mut buffer) else { continue };
+            let Ok(Some((count, from))) = socket.receive(&mut buffer) else { continue };
             if inboxes.iter().all(|(peer, _)| peer.caller != Some(from)) {
                 let peer = self.admit(format!("{from} (UDP)"), Wire::Udp(socket.clone(), from), Some(from));
                 inboxes.extend(peer.map(|peer| (peer, s7k::Inbox::for_commands())));

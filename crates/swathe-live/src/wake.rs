@@ -31,5 +31,5 @@ pub fn wake(url: &Url, mac: Mac) -> Result<(), Error> {
     let sent = socket
         .set_broadcast(to.is_ipv4() && !to.ip().is_loopback())
         .and_then(|()| socket.send_to(&packet, to));
-    sent.map(drop).map_err(Error::during(format_args!("send to {to}")))
+    sent.map_err(Error::during(format_args!("send to {to}")))
 }

@@ -3,8 +3,7 @@
 use std::{
     collections::{BTreeSet, VecDeque},
     hash::{BuildHasher, RandomState},
-    io::{self, Read},
-    net::{TcpStream, UdpSocket},
+    io,
     time::{Duration, Instant},
 };
 
@@ -15,7 +14,11 @@ use swathe_s7k::{
 };
 
 use super::{Device, Fragmenter, Inbox, Target, is_sensor_record};
-use crate::{Arrival, Error, FeedOptions, Stop, Transport, Url, net};
+use crate::{
+    Arrival, Error, FeedOptions, Stop, Transport, Url,
+    link::{Tcp, Udp},
+    net,
+};
 
 /// How many times a datagram that does no harm when repeated is sent within the time-out.
 const TRIES: u32 = 3;
@@ -25,8 +28,8 @@ const BACKLOG: usize = 256 << 20;
 const FAREWELL: Duration = Duration::from_millis(900);
 
 enum Link {
-    Tcp(TcpStream),
-    Udp(UdpSocket),
+    Tcp(Tcp),
+    Udp(Udp),
 }
 
 /// A client of a 7k sonar source, over TCP or UDP. Dropping it ends its subscriptions.
@@ -219,9 +222,9 @@ impl Client {
     }
 
     fn send(&mut self, record: &[u8]) -> Result<(), Error> {
-        let sent = self.fragmenter.send(record, true, |packet| match &mut self.link {
-            Link::Tcp(stream) => net::write_all(stream, packet, |stalled| stalled > self.timeout),
-            Link::Udp(socket) => socket.send(packet).map(drop),
+        let sent = self.fragmenter.send(record, true, |packet| match &self.link {
+            Link::Tcp(stream) => stream.write_all(packet, |stalled| stalled > self.timeout),
+            Link::Udp(socket) => socket.send(packet),
         });
         sent.map_err(|cause| self.broken(cause))
     }
@@ -238,11 +241,12 @@ impl Client {
         if self.backlog.1 > BACKLOG || self.backlog.0.len() > BACKLOG / 256 {
             return Err(Error::Protocol("the sonar keeps sending records, but does not answer".into()));
         }
-        let read = match &mut self.link {
+        let read = match &self.link {
             Link::Tcp(stream) => stream.read(&mut self.buffer),
-            Link::Udp(socket) => socket.recv(&mut self.buffer),
+            Link::Udp(socket) => socket.receive(&mut self.buffer).map(|got| got.map(|(count, _)| count)),
         };
-        let (count, mut result) = (net::patient(read).map_err(|cause| self.broken(cause))?, Ok(()));
+        let count = read.map_err(|cause| self.broken(cause))?;
+        let mut result = Ok(());
         match (&self.link, count) {
             (Link::Tcp(_), Some(0)) => return Err(Error::Closed),
             (Link::Tcp(_), Some(count)) => result = self.inbox.stream(&self.buffer[..count]),
