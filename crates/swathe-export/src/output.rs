@@ -5,6 +5,8 @@ use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::in_use;
+
 /// Bytes that go to the system at a time. For longer writes Linux finds large fresh pages, which in a virtual
 /// machine can take four times as long.
 const WRITE_SIZE: usize = 128 << 10;
@@ -85,11 +87,20 @@ impl Output {
 
     /// Fails as [`Self::create`] would because of what is at `path`, so that a long job can fail early.
     pub fn check(path: &Path, overwrite: bool) -> io::Result<()> {
+        Self::check_plain(path)?;
+        match path.exists() {
+            true if !overwrite => Err(explain(path, ErrorKind::AlreadyExists.into())),
+            true => in_use::check(path).map_err(|error| explain(path, error)),
+            false => Ok(()),
+        }
+    }
+
+    /// Fails if something other than a plain file is at `path`.
+    pub fn check_plain(path: &Path) -> io::Result<()> {
         match fs::metadata(path) {
             Ok(found) if found.is_dir() => Err(explain(path, ErrorKind::IsADirectory.into())),
             // A rename would put a plain file in the place of a device or a pipe.
             Ok(found) if !found.is_file() => Err(explain(path, io::Error::other("it is not a plain file"))),
-            Ok(_) if !overwrite => Err(explain(path, ErrorKind::AlreadyExists.into())),
             _ => Ok(()),
         }
     }
@@ -151,7 +162,7 @@ impl Closed {
     pub fn commit(self) -> io::Result<()> {
         Output::check(&self.path, self.overwrite)?;
         let mut list = unfinished();
-        fs::rename(&self.temporary.0, &self.path).map_err(|error| explain(&self.path, error))?;
+        in_use::rename(&self.temporary.0, &self.path).map_err(|error| explain(&self.path, error))?;
         list.paths.retain(|path| *path != self.temporary.0);
         Ok(())
     }

@@ -30,7 +30,8 @@ pub(crate) fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
 /// Calls `change`, which reads the file at `path`, and puts the text that it gives in the file's place. No other
 /// viewer writes in between, and the file is whole at every moment.
 pub(crate) fn rewrite<T>(path: &Path, change: impl FnOnce() -> Result<(String, T)>) -> Result<T> {
-    let turn = File::options().append(true).create(true).open(path.with_file_name(TURNS));
+    // Windows does not lock a file that is open only for appending.
+    let turn = File::options().write(true).create(true).truncate(false).open(path.with_file_name(TURNS));
     let turn = turn.map_err(|error| not_saved(path, error))?;
     match turn.lock() {
         Err(error) if error.kind() != io::ErrorKind::Unsupported => return Err(not_saved(path, error)),

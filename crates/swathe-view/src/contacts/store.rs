@@ -178,7 +178,7 @@ impl Store {
     }
 
     fn read(&self) -> Result<Content> {
-        let content = match Output::check(&self.path, true).and_then(|()| std::fs::read(&self.path)) {
+        let content = match Output::check_plain(&self.path).and_then(|()| std::fs::read(&self.path)) {
             Ok(bytes) => parse(&bytes),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 let members = [("type", Value::from("FeatureCollection")), (MARK, VERSION.into())];
