@@ -308,3 +308,13 @@ def test_a_pattern_matches_in_any_letter_case(swathe, raw, tmp_path):
     shutil.copy(lines(raw / "multibeam")[0], tmp_path / "LINE.TDY")
     (found,) = json.loads(swathe("info", tmp_path / "*.tdy", "--json").stdout)["files"]
     assert found["path"].endswith("LINE.TDY")
+
+
+@pytest.mark.parametrize("search", ["", "*.tdy", "**/*.tdy"])
+def test_what_windows_and_macos_leave_on_a_disk_is_passed_over(swathe, raw, tmp_path, search):
+    for folder in (tmp_path, tmp_path / "$RECYCLE.BIN", tmp_path / ".Trashes"):
+        folder.mkdir(exist_ok=True)
+        shutil.copy(lines(raw / "multibeam")[0], folder / "line.tdy")
+    (tmp_path / "._line.tdy").write_bytes(b"\0\5\26\7" + bytes(4092))
+    (found,) = json.loads(swathe("info", tmp_path / search, "--json").stdout)["files"]
+    assert found["path"] == str(tmp_path / "line.tdy")

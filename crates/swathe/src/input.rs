@@ -1,8 +1,9 @@
 //! What a job reads: files, folders, patterns, or bytes from elsewhere.
 
 use std::collections::HashSet;
+use std::ffi::OsStr;
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use swathe_aux::Fingerprint;
@@ -142,8 +143,19 @@ pub fn expand(inputs: &[Input]) -> (Vec<Input>, Vec<Error>) {
     (search.files, search.failures)
 }
 
+/// The `?` with which Windows starts a long path is none.
 fn has_wildcard(path: &Path) -> bool {
-    path.to_string_lossy().contains(['*', '?', '['])
+    let is_wild =
+        |part| matches!(part, Component::Normal(name) if name.to_string_lossy().contains(['*', '?', '[']));
+    path.components().any(is_wild)
+}
+
+/// Whether a search passes over the file or folder `name`. macOS puts a `._line.s7k` beside each `line.s7k` on a
+/// portable disk, and Windows keeps deleted lines in the recycle bin at its root.
+fn is_hidden(name: &OsStr) -> bool {
+    const OF_THE_SYSTEM: [&str; 3] = ["$RECYCLE.BIN", "System Volume Information", "lost+found"];
+    name.as_encoded_bytes().starts_with(b".")
+        || OF_THE_SYSTEM.iter().any(|own| name.eq_ignore_ascii_case(own))
 }
 
 /// The paths below `base` that match `pattern`, in order. Unlike `glob::glob`, it also finds names that are not
@@ -160,6 +172,7 @@ fn matching(base: PathBuf, pattern: &Path) -> Vec<PathBuf> {
     let mut entries: Vec<_> = entries.collect();
     entries.sort_by_key(std::fs::DirEntry::file_name);
     let part = part.as_os_str().to_string_lossy();
+    entries.retain(|entry| part.starts_with('.') || !is_hidden(&entry.file_name()));
     if part == "**" {
         let folders = entries.iter().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
         let below = folders.flat_map(|folder| matching(base.join(folder.file_name()), pattern));
@@ -194,8 +207,7 @@ impl Search {
         match path.read_dir().and_then(|entries| entries.collect::<Result<Vec<_>, _>>()) {
             Ok(mut entries) => {
                 entries.sort_by_key(std::fs::DirEntry::file_name);
-                let shown =
-                    entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+                let shown = entries.iter().filter(|entry| !is_hidden(&entry.file_name()));
                 shown.for_each(|entry| self.visit(entry.path(), true));
             }
             Err(error) => self.failures.push(Error::from(error).in_file(path.display())),

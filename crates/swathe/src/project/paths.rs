@@ -23,6 +23,16 @@ fn without_file_scheme(path: &Path) -> &Path {
     from_drive.unwrap_or(Path::new(rest))
 }
 
+/// `path` without the `\\?\` that Windows puts before a resolved path, as people and other programs write it.
+fn without_verbatim_prefix(path: PathBuf) -> PathBuf {
+    let Some(rest) = path.to_str().and_then(|text| text.strip_prefix(r"\\?\")) else { return path };
+    match rest.strip_prefix(r"UNC\") {
+        Some(share) => format!(r"\\{share}").into(),
+        None if rest.get(1..3) == Some(r":\") => rest.into(),
+        None => path,
+    }
+}
+
 /// The ways to name `path` from the root, of which there is at least one. The first follows all the links among its
 /// folders, and each further one follows fewer.
 pub(super) fn spellings(path: &Path) -> Vec<PathBuf> {
@@ -37,7 +47,7 @@ pub(super) fn spellings(path: &Path) -> Vec<PathBuf> {
         if !spellings.is_empty() && rest.components().any(|part| part == Component::ParentDir) {
             break;
         }
-        spellings.extend(folder.canonicalize().map(|folder| folder.join(rest)));
+        spellings.extend(folder.canonicalize().map(|folder| without_verbatim_prefix(folder).join(rest)));
     }
     spellings.dedup();
     if spellings.is_empty() { vec![path] } else { spellings }
@@ -144,6 +154,14 @@ mod tests {
         assert!(!matches("../**/*.xtf", "raw/day1/a.jsf"));
         assert!(!matches("../raw/day1/*.jsf", "raw/day2/a.jsf"));
         assert!(!matches("line_*.jsf", "line_1.jsf/other.xtf"));
+    }
+
+    #[test]
+    fn a_resolved_windows_path_is_written_as_people_write_it() {
+        let plain = |path: &str| without_verbatim_prefix(path.into()).into_os_string();
+        assert_eq!(plain(r"\\?\D:\raw"), r"D:\raw");
+        assert_eq!(plain(r"\\?\UNC\ship\data\raw"), r"\\ship\data\raw");
+        assert_eq!(plain(r"\\?\Volume{1}\raw"), r"\\?\Volume{1}\raw");
     }
 
     #[test]
