@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyString;
@@ -38,15 +39,22 @@ impl Dask {
     }
 }
 
-fn reply(object: &Bound<'_, PyAny>) -> PyResult<Reply> {
-    let bytes = |object: &Bound<'_, PyAny>| PyResult::Ok(object.extract::<PyBackedBytes>()?.to_vec());
+/// Buckets are arrays, which reach Python and cross the network without being copied.
+type Bucket<'py> = Bound<'py, PyArray1<u8>>;
+
+/// Gives `take` what `object` stands for.
+fn give(object: &Bound<'_, PyAny>, take: &mut Take<'_>) -> PyResult<swathe::Result<()>> {
     Ok(match object.extract::<(usize, Bound<'_, PyAny>)>() {
-        Ok((file, cause)) if cause.is_instance_of::<PyString>() => Reply::Answer(file, Err(cause.extract()?)),
-        Ok((file, answer)) => Reply::Answer(file, Ok(bytes(&answer)?)),
-        Err(_) if object.is_none() => Reply::Waiting,
-        Err(_) => Reply::Bucket(bytes(object)?),
+        Ok((file, cause)) if cause.is_instance_of::<PyString>() => {
+            take(Reply::Answer(file, Err(cause.extract()?)))
+        }
+        Ok((file, answer)) => take(Reply::Answer(file, Ok(answer.extract::<PyBackedBytes>()?.to_vec()))),
+        Err(_) if object.is_none() => take(Reply::Waiting),
+        Err(_) => take(Reply::Bucket(object.extract::<PyReadonlyArray1<'_, u8>>()?.as_slice()?)),
     })
 }
+
+type Take<'a> = dyn FnMut(Reply<'_>) -> swathe::Result<()> + 'a;
 
 impl Cluster for Dask {
     fn run(
@@ -54,11 +62,12 @@ impl Cluster for Dask {
         step: &[u8],
         files: &[(usize, String)],
         has_buckets: bool,
-        take: &mut dyn FnMut(Reply) -> swathe::Result<()>,
+        take: &mut Take<'_>,
     ) -> swathe::Result<()> {
         let replies = self.attach(|py| self.object.call_method1(py, "run", (step, files, has_buckets)))?;
-        let next = |py: Python<'_>| replies.bind(py).try_iter()?.next().map(|next| reply(&next?)).transpose();
-        let taken = std::iter::from_fn(|| self.attach(next).transpose()).try_for_each(|reply| take(reply?));
+        let mut next =
+            |py: Python<'_>| replies.bind(py).try_iter()?.next().map(|next| give(&next?, take)).transpose();
+        let taken = std::iter::from_fn(|| self.attach(&mut next).transpose()).try_for_each(|taken| taken?);
         // Closing the generator gives up the tasks that are left.
         taken.and(self.attach(|py| replies.call_method0(py, "close").map(drop)))
     }
@@ -68,7 +77,7 @@ impl Cluster for Dask {
 #[pyclass(frozen, module = "swathe._swathe")]
 pub struct Worker(engine::Worker);
 
-type Buckets = Vec<(String, Vec<u8>)>;
+type Buckets<'py> = Vec<(String, Bucket<'py>)>;
 
 /// What one step leaves of a file for the next.
 #[pyclass(frozen, module = "swathe._swathe")]
@@ -91,22 +100,23 @@ impl Worker {
     }
 
     /// The answer for one file, its buckets with their names, and what the next step can start from.
-    fn run(
+    fn run<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         file: usize,
         kept: Option<Py<FirstPass>>,
-    ) -> PyResult<(Vec<u8>, Buckets, Option<FirstPass>)> {
+    ) -> PyResult<(Vec<u8>, Buckets<'py>, Option<FirstPass>)> {
         let kept = kept.as_ref().map(|kept| &kept.get().0);
         let made = run(py, |monitor| self.0.run(file, kept, monitor))?;
-        let buckets = made.buckets.into_iter().map(|(bucket, bytes)| (format!("{bucket:?}"), bytes));
+        let buckets =
+            made.buckets.into_iter().map(|(bucket, bytes)| (format!("{bucket:?}"), bytes.into_pyarray(py)));
         Ok((made.answer, buckets.collect(), made.kept.map(FirstPass)))
     }
 }
 
 /// Merges buckets that have the same name.
 #[pyfunction]
-pub fn merge(py: Python<'_>, buckets: Vec<PyBackedBytes>) -> PyResult<Vec<u8>> {
-    let buckets: Vec<&[u8]> = buckets.iter().map(|bucket| &**bucket).collect();
-    run(py, |_| engine::merge_buckets(&buckets))
+pub fn merge<'py>(py: Python<'py>, buckets: Vec<PyReadonlyArray1<'py, u8>>) -> PyResult<Bucket<'py>> {
+    let buckets = buckets.iter().map(PyReadonlyArray1::as_slice).collect::<Result<Vec<_>, _>>()?;
+    Ok(run(py, |_| engine::merge_buckets(&buckets))?.into_pyarray(py))
 }

@@ -20,7 +20,9 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 from distributed import Client, KilledWorker, get_worker
+from numpy.typing import NDArray
 
 from . import _swathe
 from ._errors import ReadWriteError
@@ -35,12 +37,13 @@ MOST_SHARE = 1.5
 PATIENCE = 0.1
 
 Future: TypeAlias = Any
-Reply: TypeAlias = tuple[int, bytes | str] | bytes | None
+Bucket: TypeAlias = NDArray[np.uint8]
+Reply: TypeAlias = "tuple[int, bytes | str] | Bucket | None"
 
 
 class Made(NamedTuple):
     answer: bytes
-    buckets: dict[str, bytes]
+    buckets: dict[str, Bucket]
     kept: Kept
     # The worker that has kept something for the next step.
     worker: str | None
@@ -108,16 +111,16 @@ def read_file(step: Step, file: int, before: Made | None) -> Made:
 
 def outline(made: Made) -> Made:
     """`made` with only the names of its buckets."""
-    return made._replace(buckets=dict.fromkeys(made.buckets, b""))
+    return made._replace(buckets=dict.fromkeys(made.buckets, np.empty(0, np.uint8)))
 
 
-def pick_bucket(made: Made, name: str) -> bytes:
+def pick_bucket(made: Made, name: str) -> Bucket:
     if name not in made.buckets:
         raise ReadWriteError("a worker was lost, and one of its files could not be read again as it was")
     return made.buckets[name]
 
 
-def merge_bucket(*parts: bytes) -> bytes:
+def merge_bucket(*parts: Bucket) -> Bucket:
     return _swathe.merge(parts)
 
 
@@ -179,7 +182,7 @@ class Cluster:
         return self.client.submit(task, *arguments, pure=False, priority=int(task is not read_file), **place)
 
     def run(self, message: bytes, files: list[tuple[int, str]], has_buckets: bool) -> Iterator[Reply]:
-        """Gives the answer for each file as it comes, then each bucket, and None while it waits."""
+        """Gives the answer for each file as it comes, then the parts of each bucket, and None while it waits."""
         step = self.submit(share_step, Step(message, self.remotes))
         paths = dict(files)
         before = {number: self.before.pop(path, Before(None, None)) for number, path in files}
@@ -221,16 +224,15 @@ class Cluster:
                 self.add(levels[name], self.submit(pick_bucket, made[number], name))
             del made[number]
             yield number, answer
-        merged = Finishing()
+        # The few parts that are left of a bucket cost less to add on the client than to move and merge.
+        parts = Finishing()
         for name in list(levels):
-            merged.add(name, self.merge([*chain(*levels.pop(name).values())]))
-        for finished in merged:
-            yield finished and finished[1].result()
+            for part in chain(*levels.pop(name).values()):
+                parts.add(part.key, part)
+        for finished in parts:
+            yield None if finished is None else finished[1].result()
 
     def add(self, levels: dict[int, list[Future]], part: Future, level: int = 0) -> None:
         levels[level].append(part)
         if len(levels[level]) == FAN_IN:
-            self.add(levels, self.merge(levels.pop(level)), level + 1)
-
-    def merge(self, parts: list[Future]) -> Future:
-        return parts[0] if len(parts) == 1 else self.submit(merge_bucket, *parts)
+            self.add(levels, self.submit(merge_bucket, *levels.pop(level)), level + 1)

@@ -17,19 +17,23 @@ use crate::parallel::on_threads;
 use crate::survey::{Overview, Survey, main_files};
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result};
 
+/// The memory for the grids of one file where the user names none, MB. All its tiles end up in memory as buckets,
+/// so spilling them would save little.
+const WORKER_MEMORY: usize = 512;
+
 /// What comes back from a [`Cluster`].
-pub enum Reply {
+pub enum Reply<'a> {
     /// The answer of [`Worker::run`] for one file, or why no worker could give one.
     Answer(usize, Result<Vec<u8>, String>),
-    /// Everything that the workers made for one bucket, merged.
-    Bucket(Vec<u8>),
+    /// What some of the files gave for one bucket.
+    Bucket(&'a [u8]),
     /// Nothing yet. It comes often enough for a job to notice that it is to stop.
     Waiting,
 }
 
 /// Machines that run [`Worker`]s.
 pub trait Cluster: Sync {
-    /// Has a worker made from `step` run each of `files`, and gives `take` each answer and each bucket once.
+    /// Has a worker made from `step` run each of `files`, and gives `take` each answer and each part of a bucket once.
     /// A file has its number in this step, and a name that is the same in every step. Only a step that
     /// `has_buckets` makes any.
     fn run(
@@ -37,7 +41,7 @@ pub trait Cluster: Sync {
         step: &[u8],
         files: &[(usize, String)],
         has_buckets: bool,
-        take: &mut dyn FnMut(Reply) -> Result<()>,
+        take: &mut dyn FnMut(Reply<'_>) -> Result<()>,
     ) -> Result<()>;
 }
 
@@ -81,6 +85,7 @@ impl Worker {
         let (inputs, unpacked) = (step.paths.iter().map(input).collect::<Vec<_>>(), step.packed.unpack()?);
         let mut options: MapOptions = serde_json::from_str(&step.options).map_err(Error::usage)?;
         options.processing = unpacked.options.clone();
+        options.memory.get_or_insert(WORKER_MEMORY);
         let files = inputs.iter().cloned().zip(step.overviews).collect();
         let survey = Survey::from_overviews(files, &options.processing).map_err(|e| unpacked.error(e))?;
         Ok(Self { unpacked, options, inputs, survey, plan: step.plan })
@@ -171,7 +176,7 @@ impl Leader<'_> {
             let units = u64::from(matches!(reply, Reply::Answer(..)));
             match reply {
                 Reply::Answer(number, answer) => drop(answers.insert(number, answer)),
-                Reply::Bucket(bytes) => layers.map_or(Ok(()), |layers| layers.import(&bytes))?,
+                Reply::Bucket(bytes) => layers.map_or(Ok(()), |layers| layers.import(bytes))?,
                 Reply::Waiting => {}
             }
             self.monitor.step(units)

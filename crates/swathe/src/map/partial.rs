@@ -51,9 +51,10 @@ fn deflate<C: Pod>(cells: &[C]) -> io::Result<Vec<u8>> {
     encoder.finish()
 }
 
-/// A tile as its runs of cells that hold anything. Compressing the sums of a mosaic costs more than making them.
-fn encode<C: Cell>(cells: &[C]) -> Vec<u8> {
-    let mut out = Vec::with_capacity(size_of_val(cells) + 2 * SIDE * size_of::<u16>());
+/// Appends a tile as its runs of cells that hold anything. Compressing the sums of a mosaic costs more than making
+/// them.
+fn encode<C: Cell>(cells: &[C], out: &mut Vec<u8>) {
+    let begin = out.len();
     let mut start = 0;
     for run in cells.chunk_by(|a, b| a.is_empty() == b.is_empty()) {
         if !run[0].is_empty() {
@@ -63,9 +64,8 @@ fn encode<C: Cell>(cells: &[C]) -> Vec<u8> {
         }
         start += run.len();
     }
-    let checksum = checksum(&out);
+    let checksum = checksum(&out[begin..]);
     out.extend_from_slice(&checksum);
-    out
 }
 
 fn checksum(bytes: &[u8]) -> [u8; 4] {
@@ -90,12 +90,24 @@ fn decode<C: Cell>(bytes: &[u8]) -> Result<Vec<C>> {
     Ok(cells)
 }
 
-fn join((kind, number): GridId, tiles: Vec<(Key, Vec<u8>)>) -> Vec<u8> {
-    let mut out = [&MAGIC[..], &[VERSION, kind], &number.to_le_bytes()].concat();
+fn empty_bucket((kind, number): GridId) -> Vec<u8> {
+    [&MAGIC[..], &[VERSION, kind], &number.to_le_bytes()].concat()
+}
+
+/// Adds to `bucket` the tile at `key`, whose bytes `write` appends.
+fn append_tile(bucket: &mut Vec<u8>, [column, row]: Key, write: impl FnOnce(&mut Vec<u8>)) {
+    bucket.extend([column, row, 0].into_iter().flat_map(i32::to_le_bytes));
+    let begin = bucket.len();
+    write(bucket);
+    let length = (bucket.len() - begin) as i32;
+    bucket[begin - size_of::<i32>()..begin].copy_from_slice(&length.to_le_bytes());
+}
+
+fn join(grid: GridId, tiles: Vec<(Key, Vec<u8>)>) -> Vec<u8> {
+    let mut out = empty_bucket(grid);
     out.reserve(tiles.iter().map(|(_, bytes)| bytes.len() + 3 * size_of::<i32>()).sum());
-    for ([column, row], bytes) in tiles {
-        out.extend([column, row, bytes.len() as i32].into_iter().flat_map(i32::to_le_bytes));
-        out.extend_from_slice(&bytes);
+    for (key, bytes) in tiles {
+        append_tile(&mut out, key, |out| out.extend_from_slice(&bytes));
     }
     out
 }
@@ -120,16 +132,25 @@ fn split(bytes: &[u8]) -> Result<(GridId, Packed<'_>)> {
     Ok(((kind, u32::from_le_bytes([a, b, c, d])), tiles))
 }
 
+/// Takes all the tiles out of a grid.
 fn export<C: Cell>(grid: GridId, tiles: &Tiles<C>) -> Result<Vec<(Bucket, Vec<u8>)>> {
     let mut squares = BTreeMap::<Key, Vec<Key>>::new();
     for key in tiles.keys() {
         squares.entry(key.map(|index| index.div_euclid(BUCKET_SIDE))).or_default().push(key);
     }
-    let pack = |key| Ok((key, encode(&tiles.tile(key)?.ok_or_else(damaged)?)));
     let bucket = |(square, keys): (Key, Vec<Key>)| {
-        Ok(((grid, square), join(grid, keys.into_par_iter().map(pack).collect::<Result<_>>()?)))
+        let mut out = empty_bucket(grid);
+        // A tile mostly has no more runs than rows.
+        out.reserve(keys.len() * SIDE * (SIDE * size_of::<C>() + 2 * size_of::<u16>()));
+        for key in keys {
+            let cells = tiles.tile(key)?.ok_or_else(damaged)?;
+            append_tile(&mut out, key, |out| encode(&cells, out));
+            tiles.replace(key, None)?;
+        }
+        out.shrink_to_fit();
+        Ok(((grid, square), out))
     };
-    squares.into_iter().map(bucket).collect()
+    squares.into_par_iter().map(bucket).collect()
 }
 
 fn import<C: Cell>(packed: Packed<'_>, tiles: Option<&Tiles<C>>) -> Result<()> {
@@ -179,7 +200,9 @@ fn merge_tile<C: Cell>(parts: &[&[u8]]) -> Result<Vec<u8>> {
     for part in parts {
         tiles::merge(&mut cells, &decode::<C>(part)?);
     }
-    Ok(encode(&cells))
+    let mut out = Vec::with_capacity(size_of_val(&cells[..]));
+    encode(&cells, &mut out);
+    Ok(out)
 }
 
 /// Merges buckets of one grid into one. Neither their order nor their grouping changes the result.
@@ -210,7 +233,7 @@ impl Layers {
     }
 
     /// Everything that was added, in buckets.
-    pub(super) fn export(&self) -> Result<Vec<(Bucket, Vec<u8>)>> {
+    pub(super) fn export(self) -> Result<Vec<(Bucket, Vec<u8>)>> {
         let mut buckets = Vec::new();
         if let Some(layers) = &self.depths {
             buckets.extend(export((DEPTH, 0), &layers.depths)?);
