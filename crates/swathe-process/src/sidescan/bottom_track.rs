@@ -35,6 +35,9 @@ const QUORUM: f32 = 0.45;
 const SMOOTHING: usize = 4;
 /// The longest obstacle, and the longest stretch with no altitude, that is bridged, s.
 pub(super) const LONGEST_BRIDGE: f64 = 40.0;
+/// The track begins afresh after a pause that is longer than both of these: in seconds, and in usual intervals.
+const LEAST_PAUSE: f64 = 2.0;
+const LEAST_PINGS_MISSED: f32 = 10.0;
 
 /// The altitude of one ping, m.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,12 +62,29 @@ pub(super) fn follow(pings: &[PingSummary], conditioning: &Conditioning) -> Vec<
     if !conditioning.track {
         return recorded.into_iter().map(|altitude| altitude.map(Pick::recorded)).collect();
     }
-    let mut picks = without_strays(&cheapest_path(pings, &recorded));
-    obstacles::bridge(pings, &recorded, &mut picks);
+    let stretches = stretches(pings);
+    let mut picks = Vec::with_capacity(pings.len());
+    for stretch in &stretches {
+        let pings = &pings[stretch.clone()];
+        let recorded = &recorded[stretch.clone()];
+        let mut own = without_strays(&cheapest_path(pings, recorded));
+        obstacles::bridge(pings, recorded, &mut own);
+        picks.append(&mut own);
+    }
     fill_gaps(pings, &recorded, &mut picks);
-    let mut picks = smoothed(&picks);
+    let mut picks: Vec<_> = stretches.into_iter().flat_map(|stretch| smoothed(&picks[stretch])).collect();
     obstacles::excuse_altimeter(pings, &mut picks);
     picks
+}
+
+/// The pings between pauses, such as where some were left out. The leap across a pause is not an obstacle's edge.
+fn stretches(pings: &[PingSummary]) -> Vec<Range<usize>> {
+    let interval = |at: usize| pings[at].time.since(pings[at - 1].time).abs();
+    let mut intervals: Vec<_> = (1..pings.len()).map(|at| interval(at) as f32).collect();
+    let pause = LEAST_PAUSE.max((LEAST_PINGS_MISSED * middle(&mut intervals).unwrap_or(0.0)).into());
+    let resumptions = (1..pings.len()).filter(|&at| interval(at) > pause);
+    let cuts: Vec<_> = [0].into_iter().chain(resumptions).chain([pings.len()]).collect();
+    cuts.windows(2).map(|cut| cut[0]..cut[1]).collect()
 }
 
 fn around(at: usize, count: usize) -> Range<usize> {
