@@ -23,7 +23,7 @@ mod vessel;
 
 pub use edits::{BeamName, Change, Edit, Edits, Fingerprint, PingName, Verdict};
 pub use error::Error;
-pub use grid::{Grid, GridCrs, GridSampler};
+pub use grid::{Georeference, Grid, GridCrs, GridSampler};
 pub use navigation::{
     Deviations, Navigation, TimeScale, navigation_from_bytes, read_deviations, read_navigation,
 };

@@ -24,7 +24,7 @@ pub struct Arguments {
     /// The file that holds the contacts; swathe-contacts.geojson beside the first input if not given
     #[arg(long, value_name = "FILE")]
     contacts: Option<PathBuf>,
-    /// A GeoTIFF picture to show beneath the map, such as a chart or an aerial photograph
+    /// A GeoTIFF or MBTiles to show beneath the map, such as a chart or an aerial photograph
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
     /// Size of a cell of the map in metres; chosen to suit the data if not given

@@ -9,10 +9,12 @@
 //! # Ok::<(), swathe::Error>(())
 //! ```
 
+mod chart;
 mod contacts;
 mod editing;
 mod live;
 mod map;
+mod mending;
 mod motion;
 mod saving;
 mod server;
@@ -41,7 +43,7 @@ pub struct ViewOptions {
     pub listen: Option<String>,
     /// The file that holds the contacts; `swathe-contacts.geojson` beside the first input if not given.
     pub contacts: Option<PathBuf>,
-    /// A GeoTIFF picture to show beneath the map.
+    /// A GeoTIFF picture or MBTiles to show beneath the map.
     pub chart: Option<PathBuf>,
     /// How the data are positioned and mapped.
     pub map: MapOptions,
@@ -65,7 +67,7 @@ impl Viewer {
         // The edits file is made by the first edit.
         processing.edits = None;
         let finder = Survey::from_overviews(Vec::new(), &processing)?;
-        let chart = options.chart.as_deref().map(map::Chart::open).transpose()?;
+        let chart = options.chart.as_deref().map(chart::Chart::open).transpose()?;
         let listener = server::listen(options.listen.as_deref().unwrap_or("0"))?;
         let (urls, paths): (Vec<_>, Vec<_>) = inputs.iter().partition(|input| is_url(input));
         let mut outcome = Outcome::default();

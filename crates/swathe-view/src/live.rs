@@ -7,7 +7,7 @@ use swathe::engine::{FileSample, Layers, Line, Plan, Survey};
 use swathe::live::Follower;
 use swathe::{Monitor, Outcome, Result};
 
-use crate::map::Rasters;
+use crate::map::{Rasters, RawGain};
 use crate::session::Session;
 use crate::waterfall::OpenLine;
 
@@ -80,6 +80,8 @@ struct LiveMap {
     /// How many pings the line had when the map was planned, and how many of them are in the map.
     planned: usize,
     mapped: usize,
+    /// How many are in the mosaics with raw gain, which wait until the page asks for them.
+    mapped_raw: usize,
     /// The time of the line's first ping, which changes when it begins again.
     start: Option<swathe::model::Time>,
 }
@@ -99,7 +101,8 @@ impl LiveMap {
             return Ok(None);
         };
         let layers = Layers::new(&survey, &plan, &options, &std::env::temp_dir())?;
-        Ok(Some(Rasters::new(Arc::new(layers), survey.vertical_reference(), Some(number))))
+        let raw_gain = RawGain::new(&survey, &plan)?;
+        Ok(Some(Rasters::new(Arc::new(layers), raw_gain, survey.vertical_reference(), Some(number))))
     }
 
     fn grow(&mut self, session: &Session, number: usize, line: &Arc<Line>, has_ended: bool) -> Result<()> {
@@ -107,6 +110,7 @@ impl LiveMap {
         let (Some(first), Some(last)) = (pings.first(), pings.last()) else { return Ok(()) };
         if self.start.replace(first.time) != Some(first.time) {
             self.mapped = 0;
+            self.mapped_raw = 0;
         }
         let waiting = pings.iter().rev().take_while(|ping| last.time.since(ping.time).abs() < WAITING_TIME);
         let waiting = if has_ended { 0 } else { waiting.count().max(WAITING_PINGS) };
@@ -118,8 +122,12 @@ impl LiveMap {
             && pings.len() >= 4 * self.planned
             && let Some(rasters) = Self::plan(session, number, line)?
         {
-            *self =
-                Self { rasters: Some(Arc::new(rasters)), planned: pings.len(), mapped: 0, start: self.start };
+            *self = Self {
+                rasters: Some(Arc::new(rasters)),
+                planned: pings.len(),
+                start: self.start,
+                ..Self::default()
+            };
         }
         let Some(rasters) = &self.rasters else { return Ok(()) };
         rasters.layers.add_pings(line, 0, self.mapped..ready, &session.progress)?;
@@ -128,23 +136,32 @@ impl LiveMap {
         session.change(|state| state.live_rasters.insert(number, Arc::clone(rasters)));
         Ok(())
     }
+
+    /// Brings the mosaics with raw gain up with the others, if they are wanted.
+    fn grow_raw_gain(&mut self, session: &Session, line: &Line) -> Result<()> {
+        let is_due = |rasters: &&Arc<Rasters>| rasters.raw_gain.is_wanted() && self.mapped_raw < self.mapped;
+        let Some(rasters) = self.rasters.as_ref().filter(is_due) else { return Ok(()) };
+        rasters.raw_gain.layers.add_pings(line, 0, self.mapped_raw..self.mapped, &session.progress)?;
+        self.mapped_raw = self.mapped;
+        Ok(rasters.refresh()?)
+    }
 }
 
-/// Maps the live line at `number` until its stream ends. It has a thread of its own, since the source cannot wait.
+/// Maps the live line at `number`. It has a thread of its own, since the source cannot wait.
 pub(crate) fn map(session: &Session, number: usize) {
     let mut map = LiveMap::default();
     while !session.progress.is_cancelled() {
         let began = Instant::now();
         let has_ended = session.state().entries[number].has_ended;
         let grown = session.line(number).and_then(|open| match open {
-            Some(open) => map.grow(session, number, &open.line, has_ended),
+            Some(open) => {
+                map.grow(session, number, &open.line, has_ended)?;
+                map.grow_raw_gain(session, &open.line)
+            }
             None => Ok(()),
         });
         if let Err(error) = grown {
             return session.change(|state| state.problems.push(format!("no live map: {error}")));
-        }
-        if has_ended {
-            return;
         }
         std::thread::sleep(MAP_PACE.max(began.elapsed()));
     }

@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 use swathe::engine::{Overview, Survey};
 use swathe::{Error, Input, Monitor, Result, Warning};
 
+use crate::chart::Chart;
 use crate::contacts::{Placed, Store};
 use crate::editing::{self, Editor, Mend};
-use crate::map::{Chart, Grid, Rasters};
+use crate::map::{Grid, Rasters};
 use crate::waterfall::OpenLine;
 use crate::{lock, no_such, refused, work};
 
@@ -88,6 +89,17 @@ impl State {
     pub fn entry(&mut self, number: usize) -> &mut Entry {
         self.entries[number].revision = self.revision;
         &mut self.entries[number]
+    }
+
+    /// Whether the map has yet to be made, or to follow a change.
+    pub fn is_behind(&self) -> bool {
+        self.remap || !self.mends.is_empty()
+    }
+
+    /// The finished layers, if the page has asked for their mosaics with raw gain and those are yet to be made.
+    pub fn awaited_raw_gain(&self) -> Option<Arc<Rasters>> {
+        let is_awaited = |rasters: &Arc<Rasters>| rasters.raw_gain.is_wanted() && !rasters.raw_gain.is_made();
+        self.rasters.clone().filter(|rasters| self.is_mapped && is_awaited(rasters))
     }
 
     /// Puts everything on another grid.
@@ -190,6 +202,16 @@ impl Session {
 
     pub fn survey(&self) -> RwLockReadGuard<'_, Survey> {
         self.survey.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The survey as it is to be mapped. A line that is off keeps its number, and is passed over as a duplicate is.
+    pub fn survey_to_map(&self) -> Survey {
+        let options = self.editor.options().processing;
+        let mut survey = self.survey().snapshot();
+        for file in &mut survey.files {
+            file.overview.is_duplicate |= options.leaves_out(file.input.path());
+        }
+        survey
     }
 
     pub fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
@@ -316,10 +338,11 @@ impl Session {
             })
         });
         let (stage, total) = lock(&self.progress.stage).clone();
-        let is_due = state.remap || !state.mends.is_empty();
+        let is_due = state.is_behind() || state.awaited_raw_gain().is_some();
         let stage = if stage.is_empty() && is_due && state.is_read { "Updating".into() } else { stage };
         let warnings = work::merged(state.warnings.clone(), state.map_warnings.clone());
         let problems = state.problems.iter().chain(&state.map_problems).chain(&state.unfollowed);
+        let problems = problems.chain(self.chart.as_ref().and_then(Chart::problem));
         json!({
             "run": self.started,
             "revision": state.revision,

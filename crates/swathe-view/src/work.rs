@@ -1,24 +1,20 @@
 //! What goes on behind the page: reading the files, mapping them, and following the user's changes.
 
-use std::collections::BTreeSet;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
-use swathe::engine::{Content, Layers, PingEntry, PingRange, Plan, Threads, make_grids};
+use swathe::engine::{Content, Layers, Plan, Threads, make_grids};
 use swathe::{Error, ErrorKind, Monitor, Outcome, Result, Warning};
 
-use crate::editing::{self, Mend};
-use crate::map::{Grid, Rasters};
+use crate::map::{Grid, Rasters, RawGain};
 use crate::session::{Origin, Session};
-use crate::{contacts, lock, saving};
+use crate::{contacts, editing, lock, mending, saving};
 
 /// The map is brought up to date this often, unless that would take more than a fifth of the time.
 const MAP_PACE: Duration = Duration::from_millis(800);
 /// The user's files are looked at this often.
 const WATCH_PACE: Duration = Duration::from_millis(100);
-/// Cleaning and destriping look this many pings to each side, so leaving some out changes as many more.
-const NEIGHBOURS: usize = 8;
 
 /// Reads every file, maps them, and keeps the map up with the user's changes until the viewer ends. It has threads
 /// of its own, so that requests do not wait behind it.
@@ -53,23 +49,30 @@ fn follow_changes(session: &Session) {
         }
         let work = {
             let state = &mut *session.state();
-            let is_due = state.remap || !state.mends.is_empty();
-            is_due.then(|| {
+            state.is_behind().then(|| {
                 session.progress.begin("Updating", 0);
                 (std::mem::take(&mut state.remap), std::mem::take(&mut state.mends))
             })
         };
+        let raw_gain = session.state().awaited_raw_gain();
         if let Some((remap, mends)) = work {
             place_contacts();
-            let done = match session.finished_rasters().filter(|rasters| !remap && rasters.layers.can_mend())
-            {
-                Some(rasters) => mend(session, &rasters, &mends),
+            let survey = session.survey_to_map();
+            let can_mend = |rasters: &Arc<Rasters>| !remap && mending::is_enough(&survey, rasters, &mends);
+            let done = match session.finished_rasters().filter(can_mend) {
+                Some(rasters) => mending::mend(session, &survey, &rasters, &mends),
                 None => map(session),
             };
             session.change(|state| {
                 state.map_problems.extend(done.err().map(|error| format!("no map: {error}")))
             });
             contacts_seen = place_contacts();
+            session.progress.begin("", 0);
+        } else if let Some(rasters) = raw_gain {
+            let failure = map_raw_gain(session, &rasters).err();
+            session.change(|state| {
+                state.map_problems.extend(failure.map(|error| format!("no mosaic with raw gain: {error}")))
+            });
             session.progress.begin("", 0);
         } else if saving::stamp(session.contacts.path()) != contacts_seen {
             contacts_seen = place_contacts();
@@ -78,43 +81,25 @@ fn follow_changes(session: &Session) {
     }
 }
 
-/// Makes the map again where edits have changed it.
-fn mend(session: &Session, rasters: &Rasters, mends: &[Mend]) -> Result<()> {
-    let survey = session.survey().snapshot();
-    for &Mend { file, times: [start, end], content } in mends {
-        if survey.files[file].overview.is_duplicate {
-            continue;
-        }
-        let pings = &survey.line(file, &session.progress)?.index.pings;
-        let is_within = |ping: &PingEntry| (start..=end).contains(&ping.time);
-        let Some((first, last)) = pings.iter().position(is_within).zip(pings.iter().rposition(is_within))
-        else {
-            continue;
-        };
-        let pings = first.saturating_sub(NEIGHBOURS)..pings.len().min(last + 1 + NEIGHBOURS);
-        let changed = PingRange { file, pings };
-        rasters.layers.mend(&survey, &changed, content, &std::env::temp_dir(), &session.progress)?;
-    }
-    rasters.refresh()?;
-    let has_side_scan = |mend: &&Mend| {
-        mend.content.has(Content::SIDE_SCAN)
-            && survey.files[mend.file].overview.content.has(Content::SIDE_SCAN)
-    };
-    let files: BTreeSet<_> = mends.iter().filter(has_side_scan).map(|mend| mend.file).collect();
-    for &file in &files {
-        rasters.layers.retrace(
-            &survey,
-            file,
-            &mut lock(&rasters.files),
-            &std::env::temp_dir(),
-            &session.progress,
-        )?;
-    }
-    if files.is_empty() { Ok(()) } else { cover(session, rasters) }
+/// Makes the mosaics of `rasters` whose gain is as it was recorded.
+fn map_raw_gain(session: &Session, rasters: &Rasters) -> Result<()> {
+    let survey = session.survey_to_map();
+    let mut files: Vec<_> = lock(&rasters.files).iter().map(|mapped| mapped.file).collect();
+    let overview = |file: usize| &survey.files[file].overview;
+    files.retain(|&file| overview(file).content.has(Content::SIDE_SCAN) && !overview(file).is_duplicate);
+    session.progress.begin("Mapping raw gain", files.iter().map(|&file| overview(file).summary.bytes).sum());
+    rasters.raw_gain.set_made();
+    std::thread::scope(|scope| {
+        let (_mapping, ended) = channel::<()>();
+        scope.spawn(move || keep_fresh(rasters, &ended));
+        let add = |&file: &usize| rasters.raw_gain.layers.add(&survey, file, &session.progress).map(drop);
+        files.iter().try_for_each(add)
+    })?;
+    Ok(rasters.refresh()?)
 }
 
 /// Makes the layers of coverage, and shows all that is new.
-fn cover(session: &Session, rasters: &Rasters) -> Result<()> {
+pub(crate) fn cover(session: &Session, rasters: &Rasters) -> Result<()> {
     rasters.layers.cover(
         &rasters.coverage,
         &lock(&rasters.files),
@@ -170,12 +155,7 @@ fn read(session: &Session) {
 
 fn map(session: &Session) -> Result<()> {
     let options = &session.editor.options();
-    let mut survey = session.survey().snapshot();
-    for file in &mut survey.files {
-        // A line that is off keeps its number, and is passed over as a duplicate is.
-        file.overview.is_duplicate |= options.processing.leaves_out(file.input.path());
-    }
-    let survey = &survey;
+    let survey = &session.survey_to_map();
     session.change(|state| state.is_mapped = false);
     let mut outcome = Outcome::default();
     let mut workers = Threads { options, monitor: &session.progress };
@@ -188,7 +168,10 @@ fn map(session: &Session) -> Result<()> {
                 session.change(|state| state.set_grid(grid));
             }
             layers.note_extents();
-            let rasters = Arc::new(Rasters::new(Arc::clone(layers), survey.vertical_reference(), None));
+            let raw_gain = RawGain::new(survey, plan)?;
+            raw_gain.layers.note_extents();
+            let rasters =
+                Arc::new(Rasters::new(Arc::clone(layers), raw_gain, survey.vertical_reference(), None));
             session.change(|state| state.rasters = Some(Arc::clone(&rasters)));
             let shown = Arc::clone(&rasters);
             scope.spawn(move || keep_fresh(&shown, &ended));

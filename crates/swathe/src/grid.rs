@@ -1,8 +1,8 @@
-//! A user's grid of heights, read by place whatever its coordinate system.
+//! A user's grid of heights or picture, read by place whatever its coordinate system.
 
 use std::path::Path;
 
-use swathe_aux::{Grid, GridCrs, GridSampler};
+use swathe_aux::{Georeference, Grid, GridCrs, GridSampler};
 use swathe_process::crs::{Local, Projection};
 use swathe_process::geodesy::{Place, Tangent};
 
@@ -32,33 +32,54 @@ fn unreadable(error: swathe_aux::Error) -> Error {
     Error::new(ErrorKind::Unusable, error)
 }
 
+/// The projection of the file at `path`, whose middle is `centre` in `crs`; `None` for longitudes and latitudes.
+fn projection_of(path: &Path, crs: GridCrs, centre: [f64; 2]) -> Result<Option<Projection>> {
+    match crs {
+        GridCrs::Geographic(epsg) if AS_WGS_84.contains(&epsg) => Ok(None),
+        GridCrs::Geographic(epsg) => {
+            let cause = format!(
+                "its longitudes and latitudes are on the datum of EPSG:{epsg}, which is not known to agree with \
+                 WGS 84: convert it with `gdalwarp -t_srs EPSG:4326`"
+            );
+            Err(Error::unusable(path.display(), cause))
+        }
+        GridCrs::Projected(epsg) => {
+            let unusable = |error| Error::unusable(path.display(), format!("its system {error}"));
+            let unit = Projection::new(epsg, None).map_err(unusable)?.unit();
+            Projection::around(epsg, centre.map(|value| value * unit)).map(Some).map_err(unusable)
+        }
+    }
+}
+
+/// Where the pixels of a GeoTIFF picture lie on the Earth.
+pub struct PictureFrame {
+    georeference: Georeference,
+    projection: Option<Projection>,
+}
+
+impl PictureFrame {
+    /// Reads that of the GeoTIFF at `path`.
+    pub fn read(path: &Path) -> Result<Self> {
+        let georeference = Georeference::read(path).map_err(unreadable)?;
+        let projection = projection_of(path, georeference.crs(), georeference.centre())?;
+        Ok(Self { georeference, projection })
+    }
+
+    /// How many pixels `place` is from the picture's left and top edges. It may lie outside.
+    pub fn pixel(&self, place: Place) -> Option<[f64; 2]> {
+        let [x, y] = match &self.projection {
+            None => place.degrees(),
+            Some(projection) => projection.project(place)?.map(|metres| metres / projection.unit()),
+        };
+        Some(self.georeference.pixel(x, y))
+    }
+}
+
 impl GeoGrid {
     /// Opens the grid at `path`.
     pub fn open(path: &Path) -> Result<Self> {
-        Self::place(path, Grid::open(path).map_err(unreadable)?)
-    }
-
-    /// Opens the GeoTIFF picture at `path`. Its values are colours, as `0xRRGGBB`.
-    pub fn open_picture(path: &Path) -> Result<Self> {
-        Self::place(path, Grid::open_picture(path).map_err(unreadable)?)
-    }
-
-    fn place(path: &Path, grid: Grid) -> Result<Self> {
-        let projection = match grid.crs() {
-            GridCrs::Geographic(epsg) if AS_WGS_84.contains(&epsg) => None,
-            GridCrs::Geographic(epsg) => {
-                let cause = format!(
-                    "its longitudes and latitudes are on the datum of EPSG:{epsg}, which is not known to agree with \
-                     WGS 84: convert it with `gdalwarp -t_srs EPSG:4326`"
-                );
-                return Err(Error::unusable(path.display(), cause));
-            }
-            GridCrs::Projected(epsg) => {
-                let unusable = |error| Error::unusable(path.display(), format!("its system {error}"));
-                let unit = Projection::new(epsg, None).map_err(unusable)?.unit();
-                Some(Projection::around(epsg, grid.centre().map(|value| value * unit)).map_err(unusable)?)
-            }
-        };
+        let grid = Grid::open(path).map_err(unreadable)?;
+        let projection = projection_of(path, grid.crs(), grid.centre())?;
         Ok(Self { grid, projection })
     }
 

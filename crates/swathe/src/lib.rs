@@ -116,7 +116,7 @@ pub mod engine {
 
     pub use crate::convert::{Tabulator, grid};
     pub use crate::findings::findings_page;
-    pub use crate::grid::{GeoGrid, GeoSampler};
+    pub use crate::grid::{GeoGrid, GeoSampler, PictureFrame};
     pub use crate::index::{Content, Index, PingData, PingEntry};
     pub use crate::lines::{PlacedSample, line_of, mapped_side_scan, place_water_column};
     pub use crate::map::{

@@ -1,11 +1,11 @@
-//! The first band of a GeoTIFF, or its colours. The `tiff` crate unpacks it; its place and its unit are worked out here.
+//! The first band of a GeoTIFF. The `tiff` crate unpacks it; its place and its unit are worked out here.
 
 use std::fs::File;
 use std::io::BufReader;
 
+use tiff::TiffError;
 use tiff::decoder::{ChunkType, DecodingResult, Limits};
 use tiff::tags::Tag;
-use tiff::{ColorType, TiffError};
 
 use super::{Block, GridCrs, Layout, ReadBlock};
 use crate::error::{Error, Result, quote};
@@ -71,54 +71,11 @@ fn decoder(file: File) -> Result<Decoder> {
     Ok(Decoder::new(BufReader::new(file))?.with_limits(limits))
 }
 
-/// The colours of a picture.
-struct PictureReader {
-    decoder: Decoder,
-    /// The samples in a pixel: 1 for grey, 3 for colour, and 4 with opacity.
-    samples: usize,
-    /// A pixel with this in every sample is empty.
-    no_value: Option<u8>,
-}
-
-pub(super) fn open_picture(file: File) -> Result<(Layout, Box<dyn ReadBlock>)> {
-    /// Values of `Compression`: none, LZW, Deflate and PackBits.
-    const COMPRESSIONS: [u16; 5] = [1, 5, 8, 32946, 32773];
+/// Where the pixels of a picture lie.
+pub(super) fn picture_layout(file: File) -> Result<Layout> {
     let mut decoder = decoder(file)?;
-    let is_plain = decoder.find_tag_unsigned(Tag::PlanarConfiguration)? != Some(SEPARATE_PLANES)
-        && COMPRESSIONS.contains(&decoder.find_tag_unsigned(Tag::Compression)?.unwrap_or(1));
-    let samples = match decoder.colortype() {
-        Ok(ColorType::Gray(8)) if is_plain => 1,
-        Ok(ColorType::RGB(8)) if is_plain => 3,
-        Ok(ColorType::RGBA(8)) if is_plain => 4,
-        _ => {
-            return Err(Error::new(
-                "a chart must be of 8-bit grey or colour, with no palette and no JPEG: `gdal_translate -co TILED=YES \
-                 -co COMPRESS=DEFLATE -co INTERLEAVE=PIXEL` makes one, with `-expand rgb` for a palette",
-            ));
-        }
-    };
     let keys = Keys(decoder.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)?.unwrap_or_default());
-    let layout = layout(&mut decoder, &keys, &Metadata(String::new()))?;
-    let no_value = text(&mut decoder, Tag::GdalNodata)?.and_then(|text| text.trim().parse().ok());
-    Ok((layout, Box::new(PictureReader { decoder, samples, no_value })))
-}
-
-impl ReadBlock for PictureReader {
-    fn read(&mut self, _: &Layout, number: usize) -> Result<Block> {
-        let DecodingResult::U8(stored) = self.decoder.read_chunk(number as u32)? else {
-            return Err(Error::new("the chart's samples are not bytes"));
-        };
-        let colour = |pixel: &[u8]| match *pixel {
-            _ if pixel.iter().all(|&sample| Some(sample) == self.no_value) => f32::NAN,
-            [grey] => u32::from_be_bytes([0, grey, grey, grey]) as f32,
-            [red, green, blue] | [red, green, blue, 1..=255] => {
-                u32::from_be_bytes([0, red, green, blue]) as f32
-            }
-            _ => f32::NAN,
-        };
-        let values = stored.chunks(self.samples).map(colour).collect();
-        Ok(Block { columns: self.decoder.chunk_data_dimensions(number as u32).0 as usize, values })
-    }
+    layout(&mut decoder, &keys, &Metadata(String::new()))
 }
 
 pub(super) fn open(file: File) -> Result<(Layout, Box<dyn ReadBlock>)> {
@@ -243,7 +200,8 @@ impl Keys {
         };
         crs.ok_or_else(|| {
             Error::new(
-                "the grid's coordinate system has no EPSG code: state it with `gdal_translate -a_srs EPSG:N`",
+                "the grid's coordinate system has no EPSG code: state it with `gdal_translate -a_srs EPSG:N`, or convert \
+                 the file with `gdalwarp -t_srs EPSG:4326`",
             )
         })
     }

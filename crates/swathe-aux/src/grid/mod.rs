@@ -69,43 +69,49 @@ pub struct Grid {
     /// How many columns go once round the Earth, if the grid has that many.
     columns_in_turn: Option<usize>,
     cache: Mutex<Cache>,
-    /// Its values are colours, which cannot be interpolated.
-    is_picture: bool,
+}
+
+/// Where the pixels of a GeoTIFF picture lie.
+pub struct Georeference(Layout);
+
+impl Georeference {
+    /// Reads that of the GeoTIFF at `path`.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        with_file(path.as_ref(), |file| geotiff::picture_layout(file)?.checked().map(Self))
+    }
+
+    /// The system of its coordinates.
+    pub fn crs(&self) -> GridCrs {
+        self.0.crs
+    }
+
+    /// The coordinates of its middle.
+    pub fn centre(&self) -> [f64; 2] {
+        self.0.centre()
+    }
+
+    /// How many pixels a point is from the picture's left and top edges. It may lie outside.
+    pub fn pixel(&self, x: f64, y: f64) -> [f64; 2] {
+        self.0.place(x, y).map(|nodes| nodes + 0.5)
+    }
 }
 
 impl Grid {
     /// Opens a GeoTIFF or a GTX file, whichever its content shows it to be.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_as(path.as_ref(), false)
-    }
-
-    /// Opens a GeoTIFF that is a picture. Its value at a point is the colour of the pixel there, as `0xRRGGBB`.
-    pub fn open_picture(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_as(path.as_ref(), true)
-    }
-
-    fn open_as(path: &Path, is_picture: bool) -> Result<Self> {
+        let path = path.as_ref();
         with_file(path, |mut file| {
             let mut start = Vec::new();
             file.by_ref().take(4).read_to_end(&mut start)?;
             file.rewind()?;
             let (layout, reader) = match start[..] {
-                [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => {
-                    if is_picture {
-                        geotiff::open_picture(file)?
-                    } else {
-                        geotiff::open(file)?
-                    }
-                }
-                _ if is_picture => return Err(Error::new("it is not a GeoTIFF: `gdal_translate` makes one")),
+                [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => geotiff::open(file)?,
                 _ => gtx::open(file)?,
             };
-            if !(layout.determinant().is_normal() && layout.origin.iter().all(|value| value.is_finite())) {
-                return Err(Error::new("the grid's corner or the size of its cells is not a usable number"));
-            }
+            let layout = layout.checked()?;
             let cache = Cache { reader, blocks: HashMap::new(), oldest_first: VecDeque::new(), bytes: 0 };
             let columns_in_turn = layout.columns_in_turn();
-            Ok(Self { path: path.into(), layout, columns_in_turn, cache: Mutex::new(cache), is_picture })
+            Ok(Self { path: path.into(), layout, columns_in_turn, cache: Mutex::new(cache) })
         })
     }
 
@@ -121,10 +127,7 @@ impl Grid {
 
     /// The coordinates of its middle.
     pub fn centre(&self) -> [f64; 2] {
-        let Layout { origin, column_step, row_step, columns, rows, .. } = self.layout;
-        let column = (columns - 1) as f64 / 2.0;
-        let row = (rows - 1) as f64 / 2.0;
-        [0, 1].map(|axis| origin[axis] + column * column_step[axis] + row * row_step[axis])
+        self.layout.centre()
     }
 
     /// A reader of values for one thread. It is quick while the points stay close together.
@@ -151,21 +154,13 @@ impl Grid {
 
     /// The column and the row of a point, with their fractions; `None` outside the grid.
     fn cell(&self, x: f64, y: f64) -> Option<[f64; 2]> {
-        let Layout { origin, column_step, row_step, columns, rows, margin, crs, .. } = self.layout;
-        let mut east = x - origin[0];
-        if matches!(crs, GridCrs::Geographic(_)) {
-            // Longitudes are counted from -180 in some grids and from 0 in others.
-            east -= 360.0 * ((x - self.centre()[0]) / 360.0).round();
-        }
-        let north = y - origin[1];
-        let determinant = self.layout.determinant();
+        let Layout { columns, rows, margin, .. } = self.layout;
         let within = |place: f64, count: usize| {
             let last = (count - 1) as f64;
             let reach = margin + ROUNDING;
             (-reach..=last + reach).contains(&place).then(|| place.clamp(0.0, last))
         };
-        let column = (east * row_step[1] - north * row_step[0]) / determinant;
-        let row = (north * column_step[0] - east * column_step[1]) / determinant;
+        let [column, row] = self.layout.place(x, y);
         let column = match self.columns_in_turn {
             Some(turn) if column.is_finite() => column.rem_euclid(turn as f64),
             _ => within(column, columns)?,
@@ -175,6 +170,35 @@ impl Grid {
 }
 
 impl Layout {
+    fn checked(self) -> Result<Self> {
+        if !(self.determinant().is_normal() && self.origin.iter().all(|value| value.is_finite())) {
+            return Err(Error::new("the grid's corner or the size of its cells is not a usable number"));
+        }
+        Ok(self)
+    }
+
+    fn centre(&self) -> [f64; 2] {
+        let Self { origin, column_step, row_step, columns, rows, .. } = *self;
+        let column = (columns - 1) as f64 / 2.0;
+        let row = (rows - 1) as f64 / 2.0;
+        [0, 1].map(|axis| origin[axis] + column * column_step[axis] + row * row_step[axis])
+    }
+
+    /// How many columns and rows a point is from the first node.
+    fn place(&self, x: f64, y: f64) -> [f64; 2] {
+        let Self { origin, column_step, row_step, crs, .. } = *self;
+        let mut east = x - origin[0];
+        if matches!(crs, GridCrs::Geographic(_)) {
+            // Longitudes are counted from -180 in some grids and from 0 in others.
+            east -= 360.0 * ((x - self.centre()[0]) / 360.0).round();
+        }
+        let north = y - origin[1];
+        let determinant = self.determinant();
+        let column = (east * row_step[1] - north * row_step[0]) / determinant;
+        let row = (north * column_step[0] - east * column_step[1]) / determinant;
+        [column, row]
+    }
+
     fn determinant(&self) -> f64 {
         self.column_step[0] * self.row_step[1] - self.column_step[1] * self.row_step[0]
     }
@@ -209,10 +233,6 @@ impl GridSampler<'_> {
     /// has no value.
     pub fn at(&mut self, x: f64, y: f64) -> Result<Option<f64>> {
         let Some([column, row]) = self.grid.cell(x, y) else { return Ok(None) };
-        if self.grid.is_picture {
-            let colour = self.node(column.round() as usize, row.round() as usize)?;
-            return Ok(colour.is_finite().then_some(colour.into()));
-        }
         let sides = |place: f64| {
             let first = place as usize;
             let share = place - first as f64;

@@ -80,6 +80,8 @@ pub struct Gain {
     range: [[f32; RANGES + 2]; 2],
     nadir: [[f32; RANGES + 2]; 2],
     levels: Levels,
+    /// It takes out stripes, and the steps of gain within a line.
+    destripes: bool,
 }
 
 fn factor(level: i16) -> f32 {
@@ -97,7 +99,31 @@ impl Gain {
             range: [0, 1].map(|side| factors(&curves.range[side])),
             nadir: [0, 1].map(|side| factors(&curves.nadir[side])),
             levels: levels.clone(),
+            destripes: true,
         }
+    }
+
+    /// The gain that multiplies every sample by `factor`, and does nothing else.
+    pub fn uniform(factor: f32) -> Self {
+        let neutral = Self::new(&Curves::default(), &Levels::default());
+        Self { angle: [[factor; ANGLES + 2]; 2], destripes: false, ..neutral }
+    }
+
+    /// The level at the range setting that is nearest to `range` metres.
+    fn level(&self, range: f64) -> Level {
+        let own = setting_of(range);
+        self.levels.0.iter().min_by_key(|level| level.setting.abs_diff(own)).copied().unwrap_or_default()
+    }
+
+    /// The factor at half of `range` metres and a usual altitude, as the geometric mean of the two sides.
+    pub fn at_half_range(&self, range: f64) -> f32 {
+        /// A towfish is flown at about this share of its range.
+        const USUAL_ALTITUDE: f32 = 0.15;
+        let angle_step = angle_axis(0.5, USUAL_ALTITUDE) as usize + 1;
+        let range_step = range_axis(range as f32 / 2.0) as usize + 1;
+        let [port, starboard] =
+            [0, 1].map(|side| self.angle[side][angle_step] * self.range[side][range_step]);
+        factor(self.level(range).offset) * (port * starboard).sqrt()
     }
 
     /// The factor for `echo` at a ground range and a slant range.
@@ -107,10 +133,9 @@ impl Gain {
             let whole = ((at + 0.5) as i32 as usize).min(N - 2);
             factors[whole] + (factors[whole + 1] - factors[whole]) * (at + 0.5 - whole as f32)
         }
-        let own = setting_of(echo.range());
-        let level =
-            self.levels.0.iter().min_by_key(|level| level.setting.abs_diff(own)).copied().unwrap_or_default();
-        let common = echo.destripe * factor(level.offset);
+        let level = self.level(echo.range());
+        let destripe = if self.destripes { echo.destripe } else { 1.0 };
+        let common = destripe * factor(level.offset);
         let height = altitude as f32;
         let far_tilt = factor(if echo.side == Side::Port { level.tilt.saturating_neg() } else { level.tilt });
         let tilt = (far_tilt - 1.0) / (echo.ground(echo.range(), altitude) as f32).powi(2).max(f32::EPSILON);

@@ -133,7 +133,10 @@ fn facts(session: &Session, contact: &Contact) -> [(&'static str, Option<String>
         ("Grid", on_grid(session, contact).map(|([x, y], epsg)| format!("{x:.1} E, {y:.1} N (EPSG:{epsg})"))),
         (
             "Stale",
-            session.placed.is_stale(contact).then(|| "placed in an earlier run; its line is not open".into()),
+            session
+                .placed
+                .is_stale(contact)
+                .then(|| "placed earlier; its line is not open, or its ping is left out".into()),
         ),
         ("Class", about.class.get().cloned()),
         ("Least depth", metres(about.least_depth.get().copied())),

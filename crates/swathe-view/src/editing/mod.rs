@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 pub(crate) use slice::Strip;
 use swathe::engine::Content;
 use swathe::model::Time;
-use swathe::{Error, ErrorKind, MapOptions, Result};
+use swathe::{Error, ErrorKind, MapOptions, Processing, Result};
 use swathe_aux::{Change, Edit, Edits};
 
 use crate::session::{Origin, Session};
@@ -27,10 +27,11 @@ const EDITS: &str = "swathe-edits.txt";
 /// An edit bears on the pings within this of its own times, s.
 const SLACK: f64 = 1.0;
 
-/// Some pings of one file, which the map has yet to follow an edit of.
+/// Some pings of one file, whose change the map has yet to follow.
 pub(crate) struct Mend {
     pub file: usize,
-    pub times: [Time; 2],
+    /// `None` for all, when the line's settings have changed.
+    pub times: Option<[Time; 2]>,
     pub content: Content,
 }
 
@@ -78,11 +79,11 @@ impl Mend {
             Change::Bottom { pings, .. } => (*pings, Content::SIDE_SCAN),
         };
         let [first, last] = pings.map(|ping| ping.time);
-        Self { file, times: [first.min(last).after(-SLACK), first.max(last).after(SLACK)], content }
+        Self { file, times: Some([first.min(last).after(-SLACK), first.max(last).after(SLACK)]), content }
     }
 
     fn join(self, other: Self) -> Self {
-        let times = [self.times[0].min(other.times[0]), self.times[1].max(other.times[1])];
+        let times = self.times.zip(other.times).map(|(a, b)| [a[0].min(b[0]), a[1].max(b[1])]);
         Self { file: self.file, times, content: self.content | other.content }
     }
 }
@@ -132,6 +133,22 @@ pub(crate) fn settings(options: &MapOptions, origin: &Origin) -> Value {
     json!({ "on": is_on, "layback": own.layback, "heading_offset": own.heading_offset })
 }
 
+/// Whether two sets of a line's options differ only in where its sonar is, which leaves the map's plan as good as it was.
+fn differ_only_in_placing(before: &Processing, after: &Processing) -> bool {
+    let mut moved = before.clone();
+    moved.layback = after.layback;
+    moved.cable_out = after.cable_out;
+    moved.heading_offset = after.heading_offset;
+    moved == *after
+}
+
+/// Whether two sets of options differ in those that are the map's own, such as its resolution.
+fn differ_in_mapping(before: &MapOptions, after: &MapOptions) -> bool {
+    let mut same_lines = before.clone();
+    same_lines.processing = after.processing.clone();
+    same_lines != *after
+}
+
 /// Reads the project and the edits again, renews the lines that they change, and tells the map what it must follow.
 pub(crate) fn catch_up(session: &Session) -> Result<()> {
     let mut applied = lock(&session.editor.applied);
@@ -139,20 +156,28 @@ pub(crate) fn catch_up(session: &Session) -> Result<()> {
     let survey = session.survey().snapshot();
     let mut mends = Vec::new();
     let mut changed = Vec::new();
-    let mut remap = false;
+    let mut remap = differ_in_mapping(&applied.options, &now.options);
     let edits = differing(&applied.edits, &now.edits);
     for (number, file) in survey.files.iter().enumerate() {
-        let [before, after] = [&applied.options.processing, &now.options.processing].map(|options| {
-            let mut own = options.for_file(file.input.path());
+        let path = file.input.path();
+        let options = [&applied.options.processing, &now.options.processing];
+        let [was_off, is_off] = options.map(|options| options.leaves_out(path));
+        let [before, after] = options.map(|options| {
+            let mut own = options.for_file(path);
             own.edits = None;
-            (own, options.leaves_out(file.input.path()))
+            own
         });
+        remap |= !differ_only_in_placing(&before, &after);
         let fingerprint = requests::fingerprint(&file.overview.summary);
-        let own = edits.iter().filter(|edit| Some(edit.line) == fingerprint);
-        let mend = own.map(|edit| Mend::of(number, edit)).reduce(Mend::join);
-        remap |= before != after;
-        changed.extend((before != after || mend.is_some()).then_some(number));
-        mends.extend(mend.filter(|_| !after.1));
+        let mend = if before != after || was_off != is_off {
+            Some(Mend { file: number, times: None, content: Content::MAPPABLE })
+        } else {
+            let own = edits.iter().filter(|edit| Some(edit.line) == fingerprint);
+            own.map(|edit| Mend::of(number, edit)).reduce(Mend::join)
+        };
+        changed.extend(mend.is_some().then_some(number));
+        let is_on_map = file.overview.content.has(Content::MAPPABLE) && !(was_off && is_off);
+        mends.extend(mend.filter(|_| is_on_map));
     }
     let revised = survey.revised(&now.options.processing, &changed)?;
     *session.survey.write().unwrap_or_else(PoisonError::into_inner) = revised;

@@ -120,7 +120,7 @@ impl Strip {
         let (Some(rasters), Some(grid)) = (session.finished_rasters(), session.grid()) else {
             return Err(refused("a slice can be taken once the map has been made"));
         };
-        let survey = session.survey();
+        let survey = session.survey_to_map();
         let count = AtomicUsize::new(0);
         let cut = |number: usize, line: &Line, range: &PingRange| {
             let mut bytes = Vec::new();
@@ -140,7 +140,8 @@ impl Strip {
         for ranges in
             rasters.layers.soundings_at(|bounds| frame.meets(bounds)).chunk_by(|a, b| a.file == b.file)
         {
-            let Some(number) = session.line_of(ranges[0].file) else { continue };
+            let is_on = !survey.files[ranges[0].file].overview.is_duplicate;
+            let Some(number) = session.line_of(ranges[0].file).filter(|_| is_on) else { continue };
             let line = survey.line(ranges[0].file, &())?;
             parts.extend(
                 ranges.par_iter().map(|range| cut(number, &line, range)).collect::<Result<Vec<_>>>()?,

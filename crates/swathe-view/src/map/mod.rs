@@ -1,17 +1,17 @@
 //! The map: its grid, and its layers as tiles of pictures.
 
-mod chart;
 mod depths;
 mod grid;
 mod pyramid;
+mod raw_gain;
 
 use std::io;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
-pub(crate) use chart::Chart;
 pub(crate) use grid::Grid;
 use pyramid::{Cells, Pyramid};
+pub(crate) use raw_gain::RawGain;
 use serde::Serialize;
 use swathe::Result;
 use swathe::engine::{Layers, Mapped};
@@ -19,12 +19,12 @@ use swathe_export::cog::Preview;
 use swathe_export::picture::{self, Canvas, Palette, Rect};
 use swathe_process::bathymetry::{BackscatterCell, DepthCell};
 use swathe_process::sidescan::{CoverageCell, MosaicCell};
-use swathe_process::tiles::Tiles;
+use swathe_process::tiles::{Extent, Tiles};
 
 use crate::{lock, no_such};
 
 /// Pixels along each side of a tile of the page.
-const TILE: usize = 256;
+pub(crate) const TILE: usize = 256;
 /// Slopes are lit as if they were this much steeper.
 const EXAGGERATION: f32 = 3.0;
 /// The layers of the files are numbered from 0, and those of each live line from a further multiple of this.
@@ -45,6 +45,7 @@ enum Kind {
     Uncertainty,
     Density,
     Coverage,
+    RawGain,
 }
 
 /// What the page is told of a layer that holds something.
@@ -76,6 +77,7 @@ struct Layer<'a> {
 /// The layers of the map, which can be looked at while they are being made.
 pub(crate) struct Rasters {
     pub layers: Arc<Layers>,
+    pub raw_gain: RawGain,
     /// That of each mosaic, and what became of each file, which it is made from.
     pub coverage: Vec<Tiles<CoverageCell>>,
     pub files: Mutex<Vec<Mapped>>,
@@ -87,7 +89,11 @@ pub(crate) struct Rasters {
 }
 
 /// The layers from the bottom up.
-fn list<'a>(layers: &'a Layers, coverage: &'a [Tiles<CoverageCell>]) -> Vec<Layer<'a>> {
+fn list<'a>(
+    layers: &'a Layers,
+    raw_gain: &'a RawGain,
+    coverage: &'a [Tiles<CoverageCell>],
+) -> Vec<Layer<'a>> {
     let mut all = Vec::new();
     if let Some((cell, depths, backscatter)) = layers.depth_grids() {
         let cells = Box::new((depths, |cell: &DepthCell| cell.elevation() as f32));
@@ -109,17 +115,28 @@ fn list<'a>(layers: &'a Layers, coverage: &'a [Tiles<CoverageCell>]) -> Vec<Laye
         add("Density", Kind::Density, |cell| cell.count() as f32);
     }
     let mosaics = all.iter().filter(|layer| layer.kind == Kind::Mosaic);
-    let names: Vec<_> = mosaics.map(|mosaic| mosaic.name.replace("Side-scan", "Coverage")).collect();
-    for ((name, cell), tiles) in names.into_iter().zip(layers.coverage_cells()).zip(coverage) {
+    let names: Vec<_> = mosaics.map(|mosaic| mosaic.name.clone()).collect();
+    for ((name, cell), tiles) in names.iter().zip(layers.coverage_cells()).zip(coverage) {
+        let name = name.replace("Side-scan", "Coverage");
         // Negative, so that the greatest of some cells is the least covered, and no coarser level hides a gap.
         let lines = |cell: &CoverageCell| cell.lines().map_or(f32::NAN, |lines| -f32::from(lines));
         all.push(Layer { name, kind: Kind::Coverage, cell, cells: Box::new((tiles, lines)) });
+    }
+    let evened = layers.mosaics().map(|(_, _, tiles)| tiles);
+    for ((name, evened), (_, cell, tiles)) in names.iter().zip(evened).zip(raw_gain.layers.mosaics()) {
+        let name = name.replace("Side-scan", "Raw gain");
+        all.push(Layer {
+            name,
+            kind: Kind::RawGain,
+            cell,
+            cells: Box::new(raw_gain::Mosaic { tiles, evened }),
+        });
     }
     all
 }
 
 impl Rasters {
-    pub fn new(layers: Arc<Layers>, reference: String, live: Option<usize>) -> Self {
+    pub fn new(layers: Arc<Layers>, raw_gain: RawGain, reference: String, live: Option<usize>) -> Self {
         let pyramid = |layer: &Layer<'_>| {
             let mut pyramid = Pyramid::default();
             pyramid.keeps_greatest = matches!(layer.kind, Kind::LeastDepth | Kind::Coverage);
@@ -127,16 +144,21 @@ impl Rasters {
         };
         let grids = layers.coverage_cells().map(|_| Tiles::new(COVERAGE_BYTES, std::env::temp_dir()));
         let coverage: Vec<_> = grids.collect();
-        let pyramids: Vec<_> = list(&layers, &coverage).iter().map(pyramid).collect();
+        let pyramids: Vec<_> = list(&layers, &raw_gain, &coverage).iter().map(pyramid).collect();
         Self {
             described: Mutex::new(vec![None; pyramids.len()]),
             layers,
+            raw_gain,
             coverage,
             files: Mutex::default(),
             reference,
             live,
             pyramids,
         }
+    }
+
+    fn list(&self) -> Vec<Layer<'_>> {
+        list(&self.layers, &self.raw_gain, &self.coverage)
     }
 
     fn first_number(&self) -> usize {
@@ -152,9 +174,7 @@ impl Rasters {
     pub fn refresh(&self) -> io::Result<()> {
         // A grid tells of a change once, and several layers show the grid of depths.
         let mut changed_depths = Vec::new();
-        for (number, Layer { name, kind, cell, cells }) in
-            list(&self.layers, &self.coverage).into_iter().enumerate()
-        {
+        for (number, Layer { name, kind, cell, cells }) in self.list().into_iter().enumerate() {
             let changed = match kind {
                 Kind::LeastDepth | Kind::Uncertainty | Kind::Density => changed_depths.clone(),
                 _ => cells.take_changed(),
@@ -163,10 +183,16 @@ impl Rasters {
                 changed_depths.clone_from(&changed);
             }
             let mut pyramid = lock(&self.pyramids[number]);
-            let Some(extent) = pyramid.refresh(&*cells, &changed) else { continue };
+            pyramid.refresh(&changed);
+            let Some(Extent { least: [west, south], most: [east, north] }) = cells.extent() else { continue };
+            let extent = [west, south, east + 1, north + 1].map(|index| index as f64 * cell);
+            let is_described = lock(&self.described)[number].as_ref().is_some_and(|old| old.extent == extent);
+            if is_described && changed.is_empty() {
+                continue;
+            }
             let bathymetry = lock(&self.described)[0].as_ref().map(|first| first.range);
             let range = match (kind, bathymetry) {
-                (Kind::Mosaic, _) => (10.0, 235.0),
+                (Kind::Mosaic | Kind::RawGain, _) => (10.0, 235.0),
                 (Kind::Coverage, _) => (-3.0, 0.0),
                 (Kind::LeastDepth, Some(range)) => range,
                 _ => {
@@ -176,14 +202,12 @@ impl Rasters {
                     if matches!(kind, Kind::Uncertainty | Kind::Density) { (0.0, high) } else { (low, high) }
                 }
             };
-            let [west, south] = extent.least;
-            let [east, north] = extent.most;
             lock(&self.described)[number] = Some(Description {
                 number: self.first_number() + number,
                 name: if self.live.is_some() { format!("{name}, live") } else { name },
                 kind,
                 cell,
-                extent: [west, south, east + 1, north + 1].map(|index| index as f64 * cell),
+                extent,
                 range,
                 reference: self.reference.clone(),
                 revision: REVISIONS.fetch_add(1, Ordering::Relaxed),
@@ -202,6 +226,9 @@ impl Rasters {
         let number = number % NUMBERS;
         let described = lock(&self.described).get(number).cloned().flatten();
         let Description { kind, cell, range, .. } = described.ok_or_else(|| no_such("layer"))?;
+        if kind == Kind::RawGain {
+            self.raw_gain.want();
+        }
         // Shading needs one pixel more on each side.
         let mut values = Preview::default();
         let side = TILE as i64;
@@ -209,7 +236,7 @@ impl Rasters {
         values.width = TILE + 2;
         values.height = TILE + 2;
         values.cell = cell * 2f64.powi(level.into());
-        let cells = &*list(&self.layers, &self.coverage).swap_remove(number).cells;
+        let cells = &*self.list().swap_remove(number).cells;
         values.values = lock(&self.pyramids[number]).window(cells, level, corner, TILE + 2)?;
         let picture = match kind {
             _ if values.values.iter().all(|value| value.is_nan()) => {
@@ -220,7 +247,7 @@ impl Rasters {
                 picture::coloured(&values, Palette::Depth, range)
             }
             Kind::Backscatter => picture::coloured(&values, Palette::Grey, range),
-            Kind::Mosaic => picture::coloured(&values, Palette::Bronze, range),
+            Kind::Mosaic | Kind::RawGain => picture::coloured(&values, Palette::Bronze, range),
         };
         Ok(cropped(&picture, Rect::new(1, 1, TILE as i32, TILE as i32)).png())
     }

@@ -48,8 +48,8 @@ pub(super) struct Pyramid {
 }
 
 impl Pyramid {
-    /// Forgets what lies above the tiles that have changed. It gives the grid's extent if any have.
-    pub fn refresh(&mut self, cells: &dyn Cells, changed: &[Key]) -> Option<Extent> {
+    /// Forgets what lies above the tiles that have changed.
+    pub fn refresh(&mut self, changed: &[Key]) {
         for key in changed {
             for (level, occupied) in self.occupied.iter_mut().enumerate() {
                 let above = key.map(|index| index >> level);
@@ -57,7 +57,6 @@ impl Pyramid {
                 self.kept.remove(&(level, above));
             }
         }
-        cells.extent().filter(|_| !changed.is_empty())
     }
 
     fn node(&mut self, cells: &dyn Cells, level: usize, key: Key) -> io::Result<Option<Node>> {
@@ -184,7 +183,7 @@ mod tests {
         let points = Points::default();
         let mut pyramid = Pyramid::default();
         let found = |pyramid: &mut Pyramid, level: u8| {
-            pyramid.refresh(&points, &points.take_changed());
+            pyramid.refresh(&points.take_changed());
             let window =
                 pyramid.window(&points, level, [(-1000 >> level) - 70, (777 >> level) + 3], 100).unwrap();
             window.into_iter().enumerate().filter(|(_, value)| !value.is_nan()).collect::<Vec<_>>()

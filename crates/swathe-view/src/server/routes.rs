@@ -182,7 +182,7 @@ async fn tile(shared: Shared, Path((layer, level, column, row)): Path<(usize, u8
 async fn chart(shared: Shared, Path((level, column, row)): Path<(u8, i32, i32)>) -> Response {
     answer(shared, move |session| {
         let (chart, grid) = session.chart.as_ref().zip(session.grid()).ok_or_else(|| no_such("chart"))?;
-        Ok(Reply("image/png", chart.tile(&grid, level, [column, row])?))
+        Ok(Reply("image/png", chart.tile(&grid, level, [column, row])))
     })
     .await
 }

@@ -28,7 +28,15 @@ export interface Line {
 export interface Layer {
   number: number;
   name: string;
-  kind: "bathymetry" | "backscatter" | "mosaic" | "least-depth" | "uncertainty" | "density" | "coverage";
+  kind:
+    | "bathymetry"
+    | "backscatter"
+    | "mosaic"
+    | "least-depth"
+    | "uncertainty"
+    | "density"
+    | "coverage"
+    | "raw-gain";
   cell: number;
   extent: [number, number, number, number];
   range: Span;

@@ -56,7 +56,8 @@ function showSettings() {
   }
   watch([lines, chosen], () => {
     const line = lines.value[chosen.value];
-    find("#line-settings").hidden = !line?.settings || !line.data?.some((kind) => /side.scan/i.test(kind));
+    find("#line-settings").hidden =
+      !line?.settings || !line.data?.some((kind) => /side.scan|sub.bottom/i.test(kind));
     find("#zoom-line").hidden = !line?.track?.length;
   });
   find("#zoom-line").onclick = () => {

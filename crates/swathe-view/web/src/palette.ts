@@ -40,14 +40,21 @@ export function coloured(pixels: Uint8Array, columns: number, colours: Uint32Arr
   return canvas;
 }
 
-/** Fills a figure with a legend, where the weak end of `colours` is `deep`. */
-export function drawLegend(figure: HTMLElement, title: string, colours: Uint32Array, [deep, shoal]: Span) {
+/** Fills a figure with a legend, where the weak end of `colours` is `deep`. Its `labels` are evenly spaced. */
+export function drawLegend(
+  figure: HTMLElement,
+  title: string,
+  colours: Uint32Array,
+  [deep, shoal]: Span,
+  labels?: string[],
+) {
   const bytes = new Uint8Array(colours.buffer);
   const stops = Array.from({ length: 16 }, (_, at) => 4 * Math.max(1, 255 - 17 * at));
   const ramp = make("div", { className: "ramp" });
   ramp.style.background = `linear-gradient(90deg, ${stops.map((at) => `rgb(${bytes.subarray(at, at + 3)})`)})`;
-  const ends = [shoal, (shoal + deep) / 2, deep].map((depth) =>
-    make("span", {}, depth.toFixed(Math.abs(deep - shoal) < 1 ? 2 : 1)),
+  const number = (depth: number) => depth.toFixed(Math.abs(deep - shoal) < 1 ? 2 : 1);
+  const ends = (labels ?? [shoal, (shoal + deep) / 2, deep].map(number)).map((text) =>
+    make("span", {}, text),
   );
   figure.replaceChildren(make("figcaption", {}, title), ramp, make("div", { className: "ends" }, ...ends));
 }

@@ -8,6 +8,8 @@ use std::sync::{Mutex, PoisonError};
 const RUN: usize = 16;
 /// A swath is boxed in this many parts, since one box would fit a line that runs north-east badly.
 const LANES: usize = 8;
+/// For the same reason, a range of pings is boxed in up to this many stretches.
+const STRETCHES: usize = 64;
 
 /// A rectangle on the map, m.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +23,13 @@ pub struct Bounds {
 impl Bounds {
     fn around(point: [f64; 2], radius: f64) -> Self {
         Self { least: point.map(|metres| metres - radius), most: point.map(|metres| metres + radius) }
+    }
+
+    pub(super) fn widened(self, margin: f64) -> Self {
+        Self {
+            least: self.least.map(|metres| metres - margin),
+            most: self.most.map(|metres| metres + margin),
+        }
     }
 
     pub(super) fn join(self, other: Self) -> Self {
@@ -71,11 +80,14 @@ impl PingExtents {
         self.add(file, ping, [Some(Bounds::around(point, radius))].into_iter());
     }
 
-    /// All that `range` has ever covered.
-    pub fn bounds(&self, range: &PingRange) -> Option<Bounds> {
+    /// Boxes around all that `range` has ever covered.
+    pub fn boxes(&self, range: &PingRange) -> Vec<Bounds> {
         let runs = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let own = runs.range((range.file, range.pings.start / RUN)..=(range.file, range.pings.end / RUN));
-        own.flat_map(|(_, lanes)| lanes.iter().flatten().copied()).reduce(Bounds::join)
+        let of_runs: Vec<_> =
+            own.filter_map(|(_, lanes)| lanes.iter().flatten().copied().reduce(Bounds::join)).collect();
+        let stretches = of_runs.chunks(of_runs.len().div_ceil(STRETCHES).max(1));
+        stretches.filter_map(|stretch| stretch.iter().copied().reduce(Bounds::join)).collect()
     }
 
     /// The pings that have a box which is `wanted`, in order, in ranges of no more than `most`. The last of a file

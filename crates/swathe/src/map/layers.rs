@@ -1,6 +1,7 @@
 //! The grids that a survey's files are added to.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use swathe_process::bathymetry::{BackscatterCell, DepthCell};
@@ -23,7 +24,8 @@ const DEFAULT_MEMORY: usize = 96;
 /// What became of one file.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Mapped {
-    pub(super) file: usize,
+    /// Its number in the survey.
+    pub file: usize,
     /// What was assumed, repaired or left out.
     pub warnings: Vec<Warning>,
     pub(super) depths: Option<DepthsMapped>,
@@ -35,7 +37,7 @@ pub struct Mapped {
 
 /// The grids of one map. Any number of threads can add to them.
 pub struct Layers {
-    pub(super) projection: Projection,
+    pub(super) projection: Arc<Projection>,
     pub(super) depths: Option<DepthLayers>,
     pub(super) side_scan: SideScanLayers,
 }
@@ -51,7 +53,7 @@ impl Layers {
             .depths
             .as_ref()
             .map(|depths| DepthLayers::new(depths, options, budget - for_mosaics, scratch));
-        Ok(Self { projection: plan.projection(survey)?, depths, side_scan })
+        Ok(Self { projection: Arc::new(plan.projection(survey)?), depths, side_scan })
     }
 
     /// Each mosaic as it stands, with the name of its file less the extension, and the size of its cells in metres.

@@ -1,7 +1,10 @@
-//! Changes to a map that has been made: more pings of a live line, and the places that an edit has touched.
+//! Changes to a map that has been made: more pings of a live line, and the places that an edit or a line's
+//! settings have touched.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use swathe_process::sidescan::CoverageCell;
@@ -21,36 +24,68 @@ const PINGS_AT_ONCE: usize = 256;
 
 const EVERYWHERE: Bounds = Bounds { least: [f64::NEG_INFINITY; 2], most: [f64::INFINITY; 2] };
 
-/// `bounds` out to the edges of the tiles that it touches.
-fn whole_tiles(bounds: Bounds, cell: f64) -> Bounds {
-    let side = SIDE as f64 * cell;
-    Bounds {
-        least: bounds.least.map(|metres| (metres / side).floor() * side),
-        most: bounds.most.map(|metres| ((metres / side).floor() + 1.0) * side),
+/// Some whole tiles of one grid.
+struct Region {
+    /// The side of a tile, m.
+    side: f64,
+    boxes: Vec<Bounds>,
+}
+
+impl Region {
+    /// The tiles with cells of `cell` metres that are within `margin` metres of `boxes`.
+    fn around(boxes: &[Bounds], margin: f64, cell: f64) -> Self {
+        let side = SIDE as f64 * cell;
+        let whole_tiles = |bounds: Bounds| Bounds {
+            least: bounds.least.map(|metres| (metres / side).floor() * side),
+            most: bounds.most.map(|metres| ((metres / side).floor() + 1.0) * side),
+        };
+        Self { side, boxes: boxes.iter().map(|bounds| whole_tiles(bounds.widened(margin))).collect() }
+    }
+
+    fn meets(&self, bounds: &Bounds) -> bool {
+        self.boxes.iter().any(|own| own.meets(bounds))
+    }
+
+    /// Puts its tiles of `fresh` in place of those of `grid`.
+    fn transplant<C: Cell>(&self, grid: &Tiles<C>, fresh: &Tiles<C>) -> Result<()> {
+        let is_within = |key: &Key| {
+            let middle = key.map(|index| (f64::from(index) + 0.5) * self.side);
+            self.meets(&Bounds { least: middle, most: middle })
+        };
+        let keys: BTreeSet<_> = grid.keys().into_iter().chain(fresh.keys()).filter(is_within).collect();
+        for key in keys {
+            grid.replace(key, fresh.tile(key)?.map(|cells| cells.to_vec()))?;
+        }
+        Ok(())
     }
 }
 
-/// Puts the tiles of `fresh` that are within `bounds` in place of those of `grid`.
-fn transplant<C: Cell>(grid: &Tiles<C>, fresh: &Tiles<C>, bounds: Bounds, cell: f64) -> Result<()> {
-    let is_within = |key: &Key| {
-        let middle = key.map(|index| (f64::from(index) + 0.5) * SIDE as f64 * cell);
-        whole_tiles(bounds, cell).meets(&Bounds { least: middle, most: middle })
-    };
-    let keys: std::collections::BTreeSet<_> = grid.keys().into_iter().chain(fresh.keys()).collect();
-    for key in keys.into_iter().filter(is_within) {
-        grid.replace(key, fresh.tile(key)?.map(|cells| cells.to_vec()))?;
+impl DepthLayers {
+    /// Empty grids of the same plan, which note their extents with these. They have no nodes of CUBE.
+    fn emptied(&self, scratch: &Path) -> Self {
+        let options = MapOptions { clean_across_lines: self.binned.is_some(), ..MapOptions::default() };
+        let mut fresh = Self::new(&self.plan, &options, BUDGET, scratch);
+        fresh.extents = self.extents.clone();
+        fresh
     }
-    Ok(())
+
+    /// How far from a sounding a change to it can show, m. Cleaning across lines looks into the margin of a bin.
+    fn reach(&self) -> f64 {
+        let layout = self.binned.as_ref().map(|binned| binned.bins.layout());
+        layout.map_or(0.0, |layout| (f64::from(layout.margin()) + 1.0) * layout.cell())
+    }
 }
 
-/// Calls `add` with the pings of `ranges`, which are in order of file. Each file is opened once.
+/// Calls `add` with the pings of `ranges`, which are in order of file. Each file is opened once, and
+/// duplicates are passed over.
 fn add_each(
     survey: &Survey,
     ranges: &[PingRange],
     monitor: &dyn Monitor,
     add: impl Fn(&Line, PingRange) -> Result<()> + Sync,
 ) -> Result<()> {
-    for own in ranges.chunk_by(|a, b| a.file == b.file) {
+    let is_used = |own: &&[PingRange]| !survey.files[own[0].file].overview.is_duplicate;
+    for own in ranges.chunk_by(|a, b| a.file == b.file).filter(is_used) {
         let line = survey.line(own[0].file, monitor)?;
         own.par_iter().try_for_each(|PingRange { file, pings }| {
             monitor.step(0)?;
@@ -111,38 +146,35 @@ impl Layers {
         scratch: &Path,
         monitor: &dyn Monitor,
     ) -> Result<()> {
+        let everywhere = Region::around(&[EVERYWHERE], 0.0, 1.0);
         for (number, grid) in grids.iter().enumerate() {
-            transplant(grid, &self.side_scan.coverage(number, files, scratch, monitor)?, EVERYWHERE, 1.0)?;
+            everywhere.transplant(grid, &self.side_scan.coverage(number, files, scratch, monitor)?)?;
         }
         Ok(())
     }
 
-    /// Finds again what the side-scan of the file at `number` covers, and puts that into `files`.
+    /// What would now become of the file at `number`: its findings, and what its side-scan covers. No grid changes.
     pub fn retrace(
         &self,
         survey: &Survey,
         number: usize,
-        files: &mut [Mapped],
         scratch: &Path,
         monitor: &dyn Monitor,
-    ) -> Result<()> {
-        let Some(mapped) = files.iter_mut().find(|mapped| mapped.file == number) else { return Ok(()) };
-        mapped.warnings.clear();
-        self.side_scan.emptied(BUDGET, scratch).add(
-            &*survey.line(number, monitor)?,
-            mapped,
-            &self.projection,
-            monitor,
-        )
-    }
-
-    /// Whether [`Self::mend`] can follow a change to soundings. A surface that compares lines cannot.
-    pub fn can_mend(&self) -> bool {
-        self.depths.as_ref().is_none_or(|depths| depths.binned.is_none())
+    ) -> Result<Mapped> {
+        if survey.files[number].overview.is_duplicate {
+            return Ok(Mapped { file: number, ..Mapped::default() });
+        }
+        let emptied = Self {
+            projection: Arc::clone(&self.projection),
+            depths: self.depths.as_ref().map(|depths| depths.emptied(scratch)),
+            side_scan: self.side_scan.emptied(BUDGET, scratch),
+        };
+        emptied.add(survey, number, monitor)
     }
 
     /// Makes the tiles again in which the `content` of the pings `changed` lies or lay, from every line of `survey`
-    /// that reaches them. The gains and the sizes of cells stay as they were planned.
+    /// that reaches them and is no duplicate. The gains and the sizes of cells stay as they were planned, and the
+    /// nodes of CUBE as they were made.
     pub fn mend(
         &self,
         survey: &Survey,
@@ -151,26 +183,27 @@ impl Layers {
         scratch: &Path,
         monitor: &dyn Monitor,
     ) -> Result<()> {
-        // Pings that had been left out have no extents yet, so each change is first tried by itself.
+        // Pings that had been left out or have moved lack extents, so each change is first tried by itself.
         if let Some(old) = self.depths.as_ref().filter(|_| content.has(Content::SOUNDINGS))
             && let Some(extents) = old.extents.get()
             && survey.line(changed.file, monitor)?.require_soundings().is_ok()
         {
             let make = |ranges: &[PingRange]| {
-                let mut fresh = DepthLayers::new(&old.plan, &MapOptions::default(), BUDGET, scratch);
-                fresh.extents = old.extents.clone();
+                let fresh = old.emptied(scratch);
                 add_each(survey, ranges, monitor, |line, PingRange { file, pings }| {
                     fresh.add_part(line, file, &self.projection, pings).map(drop)
                 })
                 .map(|()| fresh)
             };
             make(&pieces(changed))?;
-            if let Some(bounds) = extents.bounds(changed) {
-                let tiles = whole_tiles(bounds, old.plan.cell);
-                let fresh = make(&extents.find(PINGS_AT_ONCE, |other| other.meets(&tiles)))?;
-                transplant(&old.depths, &fresh.depths, bounds, old.plan.cell)?;
-                transplant(&old.backscatter, &fresh.backscatter, bounds, old.plan.cell)?;
+            let region = Region::around(&extents.boxes(changed), old.reach(), old.plan.cell);
+            let fresh =
+                make(&extents.find(PINGS_AT_ONCE, |other| region.meets(&other.widened(old.reach()))))?;
+            if let Some(binned) = &fresh.binned {
+                binned.grid(&fresh.depths, monitor)?;
             }
+            region.transplant(&old.depths, &fresh.depths)?;
+            region.transplant(&old.backscatter, &fresh.backscatter)?;
         }
         if let Some(extents) = self.side_scan.extents.get().filter(|_| content.has(Content::SIDE_SCAN)) {
             let make = |ranges: &[PingRange]| {
@@ -181,17 +214,13 @@ impl Layers {
                 .map(|()| fresh)
             };
             make(&pieces(changed))?;
-            // Tiles of different sizes end in different places, all within one of the largest.
-            let largest = self.mosaics().map(|(_, cell, _)| cell * SIDE as f64).fold(0.0, f64::max);
-            if let Some(bounds) = extents.bounds(changed) {
-                let wider = Bounds {
-                    least: bounds.least.map(|metres| metres - largest),
-                    most: bounds.most.map(|metres| metres + largest),
-                };
-                let fresh = make(&extents.find(PINGS_AT_ONCE, |other| other.meets(&wider)))?;
-                for ((_, cell, old), (_, _, fresh)) in self.mosaics().zip(fresh.mosaics()) {
-                    transplant(old, fresh, bounds, cell)?;
-                }
+            let boxes = extents.boxes(changed);
+            let regions: Vec<_> =
+                self.mosaics().map(|(_, cell, _)| Region::around(&boxes, 0.0, cell)).collect();
+            let fresh =
+                make(&extents.find(PINGS_AT_ONCE, |other| regions.iter().any(|region| region.meets(other))))?;
+            for (((_, _, old), (_, _, fresh)), region) in self.mosaics().zip(fresh.mosaics()).zip(&regions) {
+                region.transplant(old, fresh)?;
             }
         }
         Ok(())

@@ -19,7 +19,7 @@ const FIELDS = [
   ["note", find<HTMLTextAreaElement>("#contact-text")],
 ] as const;
 const STALE =
-  "Its line is not open, so this position is from an earlier run, whose options may have differed.";
+  "Its line is not open or its ping is left out, so this position is from earlier, when the options may have differed.";
 const picture = find<HTMLImageElement>("#contact-picture");
 
 /** Selects a contact, and brings the ping in which it was marked into the waterfall. */
@@ -76,7 +76,7 @@ function showEditor() {
     ["Position", contact.degrees ? degrees(contact.degrees).replace("  ", "\n") : "the line has none"],
     [
       "Stale",
-      contact.stale ? make("span", { className: "warning", title: STALE }, "its line is not open") : null,
+      contact.stale ? make("span", { className: "warning", title: STALE }, "its ping is not in use") : null,
     ],
     ["Least depth", contact.least_depth === null ? null : `${contact.least_depth.toFixed(2)} m`],
     [

@@ -100,7 +100,10 @@ function choose() {
 /** Those of the selection that a verdict would change. Of several, the shoalest is the one to designate. */
 function subjects(verdict: Verdict): number[] {
   const all = [...selected];
-  if (verdict === "restore") return all.filter((at) => !soundings.isUsed(at));
+  if (verdict === "restore") {
+    const unused = all.filter((at) => !soundings.isUsed(at));
+    return unused.length > 0 ? unused : all.filter((at) => soundings.standing(at) === STANDING.designated);
+  }
   const standing = all.filter((at) => soundings.standing(at) !== STANDING.rejected);
   if (verdict === "reject") return standing;
   const candidates = all.some(soundings.isUsed) ? all.filter(soundings.isUsed) : all;

@@ -17,6 +17,7 @@ const COARSEST = 20;
 const STACKING = [
   "chart",
   "mosaic",
+  "raw-gain",
   "bathymetry",
   "least-depth",
   "backscatter",
@@ -45,12 +46,13 @@ function addControl(name: string, layer: BaseLayer): HTMLElement[] {
   return controls;
 }
 
-function rasterLayer({ cell, kind, number }: { cell: number; kind: string; number: number }, map: OlMap) {
+/** `rank` is its place among those of its kind. */
+function rasterLayer({ cell, kind }: { cell: number; kind: string }, rank: number, map: OlMap) {
   const resolutions = Array.from({ length: COARSEST + 1 }, (_, z) => cell * 2 ** (COARSEST - z));
   const tileGrid = new TileGrid({ origin: [0, 0], resolutions, tileSize: 256 });
   const projection = map.getView().getProjection();
   const source = new ImageTileSource({ tileGrid, projection, wrapX: false, transition: 0, zDirection: -1 });
-  const zIndex = 10 * STACKING.indexOf(kind) + Math.min(9, number % 1000);
+  const zIndex = 10 * STACKING.indexOf(kind) + Math.min(9, rank);
   return new TileLayer({ source, zIndex, visible: kind === "mosaic" || kind === "bathymetry" });
 }
 
@@ -60,7 +62,7 @@ type Held = { described: Layer; layer: ReturnType<typeof rasterLayer>; controls:
 function showLegend(held: Held[]) {
   const legend = find("#legend");
   const keyed = held.filter(
-    ({ layer, described }) => layer.getVisible() && !/mosaic|backscatter/.test(described.kind),
+    ({ layer, described }) => layer.getVisible() && !/mosaic|raw-gain|backscatter/.test(described.kind),
   );
   const top = keyed.sort((a, b) => (a.layer.getZIndex() ?? 0) - (b.layer.getZIndex() ?? 0)).at(-1)?.described;
   legend.hidden = !top;
@@ -73,13 +75,20 @@ function showLegend(held: Held[]) {
   const colours = table("depth", 0, 1);
   // The server counts lines downward, so that a gap has the colour of a shoal.
   if (kind === "coverage")
-    return drawLegend(legend, "Lines that saw it; 0 is a gap", colours, [-range[0], 0]);
+    return drawLegend(
+      legend,
+      "Lines that saw it; 0 is a gap",
+      colours,
+      [-range[0], 0],
+      ["0", "1", "2", "3+"],
+    );
   if (amounts[kind])
     return drawLegend(
       legend,
       amounts[kind],
       colours.map((_, level) => colours[Math.min(255, 256 - level)] ?? 0),
       [range[1], range[0]],
+      kind === "density" ? [0, range[1]].map((count) => count.toFixed(0)) : undefined,
     );
   const title = `Metres below ${reference}: the ${kind === "bathymetry" ? "mean" : "least"} in each cell`;
   drawLegend(legend, title, colours, [-range[0], -range[1]]);
@@ -89,7 +98,7 @@ function showLegend(held: Held[]) {
 const CHART_PIXEL = 0.02;
 
 function showChart(map: OlMap) {
-  const layer = rasterLayer({ cell: CHART_PIXEL, kind: "chart", number: 0 }, map);
+  const layer = rasterLayer({ cell: CHART_PIXEL, kind: "chart" }, 0, map);
   let drawnOn = "";
   watch([state], () => {
     const grid = state.value?.chart && state.value.grid && `${state.value.grid.epsg}`;
@@ -123,7 +132,8 @@ export function showLayers(map: OlMap) {
       const { number, revision, extent, name } = described;
       const earlier = held.get(key(described));
       if (earlier?.described.revision === revision) continue;
-      const layer = earlier?.layer ?? rasterLayer(described, map);
+      const rank = now.filter(({ kind }) => kind === described.kind).indexOf(described);
+      const layer = earlier?.layer ?? rasterLayer(described, rank, map);
       held.set(key(described), { described, layer, controls: earlier?.controls ?? addControl(name, layer) });
       layer.setExtent(extent);
       layer.getSource()?.setUrl((z, x, y) => `api/layers/${number}/${COARSEST - z}/${x}/${y}?${revision}`);

@@ -46,7 +46,9 @@ function message(): string {
 
 /** Lines are far apart if the survey is this many times as wide as the widest of them. */
 const FAR = 30;
-const PADDING = { padding: [24, 24, 48, 24] };
+/** The room around what is fitted, and below it for the scale, in pixels. */
+const MARGIN = 24;
+const FOOT = 48;
 
 const size = (extent: Extent) => Math.max(getWidth(extent), getHeight(extent));
 const trackOf = (line: number) => trackLayer.getSource()?.getFeatureById(line)?.getGeometry()?.getExtent();
@@ -75,9 +77,25 @@ function neighbourhood(): Extent[] {
   return tracks.filter((track) => own && intersects(track, buffer(own, reach)));
 }
 
+/** The room to leave around `extent`, so that it lies below the panel of layers or beside it, whichever shows it larger. */
+function padding(extent: Extent): number[] {
+  const [map, panel] = [find("#map"), find("#layer-panel")];
+  const below = panel.offsetTop + panel.offsetHeight + MARGIN / 2;
+  const beside = panel.hidden ? MARGIN : map.clientWidth - panel.offsetLeft + MARGIN / 2;
+  const scale = (top: number, right: number) =>
+    Math.min(
+      (map.clientWidth - right - MARGIN) / getWidth(extent),
+      (map.clientHeight - top - FOOT) / getHeight(extent),
+    );
+  return scale(below, MARGIN) >= scale(MARGIN, beside)
+    ? [below, MARGIN, FOOT, MARGIN]
+    : [MARGIN, beside, FOOT, MARGIN];
+}
+
 /** Keeps the survey in view as it grows, until the user moves the map. */
 function fitUntilMoved(map: OlMap) {
   let [moved, fitted] = [false, ""];
+  const bringIn = (extent: Extent) => map.getView().fit(extent, { padding: padding(extent) });
   const fit = () => {
     const tracks = neighbourhood();
     if (tracks.length === 0 || moved) return;
@@ -85,9 +103,11 @@ function fitUntilMoved(map: OlMap) {
     // The newest pings of a live line are not mapped yet.
     for (const point of lines.value[chosen.value]?.live ? footprint.value : [])
       extend(extent, [...point, ...point]);
-    if (fitted !== String(extent)) map.getView().fit(extent, PADDING);
-    fitted = String(extent);
+    const wanted = String([extent, padding(extent)]);
+    if (fitted !== wanted) bringIn(extent);
+    fitted = wanted;
   };
+  find("#layer-panel").ontoggle = fit;
   const hold = () => {
     moved = true;
   };
@@ -100,10 +120,10 @@ function fitUntilMoved(map: OlMap) {
     const all = trackLayer.getSource()?.getExtent();
     const isScattered = neighbourhood().length < (trackLayer.getSource()?.getFeatures().length ?? 0);
     [moved, fitted] = [isScattered, ""];
-    if (all && isScattered) map.getView().fit(all, { padding: [60, 200, 60, 60] });
+    if (all && isScattered) bringIn(buffer(all, size(all) / 8));
     fit();
   };
-  const show = (track?: Extent) => track && map.getView().fit(withSwaths([track]), PADDING);
+  const show = (track?: Extent) => track && bringIn(withSwaths([track]));
   zoomTo.onChange(() => {
     hold();
     show(trackOf(zoomTo.value?.line ?? 0));

@@ -41,6 +41,8 @@ export function retry() {
 }
 
 export function rowAt(row: number): Row | undefined {
+  // Blocks beyond the end are from before some pings were left out.
+  if (row >= view.rows) return undefined;
   return cache.held.get(Math.floor(row / BLOCK_ROWS))?.rows[Math.floor(row) % BLOCK_ROWS];
 }
 

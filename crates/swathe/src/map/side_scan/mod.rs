@@ -5,6 +5,7 @@ mod drape;
 mod fit;
 mod outputs;
 mod paint;
+mod recorded;
 mod terrain;
 mod web;
 
@@ -104,6 +105,8 @@ struct Mosaic {
 pub(super) struct SideScanPlan {
     mosaics: Vec<Mosaic>,
     curves: Vec<Curves>,
+    /// Where the gain is to stay as it was recorded, the one factor that takes the place of each of `curves`.
+    uniform_gains: Vec<f32>,
     /// The bands of each file, by its number.
     routes: BTreeMap<usize, Vec<Route>>,
     /// Some line is to be laid on the survey's own soundings, which are then in `terrain`.
@@ -175,7 +178,10 @@ impl SideScanPlan {
     /// The gain of one band of the file at `number`.
     pub(super) fn gain(&self, number: usize, band: u8) -> Option<Gain> {
         let route = self.routes.get(&number)?.iter().find(|route| route.band == band)?;
-        Some(Gain::new(self.curves.get(route.curves)?, &route.levels))
+        Some(match self.uniform_gains.get(route.curves) {
+            Some(&factor) => Gain::uniform(factor),
+            None => Gain::new(self.curves.get(route.curves)?, &route.levels),
+        })
     }
 }
 
