@@ -1,8 +1,11 @@
 """GSF as libgsf reads it."""
 
 import ctypes
+import importlib
 import json
+import sys
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import pytest
@@ -35,9 +38,16 @@ class GsfPing(ctypes.Structure):
     ]
 
 
+def import_libgsf() -> ModuleType:
+    """On Linux, a library that is missing or does not load fails the test."""
+    if sys.platform != "linux":
+        pytest.skip("bluemvmt-gsf has libgsf for Linux alone")
+    return importlib.import_module("bluemvmt_gsf.libgsf")
+
+
 def read_gsf(path: Path) -> dict[int, list[dict[str, Any]]]:
     """The records of each type."""
-    libgsf = pytest.importorskip("bluemvmt_gsf.libgsf")
+    libgsf = import_libgsf()
     with libgsf.GsfFile(path) as file:
         records = [json.loads(record) for record in file.next_json_record()]
     kinds = {kind: [r["json_record"] for r in records if r["record_type"] == kind] for kind in range(13)}

@@ -16,6 +16,8 @@ import shapely
 from exported import GEOD, apart, read_csv, seconds, table
 from rasterio.features import geometry_mask
 from rasterio.transform import from_bounds
+from samples import SOUNDINGS
+from towed_files import jsf_in_metres
 
 
 @pytest.fixture(scope="module")
@@ -149,36 +151,41 @@ def test_the_text_of_a_mark_stays_text(swathe, tmp_path):
     ("source", "arguments", "status", "said"),
     [
         (
-            "scotsman.jsf",
+            "jsf",
             ["a.las"],
             1,
             "no soundings: side-scan can go to .s7k, .jsf, .sdf, .sds, .tdy, .xtf",
         ),
-        ("yolla.s7k", ["a.sgy"], 1, "soundings can go to .csv"),
-        ("yolla.s7k", ["a.sds"], 1, "no data that .sds holds"),
-        ("yolla.s7k", ["a.doc"], 2, ".parquet"),
-        ("yolla.s7k", ["a.las", "--table", "pings"], 2, "--table is only for"),
-        ("yolla.s7k", ["a.csv", "--columns", "dept"], 2, "choose from ping, beam"),
-        ("yolla.s7k", ["no/a.csv"], 1, "there is no folder"),
-        ("../synthetic/units4_cm.jsf", ["a.kml"], 1, "--source-crs"),
+        ("s7k", ["a.sgy"], 1, "soundings can go to .csv"),
+        ("s7k", ["a.sds"], 1, "no data that .sds holds"),
+        ("s7k", ["a.doc"], 2, ".parquet"),
+        ("s7k", ["a.las", "--table", "pings"], 2, "--table is only for"),
+        ("s7k", ["a.csv", "--columns", "dept"], 2, "choose from ping, beam"),
+        ("s7k", ["no/a.csv"], 1, "there is no folder"),
     ],
 )
-def test_what_cannot_be_done_is_explained(swathe, shared, tmp_path, source, arguments, status, said):
-    done = swathe("convert", shared / "data/reframed" / source, "-o", *arguments, status=status, cwd=tmp_path)
+def test_what_cannot_be_done_is_explained(swathe, sample, tmp_path, source, arguments, status, said):
+    done = swathe("convert", sample(source), "-o", *arguments, status=status, cwd=tmp_path)
     assert said in done.stderr and not list(tmp_path.iterdir())
 
 
-def test_a_bad_input_does_not_stop_the_others(swathe, shared, tmp_path):
+def test_a_track_in_metres_asks_for_its_grid(swathe, tmp_path):
+    (tmp_path / "a.jsf").write_bytes(jsf_in_metres())
+    done = swathe("convert", tmp_path / "a.jsf", "-o", tmp_path / "a.kml", status=1)
+    assert "--source-crs" in done.stderr and list(tmp_path.iterdir()) == [tmp_path / "a.jsf"]
+
+
+def test_a_bad_input_does_not_stop_the_others(swathe, sample, tmp_path):
     (tmp_path / "bad.s7k").write_bytes(b"nothing")
-    inputs = [tmp_path / "bad.s7k", shared / "data/reframed/scotsman.sds", shared / "data/reframed/yolla.s7k"]
+    inputs = [tmp_path / "bad.s7k", sample("sds"), sample("s7k")]
     done = swathe("convert", *inputs, "-o", tmp_path / "a.csv", status=1)
-    assert "bad.s7k: this is not" in done.stderr and "scotsman.sds: left out" in done.stderr
-    assert len(read_csv(tmp_path / "a.csv")["depth"]) == 33202
+    assert "bad.s7k: this is not" in done.stderr and "line-001.sds: left out" in done.stderr
+    assert len(read_csv(tmp_path / "a.csv")["depth"]) == SOUNDINGS
 
 
 @pytest.mark.parametrize("command", ["convert", "copy"])
-def test_no_input_is_replaced_and_an_output_only_on_request(swathe, shared, tmp_path, command):
-    original, path = shared / "data/reframed/yolla.s7k", tmp_path / "a.s7k"
+def test_no_input_is_replaced_and_an_output_only_on_request(swathe, sample, tmp_path, command):
+    original, path = sample("s7k"), tmp_path / "a.s7k"
     shutil.copyfile(original, path)
     for source in (path, tmp_path):
         assert "never replaced" in swathe(command, source, "-o", path, "--overwrite", status=2).stderr
@@ -189,14 +196,14 @@ def test_no_input_is_replaced_and_an_output_only_on_request(swathe, shared, tmp_
 @pytest.mark.parametrize(
     "name", ["a.csv", "a.parquet", "a.las", "a.laz", "a.gsf", "a.s7k", "a.kml", "copy.s7k"]
 )
-def test_a_write_that_fails_leaves_nothing(swathe, shared, tmp_path, name):
+def test_a_write_that_fails_leaves_nothing(swathe, sample, tmp_path, name):
     resource = pytest.importorskip("resource")
 
     def limit():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 
-    command, path = "copy" if name.startswith("copy") else "convert", shared / "data/reframed/yolla.s7k"
+    command, path = "copy" if name.startswith("copy") else "convert", sample("s7k")
     done = swathe(command, path, "-o", tmp_path / name, status=1, preexec_fn=limit)
     assert f"error: cannot write {tmp_path / name}: the file is larger" in done.stderr
     assert not list(tmp_path.iterdir())

@@ -9,7 +9,9 @@ import pyxtf
 import segyio
 from exported import GEOD, apart, info, near_answers, read_csv, table
 from pyproj import Transformer
+from samples import recordings
 from segyio import TraceField as Field
+from towed_files import jsf_ping, jsf_position, ship
 
 
 def side_scan(path):
@@ -43,8 +45,13 @@ def test_xtf_from_each_vendor_is_the_original_in_pyxtf(swathe, shared, tmp_path,
     assert pings[0].ping_chan_headers[0].SlantRange == pytest.approx(30, abs=0.03)
 
 
-def test_xtf_keeps_samples_beyond_16_bits(swathe, shared, tmp_path):
-    swathe("convert", shared / "data/synthetic/negative_weight.jsf", "-o", tmp_path / "a.xtf")
+def test_xtf_keeps_samples_beyond_16_bits(swathe, tmp_path):
+    words = np.full(1000, 20_000, "<u2")
+    fields = [*jsf_position(ship(0)), (168, "h", -2)]
+    (tmp_path / "a.jsf").write_bytes(
+        b"".join(jsf_ping(ping, ping, *fields, samples=words) for ping in range(4))
+    )
+    swathe("convert", tmp_path / "a.jsf", "-o", tmp_path / "a.xtf")
     header, packets = pyxtf.xtf_read(str(tmp_path / "a.xtf"))
     for ping in packets[pyxtf.XTFHeaderType.sonar]:
         assert set(ping.data[0] * (header.ChanInfo[0].VoltScale / 5)) == {80_000}
@@ -62,19 +69,20 @@ def test_jsf_in_pyjsf(swathe, shared, tmp_path):
 
 
 @pytest.mark.parametrize("target", ["s7k", "jsf", "sdf", "sds", "tdy"])
-def test_side_scan_comes_back_from_each_format(swathe, shared, tmp_path, target):
-    source, middle = shared / "data/recorded/scotsman-iver2.xtf", tmp_path / f"a.{target}"
+@pytest.mark.parametrize("name", ["xtf", *recordings("recorded/scotsman-iver2.xtf")])
+def test_side_scan_comes_back_from_each_format(swathe, sample, tmp_path, name, target):
+    source, middle = sample(name), tmp_path / f"a.{target}"
     swathe("convert", source, "-o", middle)
     swathe("convert", middle, "-o", tmp_path / "back.xtf")
-    got, want = side_scan(tmp_path / "back.xtf")[0], side_scan(shared / "data/recorded/scotsman-iver2.xtf")[0]
+    got, want = side_scan(tmp_path / "back.xtf")[0], side_scan(source)[0]
     assert np.corrcoef(got.ravel(), want.ravel())[0, 1] > 0.9999
     before, after = (table(swathe, tmp_path, path, "--table", "pings") for path in (source, middle))
     assert np.array_equal(before["ping"], after["ping"])
     assert np.nanpercentile(apart(after["longitude"], after["latitude"], before), 99) < 0.2
     pings, originals = side_scan(tmp_path / "back.xtf")[1], side_scan(source)[1]
-    for name in ("SensorRoll", "SensorPitch", "SensorHeading"):
-        differences = [getattr(a, name) - getattr(b, name) for a, b in zip(pings, originals, strict=True)]
-        assert np.percentile(np.abs(differences), 99) < 0.02, name
+    for field in ("SensorRoll", "SensorPitch", "SensorHeading"):
+        differences = [getattr(a, field) - getattr(b, field) for a, b in zip(pings, originals, strict=True)]
+        assert np.percentile(np.abs(differences), 99) < 0.02, field
 
 
 @pytest.mark.parametrize(("source", "target"), [("s7k", "s7k"), ("tdy", "s7k"), ("tdy", "tdy")])

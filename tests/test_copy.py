@@ -6,17 +6,12 @@ import struct
 import numpy as np
 import pytest
 import pyxtf
+from build7k import Head, fixes, pings_of
 from exported import apart, info, seconds, table
+from samples import MULTIBEAM_PINGS, SIMULATED, recordings
 
-FILES = [
-    "reframed/yolla.s7k",
-    "reframed/yolla.tdy",
-    "reframed/scotsman.jsf",
-    "reframed/scotsman.sdf",
-    "reframed/scotsman.sds",
-    "recorded/scotsman-iver2.xtf",
-    "recorded/R2Testing-0001.xtf",
-]
+SPLIT = [*SIMULATED, *recordings("recorded/scotsman-iver2.xtf")]
+FILES = [*SPLIT, *recordings("recorded/R2Testing-0001.xtf")]
 HEADER, CATALOGUE = 7200, 7300
 
 
@@ -66,16 +61,16 @@ def assert_catalogued(path):
     assert [struct.unpack_from("<IQH", data, offset + 78 + 48 * i) for i in range(len(found))] == found
 
 
-@pytest.mark.parametrize("name", [*FILES, "synthetic/no_header_no_checksums.s7k"])
-def test_with_no_option_a_file_comes_out_identical(swathe, shared, tmp_path, name):
-    source = shared / "data" / name
+@pytest.mark.parametrize("name", FILES)
+def test_with_no_option_a_file_comes_out_identical(swathe, sample, tmp_path, name):
+    source = sample(name)
     assert swathe("copy", source, "-o", tmp_path / source.name).stderr == ""
     assert (tmp_path / source.name).read_bytes() == source.read_bytes()
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_a_cut_stands_alone(swathe, shared, tmp_path, name):
-    source = shared / "data" / name
+def test_a_cut_stands_alone(swathe, sample, tmp_path, name):
+    source = sample(name)
     path, whole = tmp_path / source.name, rows_of(swathe, tmp_path, source)
     numbers = np.unique(whole["ping"]).astype(int)
     # Half of the file, since the unit of QINSy's lever arms is measured from ten seconds of pings or more.
@@ -88,9 +83,9 @@ def test_a_cut_stands_alone(swathe, shared, tmp_path, name):
         assert_catalogued(path)
 
 
-@pytest.mark.parametrize("name", FILES[:-1])
-def test_a_split_by_size_merges_back(swathe, shared, tmp_path, name):
-    source = shared / "data" / name
+@pytest.mark.parametrize("name", SPLIT)
+def test_a_split_by_size_merges_back(swathe, sample, tmp_path, name):
+    source = sample(name)
     most = source.stat().st_size * 2 // 5
     done = swathe("copy", source, "-o", tmp_path / source.name, "--split-size", most)
     parts = sorted(tmp_path.glob("*_00?.*"))
@@ -105,8 +100,8 @@ def test_a_split_by_size_merges_back(swathe, shared, tmp_path, name):
     assert sorted(bodies(swathe, merged)) == sorted(bodies(swathe, source))
 
 
-def test_time_area_and_duration(swathe, shared, tmp_path):
-    source, path = shared / "data/recorded/000_1236.xtf", tmp_path / "a.xtf"
+def test_time_area_and_duration(swathe, sample, tmp_path):
+    source, path = sample("xtf"), tmp_path / "a.xtf"
     whole = rows_of(swathe, tmp_path, source)
 
     def numbers(path):
@@ -114,13 +109,16 @@ def test_time_area_and_duration(swathe, shared, tmp_path):
 
     swathe("copy", source, "-o", path, "--from", whole["time"][100], "--to", whole["time"][200])
     assert numbers(path) == list(whole["ping"][100:201])
-    west, south = np.median(whole["longitude"]) + 5e-9, np.percentile(whole["latitude"], 10) + 5e-9
-    swathe("copy", source, "-o", path, "--overwrite", "--area", f"{west},{south},{west + 1},{south + 1}")
-    assert numbers(path) == list(whole["ping"][(whole["longitude"] > west) & (whole["latitude"] > south)])
-    swathe("copy", source, "-o", path, "--split-duration", "30s")
+    # The line runs north along 4.2 degrees west.
+    south, north = np.percentile(whole["latitude"], [10, 60], method="lower") + 2e-8
+    swathe("copy", source, "-o", path, "--overwrite", f"--area=-4.2001,{south},-4.1999,{north}")
+    assert numbers(path) == list(whole["ping"][(whole["latitude"] > south) & (whole["latitude"] < north)])
+    for beside in (f"--area=-4.1999,{south},-4,{north}", f"--area=-5,{south},-4.2001,{north}"):
+        assert "no ping is" in swathe("copy", source, "-o", path, "--overwrite", beside, status=1).stderr
+    swathe("copy", source, "-o", path, "--split-duration", "10s")
     parts = sorted(tmp_path.glob("a_*.xtf"))
     spans = [np.ptp(seconds([info(swathe, part)[end] for end in ("start", "end")])) for part in parts]
-    assert all(29 < span < 30 for span in spans[:-1])
+    assert len(spans) == 5 and all(9 < span < 10 for span in spans[:-1])
     assert [number for part in parts for number in numbers(part)] == list(whole["ping"])
 
 
@@ -134,16 +132,16 @@ def test_dropping_water_column_keeps_the_soundings(swathe, tmp_path, extension):
     assert_same(rows_of(swathe, tmp_path, path), rows_of(swathe, tmp_path, source))
 
 
-def test_only_some_types(swathe, shared, tmp_path):
-    source = shared / "data/reframed/yolla.s7k"
+def test_only_some_types(swathe, sample, tmp_path):
+    source = sample("s7k")
     done = swathe("copy", source, "-o", tmp_path / "a.s7k", "--only", "position,7018")
     kinds = {record["type"] for record in info(swathe, tmp_path / "a.s7k")["records"]}
     assert 1003 in kinds and not kinds & {7027, 7000, 1012} and "7018" in done.stderr
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_a_repair_leaves_out_the_damage_alone(swathe, shared, tmp_path, name):
-    source = shared / "data" / name
+def test_a_repair_leaves_out_the_damage_alone(swathe, sample, tmp_path, name):
+    source = sample(name)
     found, damaged, path = records(swathe, source), tmp_path / "damaged", tmp_path / source.name
     found = [data for kind, data in found if kind != CATALOGUE]
     middle = len(found) // 2
@@ -155,21 +153,20 @@ def test_a_repair_leaves_out_the_damage_alone(swathe, shared, tmp_path, name):
         assert_catalogued(path)
 
 
-def test_a_cut_of_a_7k_file_without_a_header_gets_one(swathe, shared, tmp_path):
-    swathe(
-        "copy",
-        shared / "data/synthetic/no_header_no_checksums.s7k",
-        "-o",
-        tmp_path / "a.s7k",
-        "--pings",
-        "1010-1019",
-    )
+def test_a_7k_file_without_a_header_stays_so_and_a_cut_of_it_gets_one(swathe, tmp_path):
+    source = tmp_path / "bare.s7k"
+    # Nor has it checksums: their flag is clear, and their place holds zeros.
+    bare = [raw[:48] + bytes(2) + raw[50:-4] + bytes(4) for raw in [*fixes(), *pings_of(Head())]]
+    source.write_bytes(b"".join(bare))
+    assert swathe("copy", source, "-o", tmp_path / "whole.s7k").stderr == ""
+    assert (tmp_path / "whole.s7k").read_bytes() == source.read_bytes()
+    swathe("copy", source, "-o", tmp_path / "a.s7k", "--pings", "10-19")
     found = records(swathe, tmp_path / "a.s7k")
     assert (found[0][0], found[-1][0], info(swathe, tmp_path / "a.s7k")["pings"]) == (HEADER, CATALOGUE, 10)
 
 
-def test_interleaved_files_merge_in_time_order_each_with_its_clock(swathe, shared, tmp_path):
-    source = shared / "data/reframed/scotsman.sds"
+def test_interleaved_files_merge_in_time_order_each_with_its_clock(swathe, sample, tmp_path):
+    source = sample("sds")
     for start in (0, 1):
         pings = ",".join(map(str, range(start, 470, 2)))
         swathe("copy", source, "-o", tmp_path / f"{start}.sds", "--pings", pings)
@@ -191,16 +188,19 @@ def test_a_file_whose_clock_was_set_back_can_be_cut_there(swathe, tmp_path):
 @pytest.mark.parametrize(
     ("names", "arguments", "status", "said"),
     [
-        (FILES[:2], ["a.s7k"], 2, "stays in one format"),
-        (FILES[:1], ["a.xtf"], 2, "swathe convert"),
-        (FILES[:1], ["a.s7k", "--pings", "1-9"], 1, "pings 44690 to 44779"),
-        (FILES[:1], ["a.s7k", "--from", "noon"], 2, "--from must be like"),
-        (FILES[:1], ["a.s7k", "--drop", "postion"], 2, "Position"),
-        (["recorded/000_1236.xtf", FILES[5]], ["a.xtf"], 1, "cannot share a file"),
+        (["s7k", "tdy"], ["a.s7k"], 2, "stays in one format"),
+        (["s7k"], ["a.xtf"], 2, "swathe convert"),
+        (["s7k"], ["a.s7k", "--pings", "500-509"], 1, f"pings 1 to {MULTIBEAM_PINGS}"),
+        (["s7k"], ["a.s7k", "--from", "noon"], 2, "--from must be like"),
+        (["s7k"], ["a.s7k", "--drop", "postion"], 2, "Position"),
     ],
 )
-def test_what_cannot_be_done_is_explained(swathe, shared, tmp_path, names, arguments, status, said):
-    done = swathe(
-        "copy", *(shared / "data" / n for n in names), "-o", *arguments, status=status, cwd=tmp_path
-    )
+def test_what_cannot_be_done_is_explained(swathe, sample, tmp_path, names, arguments, status, said):
+    done = swathe("copy", *map(sample, names), "-o", *arguments, status=status, cwd=tmp_path)
     assert said in done.stderr and not list(tmp_path.iterdir())
+
+
+def test_xtf_files_with_different_channels_cannot_share_a_file(swathe, sample, tmp_path):
+    swathe("simulate", "-f", "xtf", "-o", tmp_path, "--data", "dual-side-scan", "--lines", 1, "--length", 4)
+    done = swathe("copy", sample("xtf"), tmp_path / "line-001.xtf", "-o", tmp_path / "a.xtf", status=1)
+    assert "cannot share a file" in done.stderr and not (tmp_path / "a.xtf").exists()

@@ -157,8 +157,8 @@ def test_jsf_has_the_place_of_every_ping_though_a_fix_comes_before_the_first(swa
     assert apart(np.mean(before["longitude"]), np.mean(before["latitude"]), middle) < 0.5
 
 
-def test_the_formats_are_not_written(swathe, shared, tmp_path):
-    done = swathe("convert", shared / "data/reframed/yolla.s7k", "-o", tmp_path / "a.kmall", status=2)
+def test_the_formats_are_not_written(swathe, sample, tmp_path):
+    done = swathe("convert", sample("s7k"), "-o", tmp_path / "a.kmall", status=2)
     assert "read but not written" in done.stderr
 
 

@@ -12,15 +12,9 @@ import time
 
 import peer7k
 import pytest
+from build7k import Head, fixes, pings_of, record
+from samples import SIMULATED
 
-FILES = {
-    "s7k": "reframed/yolla.s7k",
-    "tdy": "reframed/yolla.tdy",
-    "jsf": "reframed/scotsman.jsf",
-    "sdf": "reframed/scotsman.sdf",
-    "sds": "reframed/scotsman.sds",
-    "xtf": "recorded/scotsman-iver2.xtf",
-}
 OWN_7K = (7001, 7200, 7300)
 
 
@@ -76,9 +70,9 @@ def connected(port):
     return sender
 
 
-@pytest.mark.parametrize("way", [*FILES, "s7k+udp", "sds+udp"])
-def test_replay_then_record_gives_the_same_records(start, swathe, shared, tmp_path, way):
-    source = shared / "data" / FILES[way[:3]]
+@pytest.mark.parametrize("way", [*SIMULATED, "s7k+udp", "sds+udp"])
+def test_replay_then_record_gives_the_same_records(start, swathe, sample, tmp_path, way):
+    source = sample(way[:3])
     server = start("replay", source, "--listen", 0, "--speed", "max")
     url = way + server.stdout.readline().strip()[3:] + ("?call" if way == "sds+udp" else "")
     done = swathe("record", url, "-o", tmp_path, "--once", "--idle", 2)
@@ -92,25 +86,26 @@ def test_replay_then_record_gives_the_same_records(start, swathe, shared, tmp_pa
     )
 
 
-def test_private_records_are_replayed_too(start, swathe, shared, tmp_path):
-    source = shared / "data/synthetic/written_by_mbsystem.s7k"
+def test_private_records_are_replayed_too(start, swathe, tmp_path):
+    source, private = tmp_path / "line.s7k", record(3199, 1, b"one program's own")
+    source.write_bytes(b"".join([*fixes(), private, *pings_of(Head()), private]))
     server = start("replay", source, "--listen", 0, "--speed", "max")
-    swathe("record", server.stdout.readline().strip(), "-o", tmp_path, "--once")
-    assert same(source, tmp_path)
+    swathe("record", server.stdout.readline().strip(), "-o", tmp_path / "out", "--once")
+    assert same(source, tmp_path / "out")
 
 
 @pytest.mark.parametrize("way", ["tdy", "sds+udp"])
-def test_datagrams_that_are_sent_unasked(start, swathe, shared, tmp_path, way):
-    source = shared / "data" / FILES[way[:3]]
+def test_datagrams_that_are_sent_unasked(start, swathe, sample, tmp_path, way):
+    source = sample(way[:3])
     recorder, (port,) = listening(start, way, tmp_path)
     swathe("replay", source, "--to", f"{way}://127.0.0.1:{port}", "--speed", "max")
     recorder.finish()
     assert same(source, tmp_path)
 
 
-@pytest.mark.parametrize("name", FILES)
-def test_each_rotated_file_stands_alone(start, swathe, shared, tmp_path, name):
-    source = shared / "data" / FILES[name]
+@pytest.mark.parametrize("name", SIMULATED)
+def test_each_rotated_file_stands_alone(start, swathe, sample, tmp_path, name):
+    source = sample(name)
     server = start("replay", source, "--listen", 0, "--speed", "max")
     limit = source.stat().st_size / 3.5
     swathe(
@@ -138,8 +133,8 @@ def test_each_rotated_file_stands_alone(start, swathe, shared, tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["s7k", "tdy"])
-def test_no_sounding_is_lost_or_moved_at_a_cut(start, swathe, shared, tmp_path, name):
-    source = shared / "data" / FILES[name]
+def test_no_sounding_is_lost_or_moved_at_a_cut(start, swathe, sample, tmp_path, name):
+    source = sample(name)
     url = start("replay", source, "--listen", 0, "--speed", "max").stdout.readline().strip()
     swathe(
         "record",
@@ -165,8 +160,8 @@ def test_no_sounding_is_lost_or_moved_at_a_cut(start, swathe, shared, tmp_path, 
 
 
 @pytest.mark.parametrize("ports", [1, 2])
-def test_two_unsynchronised_tdy_heads_get_a_file_each(start, swathe, shared, tmp_path, ports):
-    master = pieces(swathe, shared / "data" / FILES["tdy"])[1:400]
+def test_two_unsynchronised_tdy_heads_get_a_file_each(start, swathe, sample, tmp_path, ports):
+    master = pieces(swathe, sample("tdy"))[1:400]
     slave = [
         raw[:13] + bytes([raw[13] + 1]) + raw[14:] if raw.startswith(b"TDYMB01") else raw for raw in master
     ]
@@ -196,9 +191,11 @@ def sds_packets(data):
 
 
 def test_an_sds_packet_that_lacks_a_datagram_is_counted_and_the_file_opens_with_a_sync(
-    start, shared, tmp_path
+    start, sample, tmp_path
 ):
-    packets = list(sds_packets((shared / "data" / FILES["sds"]).read_bytes()))[1:300]
+    packets = list(sds_packets(sample("sds").read_bytes()))[1:]
+    pings = [index for index, raw in enumerate(packets) if len(raw) > 1472]
+    del packets[pings[50] :]
     recorder, (port,) = listening(start, "sds+udp", tmp_path)
     wire, whole, large = [], [], 0
     for raw in packets:
@@ -216,8 +213,8 @@ def test_an_sds_packet_that_lacks_a_datagram_is_counted_and_the_file_opens_with_
 
 
 @pytest.mark.parametrize("name", ["jsf", "sdf", "sds"])
-def test_a_stream_that_breaks_in_mid_record_is_rejoined(start, swathe, shared, tmp_path, name):
-    sent, port = pieces(swathe, shared / "data" / FILES[name])[:60], peer7k.Port()
+def test_a_stream_that_breaks_in_mid_record_is_rejoined(start, swathe, sample, tmp_path, name):
+    sent, port = pieces(swathe, sample(name))[:60], peer7k.Port()
     recorder = start("record", f"{name}://{port.address}", "-o", tmp_path, "--idle", 2)
     with port.socket.accept()[0] as sonar:
         sonar.sendall(b"".join(sent[:30]) + sent[30][:-5])
@@ -228,10 +225,10 @@ def test_a_stream_that_breaks_in_mid_record_is_rejoined(start, swathe, shared, t
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a pseudo-terminal that takes a speed")
-def test_sds_in_slip_on_a_serial_line(start, shared, tmp_path):
+def test_sds_in_slip_on_a_serial_line(start, sample, tmp_path):
     import tty
 
-    data = b"".join(list(sds_packets((shared / "data" / FILES["sds"]).read_bytes()))[:100])
+    data = b"".join(list(sds_packets(sample("sds").read_bytes()))[:100])
     assert b"\xc0" in data and b"\xdb" in data
     (tmp_path / "in.sds").write_bytes(data)
     ours, theirs = os.openpty()

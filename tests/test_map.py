@@ -10,6 +10,7 @@ import pytest
 import rasterio
 from pyproj import Transformer
 from rio_cogeo.cogeo import cog_validate
+from towed_files import jsf_in_metres
 
 SMALL = ("--format", "s7k", "--data", "soundings", "--length", 60, "--beams", 96)
 
@@ -152,8 +153,9 @@ def test_what_cannot_be_mapped_says_why_and_writes_nothing(swathe, tmp_path):
         assert not (tmp_path / "map").exists()
 
 
-def test_metre_coordinates_ask_for_their_grid_and_map_with_it(swathe, shared, tmp_path):
-    file = shared / "data/synthetic/units4_cm.jsf"
+def test_metre_coordinates_ask_for_their_grid_and_map_with_it(swathe, tmp_path):
+    file = tmp_path / "a.jsf"
+    file.write_bytes(jsf_in_metres())
     assert "--source-crs" in swathe("map", file, "-o", tmp_path, status=1).stderr
     swathe("map", file, "-o", tmp_path, "--source-crs", "EPSG:32619")
     [mosaic] = tmp_path.glob("sidescan_*.tif")

@@ -92,7 +92,6 @@ def test_a_job_with_links_to_its_data_can_move(swathe, raw, tmp_path, files):
 
 
 def test_a_file_url_has_the_overrides_of_its_path(swathe, job):
-    pytest.importorskip("fsspec")
     (job / "p.toml").write_text('[[line]]\nfiles = "multibeam/line-002.tdy"\ndraft = 2\n')
     package.map(f"file://{(job / 'multibeam').as_posix()}", job / "a", project=job / "p.toml")
     assert tags(job / "a/bathymetry.tif")["OPTION_DRAFT"] == "2 for line-002.tdy"

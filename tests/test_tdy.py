@@ -4,6 +4,7 @@ import csv
 import struct
 
 import numpy as np
+from samples import SOUNDINGS
 
 
 def as_head(data, head, tilt):
@@ -21,22 +22,22 @@ def as_head(data, head, tilt):
     return data
 
 
-def soundings(swathe, files, out, crs="EPSG:32754"):
-    swathe("convert", *files, "-o", out, "--draft", 0.6, "--crs", crs)
+def soundings(swathe, files, out):
+    swathe("convert", *files, "-o", out, "--draft", 0.6, "--crs", "EPSG:32630")
     with out.open() as table:
         rows = list(csv.DictReader(table))
     place = ("easting", "northing", "depth")
     return {(int(r["head"]), r["ping"], r["beam"]): [float(r[name]) for name in place] for r in rows}
 
 
-def test_two_tilted_heads_find_the_seabed_of_one_level_head(swathe, shared, tmp_path):
-    level = shared / "data" / "reframed" / "yolla.tdy"
+def test_two_tilted_heads_find_the_seabed_of_one_level_head(swathe, sample, tmp_path):
+    level = sample("tdy")
     files = [tmp_path / "port.tdy", tmp_path / "starboard.tdy"]
     for file, head, tilt in zip(files, (1, 2), (-15, 15), strict=True):
         file.write_bytes(as_head(level.read_bytes(), head, tilt))
     expected = soundings(swathe, [level], tmp_path / "level.csv")
     found = soundings(swathe, files, tmp_path / "both.csv")
-    assert len(found) == 2 * len(expected) == 66404
+    assert len(found) == 2 * len(expected) == 2 * SOUNDINGS
     for head in (0, 1):
         apart = np.array([found[head, ping, beam] for _, ping, beam in expected]) - list(expected.values())
         assert np.linalg.norm(apart, axis=1).max() < 0.01
@@ -53,8 +54,8 @@ def test_two_sonars_that_both_call_themselves_head_1_are_two_heads(swathe, tmp_p
         both += first[start:end] + second[packet:end]
         start = end
     (tmp_path / "both.tdy").write_bytes(both + first[start:])
-    expected = soundings(swathe, [level], tmp_path / "level.csv", "EPSG:32630")
-    found = soundings(swathe, [tmp_path / "both.tdy"], tmp_path / "both.csv", "EPSG:32630")
+    expected = soundings(swathe, [level], tmp_path / "level.csv")
+    found = soundings(swathe, [tmp_path / "both.tdy"], tmp_path / "both.csv")
     assert len(found) == 2 * len(expected)
     for (_, ping, beam), point in found.items():
         assert abs(point[2] - expected[0, ping, beam][2]) < 0.02
