@@ -19,23 +19,17 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).expect("crates/ is in the repository").into()
 }
 
-/// A path under `../shared`. Where that is absent the test is to return: this prints a notice and gives
-/// `None`, or fails when `CI=true`.
-pub fn shared(path: &str) -> Option<PathBuf> {
+/// A path under `../shared`, which must exist. A test that calls this has `#[ignore = "needs ../shared"]`, and
+/// `scripts/test` runs it wherever that folder is.
+pub fn shared(path: &str) -> PathBuf {
     let path = repository().join("../shared").join(path);
-    if !path.exists() {
-        assert!(std::env::var("CI").as_deref() != Ok("true"), "{} is missing", path.display());
-        // Written to the handle, because the test runner hides what `eprintln!` prints.
-        let notice = format!("skipped: {} is missing\n", path.display());
-        std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).expect("standard error is open");
-        return None;
-    }
-    Some(path)
+    assert!(path.exists(), "{} is missing: see docs/recordings.md", path.display());
+    path
 }
 
 /// The bytes of a file under `../shared`, as for [`shared`].
-pub fn shared_bytes(path: &str) -> Option<Vec<u8>> {
-    shared(path).map(|path| std::fs::read(path).expect("the file is readable"))
+pub fn shared_bytes(path: &str) -> Vec<u8> {
+    std::fs::read(shared(path)).expect("the file is readable")
 }
 
 /// Everything that reading a file gives.

@@ -37,6 +37,7 @@ fn every_format_reads_however_it_is_saved() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn real_casts_are_read_whole() {
     for (name, casts, count, time, place, last) in [
         ("caris.svp", 1, 24, "2020-02-05T18:26:00Z", (-122.464_917, 37.850_944), (23.031, 1_491.519_287)),
@@ -51,7 +52,7 @@ fn real_casts_are_read_whole() {
         ("kongsberg.asvp", 1, 49, "2017-05-10T14:20:00Z", (-76.679_957, 34.668_709), (12_000.0, 1669.0)),
         ("hypack.vel", 1, 33, "2019-08-19T18:53:00Z", (-122.390_490, 38.019_182), (45.5, 1509.49)),
     ] {
-        let Some(path) = shared(&format!("data/profiles/{name}")) else { return };
+        let path = shared(&format!("data/profiles/{name}"));
         let (found, _) = read_profiles(path).unwrap();
         let all: Vec<_> = found.iter().flat_map(points).collect();
         assert_eq!((found.len(), all.len(), all[count - 1]), (casts, count, last), "{name}");

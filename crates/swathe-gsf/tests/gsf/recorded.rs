@@ -15,12 +15,13 @@ fn counted(values: impl Iterator<Item = u32>) -> Value {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn counts_and_depths_are_those_of_the_answers() {
-    let Some(answers) = shared_bytes("data/gsf/answers.json") else { return };
+    let answers = shared_bytes("data/gsf/answers.json");
     let answers: BTreeMap<String, Value> = serde_json::from_slice(&answers).unwrap();
     assert!(answers.len() >= 3);
     for (name, mut answer) in answers {
-        let decoded = read(&shared_bytes(&format!("data/gsf/{name}")).unwrap());
+        let decoded = read(&shared_bytes(&format!("data/gsf/{name}")));
         let items = &decoded.items;
         assert_eq!(counted(decoded.frames.iter().map(|frame| frame.2)), answer["records"], "{name}");
         assert_eq!(items_of!(items, Attitude).len(), answer["attitude_samples"]);

@@ -4,32 +4,35 @@ use swathe_jsf::{Jsf, Packet};
 use swathe_model::{ChannelKind, Position, Trace};
 use swathe_testkit::{Decoded, assert_near, check_damage, check_decoder, decode, items_of, shared_bytes};
 
-fn read(name: &str) -> Option<(Decoded, Vec<Trace>)> {
-    let read = decode(&Jsf, &shared_bytes(&format!("data/synthetic/{name}.jsf"))?);
+fn read(name: &str) -> (Decoded, Vec<Trace>) {
+    let read = decode(&Jsf, &shared_bytes(&format!("data/synthetic/{name}.jsf")));
     assert_eq!(read.errors, []);
     let traces = items_of!(read.items, Trace).into_iter().cloned().collect();
-    Some((read, traces))
+    (read, traces)
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn envelopes_are_unsigned_and_weights_signed() {
     for (name, level) in [("envelope_40000", 5000.0), ("negative_weight", 80000.0)] {
-        let Some((_, traces)) = read(name) else { return };
+        let (_, traces) = read(name);
         assert_eq!(traces.len(), 8);
         assert!(traces.iter().all(|trace| trace.samples == [level; 1000]));
     }
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn frequencies_have_twenty_bits() {
-    let Some((_, traces)) = read("freq_850k") else { return };
+    let (_, traces) = read("freq_850k");
     let settings = &traces[0].ping.settings;
     assert_eq!((settings.frequency, settings.bandwidth), (Some(850e3), Some(60e3)));
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn positions_can_be_in_centimetres() {
-    let Some((_, traces)) = read("units4_cm") else { return };
+    let (_, traces) = read("units4_cm");
     assert_eq!(
         traces[0].ping.pose.position,
         Some(Position::Grid { x: 512_345.67, y: 5_365_432.10, epsg: None })
@@ -37,19 +40,21 @@ fn positions_can_be_in_centimetres() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn padding_junk_and_a_cut_cost_no_whole_message() {
     for (name, count, spans) in
         [("zero_length_428", 8, &[][..]), ("junk_between", 8, &[37]), ("truncated_tail", 7, &[2256 - 500])]
     {
-        let Some((read, traces)) = read(name) else { return };
+        let (read, traces) = read(name);
         assert_eq!(traces.len(), count);
         assert!(read.damage.iter().map(|damage| damage.length).eq(spans.iter().copied()), "{name}");
     }
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_real_survey_in_message_80() {
-    let Some(file) = shared_bytes("data/reframed/scotsman.jsf") else { return };
+    let file = shared_bytes("data/reframed/scotsman.jsf");
     let (read, mut again) = (decode(&Jsf, &file), Vec::new());
     let traces = items_of!(read.items, Trace);
     assert_eq!((read.items.len(), traces.len()), (920, 920));

@@ -37,8 +37,9 @@ fn one(trace: &Trace) -> (Trace, Losses) {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_survey_comes_back_the_same() {
-    let Some(file) = shared_bytes("data/reframed/scotsman.jsf") else { return };
+    let file = shared_bytes("data/reframed/scotsman.jsf");
     let items = &decode(&Jsf, &file).items[..100];
     let (again, lost) = through(items);
     assert_eq!((items_of!(again, Trace).len(), lost), (100, Losses::default()));

@@ -69,6 +69,7 @@ fn a_type_is_known_by_its_letters() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_counts_and_sums_of_recordings_are_those_of_another_reader() {
     check_recordings(&Kmall, read);
 }

@@ -11,8 +11,9 @@ const FILES: [&str; 3] = [
 ];
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_record_encodes_to_its_own_bytes() {
-    for file in FILES.into_iter().filter_map(shared_bytes) {
+    for file in FILES.map(shared_bytes) {
         check_decoder(&S7k, &file);
         for (start, length, _) in decode(&S7k, &file).frames {
             let record = &file[start..][..length];
@@ -22,8 +23,9 @@ fn every_record_encodes_to_its_own_bytes() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn real_soundings_survive_being_written_again() {
-    let Some(file) = shared_bytes(FILES[0]) else { return };
+    let file = shared_bytes(FILES[0]);
     let items = decode(&S7k, &file).items;
     let again = decode(&S7k, &encode(&S7k, &items).0).items;
     let (swaths, copies) = (items_of!(items, Swath), items_of!(again, Swath));
@@ -60,9 +62,10 @@ fn real_soundings_survive_being_written_again() {
 
 /// The seabed is level at 25 m, and the vessel only rolls.
 #[test]
+#[ignore = "needs ../shared"]
 fn the_synthetic_seabed_is_flat() {
     for (path, pings, anchor) in [(FILES[1], 50, Anchor::Sensor), (FILES[2], 51, Anchor::Reference)] {
-        let Some(file) = shared_bytes(path) else { return };
+        let file = shared_bytes(path);
         let items = decode(&S7k, &file).items;
         assert!(items_of!(items, Fix).iter().all(|fix| fix.origin.anchor == anchor));
         let swaths = items_of!(items, Swath);

@@ -7,9 +7,10 @@ use swathe_testkit::{assert_near, check_decoder, decode, encode, items_of, share
 use swathe_wire::{Detail, Frame};
 
 #[test]
+#[ignore = "needs ../shared"]
 fn reframed_pings_agree_with_their_recording() {
-    let Some(file) = shared_bytes("data/reframed/scotsman.sdf") else { return };
-    let Some(original) = shared_bytes("data/recorded/scotsman-iver2.xtf") else { return };
+    let file = shared_bytes("data/reframed/scotsman.sdf");
+    let original = shared_bytes("data/recorded/scotsman-iver2.xtf");
     check_decoder(&Sdf, &file);
     let (read, original) = (decode(&Sdf, &file), decode(&swathe_xtf::Xtf, &original));
     let (traces, original) = (items_of!(read.items, Trace), items_of!(original.items, Trace));
@@ -43,9 +44,10 @@ fn reframed_pings_agree_with_their_recording() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_page_of_marker_values_reads_as_it_does_in_neptus() {
-    let Some(file) = shared_bytes("data/synthetic/klein_3502_offsets.sdf") else { return };
-    let Some(expected) = shared_bytes("data/synthetic/klein_3502_offsets.expected.json") else { return };
+    let file = shared_bytes("data/synthetic/klein_3502_offsets.sdf");
+    let expected = shared_bytes("data/synthetic/klein_3502_offsets.expected.json");
     let expected: serde_json::Value = serde_json::from_slice(&expected).unwrap();
     let (frame, mut decoder) = (Frame::new(0, 3502, &file), Sdf.decoder(&DecodeOptions::default()));
     decoder.feed(&frame, &mut Batch::default()).unwrap();

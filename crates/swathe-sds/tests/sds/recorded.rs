@@ -5,9 +5,10 @@ use swathe_sds::{Packet, Sds};
 use swathe_testkit::{assert_near, check_decoder, decode, encode, items_of, shared_bytes};
 
 #[test]
+#[ignore = "needs ../shared"]
 fn reframed_pings_agree_with_their_recording() {
-    let Some(file) = shared_bytes("data/reframed/scotsman.sds") else { return };
-    let Some(original) = shared_bytes("data/recorded/scotsman-iver2.xtf") else { return };
+    let file = shared_bytes("data/reframed/scotsman.sds");
+    let original = shared_bytes("data/recorded/scotsman-iver2.xtf");
     check_decoder(&Sds, &file);
     let (read, original) = (decode(&Sds, &file), decode(&swathe_xtf::Xtf, &original).items);
     let (written, lost) = encode(&Sds, &read.items);
@@ -47,8 +48,9 @@ fn reframed_pings_agree_with_their_recording() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_file_that_neptus_wrote_gives_what_went_into_it() {
-    let Some(file) = shared_bytes("data/synthetic/neptus_writer.sds") else { return };
+    let file = shared_bytes("data/synthetic/neptus_writer.sds");
     check_decoder(&Sds, &file);
     let items = decode(&Sds, &file).items;
     assert_eq!(Some(items_of!(items, Fix)[0].position), Position::from_degrees(-8.75, 41.25));

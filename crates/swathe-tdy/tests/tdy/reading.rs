@@ -183,8 +183,9 @@ fn sensor_packets_are_read_by_their_text() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn real_measurements_are_all_there() {
-    let Some(file) = shared_bytes("data/reframed/yolla.tdy") else { return };
+    let file = shared_bytes("data/reframed/yolla.tdy");
     let items = read(&file).items;
     let (swaths, fixes) = (items_of!(items, Swath), items_of!(items, Fix));
     assert_eq!(

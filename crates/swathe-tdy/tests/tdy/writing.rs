@@ -41,8 +41,9 @@ fn everything_that_tdy_gives_is_written_back() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn real_measurements_are_written_back() {
-    let Some(file) = shared_bytes("data/reframed/yolla.tdy") else { return };
+    let file = shared_bytes("data/reframed/yolla.tdy");
     let mut items = read(&file).items;
     items.sort_by_key(Item::time);
     let (again, lost) = through(&items);

@@ -10,7 +10,7 @@ use crate::{Decoded, assert_near, decode_with, items_of, shared};
 
 /// Checks each recording of `format` under `../shared`, which `read` decodes with the default options.
 pub fn check_recordings(format: &dyn Format, read: impl Fn(&[u8]) -> Decoded) {
-    let Some(folder) = shared("data/kongsberg") else { return };
+    let folder = shared("data/kongsberg");
     let answers = std::fs::read(folder.join("answers.json")).expect("the answers are readable");
     let answers: BTreeMap<String, Value> = serde_json::from_slice(&answers).expect("the answers are JSON");
     let is_own = |name: &str| {

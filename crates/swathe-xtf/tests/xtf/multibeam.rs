@@ -35,8 +35,9 @@ fn seabed(swath: &Swath, roll: f64) -> (f64, f64) {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_seabed_stays_level_while_the_vessel_rolls() {
-    let Some(file) = shared_bytes(R2SONIC) else { return };
+    let file = shared_bytes(R2SONIC);
     let items = decode(&Xtf, &file).items;
     let (swaths, motion) = (items_of!(items, Swath), items_of!(items, Attitude));
     assert_eq!((swaths.len(), items_of!(items, Fix).len(), motion.len()), (923, 1204, 1203));
@@ -57,8 +58,9 @@ fn the_seabed_stays_level_while_the_vessel_rolls() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_seabed_stays_still_with_heave_up_and_the_lever_arm_in_feet() {
-    let Some(file) = shared_bytes(R2SONIC) else { return };
+    let file = shared_bytes(R2SONIC);
     let items = decode(&Xtf, &file).items;
     let (motion, sonar) = (items_of!(items, Attitude), items_of!(items, Installation)[0].receiver);
     // How much the depth under the sonar changes in a second, which on this flat seabed should be nothing.
@@ -79,8 +81,9 @@ fn the_seabed_stays_still_with_heave_up_and_the_lever_arm_in_feet() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn lever_arms_stay_metres_unless_the_soundings_show_feet() {
-    let Some(file) = shared_bytes(R2SONIC) else { return };
+    let file = shared_bytes(R2SONIC);
     // The lever arm that is read, and the number of notices, from so much of the file with this in its header.
     let with = |length: usize, lever: [f32; 3]| {
         let mut file = file[..length].to_vec();
@@ -151,8 +154,9 @@ fn wrapped(file: &[u8], late: f64) -> Vec<Vec<u8>> {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn embedded_7k_records_give_the_soundings_of_their_own_file() {
-    let Some(file) = shared_bytes("data/reframed/yolla.s7k") else { return };
+    let file = shared_bytes("data/reframed/yolla.s7k");
     let bare: Vec<Item> = decode(&S7k, &file).items;
     for late in [0.0, 3600.0] {
         let items = read(&wrapped(&file, late));

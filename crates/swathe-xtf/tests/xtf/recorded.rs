@@ -18,8 +18,9 @@ fn sums(items: &[Item]) -> [u64; 2] {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_vehicle_with_sixteen_bit_samples() {
-    let Some(file) = shared_bytes(SCOTSMAN) else { return };
+    let file = shared_bytes(SCOTSMAN);
     let items = decode(&Xtf, &file).items;
     assert_eq!((items.len(), sums(&items)), (2 * 461, [3_898_453_472, 3_570_551_906]));
     let traces: Vec<&Trace> = items_of!(items, Trace);
@@ -33,8 +34,9 @@ fn a_vehicle_with_sixteen_bit_samples() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_towfish_with_bytes_and_few_sensors() {
-    let Some(file) = shared_bytes(TURN) else { return };
+    let file = shared_bytes(TURN);
     let items = decode(&Xtf, &file).items;
     assert_eq!((items.len(), sums(&items)), (2 * 1446, [73_848_660, 46_686_876]));
     for Trace { ping, .. } in items_of!(items, Trace) {
@@ -43,8 +45,9 @@ fn a_towfish_with_bytes_and_few_sensors() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_recording_conforms_and_encodes_to_its_own_bytes() {
-    for file in [SCOTSMAN, TURN, R2SONIC].into_iter().filter_map(shared_bytes) {
+    for file in [SCOTSMAN, TURN, R2SONIC].map(shared_bytes) {
         let (frames, mut again) = (decode(&Xtf, &file).frames, Vec::new());
         for &(start, length, _) in &frames {
             Packet::decode(&file[start..][..length]).unwrap().encode(&mut again);
@@ -56,8 +59,9 @@ fn every_recording_conforms_and_encodes_to_its_own_bytes() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn pings_are_the_same_without_the_file_header() {
-    for mut file in [SCOTSMAN, TURN].into_iter().filter_map(shared_bytes) {
+    for mut file in [SCOTSMAN, TURN].map(shared_bytes) {
         let whole = decode(&Xtf, &file).items;
         file[..1024].fill(0x55);
         let read = decode(&Xtf, &file);

@@ -29,11 +29,9 @@ fn through(traces: &[Trace]) -> (Vec<Trace>, Vec<u8>, Losses) {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn recordings_come_back_with_the_same_samples_in_the_same_places() {
-    for file in ["data/recorded/scotsman-iver2.xtf", "data/recorded/000_1236.xtf"]
-        .into_iter()
-        .filter_map(shared_bytes)
-    {
+    for file in ["data/recorded/scotsman-iver2.xtf", "data/recorded/000_1236.xtf"].map(shared_bytes) {
         let traces: Vec<_> =
             items_of!(decode(&Xtf, &file).items, Trace).into_iter().take(200).cloned().collect();
         let (again, file, lost) = through(&traces);

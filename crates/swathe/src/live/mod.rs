@@ -25,7 +25,7 @@ mod replay;
 mod series;
 mod status;
 mod stream;
-#[cfg(test)]
+#[cfg(all(test, feature = "simulator"))]
 mod tests;
 
 use std::sync::mpsc::Receiver;

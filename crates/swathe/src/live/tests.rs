@@ -6,9 +6,21 @@ use std::path::PathBuf;
 use std::thread;
 
 use swathe_model::Item;
-use swathe_testkit::shared;
+use tempfile::TempDir;
 
 use super::*;
+
+/// A simulated line of ten pings.
+fn line(format: &str, folder: &TempDir) -> PathBuf {
+    let options = crate::SimulateOptions {
+        lines: Some(1),
+        length: Some(2.0),
+        beams: Some(32),
+        samples: Some(256),
+        ..Default::default()
+    };
+    crate::simulate(format, folder.path(), &options, &()).unwrap().outputs.remove(0)
+}
 
 fn replay(path: PathBuf, repeat: bool) -> (String, Stop, thread::JoinHandle<Result<u64>>) {
     let options = ReplayOptions { listen: "0".into(), speed: f64::INFINITY, repeat, ..Default::default() };
@@ -18,8 +30,9 @@ fn replay(path: PathBuf, repeat: bool) -> (String, Stop, thread::JoinHandle<Resu
 
 #[test]
 fn a_stream_gives_the_items_of_its_file() {
-    for name in ["data/reframed/yolla.s7k", "data/synthetic/envelope_40000.jsf"] {
-        let Some(path) = shared(name) else { return };
+    let folder = TempDir::new().unwrap();
+    for name in ["s7k", "jsf"] {
+        let path = line(name, &folder);
         let expected: Vec<Item> = crate::open(&path).unwrap().map(Result::unwrap).collect();
         let (url, _, server) = replay(path, false);
         let stream = open(&url, &swathe_model::make!(Options { reconnect: false })).unwrap();
@@ -37,23 +50,27 @@ fn another_thread_can_stop_a_silent_stream_and_an_endless_replay() {
     options.stop.stop();
     assert_eq!(reader.join().unwrap(), 0);
 
-    let Some(path) = shared("data/synthetic/envelope_40000.jsf") else { return };
+    let folder = TempDir::new().unwrap();
+    let path = line("jsf", &folder);
+    let twice = 2 * crate::open(&path).unwrap().count();
     let (url, stop, server) = replay(path, true);
-    assert_eq!(open(&url, &Options::default()).unwrap().take(100).flatten().count(), 100);
+    assert_eq!(open(&url, &Options::default()).unwrap().take(twice).flatten().count(), twice);
     stop.stop();
     assert!(server.join().unwrap().unwrap() > 50);
 }
 
 #[test]
 fn a_lost_record_is_damage_and_the_stream_goes_on() {
-    let Some(path) = shared("data/synthetic/envelope_40000.jsf") else { return };
+    let folder = TempDir::new().unwrap();
+    let path = line("jsf", &folder);
     let pings = |items: &[Result<Item>]| items.iter().flatten().filter(|item| item.ping().is_some()).count();
     let bytes = std::fs::read(&path).unwrap();
     let expected = pings(&Vec::from_iter(crate::open(&path).unwrap()));
     let sonar = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("jsf://{}", sonar.local_addr().unwrap());
     let sonar = thread::spawn(move || {
-        for part in [&bytes[..100], &bytes] {
+        // The first connection ends five bytes into the body of the first message.
+        for part in [&bytes[..21], &bytes] {
             sonar.accept().unwrap().0.write_all(part).unwrap();
         }
         sonar

@@ -18,11 +18,12 @@ fn first_above(row: &Row, from: f64, level: f32) -> f64 {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn recorded_lines_follow_the_first_return_in_the_waterfall() {
     // Each level lies between the water column and the seabed of its file. In the second the seabed often comes
     // in faintly, so its first return is anywhere from twice the water's level to eight times.
     for (file, from, levels) in [("scotsman-iver2", 1.0, [700.0; 2]), ("000_1236", 0.7, [15.0, 50.0])] {
-        let Some(path) = swathe_testkit::shared(&format!("data/recorded/{file}.xtf")) else { return };
+        let path = swathe_testkit::shared(&format!("data/recorded/{file}.xtf"));
         let rows =
             rows(&open(&path.into(), &make!(Processing { altitude: AltitudeChoice::Tracked })), 0..2000);
         assert!(
@@ -81,14 +82,24 @@ fn with_no_seabed_in_sight_the_altitude_is_assumed_and_said_to_be() {
     assert!(rows.iter().all(|row| row.altitude == 4.0));
 }
 
-#[test]
-fn a_row_is_the_same_however_the_line_is_cut() {
-    let Some(path) = swathe_testkit::shared("data/recorded/scotsman-iver2.xtf") else { return };
-    let line = open(&path.into(), &Processing::default());
-    let pieces = (0..461).step_by(67).flat_map(|start| rows(&line, start..start + 67));
+fn check_rows_in_pieces(input: &Input, pings: usize) {
+    let line = open(input, &Processing::default());
+    let pieces = (0..pings).step_by(67).flat_map(|start| rows(&line, start..start + 67));
     let facts =
         |row: Row| format!("{:?}", (row.index, row.altitude, row.placement, row.interval, row.echoes));
-    assert!(pieces.map(facts).eq(rows(&line, 0..461).into_iter().map(facts)));
+    let whole = rows(&line, 0..pings);
+    assert!(whole.len() > 2 * 67 && pieces.map(facts).eq(whole.into_iter().map(facts)));
+}
+
+#[test]
+fn a_row_is_the_same_however_the_line_is_cut() {
+    check_rows_in_pieces(&recorded(&Xtf, &scene())[0], 3 * 67);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_recorded_row_is_the_same_however_the_line_is_cut() {
+    check_rows_in_pieces(&swathe_testkit::shared("data/recorded/scotsman-iver2.xtf").into(), 461);
 }
 
 #[test]
@@ -171,9 +182,10 @@ fn blanking_passes_over_a_wake() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_right_altitude_is_kept_in_shallow_water() {
     for name in ["surface_echo", "near_field"] {
-        let Some(path) = swathe_testkit::shared(&format!("cases/side-scan/{name}.xtf")) else { return };
+        let path = swathe_testkit::shared(&format!("cases/side-scan/{name}.xtf"));
         let all = rows(&open(&path.into(), &Processing::default()), 0..1000);
         assert!(
             all.len() > 100 && all.iter().all(|row| row.altitude_source == AltitudeSource::Recorded),
@@ -223,9 +235,10 @@ fn a_step_of_the_seabed_that_lasts_is_followed() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_nadir_of_a_corrected_waterfall_is_as_bright_as_the_rest() {
     for file in ["scotsman-iver2", "000_1236"] {
-        let Some(path) = swathe_testkit::shared(&format!("data/recorded/{file}.xtf")) else { return };
+        let path = swathe_testkit::shared(&format!("data/recorded/{file}.xtf"));
         let line = open(&path.into(), &Processing::default());
         let gain = line.side_scan_gain(0).unwrap();
         let mut samples = Vec::new();
