@@ -6,7 +6,13 @@ import shutil
 from playwright.sync_api import Browser, Playwright, ViewportSize
 
 LAPTOP: ViewportSize = {"width": 1366, "height": 768}
-NAMES = ["chromium", "chromium-browser", "google-chrome"]
+NAMES = [
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+]
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
