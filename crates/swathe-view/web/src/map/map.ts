@@ -46,9 +46,10 @@ function message(): string {
 
 /** Lines are far apart if the survey is this many times as wide as the widest of them. */
 const FAR = 30;
-/** The room around what is fitted, and below it for the scale, in pixels. */
+/** The room around what is fitted, above it for a legend of depths, and below it for the scale, in pixels. */
 const MARGIN = 24;
-const FOOT = 48;
+const HEAD = 104;
+const FOOT = 40;
 
 const size = (extent: Extent) => Math.max(getWidth(extent), getHeight(extent));
 const trackOf = (line: number) => trackLayer.getSource()?.getFeatureById(line)?.getGeometry()?.getExtent();
@@ -80,16 +81,17 @@ function neighbourhood(): Extent[] {
 /** The room to leave around `extent`, so that it lies below the panel of layers or beside it, whichever shows it larger. */
 function padding(extent: Extent): number[] {
   const [map, panel] = [find("#map"), find("#layer-panel")];
-  const below = panel.offsetTop + panel.offsetHeight + MARGIN / 2;
+  const head = state.value?.layers.some(({ kind }) => kind === "bathymetry") ? HEAD : MARGIN;
+  const below = Math.max(head, panel.offsetTop + panel.offsetHeight + MARGIN / 2);
   const beside = panel.hidden ? MARGIN : map.clientWidth - panel.offsetLeft + MARGIN / 2;
   const scale = (top: number, right: number) =>
     Math.min(
       (map.clientWidth - right - MARGIN) / getWidth(extent),
       (map.clientHeight - top - FOOT) / getHeight(extent),
     );
-  return scale(below, MARGIN) >= scale(MARGIN, beside)
+  return scale(below, MARGIN) >= scale(head, beside)
     ? [below, MARGIN, FOOT, MARGIN]
-    : [MARGIN, beside, FOOT, MARGIN];
+    : [head, beside, FOOT, MARGIN];
 }
 
 /** Keeps the survey in view as it grows, until the user moves the map. */
