@@ -116,12 +116,16 @@ def processor_time() -> float:
 
 
 def bytes_read() -> float:
-    """What this process has read from files and pipes, where the system counts that."""
+    """What this process has read from files, where the system counts that. What a worker writes is a copy on its own
+    disk, which it reads back once: that is not counted."""
+    import multiprocessing
+
     import psutil
 
     process = psutil.Process()
     counters = process.io_counters() if hasattr(process, "io_counters") else None
-    return float(getattr(counters, "read_chars", "nan"))
+    copied = getattr(counters, "write_chars", 0) if multiprocessing.parent_process() else 0
+    return float(getattr(counters, "read_chars", "nan")) - copied
 
 
 def mapping(scratch: Path, size: str) -> None:

@@ -1,12 +1,13 @@
 //! Both ends of a map on Dask.
 
+use std::path::PathBuf;
 use std::sync::Mutex;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyString;
-use swathe::engine::{self, Cluster, Reply};
+use swathe::engine::{self, Cluster, Reply, Scratch};
 use swathe::{Error, ErrorKind};
 
 use crate::inputs::inputs;
@@ -94,9 +95,9 @@ impl FirstPass {
 #[pymethods]
 impl Worker {
     #[new]
-    fn new(step: &[u8], remotes: &Bound<'_, PyAny>) -> PyResult<Self> {
+    fn new(step: &[u8], remotes: &Bound<'_, PyAny>, folder: PathBuf, room: u64) -> PyResult<Self> {
         let sources = inputs(remotes)?;
-        run(remotes.py(), |_| engine::Worker::new(step, sources).map(Self))
+        run(remotes.py(), |_| engine::Worker::new(step, sources, Scratch { folder, room }).map(Self))
     }
 
     /// The answer for one file, its buckets with their names, and what the next step can start from.

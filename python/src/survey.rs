@@ -159,7 +159,7 @@ impl Survey {
                 return Err(Error::new(ErrorKind::Unusable, "the survey has changed since it was opened"));
             }
             let line = match &kept {
-                Some(kept) => kept.get().0.line(&survey.engine, number, monitor),
+                Some(kept) => kept.get().0.line(&survey.engine, number, None, monitor),
                 None => survey.engine.line(number, monitor),
             };
             line.map_err(|error| survey.named(error))

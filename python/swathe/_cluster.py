@@ -96,7 +96,7 @@ class Step:
         scratch = get_worker().local_directory
         reserve = shutil.disk_usage(scratch).free // 2
         spooled = [Spooled(**vars(remote), scratch=scratch, reserve=reserve) for remote in self.remotes]
-        return _swathe.Worker(self.message, spooled)
+        return _swathe.Worker(self.message, spooled, scratch, reserve)
 
 
 def share_step(step: Step) -> Step:

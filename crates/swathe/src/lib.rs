@@ -125,8 +125,8 @@ pub mod engine {
     };
     #[cfg(feature = "cluster")]
     pub use crate::map::{
-        Bucket, Cluster, Kept, Made, PackedOptions, Reply, UnpackedOptions, Worker, map_on, merge_buckets,
-        pack, unpack,
+        Bucket, Cluster, Kept, Made, PackedOptions, Reply, Scratch, UnpackedOptions, Worker, map_on,
+        merge_buckets, pack, unpack,
     };
     #[cfg(feature = "clap")]
     pub use crate::options::{options_page, python_keywords};

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::driver::map_into;
 use super::packed::{PackedOptions, UnpackedOptions, pack, unpack};
 use super::partial::Bucket;
-use super::{FileSample, Kept, Layers, MapOptions, Mapped, Plan, Products, Workers};
+use super::{FileSample, Kept, Layers, MapOptions, Mapped, Plan, Products, Scratch, Workers};
 use crate::parallel::on_threads;
 use crate::survey::{Overview, Survey, main_files};
 use crate::{Error, ErrorKind, Input, Monitor, Outcome, Result};
@@ -64,6 +64,7 @@ pub struct Worker {
     inputs: Vec<Input>,
     survey: Survey,
     plan: Option<Plan>,
+    scratch: Scratch,
 }
 
 /// What one step made of one file.
@@ -78,7 +79,7 @@ pub struct Made {
 
 impl Worker {
     /// From what [`Cluster::run`] was given, and those of the inputs that are not files.
-    pub fn new(step: &[u8], sources: Vec<Input>) -> Result<Self> {
+    pub fn new(step: &[u8], sources: Vec<Input>, scratch: Scratch) -> Result<Self> {
         let step: Step = unpack(step)?;
         let sources: BTreeMap<_, _> = sources.iter().map(|input| (input.path(), input)).collect();
         let input = |path: &PathBuf| sources.get(&**path).map_or_else(|| path.into(), |&input| input.clone());
@@ -88,7 +89,7 @@ impl Worker {
         options.memory.get_or_insert(WORKER_MEMORY);
         let files = inputs.iter().cloned().zip(step.overviews).collect();
         let survey = Survey::from_overviews(files, &options.processing).map_err(|e| unpacked.error(e))?;
-        Ok(Self { unpacked, options, inputs, survey, plan: step.plan })
+        Ok(Self { unpacked, options, inputs, survey, plan: step.plan, scratch })
     }
 
     /// Does the step for the file at `number`. A fault of the file is part of the answer.
@@ -109,7 +110,7 @@ impl Worker {
                 let mut made = None;
                 let line = || {
                     let kept = first_pass()?;
-                    let line = kept.line(survey, number, monitor)?;
+                    let line = kept.line(survey, number, Some(&self.scratch), monitor)?;
                     made = Some((kept, Arc::clone(&line)));
                     Ok(line)
                 };
@@ -121,8 +122,8 @@ impl Worker {
                 Ok(Made { kept, ..self.answer(sample)? })
             }
             Some(plan) => {
-                let layers = Layers::new(survey, plan, &self.options, &std::env::temp_dir())?;
-                let line = first_pass().and_then(|kept| kept.line(survey, number, monitor));
+                let layers = Layers::new(survey, plan, &self.options, &self.scratch.folder)?;
+                let line = first_pass().and_then(|kept| kept.line(survey, number, None, monitor));
                 let mut mapped = line.and_then(|line| layers.add_line(survey, number, &line, monitor));
                 mapped.iter_mut().for_each(|mapped| self.unpacked.warnings(&mut mapped.warnings));
                 let buckets = if mapped.is_ok() { layers.export()? } else { Vec::new() };

@@ -9,6 +9,8 @@ mod bathymetry;
 mod beams;
 mod binned;
 #[cfg(feature = "cluster")]
+mod blocks;
+#[cfg(feature = "cluster")]
 mod cluster;
 mod contours;
 pub(crate) mod contradicted;
@@ -41,6 +43,8 @@ mod track;
 use std::path::Path;
 
 pub use beams::{BeamEchoes, BeamGains};
+#[cfg(feature = "cluster")]
+pub use blocks::Scratch;
 #[cfg(feature = "cluster")]
 pub use cluster::{Cluster, Made, Reply, Worker, map_on};
 pub use driver::{Gridded, Threads, Workers, make_grids};
