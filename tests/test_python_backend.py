@@ -1,6 +1,7 @@
 """The engine `swathe` of xarray."""
 
 import pickle
+import struct
 
 import numpy as np
 import pytest
@@ -28,10 +29,6 @@ def pieces_read(monkeypatch):
 
 
 def assert_equals_eager(lazy, eager):
-    # Corrected side-scan has room for the whole slant range.
-    if "across" in eager.coords and "sample" in eager.coords:
-        assert lazy.amplitude.count() == eager.amplitude.count()
-        lazy = lazy.sel(sample=eager.sample.values)
     for name in set(eager.variables) - set(_backend.UNJOINABLE):
         found = lazy[name] + 1j * lazy[f"{name}_imaginary"] if eager[name].dtype.kind == "c" else lazy[name]
         np.testing.assert_array_equal(found, eager[name], name)
@@ -84,14 +81,16 @@ def test_sections_of_different_lines_share_their_depths(tmp_path):
     assert joined.amplitude.count() == sum(section.amplitude.count() for section in sections)
 
 
-def test_a_ping_that_cannot_be_corrected_is_a_row_of_nan(survey):
-    """The tide is known only for the later pings."""
-    times = sw.open(survey / "line-001.jsf").table("pings")["time"].to_numpy()
-    tide = {"time": [times[-1] - np.timedelta64(10, "m"), times[3]], "height (m)": [1.0, 1.0]}
-    file = sw.open(survey / "line-001.jsf", tide=tide)
+def test_a_ping_that_cannot_be_corrected_is_a_row_of_nan(survey, tmp_path):
+    """Its samples are said to be a second apart, at byte 116 after the message's header of 16."""
+    recorded = bytearray((survey / "line-001.jsf").read_bytes())
+    third = list(sw.open(survey / "line-001.jsf").records(80))[2]
+    struct.pack_into("<I", recorded, third.offset + 16 + 116, 1_000_000_000)
+    (tmp_path / "wild.jsf").write_bytes(recorded)
+    file = sw.open(tmp_path / "wild.jsf")
     eager = file.to_xarray("sub-bottom", corrected=True)
     lazy = xr.open_dataset(file, data="sub-bottom", corrected=True)
-    assert 0 < eager.sizes["ping"] < lazy.sizes["ping"] == len(times)
+    assert eager.sizes["ping"] + 1 == lazy.sizes["ping"] and lazy.amplitude[2].isnull().all()
     assert_equals_eager(lazy.dropna("ping", how="all", subset=["amplitude"]), eager)
     with pytest.raises(sw.UsageError, match="open already"):
         xr.open_dataset(file, options={"draft": 1})

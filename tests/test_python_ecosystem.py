@@ -7,10 +7,13 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
+import dask
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
 import swathe as sw
+import xarray as xr
 from swathe import _plain_keywords, _swathe
 
 pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning")
@@ -46,6 +49,43 @@ def test_tables_are_read_as_their_files_are(survey, tmp_path):
         sw.open(path, vessel=cast)
     with pytest.raises(sw.Error, match="svp-table"):
         sw.open(path, svp=cast * 100)
+
+
+def test_series_and_the_tables_of_other_libraries(survey):
+    def depths(**options):
+        return sw.open(survey / "line-001.s7k", **options).pings[:3].soundings()["depth"].to_numpy()
+
+    times = TIDE.index.tz_localize(None)
+    level = pd.Series(1.5, times)
+    labelled = xr.DataArray([1.5, 1.5], {"time": times})
+    lazy = pl.LazyFrame({"time": times.to_numpy(), "height": [1.5, 1.5]})
+    for tide in (level, level.rename("tide"), labelled, labelled.to_dataset(name="height"), lazy):
+        np.testing.assert_allclose(depths(tide=tide), depths() - 1.5)
+    speeds = pd.Series([1450.0, 1400.0], pd.RangeIndex(0, 100, 50))
+    expected = depths(svp={"depth": [0, 50], "sound speed": [1450, 1400]})
+    assert (expected != depths()).all()
+    for cast in (speeds, speeds.rename_axis("depth").to_frame("sound speed")):
+        np.testing.assert_array_equal(depths(svp=cast), expected)
+    with pytest.raises(TypeError, match="svp cannot be a bare array"):
+        depths(svp=np.array([[0, 1450], [50, 1400]]))
+
+
+def test_soundings_are_gridded_from_the_tables_of_other_libraries(survey):
+    path = survey / "line-001.s7k"
+    file = sw.open(path)
+    table = file.soundings()
+    expected = sw.grid_soundings(table, resolution=1)
+    mixed = table.to_pandas().assign(note=[1, "one"] * (len(table) // 2))
+    with dask.config.set(scheduler="sync"):
+        for other in (
+            file.to_xarray("soundings"),
+            mixed,
+            pl.from_arrow(table).lazy(),
+            sw.dask.soundings(path),
+        ):
+            assert sw.grid_soundings(other, resolution=1).equals(expected)
+    on_grid = file.soundings(crs=3857).drop_columns(["longitude", "latitude"])
+    assert sw.grid_soundings(on_grid, resolution=1).crs == "EPSG:3857"
 
 
 def test_the_project_of_a_map_keeps_its_tables(swathe, survey, tmp_path):

@@ -63,12 +63,13 @@ def test_rasters_that_cannot_be_given(tmp_path):
 def test_a_sample_lands_on_its_own_cell_of_the_mosaic(line, tmp_path):
     scan = sw.open(line).to_xarray("side-scan", corrected=True)
     check_samples_on_mosaic(scan, sw.mosaic(line, resolution=0.5))
+    assert scan.amplitude.isnull().any() and scan.sample_longitude.notnull().all()
     sw.convert(line, tmp_path / "pings.parquet", table="pings")
     np.testing.assert_allclose(
         scan.applied_altitude, pd.read_parquet(tmp_path / "pings.parquet").applied_altitude
     )
     some = sw.open(line).pings[20:4:-3].to_xarray("side-scan", corrected=True)
-    assert some.equals(scan.isel(ping=slice(20, 4, -3)).sel(sample=some.sample))
+    assert some.equals(scan.isel(ping=slice(20, 4, -3)))
 
 
 def test_a_real_sample_lands_on_its_own_cell_of_the_mosaic(shared):
@@ -122,19 +123,23 @@ def test_water_column_passes_through_the_soundings(tmp_path):
     assert (found < fans.spacing.values[0] / 2).all()
 
 
-def test_real_water_column_passes_through_the_soundings(shared):
-    """It has two soundings for each beam, so they are paired by angle. Its sectors are tilted, which is not applied."""
+@pytest.mark.parametrize(
+    ("name", "ending"), [("em2042-quay.kmall", ".kmwcd"), ("em2040-three-sectors.all", ".wcd")]
+)
+def test_real_water_column_passes_through_the_soundings(shared, name, ending):
+    """Their sectors are tilted. They have more soundings than beams, so the two are paired by angle."""
 
     def beam_of(fan, own):
         apart = np.abs(own.angle.values[:, None] - fan.angle.values)
         return np.where(apart.min(axis=1) < 0.1, apart.argmin(axis=1), -1)
 
-    path = shared / "data/kongsberg/em2042-quay.kmall"
-    fans = sw.open(path.with_suffix(".kmwcd")).pings[:2].to_xarray("water column", corrected=True)
+    path = shared / "data/kongsberg" / name
+    fans = sw.open(path.with_suffix(ending)).pings[:2].to_xarray("water column", corrected=True)
     ahead, across, down = misses(
         fans, sw.open(path).pings[:8].soundings(backscatter=True).to_pandas(), beam_of
     )
-    assert across < 0.1 and down < 0.1 and ahead < 1
+    assert across < 0.1 and down < 0.1 and ahead < 0.02
+    assert fans.water_column.isnull().any() and fans.depth.notnull().all()
 
 
 def test_sub_bottom_on_an_axis_of_depth(tmp_path):

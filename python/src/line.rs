@@ -149,7 +149,9 @@ impl Line {
     ) -> PyResult<Bound<'py, PyDict>> {
         let pings = Selection::new(pings);
         let fit = if pings.is_empty() { Arc::new(None) } else { self.survey.get().mosaic_fit(py)? };
-        self.with_warnings(processed::side_scan(py, &self.processed, Option::as_ref(&fit), band, pings))
+        let side =
+            self.line.side_scan_bands().iter().find(|own| own.band == band).map_or(0, |own| own.samples);
+        self.with_warnings(processed::side_scan(py, &self.processed, Option::as_ref(&fit), band, side, pings))
     }
 
     fn section<'py>(

@@ -39,12 +39,14 @@ fn put_rows<I: Sync, T: Element + Copy>(
     out.set_item(name, &array)
 }
 
-/// Corrected side-scan, with each row from far to port to far to starboard and the nadir in its middle.
+/// Corrected side-scan, with each row from far to port to far to starboard, and `side` samples before its nadir.
+/// Places without an echo have positions too, since plots need them all.
 pub fn side_scan<'py>(
     py: Python<'py>,
     line: &Line,
     fit: Option<&MosaicFit>,
     band: u8,
+    side: usize,
     pings: Selection,
 ) -> Arrays<'py> {
     let (mut rows, warnings) = if pings.is_empty() {
@@ -54,7 +56,6 @@ pub fn side_scan<'py>(
         (made.data, made.warnings)
     };
     rows.retain(|row| pings.holds(row.index));
-    let side = rows.iter().map(|row| row.port.len().max(row.starboard.len())).max().unwrap_or(0);
     let out = PyDict::new(py);
     put(&out, "pings", rows.iter().map(|row| row.index as i64))?;
     put(&out, "altitude", rows.iter().map(|row| row.altitude))?;
@@ -66,8 +67,7 @@ pub fn side_scan<'py>(
     })?;
     for (axis, name) in ["longitude", "latitude"].into_iter().enumerate() {
         put_rows(&out, name, &rows, 2 * side, f64::NAN, |row: &SideScanRow, values| {
-            let reached = values.iter_mut().enumerate().take(side + row.starboard.len());
-            for (sample, value) in reached.skip(side - row.port.len()) {
+            for (sample, value) in values.iter_mut().enumerate() {
                 let across = (sample as f64 - side as f64 + 0.5) * row.spacing;
                 *value = row.position(across).map_or(f64::NAN, |position| position[axis]);
             }

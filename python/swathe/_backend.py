@@ -60,10 +60,12 @@ class Piece:
     corrected: bool
     # The ping of each of its rows, unless those are soundings.
     rows: NDArray[Any] | None
+    # The most samples in any beam of the file.
+    samples: int = 0
 
     def read(self) -> Parts:
         pings = self.file.pings[self.pings.start : self.pings.stop]
-        return _portable(_xarray.parts(pings, self.kind, self.corrected))
+        return _portable(_xarray.parts(pings, self.kind, self.corrected, self.samples))
 
     def places_of(self, found: NDArray[Any] | None) -> NDArray[Any] | slice:
         """Which of its rows are those that were read, given their pings. One that could not be corrected is lacking."""
@@ -98,16 +100,15 @@ class LazyVariable(BackendArray):  # type: ignore[misc]
         dtype: np.dtype[Any],
         pieces: list[Piece],
         starts: NDArray[np.intp],
-        axes: dict[str, NDArray[Any]],
+        row_shape: list[int],
         is_of_pings: bool,
     ) -> None:
         self.name = name
         self.dtype = dtype
         self.pieces = pieces
         self.starts = starts
-        self.axes = axes
         self.is_of_pings = is_of_pings
-        self.shape = (int(starts[-1]), *(len(labels) for labels in axes.values()))
+        self.shape = (int(starts[-1]), *row_shape)
 
     def __getitem__(self, key: Any) -> Any:
         return indexing.explicit_indexing_adapter(
@@ -122,14 +123,8 @@ class LazyVariable(BackendArray):  # type: ignore[misc]
         shape = (int(self.starts[number + 1] - self.starts[number]), *self.shape[1:])
         if values.shape == shape:
             return values
-        within: list[Any] = [piece.places_of(parts.pings)]
-        for (axis, labels), size in zip(self.axes.items(), values.shape[1:], strict=True):
-            first = (
-                int(np.searchsorted(labels, parts.places[axis][1][0])) if size and axis in parts.places else 0
-            )
-            within.append(slice(first, first + size))
         whole = np.full(shape, np.nan, self.dtype)
-        whole[tuple(within)] = values
+        whole[(piece.places_of(parts.pings), *map(slice, values.shape[1:]))] = values
         return whole
 
     def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
@@ -179,8 +174,16 @@ def _lazy(file: _file.File, kind: str, corrected: bool) -> xr.Dataset:
         for along, values, _ in by_row.values()
     )
     cuts, starts = _cuts(file, shape, sum(sizes))
+    samples = len(axes.get("sample", ()))
     pieces = [
-        Piece(file, range(*pings), kind, corrected, None if shape.rows is None else shape.rows[slice(*rows)])
+        Piece(
+            file,
+            range(*pings),
+            kind,
+            corrected,
+            None if shape.rows is None else shape.rows[slice(*rows)],
+            samples,
+        )
         for pings, rows in zip(pairwise(cuts), pairwise(starts), strict=True)
     ]
 
@@ -190,8 +193,8 @@ def _lazy(file: _file.File, kind: str, corrected: bool) -> xr.Dataset:
         for name, labels in axes.items()
     }
     for name, (along, values, about) in by_row.items():
-        own_axes = {axis: axes[axis] for axis in along[1:]}
-        lazy = LazyVariable(name, values.dtype, pieces, starts, own_axes, name in of_pings)
+        row_shape = [len(axes[axis]) for axis in along[1:]]
+        lazy = LazyVariable(name, values.dtype, pieces, starts, row_shape, name in of_pings)
         variables[name] = xr.Variable(
             along, indexing.LazilyIndexedArray(lazy), about, {"preferred_chunks": chunks}
         )

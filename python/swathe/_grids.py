@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 # The options of a map that only choose its files.
 FOR_FILES = ("bag", "contours", "each_line", "kmz", "mbtiles", "overwrite")
+# The columns of a table that a grid is made from.
+GRIDDED = ("longitude", "latitude", "easting", "northing", "depth", "flag", "vertical_uncertainty")
+# What a table of swathe's says of itself.
+STATED = (b"grid", b"vertical_reference")
 
 
 def _dataset(raster: dict[str, Any]) -> xr.Dataset:
@@ -120,13 +124,14 @@ def grid_soundings(
     import numpy as np
 
     optional("xarray", "xarray")
-    table = as_arrow(soundings)
+    table = as_arrow(soundings, GRIDDED)
     held = table.column_names
     is_geographic = "longitude" in held and "latitude" in held
     names = [*(("longitude", "latitude") if is_geographic else ("easting", "northing")), "depth"]
     if not set(names) <= set(held):
         needed = "depth, with longitude and latitude or with easting and northing"
-        raise UsageError(f"the table needs the columns {needed}, and has {', '.join(held)}")
+        found = ", ".join(name for name in held if name in GRIDDED) or "none"
+        raise UsageError(f"the table needs the columns {needed}, and of those it has {found}")
     columns = [np.asarray(table[name].to_numpy(), np.float64) for name in names]
     used = np.logical_and.reduce([~np.isnan(column) for column in columns])
     if "flag" in held:
@@ -137,10 +142,14 @@ def grid_soundings(
             raise UsageError(
                 "some vertical_uncertainty is missing or negative: fill it in, or drop the column"
             )
-    reference = (table.schema.metadata or {}).get(b"vertical_reference", b"").decode() or None
+    stated = {
+        key.decode(): value.decode() for key, value in (table.schema.metadata or {}).items() if key in STATED
+    }
+    if isinstance(soundings, optional("xarray", "xarray").Dataset):
+        stated = soundings.attrs
     options = {
         "resolution": resolution,
-        "crs": crs,
+        "crs": stated.get("grid") if crs is None and not is_geographic else crs,
         "datum_grid": datum_grid,
         "fill": fill,
         "overwrite": overwrite,
@@ -148,7 +157,7 @@ def grid_soundings(
     raster, outcome = _swathe.grid_soundings(
         [column[used] for column in columns],
         is_geographic,
-        reference,
+        stated.get("vertical_reference"),
         None if output is None else expanded(output),
         encode("map", options),
     )

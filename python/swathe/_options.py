@@ -56,6 +56,8 @@ def _file_option(name: str, value: object, locate: Callable[[StrPath], str]) -> 
     if is_table(value) and name in _keywords_of_type("PathOrTable"):
         table: Any = value
         return SuppliedTable.of(name, table)
+    if getattr(value, "ndim", 0) > 1 and not is_table(value):
+        raise TypeError(f"{name} cannot be a bare array: give a table, whose columns have names")
     if isinstance(value, Iterable) and not is_table(value):
         return [_file_option(name, item, locate) for item in value]
     return value

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._file import File
-from ._xarray import BEAM_KINDS, channels_of, is_side_scan
+from ._xarray import BEAM_KINDS, channels_of
 
 
 @dataclass(frozen=True)
 class Shape:
     # The ping of each row, in ascending order, unless the rows are soundings.
     rows: NDArray[Any] | None = None
-    # The labels of the further axes, but for one of depth.
+    # The labels of those further axes that the example lacks.
     axes: dict[str, NDArray[Any]] = field(default_factory=dict)
     # How many soundings each of the engine's parts has.
     soundings: list[int] = field(default_factory=list)
@@ -40,9 +40,7 @@ def shape_of(file: File, kind: str, corrected: bool) -> Shape:
     counts = np.max(
         [np.bincount(line.trace_pings(name), minlength=len(file.pings)) for name in names], axis=0
     )
+    if corrected:
+        return Shape(np.flatnonzero(counts))
     samples = max(file.channels[name].samples for name in names)
-    if not corrected:
-        return Shape(np.repeat(np.arange(len(counts)), counts), {"sample": np.arange(samples)})
-    return Shape(
-        np.flatnonzero(counts), {"sample": np.arange(-samples, samples)} if is_side_scan(kind) else {}
-    )
+    return Shape(np.repeat(np.arange(len(counts)), counts), {"sample": np.arange(samples)})

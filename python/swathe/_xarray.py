@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -167,19 +168,36 @@ def _section(data: Data, channel: str) -> Parts:
     return Parts(values, places, {}, made["pings"][order])
 
 
+def _continue_beams(places: NDArray[Any], samples: NDArray[Any]) -> None:
+    """Gives the filling beyond each beam's samples places on a straight line, since plots need them all."""
+    for ping_places, ping_samples in zip(places, samples, strict=True):
+        placed = np.count_nonzero(~np.isnan(ping_places[..., 0]), axis=1)
+        for beam in np.flatnonzero((placed >= 2) & (placed < ping_samples.shape[1])):
+            count = placed[beam]
+            before, last = ping_places[beam, count - 2 : count]
+            filling = count + np.flatnonzero(np.isnan(ping_samples[beam, count:]))
+            ping_places[beam, filling] = last + np.outer(filling - count + 1, last - before)
+
+
 def _placed_samples(data: Data, beams: Beams) -> Variables:
     order, each = data._selection()[1], ("ping", "beam", "sample")
     made = data._file._line.place_water_column(beams.pings[order].tolist(), beams.samples.shape[1:])
     warn(made["warnings"])
-    across, depth, longitude, latitude = np.moveaxis(made["places"][order], -1, 0)
+    places = made["places"][order]
+    _continue_beams(places, beams.samples)
+    across, depth, longitude, latitude = np.moveaxis(places, -1, 0)
     return _positions(each, longitude, latitude) | {
         "across": (each, across, _about("to starboard of the vessel's position", "m")),
         "depth": (each, depth, _about("depth", "m") | {"positive": "down"}),
     }
 
 
-def _beams(data: Data, kind: str, corrected: bool) -> Parts:
+def _beams(data: Data, kind: str, corrected: bool, least_samples: int) -> Parts:
     beams, each = data._beams(kind), ("ping", "beam")
+    if (lacking := least_samples - beams.samples.shape[2]) > 0:
+        beams = replace(
+            beams, samples=np.pad(beams.samples, [(0, 0), (0, 0), (0, lacking)], constant_values=np.nan)
+        )
     places: Variables = {
         "beam_number": (each, beams.beam, _about("the file's own beam number")),
         "angle": (each, beams.angle, _about("to starboard, relative to the array", "degree")),
@@ -197,7 +215,7 @@ def kind_of(file: File, data: str | None) -> str:
     return (data or next(iter(file.data), "data")).replace("_", "-").replace("water-", "water ")
 
 
-def is_side_scan(kind: str) -> bool:
+def _is_side_scan(kind: str) -> bool:
     return kind.startswith("side-scan")
 
 
@@ -205,9 +223,9 @@ def channels_of(file: File, kind: str) -> list[str]:
     """The names of the channels that `kind` stands for."""
     if kind in file.channels:
         return [kind]
-    kinds = SideScan._fields if is_side_scan(kind) else (kind,)
+    kinds = SideScan._fields if _is_side_scan(kind) else (kind,)
     number = kind.removeprefix("side-scan-")
-    band = int(number) - 1 if is_side_scan(kind) and number.isdigit() else None
+    band = int(number) - 1 if _is_side_scan(kind) and number.isdigit() else None
     names = [name for name in (file._named(k, band, *kinds) for k in kinds) if name in file.channels]
     if not names:
         held = ", ".join(dict.fromkeys([*file.data, *file.channels])) or "no pings"
@@ -215,18 +233,19 @@ def channels_of(file: File, kind: str) -> list[str]:
     return names
 
 
-def parts(data: Data, kind: str, corrected: bool) -> Parts:
+def parts(data: Data, kind: str, corrected: bool, least_samples: int = 0) -> Parts:
+    """Beams are filled up to `least_samples`."""
     if kind == "soundings":
         return _soundings(data, corrected)
     if corrected and kind.startswith(("snippets", *SideScan._fields)):
         whole = "soundings" if kind == "snippets" else "side-scan"
         raise UsageError(f"{kind} cannot be corrected alone: ask for {whole!r}")
     if kind in BEAM_KINDS:
-        return _beams(data, kind, corrected)
+        return _beams(data, kind, corrected, least_samples)
     names = channels_of(data._file, kind)
     if not corrected:
         return _traces(data, names)
-    if not is_side_scan(kind):
+    if not _is_side_scan(kind):
         return _section(data, names[0])
     return _corrected_side_scan(data, int(names[0].partition("-")[2] or 1) - 1)
 
