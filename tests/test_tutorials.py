@@ -36,13 +36,23 @@ def assert_printed(quoted: str, printed: str) -> None:
     assert numbers(found[0]) == pytest.approx(numbers(quoted), abs=0.02)
 
 
+def with_fingerprints(text: str, swathe: Callable[..., Any]) -> str:
+    """Fills in the rows of an edits file, as the tutorial tells its reader to."""
+
+    def fingerprint(match: re.Match[str]) -> str:
+        (file,) = json.loads(swathe("info", "--json", Path("raw", match[1])).stdout)["files"]
+        return str(file["fingerprint"])
+
+    return re.sub(r"FINGERPRINT(?=.* file=(\S+))", fingerprint, text)
+
+
 def follow(page: str, swathe: Callable[..., Any], view: Callable[[list[str]], None]) -> None:
     """Saves the page's files and runs its commands in the current folder. `view` gets those of the viewer."""
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     printed = ""
     for name, language, body in BLOCK.findall(text):
         if name:
-            Path(name).write_text(body, encoding="utf-8")
+            Path(name).write_text(with_fingerprints(body, swathe), encoding="utf-8")
         elif language == "text":
             assert_printed(body, printed)
         else:
