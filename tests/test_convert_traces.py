@@ -95,6 +95,19 @@ def test_soundings_stay_in_place_in_another_sonar_format(swathe, shared, tmp_pat
     near_answers(rows["longitude"], rows["latitude"], rows["depth"], answers)
 
 
+@pytest.mark.parametrize("target", ["s7k", "tdy"])
+def test_simulated_tdy_soundings_stay_in_place(swathe, sample, tmp_path, target):
+    swathe("convert", sample("tdy"), "-o", tmp_path / f"a.{target}")
+    rows = table(swathe, tmp_path, tmp_path / f"a.{target}")
+    truth = read_csv(sample("tdy").with_name("truth-tdy.csv"))
+    near_answers(rows["longitude"], rows["latitude"], rows["depth"], truth)
+
+
+def test_what_tdy_cannot_hold_is_told(swathe, sample, tmp_path):
+    said = swathe("convert", sample("s7k"), "-o", tmp_path / "a.tdy").stderr
+    assert "water line" in said and "mounting angles" in said and "sound-speed profiles" in said
+
+
 def test_a_loss_that_moves_soundings_is_told(swathe, shared, tmp_path):
     done = swathe("convert", shared / "data/reframed/yolla.s7k", "-o", tmp_path / "a.tdy")
     assert "mounting angles" in done.stderr and "sound-speed profiles" in done.stderr
