@@ -134,14 +134,16 @@ async function load() {
   const wanted = strip.value;
   if (!wanted) return;
   let failure = "";
-  try {
-    const { length, pixels } = await askPicture<{ length: number }>("slice", "POST", wanted);
-    soundings = new Soundings(length, pixels);
-  } catch (error) {
-    soundings = new Soundings(1, new Uint8Array());
+  const { length, pixels } = await askPicture<{ length: number }>("slice", "POST", wanted).catch((error) => {
     failure = reason(error);
-  }
+    return { length: 1, pixels: new Uint8Array() };
+  });
+  // The next soundings can be selected while the last edit is still being followed.
+  const name = (at: number) => String(soundings.name(at));
+  const kept = new Set(loaded === wanted ? [...selected].map(name) : []);
+  soundings = new Soundings(length, pixels);
   choose();
+  if (kept.size > 0) selected = new Set(shown.filter((at) => kept.has(name(at))));
   if (loaded !== wanted) fit();
   loaded = failure ? null : wanted;
   say(
@@ -220,8 +222,8 @@ export function showSlice() {
   watch([lines, state], () => {
     const editions = lines.value.map((line) => (line.live ? 0 : line.edition));
     const now = String([editions, state.value?.mapped, !state.value?.stage]);
-    if (now !== seen && selected.size === 0) reload();
-    if (selected.size === 0) seen = now;
+    if (now !== seen) reload();
+    seen = now;
   });
   usePointer();
   new ResizeObserver(drawSoon).observe(canvas);
