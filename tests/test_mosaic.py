@@ -50,6 +50,22 @@ def test_the_nadir_is_no_band(swathe, shared, tmp_path, name, mosaic):
     assert "Side-scan" in (tmp_path / "report.html").read_text()
 
 
+def test_pings_that_are_left_out_do_not_move_the_bottom_track_of_the_rest(swathe, shared, tmp_path):
+    line = shared / "data/reframed/scotsman.sdf"
+    # Over these pings the altitude falls from 6.7 m to 4.3 m, as it might at the edge of a wreck.
+    (tmp_path / "edits.txt").write_text(
+        "swathe edits 1\nleave-out line=03d45d2825a8afe8 ping=207 time=2013-09-10T21:13:33.28Z "
+        "last-ping=336 last-time=2013-09-10T21:13:47.43Z\n"
+    )
+
+    def altitudes(*options):
+        swathe("convert", line, "--table", "pings", "-o", tmp_path / "pings.csv", "--overwrite", *options)
+        table = np.genfromtxt(tmp_path / "pings.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+        return table["applied_altitude"][(table["ping"] < 207) | (table["ping"] > 336)]
+
+    assert altitudes("--edits", tmp_path / "edits.txt") == pytest.approx(altitudes(), abs=0.3)
+
+
 def test_formats_share_the_mosaic_of_a_frequency(swathe, sample, tmp_path):
     swathe("map", sample("jsf"), sample("sds"), "-o", tmp_path)
     assert [path.name for path in tmp_path.glob("*.tif")] == ["sidescan_400khz.tif"]

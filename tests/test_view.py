@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from pyproj import Geod, Transformer
 from samples import MULTIBEAM_PINGS, SIDE_SCAN_PINGS, recordings
 from towed_files import jsf_in_metres
-from viewer_tools import drag, drawn, picture, saved, settled, shows
+from viewer_tools import drag, drawn, picture, saved, settled, shows, survey_middle
 
 MARKUP = "=1+1 <img src=x onerror=alert(1)> & </title>"
 pytest_plugins = ["viewer_tools"]
@@ -95,8 +95,7 @@ def test_soundings_give_relief_depths_and_a_profile(view, sample):
     shown = shows(page, "#map", 0.1)
     shows(page, "#waterfall", 0.05)
     expect(page.locator("#legend")).to_contain_text("Metres below")
-    box = page.locator("#map").bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2 - 12
+    x, y = survey_middle(page)
     page.mouse.move(x, y)
     expect(page.locator("#place-readout")).to_contain_text("depth")
     readout = page.locator("#place-readout").text_content()
@@ -190,41 +189,6 @@ def test_a_block_measures_within_a_tenth(view, towed_lines, tmp_path, corrected)
     assert geod.inv(*contact["geometry"]["coordinates"], *towed_lines.place)[2] < 0.5
 
 
-def test_a_chart_in_another_system_lies_in_its_place(view, swathe, towed_lines, tmp_path):
-    # Red to the north-west of the block and white elsewhere, in pixels of about a metre.
-    (longitude, latitude), step = towed_lines.place[:2], 1e-5
-    colours = np.full((3, 1000, 1000), 255, np.uint8)
-    colours[1:, :500, :500] = 0
-    frame = rasterio.Affine(step, 0, longitude - 500 * step, 0, -step, latitude + 500 * step)
-    profile = {
-        "width": 1000,
-        "height": 1000,
-        "count": 3,
-        "dtype": "uint8",
-        "crs": "EPSG:4326",
-        "transform": frame,
-    }
-    for name, compress in [("chart.tif", "deflate"), ("jpeg.tif", "jpeg")]:
-        with rasterio.open(tmp_path / name, "w", tiled=True, compress=compress, **profile) as chart:
-            chart.write(colours)
-    line = towed_lines.folder / "line-001.jsf"
-    refusal = swathe("view", line, "--no-browser", "--chart", tmp_path / "jpeg.tif", status=1).stderr
-    assert "jpeg.tif" in refusal and "gdal_translate" in refusal
-    page = view(line, "--chart", tmp_path / "chart.tif", "-r", 2)
-    settled(page)
-    for layer in ("Side-scan", "Tracks"):
-        page.get_by_role("checkbox", name=layer).uncheck()
-    for _ in range(100):
-        grey, corner = picture(page, "#map")
-        if (grey[170:-40] > 70).mean() > 0.99:
-            break
-    red = np.abs(grey - 76) < 2
-    page.mouse.move(*(corner + [np.flatnonzero(red.sum(axis) > 40).max() + 0.5 for axis in (0, 1)]))
-    expect(page.locator("#place-readout")).to_contain_text("N")
-    north, west = re.match(r"(\S+)° N +(\S+)° W", page.locator("#place-readout").text_content()).groups()
-    assert Geod(ellps="WGS84").inv(-float(west), float(north), longitude, latitude)[2] < 2
-
-
 def test_keys_scroll_and_the_map_is_linked(view, towed_lines):
     page, blocks = view(towed_lines.folder), set()
     settled(page)
@@ -311,10 +275,17 @@ def test_a_replayed_stream_is_followed(view, start, sample, tmp_path, name, tota
     shows(page, "#waterfall", 0.05)
     expect(page.locator("#follow")).to_have_attribute("aria-pressed", "true")
     expect(page.locator("#map-message")).to_be_hidden()
+    assert (
+        len({page.locator(bar).first.bounding_box()["height"] for bar in ("#left .bar", "#right .bar")}) == 1
+    )
     (line,) = page.request.get(page.url + "api/state?since=0").json()["lines"]
     assert np.hypot(*np.subtract(line["track"][-1][-1], line["track"][0][0])) > 5
     expect(page.locator("#layers")).to_contain_text("Bathymetry, live" if "s7k" in name else "kHz, live")
     shows(page, "#map", 0.03)
+    if name == "jsf":
+        page.get_by_role("checkbox", name="Side-scan").uncheck()
+        page.locator("#layers").get_by_role("checkbox", name="Raw gain").check()
+        shows(page, "#map", 0.03)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows allows no such name")

@@ -157,6 +157,25 @@ def test_the_least_depth_is_shown_and_stored(view, swathe, sample, tmp_path):
         expect(page.locator("#legend")).to_contain_text(legend)
 
 
+def test_a_contact_on_soundings_lies_where_they_do(serve, swathe, sounded, tmp_path):
+    (tmp_path / "vessel.toml").write_text("version = 1\n[head]\nforward = 12\npitch = 6\nyaw = 8\n")
+    arguments = [sounded[0], "--vessel", tmp_path / "vessel.toml"]
+    ask = serve(*arguments, "--contacts", tmp_path / "contacts.geojson")
+    finished(ask)
+    for across in (-20, 0, 20):
+        pick = {"line": 0, "channel": "depths", "corrected": True, "from": {"row": 100.5, "x": across}}
+        ask("/api/contacts", "POST", pick)
+    swathe("convert", *arguments, "-o", tmp_path / "soundings.csv")
+    table = np.genfromtxt(tmp_path / "soundings.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+    features = json.loads((tmp_path / "contacts.geojson").read_text())["features"]
+    assert len(features) == 3
+    for contact in features:
+        own = table[table["ping"] == contact["properties"]["ping"]]
+        place = np.repeat([contact["geometry"]["coordinates"]], len(own), axis=0).T
+        # There, the beams are up to 1.6 m apart.
+        assert GEOD.inv(*place, own["longitude"], own["latitude"])[2].min() < 1
+
+
 def test_lines_that_are_far_apart_are_each_shown(view, swathe, tmp_path):
     for name, latitude in [("near", 50.3), ("far", 52)]:
         options = ["--data", "side-scan", "--lines", 1, "--length", 60, "--samples", 256]

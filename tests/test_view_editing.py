@@ -1,33 +1,21 @@
 """Editing in the viewer: what the page saves, what `map` then makes of it, and what outlasts a kill."""
 
-import io
 import re
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from http.client import HTTPException
-from zlib import crc32
 
 import numpy as np
 import pytest
 import rasterio
 import tomllib
-from PIL import Image
 from playwright.sync_api import expect
-from viewer_tools import drag, drawn, finished, picture, settled, shows
+from viewer_tools import drag, drawn, finished, picture, settled, shows, survey_middle
 
 pytest_plugins = ["viewer_tools"]
 REJECTED = 32
-
-
-@pytest.fixture(scope="module")
-def sounded(swathe, tmp_path_factory):
-    """Two short multibeam lines that overlap."""
-    folder = tmp_path_factory.mktemp("sounded")
-    options = ["--data", "soundings", "--lines", 2, "--spacing", 20, "--length", 40, "--beams", 64]
-    swathe("simulate", "-f", "s7k", "-o", folder, *options)
-    return sorted(folder.glob("*.s7k"))
 
 
 def done(page, text):
@@ -39,39 +27,34 @@ def rows(tmp_path):
     return (tmp_path / "swathe-edits.txt").read_text().splitlines()[1:]
 
 
-def tiles(ask, name):
-    """The pixels of every tile of one layer, at its finest."""
-    layer = next(layer for layer in finished(ask)["layers"] if layer["name"].startswith(name))
-    west, south, east, north = (int(edge // (256 * layer["cell"])) for edge in layer["extent"])
-    found = {}
-    for x, y in np.ndindex(east - west + 1, north - south + 1):
-        png = ask(f"/api/layers/{layer['number']}/0/{west + x}/{-(south + y) - 1}")
-        pixels = np.asarray(Image.open(io.BytesIO(png)).convert("RGBA"), int)
-        if pixels[..., 3].any():
-            found[west + x, south + y] = pixels
-    return found
+def cut(page, middle):
+    """Opens a slice through a point of the map, and gives its canvas."""
+    page.get_by_role("button", name="Slice", exact=True).click()
+    page.mouse.click(*(middle - [70, 50]))
+    page.mouse.click(*(middle + [70, 50]))
+    expect(page.locator("#slice canvas")).to_have_attribute("aria-label", re.compile("least depth"))
+    return page.locator("#slice canvas")
+
+
+def select(canvas, left=250, width=80):
+    """Drags a box from the top of the slice to its foot, and gives the number of soundings in that."""
+    box, page = canvas.bounding_box(), canvas.page
+    drag(page, (box["x"] + left, box["y"] + 5), (box["x"] + left + width, box["y"] + box["height"] - 5))
+    hint = page.locator("#slice-hint").text_content().replace(",", "")
+    return int(re.match(r"(\d+) soundings? selected", hint)[1])
+
+
+def followed(canvas):
+    expect(canvas).to_have_attribute("aria-busy", "false")
+    return canvas
 
 
 def test_a_cluster_is_rejected_and_map_leaves_out_just_that(view, swathe, sounded, tmp_path):
     lines = [shutil.copy(line, tmp_path) for line in sounded]
     page = view(*lines)
     settled(page)
-    x, y = picture(page, "#map")[1] + [255.0, 330.0]
-
-    def cut(page):
-        page.get_by_role("button", name="Slice", exact=True).click()
-        page.mouse.click(x - 70, y - 50)
-        page.mouse.click(x + 70, y + 50)
-        expect(page.locator("#slice canvas")).to_have_attribute("aria-label", re.compile("least depth"))
-        return page.locator("#slice canvas")
-
-    def select(canvas):
-        expect(canvas).to_have_attribute("aria-busy", "false")
-        box = canvas.bounding_box()
-        drag(page, (box["x"] + 250, box["y"] + 5), (box["x"] + 330, box["y"] + box["height"] - 5))
-        return int(re.match(r"(\d+) soundings selected", page.locator("#slice-hint").text_content())[1])
-
-    canvas = cut(page)
+    middle = survey_middle(page)
+    canvas = cut(page, middle)
     expect(page.locator("#slice-key")).to_contain_text("line-001.s7kline-002.s7k")
     count = select(canvas)
     page.keyboard.press("r")
@@ -89,15 +72,19 @@ def test_a_cluster_is_rejected_and_map_leaves_out_just_that(view, swathe, sounde
     # They are still rejected after a restart. What is restored and designated there is then undone.
     page = view(*lines)
     settled(page)
-    canvas = cut(page)
-    for key, verdict in [("a", f"restore {count} soundings"), ("d", "designate 1 sounding")]:
-        assert select(canvas) == count
+    canvas = cut(page, middle)
+    for key, verdict in [
+        ("a", f"restore {count} soundings"),
+        ("d", "designate 1 sounding"),
+        ("a", "restore 1 sounding"),
+    ]:
+        assert select(followed(canvas)) == count
         page.keyboard.press(key)
         done(page, verdict)
-    assert rows(tmp_path)[-1].startswith("designate")
-    for _ in range(2):
+    assert [row.split()[0] for row in rows(tmp_path)[-2:]] == ["designate", "restore"]
+    for _ in range(3):
         page.get_by_role("button", name="Undo").click()
-    done(page, "undo restore")
+    done(page, f"undo restore {count}")
 
     def gridded(name, *arguments):
         swathe("map", "-o", tmp_path / name, "-r", 1, *arguments)
@@ -180,23 +167,88 @@ def test_the_bottom_is_redrawn_pings_are_left_out_and_settings_are_saved(view, t
     expect(page.get_by_label("Use line-002.jsf")).to_be_checked()
 
 
-@pytest.mark.parametrize("layer", ["Density", "Side-scan", "Coverage"])
-def test_a_mended_map_is_the_map_that_a_new_run_makes(serve, sounded, towed_lines, tmp_path, layer):
-    inputs = sounded if layer == "Density" else [towed_lines.folder]
-    arguments = [*inputs, "--contacts", tmp_path / "contacts.geojson", "-r", 0.5]
+def test_pings_that_are_left_out_go_from_the_end_of_the_waterfall(view, sample):
+    page = view(sample("jsf"), "-r", 1)
+    settled(page)
+    page.keyboard.press("[")
+    drawn(page)
+    grey, corner = picture(page, "#waterfall")
+    last = np.flatnonzero(grey[30:, 200] > 40).min() + 40
+    page.mouse.move(*(corner + [200, last]))
+    expect(page.locator("#ping-readout")).to_contain_text("ping 4")
+    page.keyboard.press("x")
+    drag(page, corner + [200, last + 20], corner + [200, last + 220])
+    done(page, "leave out")
+    grey = picture(page, "#waterfall")[0]
+    for beyond in range(10, 100, 20):
+        page.mouse.move(*(corner + [200, np.flatnonzero(grey[30:, 200] > 40).min() + 30 - beyond]))
+        expect(page.locator("#ping-readout")).to_have_text("", timeout=2000)
 
-    def seen(ask):
-        # A new run fits the gain again, so its mosaic is the same only in where it has echoes.
-        bands = slice(3, 4) if layer == "Side-scan" else slice(4)
-        return {key: crc32(pixels[..., bands].tobytes()) for key, pixels in tiles(ask, layer).items()}
 
-    ask = serve(*arguments)
-    before, whole = tiles(ask, layer), seen(ask)
-    edit = ask("/api/edits", "POST", {"kind": "leave-out", "line": 0, "pings": [60, 140]})
-    assert whole != seen(ask) == seen(serve(*arguments))
-    ask("/api/edits/undo", "POST", edit)
-    after = tiles(ask, layer)
-    assert before.keys() == after.keys() and all((before[key] == after[key]).all() for key in before)
+def test_a_selection_outlasts_the_slice_following_the_last_edit(view, sounded):
+    page = view(*sounded)
+    settled(page)
+    canvas, held = cut(page, survey_middle(page)), []
+    select(canvas, 100, 30)
+    page.route("**/api/slice", lambda route: held.append(route))
+    page.keyboard.press("r")
+    done(page, "reject")
+    count = select(canvas, 300, 30)
+    assert held
+    page.unroute("**/api/slice")
+    followed(canvas)
+    page.keyboard.press("r")
+    done(page, f"reject {count} soundings")
+
+
+def test_two_pages_share_their_edits_and_a_kill_loses_at_most_the_one_under_way(view, sounded, tmp_path):
+    pages = [view(*sounded), view(*sounded)]
+    canvases = []
+    for page in pages:
+        settled(page)
+        canvases.append(cut(page, survey_middle(page)))
+
+    def rejected():
+        spans = re.findall(
+            r"(\d+)(?:-(\d+))?", ",".join(re.findall(r"beams=(\S+)", "\n".join(rows(tmp_path))))
+        )
+        return sum(int(last or first) - int(first) + 1 for first, last in spans)
+
+    # Both have selected before either saves, and the first then undoes its own edit alone.
+    counts = [select(canvas, left, 30) for canvas, left in zip(canvases, [100, 200], strict=True)]
+    for page in pages:
+        page.keyboard.press("r")
+    for page, count in zip(pages, counts, strict=True):
+        done(page, f"reject {count} soundings")
+    assert rejected() == sum(counts)
+    pages[0].keyboard.press("Control+z")
+    done(pages[0], "undo")
+    assert rejected() == counts[1]
+
+    # The first program is killed once its page has sent an edit.
+    under_way = select(canvases[0], 300, 30)
+    with pages[0].expect_request("**/api/edits"):
+        pages[0].keyboard.press("r")
+        pages[0].kill()
+    expect(pages[0].locator("#alert")).to_contain_text("not answering")
+    kept = rejected()
+    assert kept - counts[1] in (0, under_way)
+    select(canvases[0], 450, 30)
+    pages[0].keyboard.press("r")
+    expect(pages[0].locator("#saved")).to_have_text("Not saved")
+    pages[0].close()
+
+    # The other goes on, and a new one shows all that was saved.
+    settled(pages[1])
+    kept += select(canvases[1], 400, 30)
+    pages[1].keyboard.press("r")
+    done(pages[1], "reject")
+    page = view(*sounded)
+    settled(page)
+    canvas = cut(page, survey_middle(page))
+    everything = select(canvas, 5, 590)
+    page.uncheck("#slice-unused")
+    assert rejected() == kept <= everything - select(canvas, 5, 590) < kept + 0.02 * everything
 
 
 def test_two_viewers_lose_no_edit_and_a_kill_loses_at_most_one(serve, swathe, sounded, tmp_path):

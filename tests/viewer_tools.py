@@ -36,11 +36,21 @@ def view(browser, start, tmp_path):
         process = start("view", "--no-browser", "--contacts", tmp_path / "contacts.geojson", *arguments)
         url, page = process.stdout.readline().strip(), context.new_page()
         assert url.startswith("http://127.0.0.1:"), process.stderr.read()
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+
+        def note(message):
+            if message.type == "error":
+                faults.append(message.text)
+
+        def kill():
+            """Kills the program, after which the page's requests are bound to fail."""
+            page.remove_listener("console", note)
+            process.kill()
+
+        page.on("console", note)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", lambda request: request.url.startswith(url) or faults.append(request.url))
         page.goto(url)
-        page.process = process
+        page.process, page.kill = process, kill
         return page
 
     yield run
@@ -59,6 +69,15 @@ def towed_lines(swathe, tmp_path_factory):
     return SimpleNamespace(folder=folder, place=block["geometry"]["coordinates"], **block["properties"])
 
 
+@pytest.fixture(scope="module")
+def sounded(swathe, tmp_path_factory):
+    """Two short multibeam lines that overlap."""
+    folder = tmp_path_factory.mktemp("sounded")
+    options = ["--data", "soundings", "--lines", 2, "--spacing", 20, "--length", 40, "--beams", 64]
+    swathe("simulate", "-f", "s7k", "-o", folder, *options)
+    return sorted(folder.glob("*.s7k"))
+
+
 def drawn(page):
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     expect(page.locator("#waterfall")).to_have_attribute("aria-busy", "false")
@@ -75,6 +94,15 @@ def picture(page, selector):
     box = page.locator(selector).bounding_box()
     image = Image.open(io.BytesIO(page.screenshot(clip=box))).convert("L")
     return np.asarray(image, float), np.array([box["x"], box["y"]])
+
+
+def survey_middle(page):
+    """The middle of what the map shows, which lies clear of the panel of layers."""
+    cards = page.locator("#left .card")
+    cards.evaluate_all("cards => cards.forEach(card => card.style.opacity = 0)")
+    grey = shows(page, "#map", 0.05)
+    cards.evaluate_all("cards => cards.forEach(card => card.style.opacity = 1)")
+    return picture(page, "#map")[1] + np.median(np.argwhere(grey > 60), axis=0)[::-1]
 
 
 def shows(page, selector, share):
