@@ -65,8 +65,8 @@ def cells(raster, longitude, latitude):
     return np.floor(rows).astype(int), np.floor(columns).astype(int)
 
 
-def check_samples_on_mosaic(scan, mosaic):
-    """The greys of the samples match the mosaic better in their own cells than in any that are next to those."""
+def greys(scan, mosaic):
+    """The grey of the samples in each cell, and the mosaic's there and at each shift to a neighbour."""
     seen = (scan.amplitude.notnull() & scan.sample_longitude.notnull()).values
     rows, columns = cells(mosaic, scan.sample_longitude.values[seen], scan.sample_latitude.values[seen])
     amplitudes = pd.Series(scan.amplitude.values[seen]).groupby([rows, columns]).mean()
@@ -75,12 +75,23 @@ def check_samples_on_mosaic(scan, mosaic):
     padded = np.pad(mosaic.values, 8, constant_values=np.nan)
     shifts = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)]
     under = {s: pd.Series(padded[rows + 8 + s[0], columns + 8 + s[1]], means.index) for s in shifts}
+    return means, under
+
+
+def match(scan, mosaic):
+    """The correlation of the samples with their cells."""
+    means, under = greys(scan, mosaic)
+    return means.corr(under[0, 0])
+
+
+def check_samples_on_mosaic(scan, mosaic):
+    """The greys of the samples match the mosaic better in their own cells than in any that are next to those."""
+    means, under = greys(scan, mosaic)
     matches = {shift: means.corr(values) for shift, values in under.items()}
     print(matches)
     assert max(matches, key=matches.get) == (0, 0) and matches[0, 0] > 0.9
     assert under[0, 0].notna().mean() > 0.97
     assert abs((under[0, 0] - means).median()) < 1
-    return (under[0, 0] - means).median()
 
 
 def check_backscatter(table, grid):

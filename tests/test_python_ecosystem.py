@@ -60,7 +60,7 @@ def test_series_and_the_tables_of_other_libraries(survey):
     labelled = xr.DataArray([1.5, 1.5], {"time": times})
     lazy = pl.LazyFrame({"time": times.to_numpy(), "height": [1.5, 1.5]})
     for tide in (level, level.rename("tide"), labelled, labelled.to_dataset(name="height"), lazy):
-        np.testing.assert_allclose(depths(tide=tide), depths() - 1.5)
+        np.testing.assert_allclose(depths(tide=tide), depths(tide=TIDE * 0) - 1.5)
     speeds = pd.Series([1450.0, 1400.0], pd.RangeIndex(0, 100, 50))
     expected = depths(svp={"depth": [0, 50], "sound speed": [1450, 1400]})
     assert (expected != depths()).all()

@@ -9,7 +9,7 @@ import pytest
 import rasterio
 import swathe as sw
 import xarray as xr
-from python_support import check_backscatter, check_samples_on_mosaic
+from python_support import check_backscatter, check_samples_on_mosaic, match
 
 pytestmark = pytest.mark.filterwarnings("ignore::swathe.SurveyWarning", "ignore:Use `@` matmul")
 
@@ -25,15 +25,14 @@ def survey(tmp_path_factory):
 
 def test_side_scan_has_the_gain_of_the_whole_mosaic(survey):
     files = sw.open_survey(survey)
-    mosaic = sw.mosaic(survey, resolution=0.5)
+    mosaic = sw.mosaic(survey, resolution=1)
     scans = [file.to_xarray("side-scan", corrected=True) for file in files]
-    together = check_samples_on_mosaic(scans[1], mosaic)
+    check_samples_on_mosaic(scans[1], mosaic)
     alone = sw.open(files[1].path).to_xarray("side-scan", corrected=True)
-    assert abs(alone.amplitude / scans[1].amplitude - 1).median() > 0.01
-    print(together)
+    assert match(scans[1], mosaic) > match(alone, mosaic) + 0.02
     assert pickle.loads(pickle.dumps(files[1])).to_xarray("side-scan", corrected=True).equals(scans[1])
     joined = xr.open_mfdataset(files, data="side-scan", corrected=True)
-    second = joined.amplitude[scans[0].sizes["ping"] :].sel(sample=scans[1].sample.values)
+    second = joined.amplitude[scans[0].sizes["ping"] :]
     np.testing.assert_array_equal(second, scans[1].amplitude)
 
 
@@ -86,12 +85,12 @@ def test_coordinates_stay_with_their_pings_when_some_are_left_out(survey, tmp_pa
 
 
 def test_side_scan_is_draped_as_the_mosaic_is(survey, tmp_path):
-    """The seabed falls to the north by one in five, so the last echo is where that slope meets its range."""
+    """The seabed falls to the east by one in five, so the last echo is where that slope meets its range."""
     slope = 0.2
     line = survey / "line-001.s7k"
     grid = sw.grid(line, resolution=1)
     west, north = float(grid.x.mean()) - 200, float(grid.y.mean()) + 200
-    depths = np.tile(60 - slope * (np.arange(400.0) - 200), (400, 1)).T
+    depths = np.tile(60 + slope * (np.arange(400.0) - 200), (400, 1))
     layout = {"width": 400, "height": 400, "count": 1, "dtype": "float64", "crs": grid.crs}
     with rasterio.open(
         tmp_path / "slope.tif", "w", transform=rasterio.Affine(1, 0, west, 0, -1, north), **layout
@@ -103,20 +102,21 @@ def test_side_scan_is_draped_as_the_mosaic_is(survey, tmp_path):
     check_samples_on_mosaic(scan, sw.mosaic(line, resolution=0.5, **options))
 
     ping = scan.isel(ping=50).dropna("sample")
+    assert np.cos(np.radians(float(ping.heading))) > 0.998
     longest = float(file.to_xarray("side-scan").range[-1])
     for end in (ping.isel(sample=0), ping.isel(sample=-1)):
-        northwards = np.radians(float(end.sample_latitude - ping.sample_latitude.sel(sample=0))) * 6.373e6
-        drop = float(ping.applied_altitude) + slope * northwards
-        assert abs(northwards) > 20
+        # The line runs north.
+        drop = float(ping.applied_altitude) + slope * float(end.across)
         assert np.hypot(float(end.across), drop) == pytest.approx(longest, abs=2 * float(ping.spacing))
 
 
 def test_side_scan_is_draped_on_its_own_soundings_and_cut_to_its_ranges(survey):
-    line = survey / "line-002.s7k"
+    line = survey / "line-001.s7k"
     options = {"drape": True, "near_range": 5, "far_range": 30}
     scan = sw.open(line, **options).to_xarray("side-scan", corrected=True)
-    check_samples_on_mosaic(scan, sw.mosaic(line, resolution=0.5, **options))
+    mosaic = sw.mosaic(line, resolution=0.5, **options)
+    check_samples_on_mosaic(scan, mosaic)
     seen = abs(scan.across).where(scan.amplitude.notnull())
     assert (float(seen.min()), float(seen.max())) == pytest.approx((5, 30), abs=float(scan.spacing.max()))
     level = sw.open(line, near_range=5, far_range=30).to_xarray("side-scan", corrected=True)
-    assert not level.amplitude.equals(scan.amplitude)
+    assert match(scan, mosaic) > match(level, mosaic) + 0.03

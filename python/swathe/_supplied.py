@@ -71,7 +71,7 @@ def as_arrow(
     if not is_table(table):
         raise TypeError(f"a table is needed, not a {type(table).__name__}")
     if _is_of(table, "xarray"):
-        table = table.to_dataframe() if isinstance(table, Mapping) else table.to_series()
+        table = table.to_series() if hasattr(type(table), "to_series") else table.to_dataframe()
     elif _is_of(table, "dask"):
         table = table.compute()
     elif _is_of(table, "polars"):
