@@ -1,5 +1,6 @@
 //! An echo as evenly spaced values across the track, for waterfalls and arrays.
 
+use super::echo::RISE;
 use super::{Echo, Gain, Row, Section};
 use crate::section::mean_between;
 
@@ -49,7 +50,10 @@ impl Across {
             let shown = edge as f64 * self.step;
             let range = match (self.over_ground, echo.ground_range) {
                 (true, false) => match seabed {
-                    Some(seabed) => seabed.slant_range(echo.side, shown),
+                    // As in the mosaic, a slope that is nearer than the altitude shows the first of the echo.
+                    Some(seabed) => {
+                        seabed.slant_range(echo.side, shown).max(altitude * f64::from(1.0 + RISE))
+                    }
                     None => (shown * shown + altitude * altitude).sqrt(),
                 },
                 // In the water column this is NaN.
