@@ -84,7 +84,7 @@ def test_workers_read_a_path_twice(client, tmp_path):
     sw.simulate("s7k", tmp_path, data=["water-column", "side-scan"], lines=4, length=8, beams=64, samples=256)
     size = sum(path.stat().st_size for path in tmp_path.glob("*.s7k"))
     # The first map has the workers import what they need.
-    sw.map(tmp_path / "line-001.s7k", tmp_path / "first", client=client, resolution=1)
+    sw.map(sorted(tmp_path.glob("*.s7k"))[:2], tmp_path / "first", client=client, resolution=1)
     before = bytes_read(client)
     sw.map(tmp_path, tmp_path / "map", client=client, resolution=1)
     print(size, (bytes_read(client) - before) / size)

@@ -33,10 +33,11 @@ impl Kept {
         scratch: Option<&Scratch>,
         monitor: &dyn Monitor,
     ) -> Result<Arc<Line>> {
-        let input = &survey.files[number].input;
-        let cached = self.blocks.over(input.open()?, scratch.filter(|_| input.is_local()).cloned());
         let mut pass = self.pass.clone();
-        pass.read_from(Input::from_source(input.path(), Arc::new(cached)));
+        // It is the input of the first pass that has the blocks of a URL.
+        let input = pass.input_mut();
+        let cached = self.blocks.over(input.open()?, scratch.filter(|_| input.is_local()).cloned());
+        *input = Input::from_source(input.path(), Arc::new(cached));
         survey.line_of(number, pass, monitor)
     }
 

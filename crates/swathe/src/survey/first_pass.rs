@@ -24,9 +24,9 @@ impl FirstPass {
         self.profiles = line.side_scan_profiles.clone();
     }
 
-    /// Has its pings decoded from `input`, which holds the same bytes.
-    pub(crate) fn read_from(&mut self, input: Input) {
-        self.index.input = input;
+    /// What its pings are decoded from. Only the same bytes may be put in its place.
+    pub(crate) fn input_mut(&mut self) -> &mut Input {
+        &mut self.index.input
     }
 
     /// Roughly how much memory it takes, in bytes. Navigation is taken to need as much as the index.
