@@ -190,12 +190,11 @@ def test_a_selection_outlasts_the_slice_following_the_last_edit(view, sounded):
     settled(page)
     canvas, held = cut(page, survey_middle(page)), []
     select(canvas, 100, 30)
-    page.route("**/api/slice", lambda route: held.append(route))
+    page.route("**/api/slice", lambda route: held.append(route), times=1)
     page.keyboard.press("r")
     done(page, "reject")
     count = select(canvas, 300, 30)
-    assert held
-    page.unroute("**/api/slice")
+    held[0].continue_()
     followed(canvas)
     page.keyboard.press("r")
     done(page, f"reject {count} soundings")
