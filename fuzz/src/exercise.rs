@@ -105,7 +105,7 @@ pub fn file(format: &'static dyn Format, bytes: &[u8]) {
     }
 }
 
-/// Reads the bytes as sentences, casts, a tide, navigation and a vessel.
+/// Reads the bytes as sentences, casts, a tide, navigation, a vessel, edits, tide zones and a grid.
 pub fn text(bytes: &[u8]) {
     // 2024-03-14 12:00 UTC
     let time = Time::from_unix(1_710_417_600, 0);
@@ -123,5 +123,24 @@ pub fn text(bytes: &[u8]) {
     }
     if let Ok(vessel) = swathe_aux::Vessel::from_bytes(bytes) {
         vessel.apply(&mut Default::default(), 0);
+    }
+    if let Ok(edits) = swathe_aux::Edits::from_bytes(bytes) {
+        let mut again = swathe_aux::Edits::default();
+        for (_, edit) in edits.iter() {
+            again.push(edit).expect("an edit that was read can be written");
+        }
+    }
+    from_a_path(bytes, time);
+}
+
+/// The readers that take only a path.
+fn from_a_path(bytes: &[u8], time: Time) {
+    let file = tempfile::NamedTempFile::new().expect("the temporary folder is writable");
+    std::fs::write(&file, bytes).expect("the temporary folder has room");
+    let _ = swathe_aux::read_tide_zones(&file);
+    let _ = swathe_aux::read_deviations(&file, (time, time.after(600.0)));
+    if let Ok(grid) = swathe_aux::Grid::open(&file) {
+        let [x, y] = grid.centre();
+        let _ = grid.sampler().at(x, y);
     }
 }

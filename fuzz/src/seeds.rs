@@ -27,6 +27,12 @@ const TEXTS: &[&str] = &[
     "time (UTC);latitude;longitude;roll;heading\n1710417600;50,5;1,25;1;2\n1710417601;50,5;1,26;1;2\n",
     "version = 1\ndraft = 1.5\n[head.1]\nroll = 0.5\nreceiver = { down = 1 }\n",
     swathe_aux::Vessel::TEMPLATE,
+    "swathe edits 1\nreject line=6f1c0e52a9b7d344 ping=4 time=2024-06-12T09:02:00.400Z head=1 beams=9-19,30/1 file=a b\n",
+    "swathe edits 1\nleave-out line=6f1c0e52a9b7d344 ping=1 time=2024-06-12T09:00:00Z last-ping=8 last-time=2024-06-12T09:00:08Z\n",
+    "swathe edits 1\nbottom line=0b9d41c7e02f5a18 ping=3 time=2024-06-12T10:00:31Z altitude=9.4 last-ping=4 \
+     last-time=2024-06-12T10:00:42Z last-altitude=10.1 # a wake\n",
+    "[ZONE_DEF_VERSION_3]\n[ZONE]\nA,3\n50.3,-4.2\n50.3,-4.1\n50.4,-4.1\n[TIDE_ZONE]\nA,94,PRIM,12,0.97,0.0\n\
+     [TIDE_STATION]\n94,50.3,-4.2,0,0,a.tid\n[OPTIONS]\nOutage,30\n",
     "<a><!-- b --><Name deviceid='7125' enumerator=\"1\">T50</Name><SystemInfo IDH='yes'/></a>",
 ];
 
@@ -35,7 +41,7 @@ pub fn sow(target: &str) {
     let Some(folder) = std::env::var_os("SWATHE_FUZZ_SEEDS").map(PathBuf::from) else { return };
     let seeds = match samples::FORMATS.iter().find(|format| format.name() == target) {
         Some(&format) => [simulated(format), declared(format)].concat(),
-        None if target == "text" => TEXTS.iter().map(|&text| text.into()).chain([sbet()]).collect(),
+        None if target == "text" => TEXTS.iter().map(|&text| text.into()).chain([sbet(), gtx()]).collect(),
         None => transmissions(),
     };
     for (number, seed) in seeds.iter().enumerate() {
@@ -46,6 +52,12 @@ pub fn sow(target: &str) {
 fn sbet() -> Vec<u8> {
     let record = |second: u8| laid_out![136; 0 => 388_818.0 + f64::from(second), 8 => 0.75f64, 16 => 0.1f64];
     (0..3).flat_map(record).collect()
+}
+
+/// A grid of two nodes by two.
+fn gtx() -> Vec<u8> {
+    let corner_and_steps = [50.0, 1.0, 0.5, 0.5].map(f64::to_be_bytes).concat();
+    [corner_and_steps, 2u32.to_be_bytes().repeat(2), 47f32.to_be_bytes().repeat(4)].concat()
 }
 
 /// A file of two pings with no more than two frames of a type in a row, and each of its types alone.
