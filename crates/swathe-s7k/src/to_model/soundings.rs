@@ -16,7 +16,8 @@ use crate::{
 };
 
 /// A raw detection of either record, from its beam number and its bytes from the [`Echo`] on. Reading those in
-/// place is faster than decoding the entry, and this is the hottest loop of a survey.
+/// place is faster than decoding the entry, and this is the hottest loop of a survey. Its intensity is an
+/// amplitude until [`into_decibels`].
 #[inline(always)]
 fn detection(beam: Option<u16>, echo: &[u8], sample_rate: f32, along: f32) -> Detection {
     let (fixed, intensity) = echo.split_first_chunk().unwrap_or((&[0; Echo::SHAPE.size()], &[]));
@@ -29,12 +30,19 @@ fn detection(beam: Option<u16>, echo: &[u8], sample_rate: f32, along: f32) -> De
         travel_time: f32::from_le_bytes(words[0]) / sample_rate,
         across: f32::from_le_bytes(words[1]),
         along,
-        intensity: decibels(f32::from_le_bytes(*intensity.first_chunk().unwrap_or(&[0; 4]))),
+        intensity: Some(f32::from_le_bytes(*intensity.first_chunk().unwrap_or(&[0; 4]))),
         uncertainty: positive(f32::from_le_bytes(words[4])),
         quality: quality.0,
         priority: flags.get(DetectionFlags::PRIORITY) as u8,
         rejected: flags.get(DetectionFlags::QUALITY_TYPE) == 1 && !passed,
     })
+}
+
+/// In a loop of its own, the processor works on several logarithms at once.
+fn into_decibels(detections: &mut [Detection]) {
+    for detection in detections {
+        detection.intensity = detection.intensity.and_then(decibels);
+    }
 }
 
 /// Whether a detection has a time and a direction.
@@ -154,6 +162,7 @@ impl Sonar {
                 detections.extend(
                     list.stored().map(|entry| detection(u16::at(entry, 0), &entry[2..], rate, along)),
                 );
+                into_decibels(detections);
             };
             Self::push_swath(swath, fill, finished, out);
         }
@@ -196,6 +205,7 @@ impl Sonar {
                 found.sector = sector;
                 detections.push(found);
             }
+            into_decibels(detections);
         };
         Self::push_swath(
             make!(Swath { ping, transmitter_offset: self.transmitter_offset, sectors: segments.sectors() }),
