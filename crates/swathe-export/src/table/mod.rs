@@ -65,12 +65,6 @@ macro_rules! columns {
                     _ => unreachable!("tables with the same fields have columns of the same types"),
                 }
             }
-
-            fn split_off(&mut self, at: usize) -> Self {
-                match self {
-                    $(Self::$variant(values) => Self::$variant(values.split_off(at)),)*
-                }
-            }
         }
     };
 }
@@ -181,13 +175,5 @@ impl Table {
         }
         self.columns.iter_mut().zip(more.columns).for_each(|(column, more)| column.append(more));
         Ok(())
-    }
-
-    /// Keeps the first `rows` and gives the rest.
-    #[must_use]
-    pub fn split_off(&mut self, rows: usize) -> Self {
-        let rows = rows.min(self.len());
-        let columns = self.columns.iter_mut().map(|column| column.split_off(rows)).collect();
-        Self { fields: self.fields.clone(), columns }
     }
 }

@@ -1,14 +1,15 @@
 //! Tables as Parquet. One that has a longitude and a latitude is GeoParquet 1.1, with points on WGS 84.
 
+mod points;
+
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::sync::Arc;
 
 use bytes::Bytes;
-use parquet::basic::{Compression, LogicalType, Repetition, TimeUnit, Type as Physical};
-use parquet::column::writer::{
-    ColumnCloseResult, ColumnWriter, get_column_writer, get_typed_column_writer_mut,
-};
-use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, FloatType, Int32Type, Int64Type};
+use parquet::basic::{Compression, Encoding, LogicalType, Repetition, TimeUnit, Type as Physical};
+use parquet::column::writer::{ColumnWriter, get_column_writer, get_typed_column_writer_mut};
+use parquet::data_type::{ByteArrayType, DataType, DoubleType, FloatType, Int32Type, Int64Type};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
@@ -17,15 +18,20 @@ use parquet::schema::types::Type;
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::table::{Column, Table};
+use self::points::{Places, points};
+use crate::table::{Column, Field, Table};
 
+/// A row group is closed when it has this many rows.
 const ROW_GROUP: usize = 1 << 18;
 const GEOMETRY: &str = "geometry";
 
 /// Writes the batches of one table.
 pub struct Writer<W: Write + Send> {
     file: SerializedFileWriter<W>,
-    waiting: Table,
+    /// The rows of the next row group.
+    waiting: Vec<Table>,
+    fields: Vec<Field>,
+    has_places: bool,
     /// West, south, east and north of the points so far.
     bounds: [f64; 4],
 }
@@ -41,33 +47,47 @@ impl<W: Write + Send> Writer<W> {
         let mut properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
             .set_statistics_enabled(EnabledStatistics::Chunk)
-            .set_key_value_metadata(Some(pairs))
-            .set_column_dictionary_enabled(GEOMETRY.into(), false)
-            .set_column_statistics_enabled(GEOMETRY.into(), EnabledStatistics::None);
+            .set_key_value_metadata(Some(pairs));
         for (field, column) in first.fields().iter().zip(first.columns()) {
-            let repeats = !matches!(column, Column::F32(_) | Column::F64(_));
-            properties = properties.set_column_dictionary_enabled(field.name.into(), repeats);
+            // The high bytes of neighbouring measurements repeat, and Snappy finds that only if they are together.
+            if matches!(column, Column::F32(_) | Column::F64(_)) {
+                properties = properties
+                    .set_column_dictionary_enabled(field.name.into(), false)
+                    .set_column_encoding(field.name.into(), Encoding::BYTE_STREAM_SPLIT);
+            }
         }
         let file = schema(&first)
             .and_then(|schema| SerializedFileWriter::new(out, schema, properties.build().into()));
-        Ok(Self { file: file.map_err(cause)?, waiting: first, bounds: [f64::NAN; 4] })
+        let fields = first.fields().into();
+        let has_places = places(&first).is_some();
+        Ok(Self {
+            file: file.map_err(cause)?,
+            waiting: vec![first],
+            fields,
+            has_places,
+            bounds: [f64::NAN; 4],
+        })
     }
 
     /// Adds rows.
     pub fn write(&mut self, rows: Table) -> io::Result<()> {
-        self.waiting.append(rows)?;
-        while self.waiting.len() >= ROW_GROUP {
-            self.row_group().map_err(cause)?;
+        if rows.fields() != self.fields {
+            return Err(crate::unfit("the tables have different columns"));
         }
-        Ok(())
+        self.waiting.push(rows);
+        if self.waiting_rows() >= ROW_GROUP { self.row_group().map_err(cause) } else { Ok(()) }
+    }
+
+    fn waiting_rows(&self) -> usize {
+        self.waiting.iter().map(Table::len).sum()
     }
 
     /// Ends the file.
     pub fn finish(mut self) -> io::Result<()> {
-        while !self.waiting.is_empty() {
+        if self.waiting_rows() > 0 {
             self.row_group().map_err(cause)?;
         }
-        if places(&self.waiting).is_some() {
+        if self.has_places {
             let mut column = json!({ "encoding": "WKB", "geometry_types": ["Point"] });
             if self.bounds[0].is_finite() {
                 column["bbox"] = json!(self.bounds);
@@ -81,17 +101,28 @@ impl<W: Write + Send> Writer<W> {
 
     /// Encodes the columns of one row group in parallel, and writes it.
     fn row_group(&mut self) -> Result<()> {
-        let rest = self.waiting.split_off(ROW_GROUP);
-        let rows = std::mem::replace(&mut self.waiting, rest);
-        for (x, y) in places(&rows).into_iter().flatten().flatten() {
+        let tables = std::mem::take(&mut self.waiting);
+        for [x, y] in tables.iter().filter_map(places).flat_map(points).flatten() {
             let [west, south, east, north] = self.bounds;
             self.bounds = [west.min(x), south.min(y), east.max(x), north.max(y)];
         }
         let (columns, properties) = (self.file.schema_descr().columns(), self.file.properties());
-        let chunks = columns.par_iter().enumerate().map(|(index, column)| {
+        let chunks = columns.par_iter().enumerate().with_max_len(1).map(|(index, column)| {
             let mut bytes = TrackedWrite::new(Vec::new());
-            let pages = Box::new(SerializedPageWriter::new(&mut bytes));
-            let closed = encode(&rows, index, get_column_writer(column.clone(), properties.clone(), pages))?;
+            let closed = if column.name() == GEOMETRY {
+                points::write(
+                    column,
+                    tables.iter().filter_map(places),
+                    &mut SerializedPageWriter::new(&mut bytes),
+                )?
+            } else {
+                let pages = Box::new(SerializedPageWriter::new(&mut bytes));
+                let mut writer = get_column_writer(column.clone(), properties.clone(), pages);
+                for table in &tables {
+                    encode(&table.columns()[index], &mut writer)?;
+                }
+                writer.close()?
+            };
             Ok((Bytes::from(bytes.into_inner()?), closed))
         });
         let chunks = chunks.collect::<Result<Vec<_>>>()?;
@@ -112,11 +143,11 @@ fn cause(error: ParquetError) -> io::Error {
 }
 
 /// The place of each row, if the table has places.
-fn places(table: &Table) -> Option<impl Iterator<Item = Option<(f64, f64)>> + Clone> {
+fn places(table: &Table) -> Option<Places<'_>> {
     let (Column::F64(x), Column::F64(y)) = (table.column("longitude")?, table.column("latitude")?) else {
         return None;
     };
-    Some(x.iter().zip(y).map(|(&x, &y)| (x + y).is_finite().then_some((x, y))))
+    Some([x, y])
 }
 
 fn schema(table: &Table) -> Result<Arc<Type>> {
@@ -143,55 +174,37 @@ fn schema(table: &Table) -> Result<Arc<Type>> {
     Type::group_type_builder("schema").with_fields(columns).build().map(Arc::new)
 }
 
-/// Encodes a column of `table`, or its geometry for the index past the last.
-fn encode(table: &Table, index: usize, mut writer: ColumnWriter<'_>) -> Result<ColumnCloseResult> {
-    fn put<T: DataType>(
-        writer: &mut ColumnWriter<'_>,
-        values: impl Iterator<Item = Option<T::T>>,
-    ) -> Result<usize> {
-        let writer = get_typed_column_writer_mut::<T>(writer);
-        let (mut present, mut kept) = (Vec::new(), Vec::with_capacity(values.size_hint().0));
-        for value in values {
-            present.push(i16::from(value.is_some()));
-            kept.extend(value);
-        }
-        let nullable = writer.get_descriptor().max_def_level() > 0;
-        writer.write_batch(&kept, nullable.then_some(&present), None)
+/// Adds the values of a column to its chunk.
+fn encode(column: &Column, to: &mut ColumnWriter<'_>) -> Result<usize> {
+    fn required<T: DataType>(to: &mut ColumnWriter<'_>, values: impl Iterator<Item = T::T>) -> Result<usize> {
+        get_typed_column_writer_mut::<T>(to).write_batch(&Vec::from_iter(values), None, None)
     }
-    let to = &mut writer;
-    match table.columns().get(index) {
-        Some(Column::Time(values)) => {
-            put::<Int64Type>(to, values.iter().map(|time| Some(time.0.div_euclid(1000))))
-        }
-        Some(Column::U8(values)) => put::<Int32Type>(to, values.iter().map(|&value| Some(value.into()))),
-        Some(Column::U32(values)) => put::<Int32Type>(to, values.iter().map(|&value| Some(value as i32))),
-        Some(Column::F32(values)) => put::<FloatType>(to, values.iter().map(|&v| (!v.is_nan()).then_some(v))),
-        Some(Column::F64(values)) => {
-            put::<DoubleType>(to, values.iter().map(|&v| (!v.is_nan()).then_some(v)))
-        }
-        Some(Column::Text(values)) => {
-            put::<ByteArrayType>(to, values.iter().map(|text| Some(text.as_str().into())))
-        }
-        None => {
-            const POINT: usize = 21;
-            let places = places(table).into_iter().flatten();
-            let mut all = Vec::with_capacity(table.len() * POINT);
-            for (x, y) in places.clone().map(Option::unwrap_or_default) {
-                all.extend([1, 1, 0, 0, 0]); // little-endian, a point
-                all.extend(x.to_le_bytes());
-                all.extend(y.to_le_bytes());
-            }
-            let all = Bytes::from(all);
-            let point = |row: usize| ByteArray::from(all.slice(row * POINT..(row + 1) * POINT));
-            put::<ByteArrayType>(to, places.enumerate().map(|(row, place)| place.map(|_| point(row))))
-        }
-    }?;
-    writer.close()
+    fn optional<T: DataType>(
+        to: &mut ColumnWriter<'_>,
+        values: &[T::T],
+        is_missing: impl Fn(&T::T) -> bool,
+    ) -> Result<usize> {
+        let present: Vec<_> = values.iter().map(|value| i16::from(!is_missing(value))).collect();
+        let kept = match present.contains(&0) {
+            true => values.iter().filter(|value| !is_missing(value)).cloned().collect(),
+            false => Cow::Borrowed(values),
+        };
+        get_typed_column_writer_mut::<T>(to).write_batch(&kept, Some(&present), None)
+    }
+    match column {
+        Column::Time(values) => required::<Int64Type>(to, values.iter().map(|time| time.0.div_euclid(1000))),
+        Column::U8(values) => required::<Int32Type>(to, values.iter().map(|&value| value.into())),
+        Column::U32(values) => required::<Int32Type>(to, values.iter().map(|&value| value as i32)),
+        Column::F32(values) => optional::<FloatType>(to, values, |value| value.is_nan()),
+        Column::F64(values) => optional::<DoubleType>(to, values, |value| value.is_nan()),
+        Column::Text(values) => required::<ByteArrayType>(to, values.iter().map(|text| text.as_str().into())),
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use parquet::file::reader::{FileReader, SerializedFileReader};
+    use parquet::record::RowAccessor;
     use swathe_model::make;
 
     use super::*;
@@ -207,10 +220,14 @@ mod tests {
         };
         let mut bytes = Vec::new();
         let mut writer = Writer::new(&mut bytes, batch(0..5).unwrap(), &[]).unwrap();
-        writer.write(batch(5..ROW_GROUP as u32 + 1).unwrap()).unwrap();
+        writer.write(batch(5..ROW_GROUP as u32).unwrap()).unwrap();
+        writer.write(batch(ROW_GROUP as u32..ROW_GROUP as u32 + 1).unwrap()).unwrap();
         writer.finish().unwrap();
 
         let reader = SerializedFileReader::new(Bytes::from(bytes)).unwrap();
+        let eighth = reader.get_row_iter(None).unwrap().nth(7).unwrap().unwrap();
+        let point = [&[1, 1, 0, 0, 0][..], &4f64.to_le_bytes(), &52f64.to_le_bytes()].concat();
+        assert_eq!(eighth.get_bytes(3).unwrap().data(), point);
         let last = reader.get_row_group(1).unwrap();
         let rows: Vec<_> = last.get_row_iter(None).unwrap().map(|row| row.unwrap().to_string()).collect();
         assert_eq!(rows, ["{beam: 262144, longitude: 4.0, latitude: null, geometry: null}"]);
