@@ -3,6 +3,7 @@
 pub mod bag;
 pub mod cog;
 pub mod csv;
+mod deflate;
 mod in_use;
 #[cfg(feature = "las")]
 pub mod las;

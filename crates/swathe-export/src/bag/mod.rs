@@ -13,7 +13,8 @@ use rust_hdf5::format::messages::datatype::CompoundMember;
 use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, H5Group, Hdf5Error, LibverBound};
 
 use crate::Output;
-use crate::cog::{Fetch, Raster, Storage, TILE, deflate};
+use crate::cog::{Fetch, Raster, TILE};
+use crate::deflate::deflate;
 use crate::output::explain;
 
 const VERSION: &str = "1.6.2";
@@ -66,11 +67,7 @@ impl Chunk {
             let bytes = stored(value).to_le_bytes();
             (0..).zip(bytes).for_each(|(plane, byte)| shuffled[plane * rows * columns + index] = byte);
         }
-        Ok(Some(Self {
-            bytes: deflate(&shuffled, Storage::Float)?,
-            least,
-            greatest: known.fold(least, f32::max),
-        }))
+        Ok(Some(Self { bytes: deflate(&shuffled), least, greatest: known.fold(least, f32::max) }))
     }
 }
 

@@ -8,8 +8,6 @@ mod tiff;
 
 use std::io;
 
-pub(crate) use pyramid::deflate;
-
 use crate::{Output, unfit};
 
 /// Pixels along a side of a tile.

@@ -6,9 +6,9 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
-use zlib_rs::{DeflateConfig, ReturnCode, Strategy};
 
 use super::{Fetch, NODATA, PREVIEW_SIDE, Preview, Raster, Reduce, Storage, TILE};
+use crate::deflate::deflate;
 use crate::output::explain;
 use crate::{Output, unfit};
 
@@ -116,7 +116,7 @@ impl Pyramid<'_> {
     }
 
     fn stage(&self, level: u32, band: usize, (column, row): (u32, u32), values: &[f32]) -> io::Result<()> {
-        let bytes = deflate(&pack(values, self.raster.storage), self.raster.storage)?;
+        let bytes = deflate(&pack(values, self.raster.storage));
 
         let (staged, preview) = &mut *self.made.lock().unwrap_or_else(PoisonError::into_inner);
         staged.file.write_all(&bytes).map_err(|error| explain(self.path, error))?;
@@ -131,17 +131,6 @@ impl Pyramid<'_> {
         }
         Ok(())
     }
-}
-
-pub(crate) fn deflate(packed: &[u8], storage: Storage) -> io::Result<Vec<u8>> {
-    // Level 1 uses fixed codes, which gain nothing on noisy data. In the speckle of a mosaic only runs repeat.
-    let strategy = if storage == Storage::Byte { Strategy::Rle } else { Strategy::Default };
-    let mut bytes = vec![0; zlib_rs::compress_bound(packed.len())];
-    let config = DeflateConfig { level: 2, strategy, ..DeflateConfig::default() };
-    let (written, code) = zlib_rs::compress_slice(&mut bytes, packed, config);
-    let length = written.len();
-    bytes.truncate(length);
-    if code == ReturnCode::Ok { Ok(bytes) } else { Err(io::Error::other("a tile could not be compressed")) }
 }
 
 /// Appends one band of a tile at half its size.
@@ -163,20 +152,29 @@ fn halve(values: &[f32], reduce: Reduce, out: &mut Vec<f32>) {
     }
 }
 
+/// A value rounded into 1 to 255, or 0 for none.
+#[inline]
+fn byte(value: f32) -> u8 {
+    /// Adding this leaves the nearest whole number in the low bits. Unlike a cast, it vectorises.
+    const ROUNDER: f32 = (1 << 23) as f32;
+    let held = if value.is_nan() { 0.0 } else { value.clamp(1.0, 255.0) };
+    let rounded = held + ROUNDER;
+    let is_half_rounded_down = held - (rounded - ROUNDER) == 0.5;
+    (rounded.to_bits() + u32::from(is_half_rounded_down)) as u8
+}
+
 /// One band of a tile as the bytes to compress.
 fn pack(values: &[f32], storage: Storage) -> Vec<u8> {
     if storage == Storage::Byte {
-        return values.iter().map(|&v| if v.is_nan() { 0 } else { (v + 0.5).max(1.0) as u8 }).collect();
+        return values.iter().map(|&value| byte(value)).collect();
     }
     // The floating-point predictor: a row's bytes by falling significance, each less the one before it.
     let mut packed = vec![0; AREA * 4];
     let mut planes = [0u8; TILE * 4 + 1];
     for (line, out) in values.chunks_exact(TILE).zip(packed.chunks_exact_mut(TILE * 4)) {
-        for (index, &value) in line.iter().enumerate() {
-            for (plane, byte) in
-                if value.is_nan() { NODATA } else { value }.to_be_bytes().into_iter().enumerate()
-            {
-                planes[1 + plane * TILE + index] = byte;
+        for (plane, shift) in planes[1..].chunks_exact_mut(TILE).zip([24, 16, 8, 0]) {
+            for (byte, &value) in plane.iter_mut().zip(line) {
+                *byte = (if value.is_nan() { NODATA } else { value }.to_bits() >> shift) as u8;
             }
         }
         for ((out, before), byte) in out.iter_mut().zip(&planes).zip(&planes[1..]) {
