@@ -100,9 +100,13 @@ impl Input {
 
     /// Whether `path` is this very file, which an output must never replace.
     pub(crate) fn is(&self, path: &Path) -> bool {
-        self.source.is_none()
-            && path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path))
+        self.source.is_none() && is_same_file(path, &self.path)
     }
+}
+
+/// Whether both paths lead to one file that exists.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 impl<P: AsRef<Path>> From<P> for Input {

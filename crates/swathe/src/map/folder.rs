@@ -3,6 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::MapOptions;
+use crate::input::is_same_file;
 use crate::options::Options;
 use crate::survey::Survey;
 use crate::{Input, Warning, findings, project};
@@ -10,10 +11,6 @@ use crate::{Input, Warning, findings, project};
 const PROJECT: &str = "project.toml";
 /// The list of outputs is a comment at the end of the report, between these.
 const LIST: [&str; 2] = ["<!-- outputs: ", " -->\n"];
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
-}
 
 /// The project file of a run.
 pub(super) struct ProjectFile {

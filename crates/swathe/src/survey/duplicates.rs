@@ -21,8 +21,7 @@ const COMPARED: usize = 5;
 impl Overview {
     /// Whether the two can have pings in common.
     fn may_repeat(&self, other: &Self) -> bool {
-        let together = self.span.zip(other.span).is_some_and(|(a, b)| a.0 <= b.1 && b.0 <= a.1);
-        together && self.summary.format == other.summary.format && self.content.has(other.content)
+        self.is_beside(other) && self.content.has(other.content)
     }
 }
 

@@ -82,11 +82,16 @@ impl Overview {
         }
     }
 
+    /// Whether the two files are of one format, and were being recorded at one time.
+    pub(super) fn is_beside(&self, other: &Self) -> bool {
+        let together = self.span.zip(other.span).is_some_and(|(a, b)| a.0 <= b.1 && b.0 <= a.1);
+        together && self.summary.format == other.summary.format
+    }
+
     /// Whether this file lacks positions that `other` can supply.
     pub(super) fn borrows_from(&self, other: &Self) -> bool {
-        let together = self.span.zip(other.span).is_some_and(|(a, b)| a.0 <= b.1 && b.0 <= a.1);
         let lacking = self.track.is_empty() && !self.needs_crs;
-        lacking && !other.track.is_empty() && together && self.summary.format == other.summary.format
+        lacking && !other.track.is_empty() && self.is_beside(other)
     }
 
     /// The middle of the longest stretch of its track.
