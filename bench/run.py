@@ -1,6 +1,7 @@
 """Speed and memory of swathe, as ratios to `dd` and to the peers that are installed.
 
-    python bench/run.py [--folder DIR] [--only speed|scale|surfaces] [--peer 'mosaic=COMMAND {input}']
+    python bench/run.py [--folder DIR] [--only speed|scale|surfaces] [--baseline PROGRAM]
+                        [--peer 'mosaic=COMMAND {input}']
 
 It builds the program, simulates its inputs, and prints Markdown. Files are in the cache, and each time is the
 median of several runs. `scale` needs about 20 GB of disk. It runs on Linux and macOS.
@@ -17,17 +18,20 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import kongsberg
 
 ROOT = Path(__file__).resolve().parent.parent
 Command = Sequence[object]
 
-# How each format is simulated. Motion is recorded at 50 Hz and pings at 10 Hz.
-SOUNDINGS = ("--beams", 512)
-SIDE_SCAN = ("--samples", 4096)
+# The sonars of the single lines. Motion is recorded at 50 Hz and pings at 10 Hz.
+BEAMS = 512
+SAMPLES = 4096
+SOUNDINGS = ("--beams", BEAMS)
+SIDE_SCAN = ("--samples", SAMPLES)
 FORMATS = {
     "s7k": SOUNDINGS,
     "jsf": SIDE_SCAN,
@@ -36,6 +40,7 @@ FORMATS = {
     "tdy": SOUNDINGS,
     "xtf": SIDE_SCAN,
 }
+PARQUET = "out.parquet"
 RESOLUTION = {"s7k": 1.0, "jsf": 0.1}
 # MB-System's numbers for version 3 of the 7k format, and for .all.
 MB_FORMAT = 89
@@ -49,6 +54,31 @@ class Cost:
 
     seconds: float
     megabytes: float
+
+
+@dataclass
+class Data:
+    """A file or a folder of lines, and what each of its pings holds."""
+
+    path: Path
+    beams: int = 0
+    samples_a_side: int = 0
+
+    def files(self) -> list[Path]:
+        return sorted(self.path.iterdir()) if self.path.is_dir() else [self.path]
+
+
+@dataclass
+class Job:
+    """One row of the table of speeds."""
+
+    title: str
+    data: Data
+    # The program's arguments.
+    words: Command
+    peers: list[Command] = field(default_factory=list)
+    # Release 0.1.0 can do it.
+    has_baseline: bool = True
 
 
 def once(command: Command, folder: Path) -> Cost:
@@ -67,8 +97,11 @@ def once(command: Command, folder: Path) -> Cost:
 class Bench:
     """One program, and the folder of its inputs and outputs."""
 
-    def __init__(self, program: Path, folder: Path, runs: int) -> None:
-        self.program, self.folder, self.runs = program, folder, runs
+    def __init__(self, program: Path, baseline: Path | None, folder: Path, runs: int) -> None:
+        self.program = program
+        self.baseline = baseline
+        self.folder = folder
+        self.runs = runs
 
     def costs(self, commands: Sequence[Command], runs: int) -> list[Cost]:
         """The median time and the most memory of each command. They take turns, so that a busy spell slows
@@ -94,10 +127,7 @@ class Bench:
         if not place.exists():
             making = self.folder / "making"
             shutil.rmtree(making, ignore_errors=True)
-            once(
-                [self.program, "simulate", "-f", format, "-o", making, *FORMATS[format], *options],
-                self.folder,
-            )
+            once([self.program, "simulate", "-f", format, "-o", making, *options], self.folder)
             for truth in making.glob("truth*"):
                 truth.unlink()
             making.rename(place)
@@ -106,10 +136,11 @@ class Bench:
     def line(self, format: str) -> Path:
         """One line of about 306 MB, or for 7k of 215 MB."""
         size = "215MB" if format == "s7k" else "306MB"
-        return next(self.simulate(format, format, "--size", size, "--lines", 1).iterdir())
+        return next(self.simulate(format, format, *FORMATS[format], "--size", size, "--lines", 1).iterdir())
 
     def map(self, survey: Path, format: str, *options: object) -> Command:
-        return [self.program, "map", survey, "-o", "map", "--resolution", RESOLUTION[format], *options]
+        """The arguments that map `survey` at the resolution of its format."""
+        return ["map", survey, "-o", "map", "--resolution", RESOLUTION[format], *options]
 
     def recorded_line(self) -> Path | None:
         """One .all line of about 300 MB, if there is a recording to make it of."""
@@ -119,61 +150,128 @@ class Bench:
             (self.folder / "making.all").rename(line)
         return line if line.exists() else None
 
+    def summaries(self, data: Path) -> Any:
+        """What `info` says of each file."""
+        found = subprocess.run([self.program, "info", "--json", data], check=True, capture_output=True)
+        return json.loads(found.stdout)["files"]
+
     def mbgrid(self, line: Path, mb_format: int) -> Command:
         datalist = self.folder / f"datalist-{mb_format}.mb-1"
         datalist.write_text(f"{line} {mb_format}\n")
-        summary = subprocess.run([self.program, "info", "--json", line], check=True, capture_output=True)
-        west, south, east, north = json.loads(summary.stdout)["files"][0]["bounds"]
+        west, south, east, north = self.summaries(line)[0]["bounds"]
         area = f"-R{west - 0.001}/{east + 0.001}/{south - 0.0002}/{north + 0.0002}"
         # -G2 is a plain binary grid, which needs nothing of GMT.
         return ["mbgrid", "-I", datalist, "-O", "grid", "-A2", "-F1", "-G2", area, "-E1/1/meters!"]
 
-    def speed(self, extra: dict[str, str]) -> None:
-        """Each job on one line."""
-        s7k, jsf = self.line("s7k"), self.line("jsf")
+    def surveys(self) -> list[Job]:
+        """Surveys of several lines, mapped with no options."""
+        multibeam = ("--data", "snippets,side-scan", "--beams", 256, "--samples", 1024, "--lines", 4)
+        towed = ("--samples", 2048, "--lines", 11)
+        surveys = {
+            "Four 7k lines with snippets and side-scan": Data(
+                self.simulate("s7k-lines", "s7k", *multibeam, "--size", "300MB"),
+                beams=256,
+                samples_a_side=1024,
+            ),
+            "Eleven JSF lines": Data(
+                self.simulate("jsf-lines", "jsf", *towed, "--size", "300MB"), samples_a_side=2048
+            ),
+        }
+        return [Job(title, data, ["map", data.path, "-o", "map"]) for title, data in surveys.items()]
+
+    def single_lines(self, extra: dict[str, str]) -> list[Job]:
+        """Each kind of work on one line, with the peers that do it too."""
+        s7k = Data(self.line("s7k"), beams=BEAMS)
+        jsf = Data(self.line("jsf"), samples_a_side=SAMPLES)
         peers: dict[str, list[Command]] = {
-            "grid": [self.mbgrid(s7k, MB_FORMAT)],
-            "csv": [["mblist", f"-F{MB_FORMAT}", "-I", s7k, "-MA", "-G,", "-ON#JXYz"]],
+            "grid": [self.mbgrid(s7k.path, MB_FORMAT)],
+            "csv": [["mblist", f"-F{MB_FORMAT}", "-I", s7k.path, "-MA", "-G,", "-ON#JXYz"]],
             "mosaic": [],
         }
         for job, text in extra.items():
-            peers[job].append(
-                [word.replace("{input}", str(jsf if job == "mosaic" else s7k)) for word in shlex.split(text)]
-            )
-        jobs: list[tuple[str, str, Path, Command]] = [
-            *(
-                (f"`info`, {name}", "info", self.line(name), [self.program, "info", self.line(name)])
-                for name in FORMATS
-            ),
-            ("7k to a 1 m grid", "grid", s7k, self.map(s7k, "s7k")),
-            ("7k to CSV", "csv", s7k, [self.program, "convert", s7k, "-o", "out.csv"]),
-            ("JSF to a 0.1 m mosaic", "mosaic", jsf, self.map(jsf, "jsf")),
-            ("The same, best line on top", "best", jsf, [*self.map(jsf, "jsf"), "--overlap", "best"]),
-            ("The same, with MBTiles", "tiles", jsf, [*self.map(jsf, "jsf"), "--mbtiles"]),
+            line = jsf if job == "mosaic" else s7k
+            peers[job].append([word.replace("{input}", str(line.path)) for word in shlex.split(text)])
+        to_csv = ["convert", s7k.path, "-o", "out.csv"]
+        mosaic = self.map(jsf.path, "jsf")
+        jobs = [
+            Job("7k to a 1 m grid", s7k, self.map(s7k.path, "s7k"), peers["grid"]),
+            Job("7k to CSV", s7k, to_csv, peers["csv"]),
+            Job("7k to Parquet", s7k, ["convert", s7k.path, "-o", PARQUET]),
+            Job("JSF to a 0.1 m mosaic", jsf, mosaic, peers["mosaic"]),
+            Job("The same, best line on top", jsf, [*mosaic, "--overlap", "best"], has_baseline=False),
+            Job("The same, with MBTiles", jsf, [*mosaic, "--mbtiles"], has_baseline=False),
         ]
-        if recorded := self.recorded_line():
-            peers["recorded grid"] = [self.mbgrid(recorded, MB_FORMAT_OF_ALL)]
-            jobs.append((".all to a 1 m grid", "recorded grid", recorded, self.map(recorded, "s7k")))
+        if line_of_all := self.recorded_line():
+            words = self.map(line_of_all, "s7k")
+            peer = self.mbgrid(line_of_all, MB_FORMAT_OF_ALL)
+            jobs.append(Job(".all to a 1 m grid", Data(line_of_all), words, [peer], has_baseline=False))
+        return jobs + [
+            Job(f"`info`, {name}", Data(self.line(name)), ["info", self.line(name)]) for name in FORMATS
+        ]
+
+    def measure(self, job: Job) -> None:
+        """Prints the row of one job."""
+        files = job.data.files()
+        is_quick = job.words[0] == "info"
+        command = [self.program, *job.words]
+        commands: dict[str, Command] = {"own": command}
+        commands |= {f"dd {file}": ["dd", f"if={file}", "of=/dev/null", "bs=1048576"] for file in files}
+        if not is_quick:
+            commands["one thread"] = [*command, "-j1"]
+        if self.baseline and job.has_baseline:
+            commands["baseline"] = [self.baseline, *job.words]
+        peers = {str(peer[0]): peer for peer in job.peers if shutil.which(str(peer[0]))}
+        commands |= peers
+        costs = self.costs(list(commands.values()), self.runs * (3 if is_quick else 1))
+        seconds = {name: cost.seconds for name, cost in zip(commands, costs, strict=True)}
+        own = seconds["own"]
+        pings = sum(file["pings"] for file in self.summaries(job.data.path))
+
+        def millions(in_ping: int) -> str:
+            return f"{pings * in_ping / own / 1e6:.1f}" if in_ping else ""
+
+        def times(name: str) -> str:
+            return f"{seconds[name] / own:.2f}" if name in seconds else ""
+
+        cells = [
+            job.title,
+            f"{own:.3f}",
+            f"{sum(file.stat().st_size for file in files) / 1e6 / own:,.0f}",
+            millions(job.data.beams),
+            millions(2 * job.data.samples_a_side),
+            f"{own / sum(seconds[f'dd {file}'] for file in files):.1f}",
+            times("one thread"),
+            times("baseline"),
+            f"{costs[0].megabytes:.0f}",
+            ", ".join(f"{seconds[name] / own:.1f} times `{name}`" for name in peers),
+        ]
+        print("|", " | ".join(cells), "|", flush=True)
+
+    def speed(self, extra: dict[str, str]) -> None:
+        """Each job, against `dd`, one thread, the baseline and its peers."""
+        columns = ["Job", "Seconds", "MB/s", "Million soundings/s", "Million samples/s", "Times `dd`'s time"]
+        columns += ["Speed over one thread", "Speed over the baseline", "Resident MB", "Speed over peers"]
+        jobs = self.surveys() + self.single_lines(extra)
+        print("|", " | ".join(columns), "|")
+        print("|---" * len(columns) + "|")
+        for job in jobs:
+            self.measure(job)
+        line = self.line("s7k")
+        tables = [[self.program, "convert", line, "-o", name] for name in ("out.csv", PARQUET)]
+        csv, parquet = self.costs(tables, self.runs)
+        megabytes = (self.folder / "scratch" / PARQUET).stat().st_size / 1e6
         print(
-            "| Job | Seconds | MB/s | `dd`, MB/s | Times `dd` | Two threads against one | Resident MB | Peers |"
+            f"\nParquet took {parquet.seconds / csv.seconds:.2f} times as long as CSV, and {megabytes:.0f} MB."
         )
-        print("|---|---|---|---|---|---|---|---|")
-        for title, job, file, command in jobs:
-            read: Command = ["dd", f"if={file}", "of=/dev/null", "bs=1048576"]
-            installed = [peer for peer in peers.get(job, []) if shutil.which(str(peer[0]))]
-            threads: list[Command] = [] if job == "info" else [[*command, "-j1"], [*command, "-j2"]]
-            runs = 3 * self.runs if job == "info" else self.runs
-            dd, cost, *others = self.costs([read, command, *threads, *installed], runs)
-            gain = f"{others[0].seconds / others[1].seconds:.2f}" if threads else ""
-            against = [
-                f"{theirs.seconds / cost.seconds:.1f} times `{peer[0]}`"
-                for peer, theirs in zip(installed, others[2:], strict=True)
-            ]
-            rates = [f"{file.stat().st_size / 1e6 / each.seconds:,.0f}" for each in (cost, dd)]
-            cells = [title, f"{cost.seconds:.3f}", *rates, f"{cost.seconds / dd.seconds:.1f}", gain]
-            print("|", " | ".join([*cells, f"{cost.megabytes:.0f}", ", ".join(against)]), "|", flush=True)
-        (write,) = self.costs([["dd", "if=/dev/zero", "of=out", "bs=1000000", "count=500"]], self.runs)
-        print(f"\n`dd` wrote {500 / write.seconds:,.0f} MB/s.\n")
+        plain = [
+            ["dd", f"if={line}", "of=/dev/null", "bs=1048576"],
+            ["dd", "if=/dev/zero", "of=out", "bs=1000000", "count=500"],
+        ]
+        read, write = self.costs(plain, self.runs)
+        rates = (
+            f"{line.stat().st_size / 1e6 / read.seconds:,.0f} MB/s and wrote {500 / write.seconds:,.0f} MB/s"
+        )
+        print(f"`dd` read {rates}.\n")
 
     def scale(self) -> None:
         """Maps of surveys of other sizes and shapes."""
@@ -189,9 +287,9 @@ class Bench:
             }
             paces = []
             for number, (title, options) in enumerate(surveys.items()):
-                survey = self.simulate(f"{format}-{number}", format, *options)
+                survey = self.simulate(f"{format}-{number}", format, *FORMATS[format], *options)
                 size = sum(file.stat().st_size for file in survey.iterdir())
-                (cost,) = self.costs([self.map(survey, format)], min(self.runs, 3))
+                (cost,) = self.costs([[self.program, *self.map(survey, format)]], min(self.runs, 3))
                 paces.append(cost.seconds / size)
                 cells = [
                     title,
@@ -208,8 +306,9 @@ class Bench:
         print("|---|---|---|---|---|")
         jobs = ["--surface mean", "--surface cube", "--surface cube --bag --contours 1"]
         for number, size in enumerate(("300MB", "3GB")):
-            survey = self.simulate(f"s7k-{number}", "s7k", "--size", size)
-            costs = self.costs([self.map(survey, "s7k", *job.split()) for job in jobs], min(self.runs, 3))
+            survey = self.simulate(f"s7k-{number}", "s7k", *SOUNDINGS, "--size", size)
+            commands = [[self.program, *self.map(survey, "s7k", *job.split())] for job in jobs]
+            costs = self.costs(commands, min(self.runs, 3))
             for job, cost in zip(jobs, costs, strict=True):
                 cells = [size, f"`{job}`", f"{cost.seconds:.2f}", f"{cost.seconds / costs[0].seconds:.1f}"]
                 print("|", " | ".join([*cells, f"{cost.megabytes:.0f}"]), "|", flush=True)
@@ -222,6 +321,7 @@ def main() -> None:
     parser.add_argument(
         "--program", type=Path, help="the program to measure, in place of a new release build"
     )
+    parser.add_argument("--baseline", type=Path, help="an earlier release, to take turns with it")
     parser.add_argument("--folder", type=Path, help="where inputs are made and kept; temporary if not given")
     parser.add_argument("--only", choices=["speed", "scale", "surfaces"])
     parser.add_argument("--runs", type=int, default=5)
@@ -240,7 +340,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = (arguments.folder or Path(temporary)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
-        bench = Bench(program.resolve(), folder, arguments.runs)
+        bench = Bench(
+            program.resolve(), arguments.baseline and arguments.baseline.resolve(), folder, arguments.runs
+        )
         if arguments.only in (None, "speed"):
             bench.speed(extra)
         if arguments.only in (None, "scale"):
