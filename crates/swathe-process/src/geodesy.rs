@@ -113,7 +113,11 @@ impl Tangent {
 
     /// How far north and east `place` is, m. It must be within some tens of kilometres.
     pub fn offset(&self, place: Place) -> [f64; 2] {
-        let normal = place.normal();
+        self.offset_of_normal(place.normal())
+    }
+
+    /// The same for the place whose normal points along `normal`.
+    pub(crate) fn offset_of_normal(&self, normal: Vector) -> [f64; 2] {
         let scale = 1.0 / normal.dot(self.up);
         [
             normal.dot(self.north) * scale / self.curvature[0],

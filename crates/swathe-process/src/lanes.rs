@@ -39,6 +39,19 @@ pub fn each<T: Copy + Default, U: Copy + Default, const IN: usize, const OUT: us
     outputs
 }
 
+/// Puts `compute` of each of `values` in its place.
+#[inline(always)]
+pub fn change<T: Copy>(values: &mut [T], compute: impl Fn(T) -> T) {
+    widest(
+        #[inline(always)]
+        || {
+            for value in values {
+                *value = compute(*value);
+            }
+        },
+    );
+}
+
 /// For each index below `count`: `store(state, index, compute(load(state, index)))`.
 ///
 /// The three are run a block at a time, so `load` and `store` are free to branch and to index, while `compute`

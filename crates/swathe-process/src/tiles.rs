@@ -12,6 +12,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bytemuck::Pod;
 
+use crate::lanes;
+
 /// Cells along each side of a tile.
 pub const SIDE: usize = 64;
 const SHIFT: u32 = SIDE.ilog2();
@@ -32,14 +34,18 @@ pub trait Cell: Pod + Send + Sync {
 /// The index of the cell that holds a coordinate in units of cells.
 #[inline]
 pub fn cell_index(coordinate: f64) -> i64 {
+    if coordinate.abs() < 1e15 { near_cell_index(coordinate) } else { coordinate as i64 }
+}
+
+/// As [`cell_index`], for a coordinate within 1e15 cells of the origin, as all that a projection gives are. It
+/// vectorises.
+#[inline(always)]
+pub fn near_cell_index(coordinate: f64) -> i64 {
     // Adding this rounds to a whole number, held in the low bits. `floor` is a library call without SSE4.
     const ROUNDER: f64 = (3u64 << 51) as f64;
     let rounded = coordinate + ROUNDER;
-    if coordinate.abs() < 1e15 {
-        rounded.to_bits() as i64 - ROUNDER.to_bits() as i64 - i64::from(coordinate < rounded - ROUNDER)
-    } else {
-        coordinate as i64
-    }
+    let nearest = (rounded.to_bits() as i64).wrapping_sub(ROUNDER.to_bits() as i64);
+    nearest - i64::from(coordinate < rounded - ROUNDER)
 }
 
 /// The tile that holds a cell, and the cell's place in it.
@@ -76,7 +82,8 @@ impl<C: Cell> Patch<C> {
     #[cold]
     fn find(&mut self, key: Key) -> usize {
         *self.places.entry(key).or_insert_with(|| {
-            self.tiles.push((key, vec![C::zeroed(); SIDE * SIDE]));
+            // Memory that is merely asked for as zeros faults twice: when a cell is read, and when it is written.
+            self.tiles.push((key, vec![std::hint::black_box(C::zeroed()); SIDE * SIDE]));
             self.tiles.len() - 1
         })
     }
@@ -121,12 +128,17 @@ impl Extent {
     /// The extent of what a tile holds.
     fn of<C: Cell>(key: Key, cells: &[C]) -> Option<Self> {
         let [west, south] = key.map(|index| i64::from(index) << SHIFT);
-        let rows = cells.chunks(SIDE).zip(south..).filter_map(|(cells, row)| {
-            let first = cells.iter().position(|c| !c.is_empty())?;
-            let last = cells.iter().rposition(|c| !c.is_empty())?;
-            Some(Self { least: [west + first as i64, row], most: [west + last as i64, row] })
-        });
-        rows.reduce(Self::join)
+        let (rows, _) = cells.as_chunks::<SIDE>();
+        let row_holds = |row: &usize| rows[*row].iter().any(|cell| !cell.is_empty());
+        let first = (0..SIDE).find(row_holds)?;
+        let last = (0..SIDE).rfind(row_holds)?;
+        let held = &rows[first..=last];
+        let column_holds = |column: &usize| held.iter().any(|row| !row[*column].is_empty());
+        let at = |column: usize, row: usize| [west + column as i64, south + row as i64];
+        Some(Self {
+            least: at((0..SIDE).find(column_holds)?, first),
+            most: at((0..SIDE).rfind(column_holds)?, last),
+        })
     }
 }
 
@@ -304,5 +316,12 @@ impl<C: Cell> Tiles<C> {
 
 /// Merges the cells of `from` into those of `into`.
 pub fn merge<C: Cell>(into: &mut [C], from: &[C]) {
-    into.iter_mut().zip(from).for_each(|(into, from)| into.merge(from));
+    lanes::widest(
+        #[inline(always)]
+        || {
+            for (into, from) in into.iter_mut().zip(from) {
+                into.merge(from);
+            }
+        },
+    );
 }

@@ -63,14 +63,7 @@ fn absorption(hertz: f32) -> f32 {
 /// The powers of samples that are in decibels.
 fn powers(levels: &[f32]) -> Vec<f32> {
     let mut powers = levels.to_vec();
-    lanes::widest(
-        #[inline(always)]
-        || {
-            for value in &mut powers {
-                *value = power_ratio(*value);
-            }
-        },
-    );
+    lanes::change(&mut powers, power_ratio);
     powers
 }
 

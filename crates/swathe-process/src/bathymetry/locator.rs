@@ -99,8 +99,9 @@ impl Locator {
             for (index, detection) in swath.detections.iter().enumerate() {
                 let offset = rotation * (Vector::from(detection.offset.map(f64::from)) - from_origin);
                 let level = (offset.x * offset.x + offset.y * offset.y).sqrt();
-                sink.put(index, detection, sink.measure(sonar, offset, level), f64::NAN);
+                sink.soundings.push(sounding(index, detection, sink.measure(sonar, offset, level), f64::NAN));
             }
+            sink.drop_lost();
             conditions.platform.velocity(ping.time, 0.0)
         };
         Ok(GeoreferencedSwath {
@@ -132,27 +133,9 @@ impl Sink<'_> {
         [depth, point.x, point.y, level.copysign(offset.dot(self.starboard)), offset.z]
     }
 
-    #[inline(always)]
-    fn put(&mut self, index: usize, detection: &Detection, measured: [f64; 5], launch: f64) {
-        let [depth, north, east, across, below] = measured;
-        let mut flags = Flags::default();
-        flags.set(Flags::SONAR, detection.rejected);
-        flags.set(Flags::SECONDARY, detection.priority > 0);
-        if !depth.is_nan() {
-            self.soundings.push(Sounding {
-                depth,
-                north: north as f32,
-                east: east as f32,
-                beam: detection.beam,
-                detection: index as u32,
-                across: across as f32,
-                below: below as f32,
-                launch: launch as f32,
-                intensity: detection.intensity.unwrap_or(f32::NAN),
-                flags,
-                ..Sounding::default()
-            });
-        }
+    /// Drops the soundings that are no point on the seabed.
+    fn drop_lost(&mut self) {
+        self.soundings.retain(|sounding| !sounding.depth.is_nan());
     }
 
     /// Adds detections that have angles and times. Without a `tracer`, rays are straight. A speed of sound that
@@ -166,6 +149,7 @@ impl Sink<'_> {
         measured: Option<f64>,
     ) {
         let mut fan = None;
+        let mut has_lost = false;
         let mut pulses = aim.pulse_lanes();
         for (block, detections) in detections.chunks(LANES).enumerate() {
             let used = detections.len().min(LANES);
@@ -195,10 +179,36 @@ impl Sink<'_> {
                     )
                 },
             );
-            for lane in 0..used {
+            self.soundings.extend((0..used).map(|lane| {
                 let measured = [depth[lane], north[lane], east[lane], across[lane], below[lane]];
-                self.put(block * LANES + lane, &detections[lane], measured, sine[lane]);
-            }
+                sounding(block * LANES + lane, &detections[lane], measured, sine[lane])
+            }));
+            has_lost |= depth[..used].iter().fold(false, |any, depth| any | depth.is_nan());
         }
+        if has_lost {
+            self.drop_lost();
+        }
+    }
+}
+
+/// The sounding of the detection at `index`, from what was [measured](Sink::measure) of it.
+#[inline(always)]
+fn sounding(index: usize, detection: &Detection, measured: [f64; 5], launch: f64) -> Sounding {
+    let [depth, north, east, across, below] = measured;
+    let mut flags = Flags::default();
+    flags.set(Flags::SONAR, detection.rejected);
+    flags.set(Flags::SECONDARY, detection.priority > 0);
+    Sounding {
+        depth,
+        north: north as f32,
+        east: east as f32,
+        beam: detection.beam,
+        detection: index as u32,
+        across: across as f32,
+        below: below as f32,
+        launch: launch as f32,
+        intensity: detection.intensity.unwrap_or(f32::NAN),
+        flags,
+        ..Sounding::default()
     }
 }

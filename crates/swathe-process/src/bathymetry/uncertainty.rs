@@ -147,6 +147,14 @@ impl Order {
         let [constant, fraction] = self.vertical;
         (constant * constant + (fraction * depth).powi(2)).sqrt()
     }
+
+    /// Whether both uncertainties of a sounding in `depth` metres of water are within its limits.
+    #[inline]
+    fn admits(&self, sounding: &Sounding, depth: f32) -> bool {
+        let [constant, fraction] = self.vertical;
+        sounding.horizontal_uncertainty <= self.horizontal[0] + self.horizontal[1] * depth
+            && sounding.vertical_uncertainty.powi(2) <= constant.powi(2) + fraction.powi(2) * depth.powi(2)
+    }
 }
 
 /// The orders, from the strictest. 1a and 1b ask the same of a sounding.
@@ -159,18 +167,16 @@ pub const ORDERS: [Order; 4] = [
 
 /// How many unflagged soundings have both uncertainties within the limits of each of [`ORDERS`].
 pub fn within_orders(georeferenced: &GeoreferencedSwath) -> [u32; 4] {
-    let [a, b] = [0, 1].map(|part| ORDERS.map(|order| order.vertical[part].powi(2)));
-    let [c, d] = [0, 1].map(|part| ORDERS.map(|order| order.horizontal[part]));
-    let mut counts = [0; 4];
+    let mut counts = [0; ORDERS.len()];
     for sounding in georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
         let depth = ((sounding.depth + georeferenced.water_level) as f32).abs();
-        let vertical = sounding.vertical_uncertainty.powi(2);
-        let horizontal = sounding.horizontal_uncertainty;
-        for order in 0..4 {
-            let within = (vertical <= a[order] + b[order] * (depth * depth))
-                & (horizontal <= c[order] + d[order] * depth);
-            counts[order] += u32::from(within);
+        if let Some(strictest) = ORDERS.iter().position(|order| order.admits(sounding, depth)) {
+            counts[strictest] += 1;
         }
+    }
+    // What meets one order meets all that are less strict.
+    for order in 1..ORDERS.len() {
+        counts[order] += counts[order - 1];
     }
     counts
 }

@@ -68,7 +68,12 @@ impl<T: Copy + PartialEq> Series<T> {
     /// the samples or just inside a gap, both are the nearest one.
     #[inline]
     pub fn around(&self, time: Time) -> Option<([(Time, T); 2], f64)> {
-        let next = count_until(&self.samples, time);
+        self.around_before(count_until(&self.samples, time), time)
+    }
+
+    /// The same, where `next` is the place of the first sample after `time`.
+    #[inline]
+    pub(crate) fn around_before(&self, next: usize, time: Time) -> Option<([(Time, T); 2], f64)> {
         let before = self.samples.get(next.wrapping_sub(1));
         let after = self.samples.get(next);
         if let (Some(&a), Some(&b)) = (before, after)

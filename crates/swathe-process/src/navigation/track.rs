@@ -121,7 +121,12 @@ impl Track {
 
     /// The position at `time`.
     pub fn at(&self, time: Time) -> Option<Place> {
-        self.stretch(time).map(|fixes| along(fixes, time))
+        self.stretch(time).map(|fixes| Place::from_normal(along(fixes, time)))
+    }
+
+    /// How far north and east of `origin` the position at `time` is, m.
+    pub(crate) fn offset_at(&self, origin: &Tangent, time: Time) -> Option<[f64; 2]> {
+        self.stretch(time).map(|fixes| origin.offset_of_normal(along(fixes, time)))
     }
 
     /// The mean velocity north and east, m/s, over `window` seconds around `time`, moved inside the stretch.
@@ -131,7 +136,7 @@ impl Track {
         let last = fixes[fixes.len() - 1].0;
         let to = time.after(window / 2.0).max(first.after(window)).min(last);
         let from = to.after(-window).max(first);
-        let moved = Tangent::new(along(fixes, from)).offset(along(fixes, to));
+        let moved = Tangent::new(Place::from_normal(along(fixes, from))).offset_of_normal(along(fixes, to));
         Some(moved.map(|metres| metres / to.since(from).max(1e-9)))
     }
 
@@ -142,8 +147,8 @@ impl Track {
     }
 }
 
-/// Interpolates within a stretch. Past an end it goes on at the mean velocity of the last second or more.
-fn along(fixes: &[(Time, Vector)], time: Time) -> Place {
+/// The normal at `time`, interpolated within a stretch. Past an end it goes on at the mean velocity of the last second or more.
+fn along(fixes: &[(Time, Vector)], time: Time) -> Vector {
     let next = super::count_until(fixes, time);
     let last = fixes.len() - 1;
     let (a, b) = match next {
@@ -155,9 +160,5 @@ fn along(fixes: &[(Time, Vector)], time: Time) -> Place {
     };
     let (from, start) = fixes[a];
     let (to, end) = fixes[b];
-    Place::from_normal(if a == b {
-        start
-    } else {
-        start + (end - start) * (time.since(from) / to.since(from))
-    })
+    if a == b { start } else { start + (end - start) * (time.since(from) / to.since(from)) }
 }

@@ -124,19 +124,21 @@ impl TopLayer {
         [ray, time - taken, aside, -outer * (u - 2.0), inner * (u - 1.0), -inner * u, outer * (u + 1.0)]
     }
 
-    /// Where a ray is at `time` after it has crossed, from the table's steps before and after.
+    /// Where a ray is that has crossed it, from the shares of its places and of their changes in the table.
     #[inline(always)]
-    fn reach(self, [start, end]: [[f64; 4]; 2], time: f64, aside: f64) -> [f64; 2] {
-        let t = f64::from_bits((time.to_bits() % (1 << WITHIN_STEP)) << (52 - WITHIN_STEP) | 1f64.to_bits())
-            - 1.0;
-        let mut reached = [aside, self.thickness];
-        for i in 0..2 {
-            let rise = end[i] - start[i];
-            reached[i] += start[i]
-                + t * (rise + (1.0 - t) * ((1.0 - t) * (start[i + 2] - rise) - t * (end[i + 2] - rise)));
-        }
-        reached
+    fn reach(self, aside: f64, [distance, depth, further, deeper]: [f64; 4]) -> [f64; 2] {
+        [aside + (distance + further), self.thickness + (depth + deeper)]
     }
+}
+
+/// The weights at `time` of a table's values and of their changes: at the step before, and at the step after.
+#[inline(always)]
+fn step_weights(time: f64) -> [f64; 4] {
+    let done =
+        f64::from_bits((time.to_bits() % (1 << WITHIN_STEP)) << (52 - WITHIN_STEP) | 1f64.to_bits()) - 1.0;
+    let left = 1.0 - done;
+    let after = done * done * (3.0 - 2.0 * done);
+    [1.0 - after, done * left * left, after, -done * done * left]
 }
 
 /// The rays of one ping.
@@ -158,7 +160,8 @@ impl Fan<'_> {
     /// How far across and down a ray that leaves downward gets, if the tables hold it.
     pub(super) fn tabulated(&mut self, slowness: f64, time: f64) -> Option<[f64; 2]> {
         let [ray, left, aside, weights @ ..] = self.top.cross(slowness, time);
-        Some(self.top.reach(self.look_up(ray, weights, left), left, aside)).filter(|at| at[0].is_finite())
+        let shares = self.look_up(ray, weights, left, step_weights(left));
+        Some(self.top.reach(aside, shares)).filter(|at| at[0].is_finite())
     }
 
     /// The same for the first `used` lanes, with NaN for a ray that the tables do not hold. A launch is the sine of
@@ -179,22 +182,26 @@ impl Fan<'_> {
             #[inline(always)]
             |[sine, time]| top.cross(sine * per_speed, time),
         );
-        let mut nodes = [[[0.0; 4]; 2]; LANES];
-        for lane in 0..used {
-            nodes[lane] = self.look_up(ray[lane], [a[lane], b[lane], c[lane], d[lane]], left[lane]);
-        }
+        let [e, f, g, h] = &lanes::each(
+            [left],
+            #[inline(always)]
+            |[left]| step_weights(left),
+        );
         let [mut across, mut down] = [[0.0; LANES]; 2];
         for lane in 0..used {
-            [across[lane], down[lane]] = top.reach(nodes[lane], left[lane], aside[lane]);
+            let of_rays = [a[lane], b[lane], c[lane], d[lane]];
+            let of_steps = [e[lane], f[lane], g[lane], h[lane]];
+            [across[lane], down[lane]] =
+                top.reach(aside[lane], self.look_up(ray[lane], of_rays, left[lane], of_steps));
         }
         [across, down]
     }
 
-    /// The blend by `weights` of the four rays around `ray`, at the steps before and after `time`; NaN where the
-    /// tables do not hold them.
+    /// The blend by `weights` of the four rays around `ray`, and by [`step_weights`] of the steps before and after
+    /// `time`; NaN where the tables do not hold them.
     #[inline(always)]
-    fn look_up(&mut self, ray: f64, weights: [f64; 4], time: f64) -> [[f64; 4]; 2] {
-        const NONE: [[f64; 4]; 2] = [[f64::NAN; 4]; 2];
+    fn look_up(&mut self, ray: f64, weights: [f64; 4], time: f64, of_steps: [f64; 4]) -> [f64; 4] {
+        const NONE: [f64; 4] = [f64::NAN; 4];
         // The exponent of the time is its octave, and the leading bits of its fraction are its step.
         let ray = ray.to_bits() as u32 as usize;
         let bits = time.to_bits();
@@ -216,7 +223,11 @@ impl Fan<'_> {
                     + (nodes[ray + 2][i] * weights[2] + nodes[ray + 3][i] * weights[3]);
             }
         }
-        blends
+        let mut shares = [0.0; 4];
+        for i in 0..4 {
+            shares[i] = blends[0][i] * of_steps[i / 2] + blends[1][i] * of_steps[2 + i / 2];
+        }
+        shares
     }
 }
 

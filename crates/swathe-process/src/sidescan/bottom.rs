@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Echo, Side, log2};
+use crate::lanes;
 
 /// The strength of pings is compared in this many parts of the range.
 pub(super) const SEGMENTS: usize = 8;
@@ -71,7 +72,16 @@ pub(super) struct Envelope {
 impl Envelope {
     pub fn of(echo: &Echo) -> Self {
         fn means<const N: usize>(samples: &[f32]) -> Vec<f32> {
-            samples.as_chunks::<N>().0.iter().map(|step| step.iter().sum::<f32>() / N as f32).collect()
+            let mut means = vec![0.0; samples.len() / N];
+            lanes::widest(
+                #[inline(always)]
+                || {
+                    for (mean, step) in means.iter_mut().zip(samples.as_chunks::<N>().0) {
+                        *mean = step.iter().sum::<f32>() / N as f32;
+                    }
+                },
+            );
+            means
         }
         let samples = (echo.samples.len() / STEPS).max(1);
         let mut levels = match samples {
@@ -82,15 +92,20 @@ impl Envelope {
         };
         let some = levels.iter().skip(levels.len() / 16).step_by(8);
         let floor = (FLOOR * some.clone().sum::<f32>() / some.count().max(1) as f32).max(1e-30);
-        levels.iter_mut().for_each(|level| *level = log2(*level + floor));
+        lanes::change(&mut levels, |level| log2(level + floor));
         Self { levels, samples }
     }
 
     /// The mean level of each of [`SEGMENTS`] equal parts of the range, if it is long enough to have them.
     pub fn segments(&self) -> Option<[f32; SEGMENTS]> {
         let length = self.levels.len() / SEGMENTS;
-        let mean = |part: usize| self.levels[part * length..][..length].iter().sum::<f32>() / length as f32;
-        (length > 0).then(|| std::array::from_fn(mean))
+        // The parts are summed side by side, so that no addition waits for the one before.
+        let parts: [_; SEGMENTS] = std::array::from_fn(|part| &self.levels[part * length..][..length]);
+        let mut sums = [0.0; SEGMENTS];
+        for at in 0..length {
+            sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part[at]);
+        }
+        (length > 0).then(|| sums.map(|sum| sum / length as f32))
     }
 }
 
@@ -139,15 +154,16 @@ impl Sums {
 
     /// The strength of an edge at `at` that rises by at least `least_rise`. The contrast of what follows with all
     /// that came before tells the seabed from a fish or the far edge of a shadow.
-    #[inline]
+    #[inline(always)]
     fn strength(&self, at: usize, least_rise: f32) -> Option<f32> {
-        let span = self.rise_span(at);
-        let rise = self.mean(at, at + span) - self.mean(at.saturating_sub(span).max(self.blank), at);
-        if rise < least_rise {
+        // Speckle has many rises and little contrast, so that is the quicker test.
+        let [water, seabed] = self.around(at);
+        if seabed - water < LEAST_CONTRAST {
             return None;
         }
-        let [water, seabed] = self.around(at);
-        (seabed - water >= LEAST_CONTRAST).then_some(rise + seabed - water)
+        let span = self.rise_span(at);
+        let rise = self.mean(at, at + span) - self.mean(at.saturating_sub(span).max(self.blank), at);
+        (rise >= least_rise).then_some(rise + seabed - water)
     }
 
     /// The steepest place near `at`, which is the edge itself.

@@ -3,6 +3,7 @@
 use swathe_model::{ChannelKind, Scale, Trace};
 
 use super::{Conditioning, OCTAVE_DB, exp2};
+use crate::lanes;
 
 /// No side-scan reaches further than this, m.
 const FURTHEST: f64 = 30_000.0;
@@ -18,6 +19,9 @@ const SHORTEST_RANGE: f64 = 0.1;
 const FURTHEST_BEAM: f64 = 100.0;
 /// Ranges that differ by less than this share are one range setting.
 const SAME_RANGE: f64 = 0.1;
+
+/// A count of samples that is added to this is in the low bits. Unlike a cast, that vectorises.
+const WHOLE: f32 = (1 << 23) as f32;
 
 /// One side of the track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,7 +80,7 @@ impl Echo {
         if let Some(octaves) = decibels.map(|decibels| decibels as f32 / OCTAVE_DB) {
             samples.iter_mut().for_each(|v| *v = if v.is_finite() { exp2(*v * octaves) } else { 0.0 });
         }
-        samples.iter_mut().for_each(|v| *v = if v.abs() < LOUDEST { v.abs() } else { 0.0 });
+        lanes::change(&mut samples, |v| if v.abs() < LOUDEST { v.abs() } else { 0.0 });
         let range =
             |time: f64| conditioning.sound_speed.map_or(trace.ping.range(time), |speed| time * speed / 2.0);
         let mut echo = Self {
@@ -90,8 +94,10 @@ impl Echo {
             destripe: 1.0,
             rejected: false,
         };
-        let sane =
-            echo.spacing > FINEST_SPACING && echo.first > -FURTHEST && echo.forward.abs() < FURTHEST_BEAM;
+        let sane = echo.spacing > FINEST_SPACING
+            && echo.first > -FURTHEST
+            && echo.forward.abs() < FURTHEST_BEAM
+            && echo.samples.len() < WHOLE as usize;
         echo.rejected = !(sane && (SHORTEST_RANGE..FURTHEST).contains(&echo.range()));
         echo
     }
@@ -128,37 +134,53 @@ impl Echo {
         let step = (width / self.spacing) as f32;
         let first = (self.first / self.spacing) as f32;
         let count = self.samples.len() as f32;
-        // The edges of the strips, counted in samples.
-        out.clear();
-        out.extend((0..strips(self.range()) as i32 + 1).map(|strip| {
-            let ground = strip as f32 * step;
+        // The edge before a strip, counted in samples.
+        let edge = |strip: f32| {
+            let ground = strip * step;
             let slant = (ground * ground + height * height).sqrt();
             slant.max(0.5 * slant + height * (0.5 + RISE)) - first
-        }));
-        let earliest = (height * (1.0 + RISE) - first).min(count - 1.0).max(0.0);
-        let sum_to = |edge: f32| {
-            let whole = (edge as i32 as usize).min(self.samples.len() - 1);
-            sums[whole] + f64::from((edge - whole as f32) * self.samples[whole])
         };
-        let mut reached = 0.0;
-        let mut before = 0.0;
-        for strip in 0..out.len() - 1 {
-            let mut near = out[strip];
-            let mut far = out[strip + 1];
-            if near < earliest || far - near < 1.0 || far > count {
+        let earliest = (height * (1.0 + RISE) - first).min(count - 1.0).max(0.0);
+        let last = self.samples.len() - 1;
+        let (sums, samples) = (&sums[..=last], &self.samples[..=last]);
+        let sum_to = |(sample, part): (u32, f32)| {
+            let sample = (sample as usize).min(last);
+            sums[sample] + f64::from(part * samples[sample])
+        };
+        // Where the last strip ended, and the sum up to there.
+        let mut reached = ((0, 0.0), 0.0);
+        out.clear();
+        out.resize(strips(self.range()), 0.0);
+        let all = out.len();
+        lanes::map(
+            &mut out[..],
+            all,
+            #[inline(always)]
+            |_, strip| [strip as i32 as f32],
+            #[inline(always)]
+            |[strip]| {
+                let near = edge(strip);
+                let far = edge(strip + 1.0);
                 // A strip narrower than a sample lies between two.
+                let is_moved = (near < earliest) | (far - near < 1.0) | (far > count);
                 let length = (far - near).max(1.0).min(count - earliest);
-                near = ((near + far - length) / 2.0).min(count - length).max(earliest);
-                far = near + length;
-            }
-            let from = if near == reached { before } else { sum_to(near) };
-            let to = sum_to(far);
-            out[strip] = (to - from) as f32 / (far - near);
-            reached = far;
-            before = to;
-        }
-        out.pop();
-        strips(self.first).min(out.len())
+                let moved = ((near + far - length) / 2.0).min(count - length).max(earliest);
+                let near = if is_moved { moved } else { near };
+                let far = if is_moved { moved + length } else { far };
+                let first = near.floor().min(count - 1.0).max(0.0);
+                let last = far.floor().min(count - 1.0).max(0.0);
+                [first + WHOLE, near - first, last + WHOLE, far - last, 1.0 / (far - near)]
+            },
+            #[inline(always)]
+            |out, strip, [first, into_first, last, into_last, per_sample]| {
+                let near = (first.to_bits() - WHOLE.to_bits(), into_first);
+                let far = (last.to_bits() - WHOLE.to_bits(), into_last);
+                let from = if near == reached.0 { reached.1 } else { sum_to(near) };
+                reached = (far, sum_to(far));
+                out[strip] = (reached.1 - from) as f32 * per_sample;
+            },
+        );
+        strips(self.first).min(all)
     }
 }
 

@@ -88,6 +88,48 @@ fn factor(level: i16) -> f32 {
     exp2(-f32::from(level) / (PER_DB * OCTAVE_DB))
 }
 
+/// The factor at the place `at` on the axis of a curve.
+#[inline(always)]
+fn between<const N: usize>(factors: &[f32; N], at: f32) -> f32 {
+    let whole = ((at + 0.5) as i32 as usize).min(N - 2);
+    factors[whole] + (factors[whole + 1] - factors[whole]) * (at + 0.5 - whole as f32)
+}
+
+/// The gain of one echo.
+#[derive(Clone, Copy)]
+pub(super) struct EchoGain<'a> {
+    /// The factor for all of it.
+    common: f32,
+    /// The share that is added for each unit of the ground range squared, and the share that is added straight down.
+    tilt: f32,
+    nadir: f32,
+    /// The altitude, m.
+    height: f32,
+    angle: &'a [f32; ANGLES + 2],
+    range: &'a [f32; RANGES + 2],
+}
+
+impl EchoGain<'_> {
+    /// The factor at a ground range and a slant range.
+    fn at(&self, ground: f32, slant: f32) -> f32 {
+        self.of_terms(self.terms(ground, slant))
+    }
+
+    /// The half of [`Self::at`] that vectorises: the factor without the curves, and the places on their axes.
+    #[inline(always)]
+    pub fn terms(&self, ground: f32, slant: f32) -> [f32; 3] {
+        let angle = angle_axis(ground, self.height);
+        let of_line = self.common * (1.0 + self.tilt * ground * ground);
+        [of_line * (1.0 + self.nadir * nadir_share(angle)), angle, range_axis(slant)]
+    }
+
+    /// The other half.
+    #[inline(always)]
+    pub fn of_terms(&self, [plain, angle, range]: [f32; 3]) -> f32 {
+        plain * between(self.angle, angle) * between(self.range, range)
+    }
+}
+
 impl Gain {
     /// From the curves of a sonar and the levels of one of its lines.
     pub fn new(curves: &Curves, levels: &Levels) -> Self {
@@ -126,13 +168,8 @@ impl Gain {
         factor(self.level(range).offset) * (port * starboard).sqrt()
     }
 
-    /// The factor for `echo` at a ground range and a slant range.
-    pub(super) fn of(&self, echo: &Echo, altitude: f64) -> impl Fn(f32, f32) -> f32 {
-        #[inline]
-        fn between<const N: usize>(factors: &[f32; N], at: f32) -> f32 {
-            let whole = ((at + 0.5) as i32 as usize).min(N - 2);
-            factors[whole] + (factors[whole + 1] - factors[whole]) * (at + 0.5 - whole as f32)
-        }
+    /// The gain of `echo`.
+    pub(super) fn of(&self, echo: &Echo, altitude: f64) -> EchoGain<'_> {
         let level = self.level(echo.range());
         let destripe = if self.destripes { echo.destripe } else { 1.0 };
         let common = destripe * factor(level.offset);
@@ -142,14 +179,7 @@ impl Gain {
         let angle = &self.angle[echo.side as usize];
         let range = &self.range[echo.side as usize];
         let nadir = between(&self.nadir[echo.side as usize], range_axis(height)) - 1.0;
-        move |ground, slant| {
-            let axis = angle_axis(ground, height);
-            let of_line = common * (1.0 + tilt * ground * ground);
-            of_line
-                * (1.0 + nadir * nadir_share(axis))
-                * between(angle, axis)
-                * between(range, range_axis(slant))
-        }
+        EchoGain { common, tilt, nadir, height, angle, range }
     }
 
     /// Fills `out` with the samples of one echo of `row`, normalised and without their stripe. The water column
@@ -157,14 +187,14 @@ impl Gain {
     pub fn normalise(&self, row: &Row, echo: &Echo, out: &mut Vec<f32>) {
         let gain = self.of(echo, row.altitude);
         let height = row.altitude as f32;
-        let water = gain(height, height * std::f32::consts::SQRT_2);
+        let water = gain.at(height, height * std::f32::consts::SQRT_2);
         out.clear();
         out.extend(echo.samples.iter().enumerate().map(|(at, sample)| {
             let range = (echo.first + (at as f64 + 0.5) * echo.spacing) as f32;
             sample
                 * match echo.ground_range {
-                    true => gain(range.abs(), (range * range + height * height).sqrt()),
-                    false if range > height => gain((range * range - height * height).sqrt(), range),
+                    true => gain.at(range.abs(), (range * range + height * height).sqrt()),
+                    false if range > height => gain.at((range * range - height * height).sqrt(), range),
                     false => water,
                 }
         }));
@@ -178,7 +208,7 @@ impl Gain {
                 let middle = (risen + (place(range) - place(height)) / 2.0).max(risen + 0.5);
                 let amplitude = mean_between(&echo.samples, middle, middle);
                 if !amplitude.is_nan() {
-                    *value = amplitude * gain((range * range - height * height).sqrt(), range);
+                    *value = amplitude * gain.at((range * range - height * height).sqrt(), range);
                 }
             }
         }

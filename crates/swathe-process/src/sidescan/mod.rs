@@ -24,6 +24,7 @@ mod row;
 mod sample;
 mod section;
 mod sensors;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod texture;

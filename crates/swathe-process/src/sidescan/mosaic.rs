@@ -8,9 +8,11 @@ use std::io;
 use swathe_model::Time;
 
 use super::overlap::{Canvas, Deposit};
+use super::sweep::{Bin, Ray, sweep};
 use super::{Echo, Footprint, Gain, MosaicCell, Overlap, REACH, Row, Section, Side};
 use crate::crs::Local;
-use crate::tiles::{Patch, Tiles, cell_index};
+use crate::lanes;
+use crate::tiles::Tiles;
 
 /// The amplitude, over that of the usual seabed, that is drawn in middle grey.
 const MIDDLE_GREY: f32 = 1.25;
@@ -45,34 +47,6 @@ const NEW_LINE: f64 = 0.5;
 #[inline]
 pub fn grey(amplitude: f32) -> f32 {
     255.0 - 254.0 * MIDDLE_GREY / (amplitude + MIDDLE_GREY)
-}
-
-/// A grey in the upper half, and its weight in the lower.
-#[derive(Clone, Copy)]
-struct Bin(u32);
-
-impl Bin {
-    #[inline]
-    fn new(grey: f32, weight: f32) -> Self {
-        // Adding 2^23 leaves the nearest whole number in the low bits. Unlike a cast, it vectorises.
-        let whole = |value: f32| (value + 8_388_608.0).to_bits();
-        Self((whole(grey) & 0xff) << 16 | whole(weight) & 0x3ff)
-    }
-
-    /// The grey and the weight that lie `share` in 256 of the way to `other`.
-    #[inline]
-    fn towards(self, other: Self, share: u32) -> (u32, u32) {
-        let grey = ((self.0 >> 16) * (256 - share) + (other.0 >> 16) * share + 128) >> 8;
-        (grey, (self.0 as u16).min(other.0 as u16).into())
-    }
-}
-
-/// Where one beam lies, in cells.
-#[derive(Clone, Copy, Debug, Default)]
-struct Ray {
-    nadir: [f64; 2],
-    /// From one bin to the next.
-    outward: [f64; 2],
 }
 
 /// One beam as greys and weights in bins of ground range, each as wide as a cell.
@@ -124,6 +98,7 @@ pub struct Painter<'a> {
     spare: Strip,
     sums: Vec<f64>,
     amplitudes: Vec<f32>,
+    factors: Vec<[f32; 2]>,
     level_bins: Vec<Bin>,
 }
 
@@ -140,6 +115,7 @@ impl<'a> Painter<'a> {
             spare: Strip::default(),
             sums: Vec::new(),
             amplitudes: Vec::new(),
+            factors: Vec::new(),
             level_bins: Vec::new(),
         }
     }
@@ -235,16 +211,16 @@ impl<'a> Painter<'a> {
         // No ground range is longer than its slant range.
         let most = (self.level_bins.len() as f64).hypot(row.altitude / cell) as usize;
         bins.clear();
-        bins.extend((0..most).map(|bin| self.level_bins.get(level_bin(bin)).copied().unwrap_or(Bin(0))));
+        bins.extend((0..most).map(|bin| self.level_bins.get(level_bin(bin)).copied().unwrap_or(Bin::EMPTY)));
     }
 
     /// Leaves out what is nearer or further than is wanted, and gives the ground ranges of what is left, m.
     fn trim(&self, bins: &mut Vec<Bin>) -> [f64; 2] {
         let Brush { cell, near, far, .. } = self.brush;
         bins.truncate((far / cell + 0.5) as usize);
-        bins.truncate(bins.iter().rposition(|bin| bin.0 != 0).map_or(0, |last| last + 1));
-        bins.iter_mut().take((near / cell + 0.5) as usize).for_each(|bin| *bin = Bin(0));
-        [bins.iter().position(|bin| bin.0 != 0).unwrap_or(bins.len()), bins.len()]
+        bins.truncate(bins.iter().rposition(|&bin| bin != Bin::EMPTY).map_or(0, |last| last + 1));
+        bins.iter_mut().take((near / cell + 0.5) as usize).for_each(|bin| *bin = Bin::EMPTY);
+        [bins.iter().position(|&bin| bin != Bin::EMPTY).unwrap_or(bins.len()), bins.len()]
             .map(|bin| bin as f64 * cell)
     }
 
@@ -256,32 +232,51 @@ impl<'a> Painter<'a> {
         let count = self.amplitudes.len();
         let per_height = cell / height.max(count as f32 * cell / LOWEST_TOW);
         let end = (count as f32).min(self.brush.far as f32 / cell);
-        let factors = |bin: usize| {
-            let middle = bin as i32 as f32 + 0.5;
-            let ground = middle * cell;
-            let fade = ((1.0 - middle / end) / FEATHER).clamp(0.0, 1.0);
-            let weight = 1.0 + (BEST - 1.0) * weight * view_quality(middle * per_height) * fade * fade;
-            [gain(ground, (ground * ground + height * height).sqrt()), weight]
-        };
+        // Gain and weight at each bin near the nadir, and from there at each knot.
         let exact = count.min(8 * KNOT);
-        bins.clear();
-        bins.extend(self.amplitudes[..exact].iter().enumerate().map(|(bin, amplitude)| {
-            let [gain, weight] = factors(bin);
-            Bin::new(grey(amplitude * gain), weight)
-        }));
+        let knots = (count - exact).div_ceil(KNOT) + 1;
+        self.factors.clear();
+        lanes::map(
+            &mut self.factors,
+            exact + knots,
+            #[inline(always)]
+            |_, at| [(at + at.saturating_sub(exact) * (KNOT - 1)) as i32 as f32 + 0.5],
+            #[inline(always)]
+            |[middle]| {
+                let ground = middle * cell;
+                let fade = ((1.0 - middle / end) / FEATHER).clamp(0.0, 1.0);
+                let weight = 1.0 + (BEST - 1.0) * weight * view_quality(middle * per_height) * fade * fade;
+                let [plain, angle, range] = gain.terms(ground, (ground * ground + height * height).sqrt());
+                [plain, angle, range, weight]
+            },
+            #[inline(always)]
+            |factors, _, [plain, angle, range, weight]| {
+                factors.push([gain.of_terms([plain, angle, range]), weight])
+            },
+        );
+        let (near, knots) = self.factors.split_at(exact);
         self.amplitudes.resize(count.next_multiple_of(KNOT), 0.0);
-        let mut from = factors(exact);
-        for amplitudes in self.amplitudes[exact..].as_chunks::<KNOT>().0 {
-            let to = factors(bins.len() + KNOT);
-            let between =
-                |part: usize, at: usize| from[part] + (to[part] - from[part]) * (at as f32 / KNOT as f32);
-            let run: [_; KNOT] =
-                std::array::from_fn(|at| Bin::new(grey(amplitudes[at] * between(0, at)), between(1, at)));
-            bins.extend_from_slice(&run);
-            from = to;
-        }
+        bins.resize(self.amplitudes.len(), Bin::EMPTY);
+        lanes::widest(
+            #[inline(always)]
+            || {
+                for ((bin, amplitude), &[gain, weight]) in bins.iter_mut().zip(&self.amplitudes).zip(near) {
+                    *bin = Bin::new(grey(amplitude * gain), weight);
+                }
+                let runs = bins[exact..].as_chunks_mut::<KNOT>().0.iter_mut();
+                let runs = runs.zip(self.amplitudes[exact..].as_chunks::<KNOT>().0);
+                for ((run, amplitudes), [from, to]) in runs.zip(knots.array_windows()) {
+                    for at in 0..KNOT {
+                        let share = at as f32 / KNOT as f32;
+                        let gain = from[0] + (to[0] - from[0]) * share;
+                        let weight = from[1] + (to[1] - from[1]) * share;
+                        run[at] = Bin::new(grey(amplitudes[at] * gain), weight);
+                    }
+                }
+            },
+        );
         bins.truncate(count);
-        bins[..lacking].fill(Bin(0));
+        bins[..lacking].fill(Bin::EMPTY);
     }
 
     fn sweep(&mut self, from: (Ray, &[Bin]), to: (Ray, &[Bin])) -> io::Result<()> {
@@ -293,65 +288,9 @@ impl<'a> Painter<'a> {
     }
 }
 
-/// Draws the cells between two beams, a column at a time if they run east and west, else a row at a time.
-fn sweep<C: Deposit>(
-    patch: &mut Patch<C>,
-    (a, from): (Ray, &[Bin]),
-    (b, to): (Ray, &[Bin]),
-    mut flush: impl FnMut(&mut Patch<C>) -> io::Result<()>,
-) -> io::Result<()> {
-    const ONE: i64 = 1 << 32;
-    let count = from.len().min(to.len());
-    let from = &from[..count];
-    let to = &to[..count];
-    let along = usize::from((a.outward[1] + b.outward[1]).abs() > (a.outward[0] + b.outward[0]).abs());
-    let across = 1 - along;
-    let ends = [a, b].map(|ray| [0.0, count as f64].map(|bin| ray.nadir[along] + bin * ray.outward[along]));
-    let (least, most) =
-        ends.as_flattened().iter().fold((f64::MAX, f64::MIN), |(l, m), &v| (l.min(v), m.max(v)));
-    let first = cell_index(least) - 1;
-    let base = cell_index(a.nadir[across]);
-    // Where a beam crosses the middle of the first line of cells, as its bin and as the cell along that line,
-    // and how both change from line to line. They are counted in parts of ONE.
-    let [mut a, mut b] = [a, b].map(|ray| {
-        let rate = (1.0 / ray.outward[along]).clamp(-1e3, 1e3);
-        let bin = (first as f64 + 0.5 - ray.nadir[along]) * rate;
-        let cell = ray.nadir[across] - base as f64 - 0.5 + bin * ray.outward[across];
-        [bin, cell, rate, rate * ray.outward[across]].map(|value| (value * ONE as f64) as i64)
-    });
-    for line in first..cell_index(most) + 2 {
-        let [bin, start, ..] = a;
-        let bins = (b[0] - a[0]) >> 8;
-        let span = b[1] - a[1];
-        // Pings that are closer than a cell each still reach the nearest one, and are averaged there.
-        let pad = (ONE - span.abs()).max(ONE >> 10) / 2;
-        let low = start + span.min(0) - pad;
-        let high = start + span.max(0) + pad;
-        let per_cell = (1i64 << 40).checked_div(span >> 20).unwrap_or(0);
-        for place in (low >> 32) + 1..(high >> 32) + 1 {
-            // From 0 at the first beam to 256 at the second.
-            let share = ((((place * ONE - start) >> 20) * per_cell) >> 32).clamp(0, 256);
-            let index = ((bin + bins * share + ONE / 32) >> 32) as usize;
-            if index < count {
-                let (column, row) = if along == 0 { (line, base + place) } else { (base + place, line) };
-                let (grey, weight) = from[index].towards(to[index], share as u32);
-                patch.cell(column, row).merge(&C::of(grey, weight));
-            }
-        }
-        for beam in [&mut a, &mut b] {
-            beam[0] += beam[2];
-            beam[1] += beam[3];
-        }
-        if line % 64 == 0 && patch.is_full() {
-            flush(patch)?;
-        }
-    }
-    if patch.is_full() { flush(patch) } else { Ok(()) }
-}
-
 /// How good a view is, up to 1, at a ground range of `ratio` times the altitude. Near the nadir the samples
 /// are stretched and nothing casts a shadow; at low grazing angles the echo is weak and shadows hide much.
-#[inline]
+#[inline(always)]
 fn view_quality(ratio: f32) -> f32 {
     let square = ratio * ratio;
     let view =

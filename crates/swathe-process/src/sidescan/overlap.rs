@@ -47,20 +47,18 @@ impl Cell for MosaicCell {
 }
 
 impl MosaicCell {
-    /// From 1 to 255.
+    /// From 1 to 255; NaN if it is empty.
     #[inline]
     pub fn grey(&self) -> f32 {
-        if self.0 & ON_TOP != 0 {
-            return f32::from(self.0 as u8);
-        }
-        (self.0 >> WEIGHT_BITS) as i64 as f32 / (self.0 % (1 << WEIGHT_BITS)) as i32 as f32
+        let blended = (self.0 >> WEIGHT_BITS) as i64 as f32 / (self.0 % (1 << WEIGHT_BITS)) as i32 as f32;
+        if self.0 & ON_TOP == 0 { blended } else { f32::from(self.0 as u8) }
     }
 }
 
 /// What a painter gathers of its own line in a cell.
 pub(super) trait Deposit: Cell {
-    /// One view.
-    fn of(grey: u32, weight: u32) -> Self;
+    /// Adds one view. With no weight it changes nothing.
+    fn add(&mut self, grey: u32, weight: u32);
 
     /// Moves all that is in `patch` to the mosaic.
     fn flush(patch: &mut Patch<Self>, tiles: &Tiles<MosaicCell>, brush: &Brush) -> io::Result<()>;
@@ -68,8 +66,8 @@ pub(super) trait Deposit: Cell {
 
 impl Deposit for MosaicCell {
     #[inline]
-    fn of(grey: u32, weight: u32) -> Self {
-        Self((u64::from(grey) << WEIGHT_BITS | 1) * u64::from(weight))
+    fn add(&mut self, grey: u32, weight: u32) {
+        self.0 = (self.0 + (u64::from(grey) << WEIGHT_BITS | 1) * u64::from(weight)) & !ON_TOP;
     }
 
     fn flush(patch: &mut Patch<Self>, tiles: &Tiles<MosaicCell>, _brush: &Brush) -> io::Result<()> {
@@ -103,9 +101,9 @@ impl Cell for LineCell {
 
 impl Deposit for LineCell {
     #[inline]
-    fn of(grey: u32, weight: u32) -> Self {
+    fn add(&mut self, grey: u32, weight: u32) {
         let count = u32::from(weight > 0);
-        Self { greys: u64::from(grey * count), count, best_weight: weight }
+        self.merge(&Self { greys: u64::from(grey * count), count, best_weight: weight });
     }
 
     fn flush(patch: &mut Patch<Self>, tiles: &Tiles<MosaicCell>, brush: &Brush) -> io::Result<()> {

@@ -192,7 +192,7 @@ impl TowConfiguration {
     /// The plane at the fix of `time`, and how far north and east of it the smoothed track runs.
     fn smoothed(&self, track: &Track, time: Time) -> Option<(Tangent, [f64; 2])> {
         let fix = Tangent::new(track.at(time)?);
-        let offset = |time| track.at(time).map(|place| fix.offset(place));
+        let offset = |time| track.offset_at(&fix, time);
         let mean = balanced_mean(self.smoothing, |step| {
             let a = offset(time.after(-step))?;
             let b = offset(time.after(step))?;

@@ -29,11 +29,12 @@ impl Sensors<'_> {
         let time =
             if angle && chosen.origin.anchor == Anchor::Sensor { time.after(self.latency) } else { time };
         let samples = chosen.values.samples();
-        let before = count_until(samples, time).saturating_sub(1);
+        let next = count_until(samples, time);
+        let before = next.saturating_sub(1);
         let from = samples[before].0;
         let to = samples[(before + 1).min(samples.len() - 1)].0;
         // Lengths change slowly and are often logged only when they do, so the last one holds.
-        let (first, second, share) = match chosen.values.around(time) {
+        let (first, second, share) = match chosen.values.around_before(next, time) {
             Some(([a, b], share)) if a.0 != b.0 => (before, before + 1, share),
             Some(([a, _], _)) if a.0 == to && from != to => (before + 1, before + 1, 0.0),
             None if angle => return None,

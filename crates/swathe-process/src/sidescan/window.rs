@@ -115,22 +115,32 @@ fn stripe(near: &[&Neighbour], at: usize, number: usize) -> Option<f32> {
     let echo = &near[at].row.echoes[number];
     let own = near[at].segments[number]?;
     let beam = near[at].row.echoes[..number].iter().filter(|other| other.side == echo.side).count();
-    let mut others = [[0.0; 2 * STRIPE_REACH + 1]; SEGMENTS];
+    let mut others = [[0.0; SEGMENTS]; 2 * STRIPE_REACH + 1];
     let mut count = 0;
     for held in &near[at.saturating_sub(STRIPE_REACH)..near.len().min(at + STRIPE_REACH + 1)] {
         let same = held.row.echoes.iter().zip(&held.segments).filter(|(e, _)| e.side == echo.side).nth(beam);
         if let Some((_, Some(segments))) = same.filter(|(other, _)| echo.is_like(other)) {
-            others.iter_mut().zip(segments).for_each(|(others, level)| others[count] = *level);
+            others[count] = *segments;
             count += 1;
         }
     }
     let water = if echo.ground_range { 0.0 } else { (altitude - echo.first) / (echo.range() - echo.first) };
     let first = ((water * SEGMENTS as f64 + 0.5) as usize).min(SEGMENTS - 1);
-    let mut excess = [0.0; SEGMENTS];
-    for part in first..SEGMENTS {
-        excess[part] = own[part] - middle(&mut others[part][..count])?;
+    let usual = (count >= 3).then(|| medians(&mut others[..count]))?;
+    let mut excess: [_; SEGMENTS] = std::array::from_fn(|part| own[part] - usual[part]);
+    middle(&mut excess[first..]).map(|stripe| stripe.clamp(-MOST_STRIPE, MOST_STRIPE))
+}
+
+/// The median of each part of the range over a few pings. The parts are sorted side by side, with no branch.
+fn medians(pings: &mut [[f32; SEGMENTS]]) -> [f32; SEGMENTS] {
+    for last in 1..pings.len() {
+        for at in (0..last).rev() {
+            let [a, b] = [pings[at], pings[at + 1]];
+            pings[at] = std::array::from_fn(|part| a[part].min(b[part]));
+            pings[at + 1] = std::array::from_fn(|part| a[part].max(b[part]));
+        }
     }
-    middle(&mut excess[first..]).filter(|_| count >= 3).map(|stripe| stripe.clamp(-MOST_STRIPE, MOST_STRIPE))
+    std::array::from_fn(|part| (pings[pings.len() / 2][part] + pings[(pings.len() - 1) / 2][part]) / 2.0)
 }
 
 /// Whether at most two pings have the range of `echo`, where most have another.

@@ -12,8 +12,9 @@ use swathe_process::bathymetry::{
 };
 use swathe_process::bins::{BinnedSounding, Binner};
 use swathe_process::crs::{Local, Projection};
+use swathe_process::lanes;
 use swathe_process::statistics::{median, quantile, round_up, weighted_median};
-use swathe_process::tiles::{Cell, Patch, Tiles, address, cell_index};
+use swathe_process::tiles::{Cell, Patch, Tiles, address, near_cell_index};
 
 use super::MapOptions;
 use super::binned::Binned;
@@ -149,7 +150,8 @@ pub(super) struct DepthPlan {
     pub water_depth: f64,
     /// The usual level of the water above the vertical reference, m.
     pub water_level: f64,
-    probes: Probes,
+    /// Where lines are compared, if there are several.
+    probes: Option<Probes>,
     responses: BTreeMap<String, Vec<i64>>,
 }
 
@@ -180,6 +182,7 @@ impl DepthPlan {
                 samples.clone().filter_map(|sample| Some((sample.water?[part], sample.area.max(1.0))));
             weighted_median(weighted).unwrap_or(0.0)
         });
+        let is_several = samples.clone().nth(1).is_some();
         let mut responses = BTreeMap::<String, AngleResponse>::new();
         for (sonar, words) in samples.flat_map(|sample| &sample.responses) {
             responses
@@ -193,7 +196,7 @@ impl DepthPlan {
             spacing: suited,
             water_depth,
             water_level,
-            probes: Probes::among(cells),
+            probes: is_several.then(|| Probes::among(cells)),
             responses,
         }))
     }
@@ -237,17 +240,28 @@ fn position(local: &Local, sounding: &Sounding) -> [f64; 2] {
     local.project(sounding.north.into(), sounding.east.into())
 }
 
-/// What the crossline check needs of a sounding, whose position is `in_cells`.
-#[inline]
-fn central(swath: &GeoreferencedSwath, sounding: &Sounding, in_cells: [f64; 2]) -> Central {
-    let [east, north] = in_cells.map(|cells| cells - cell_index(cells) as f64 - 0.5);
-    Central::new(
-        sounding.depth,
-        sounding.depth + swath.water_level,
-        east * east + north * north,
-        sounding.angle().to_degrees(),
+/// The probe of `soundings` of one swath, which lie in one cell; `None` if all are flagged. `in_cells` gives their
+/// positions in cells.
+fn probe(
+    swath: &GeoreferencedSwath,
+    cell: [i64; 2],
+    soundings: &[Sounding],
+    in_cells: impl Fn(&Sounding) -> [f64; 2],
+) -> Option<Probe> {
+    let clear = || soundings.iter().filter(|sounding| sounding.flags.is_clear());
+    let from_centre = |sounding| {
+        let [east, north] = in_cells(sounding);
+        (sounding, (east - cell[0] as f64 - 0.5).powi(2) + (north - cell[1] as f64 - 0.5).powi(2))
+    };
+    let (nearest, distance) = clear().map(from_centre).min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let central = Central::new(
+        nearest.depth,
+        nearest.depth + swath.water_level,
+        distance,
+        nearest.angle().to_degrees(),
         swath.heading.to_degrees(),
-    )
+    );
+    Some(Probe::new(cell, clear().map(|sounding| sounding.depth), central))
 }
 
 /// The grids of depth and backscatter.
@@ -340,13 +354,27 @@ impl DepthLayers {
                 Some(angle_gain) => angle_gain.apply(&georeferenced.soundings, levels, &mut flat),
                 None => flat.clear(),
             }
-            cells.clear();
-            cells.extend(
-                georeferenced
-                    .soundings
-                    .iter()
-                    .map(|sounding| position(&local, sounding).map(|v| cell_index(v * per_metre))),
+            let in_cells = |sounding: &Sounding| position(&local, sounding).map(|metres| metres * per_metre);
+            cells.resize(georeferenced.soundings.len(), [0; 2]);
+            lanes::widest(
+                #[inline(always)]
+                || {
+                    for (cell, sounding) in cells.iter_mut().zip(&georeferenced.soundings) {
+                        let [east, north] = in_cells(sounding);
+                        *cell = [near_cell_index(east), near_cell_index(north)];
+                    }
+                },
             );
+            if let Some(lattice) = self.plan.probes {
+                let mut rest = &georeferenced.soundings[..];
+                for run in cells.chunk_by(PartialEq::eq) {
+                    let (soundings, later) = rest.split_at(run.len());
+                    if lattice.holds(run[0]) {
+                        mapped.probes.extend(probe(georeferenced, run[0], soundings, in_cells));
+                    }
+                    rest = later;
+                }
+            }
             if let Some(extents) = self.extents.get() {
                 extents.add_cells(file, *index, &cells, self.plan.cell);
             }
@@ -369,14 +397,6 @@ impl DepthLayers {
                         if let Some(cell) = depth_cells.get_mut(within) {
                             cell.merge(&DepthCell::of(sounding));
                         }
-                        let central = || {
-                            central(
-                                georeferenced,
-                                sounding,
-                                position(&local, sounding).map(|v| v * per_metre),
-                            )
-                        };
-                        self.plan.probes.add([x, y], central, &mut mapped.probes);
                         if sounding.review == Review::Designated {
                             mapped.designated.push(Designated::new([x, y], sounding));
                         }

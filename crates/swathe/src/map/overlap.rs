@@ -70,28 +70,20 @@ impl Probes {
         Self(((cells / MOST_PROBES).sqrt().ceil().clamp(2.0, 1e6) as u64).next_power_of_two() as i64 - 1)
     }
 
-    /// Adds the sounding that `central` describes, if its cell is on the lattice.
+    /// Whether a cell is on it.
     #[inline]
-    pub(super) fn add(
-        self,
-        [column, row]: [i64; 2],
-        central: impl FnOnce() -> Central,
-        out: &mut Vec<Probe>,
-    ) {
-        if (column | row) & self.0 == 0 {
-            let probe = Probe::new([column, row], central());
-            if !out.last_mut().is_some_and(|last| last.absorb(&probe)) {
-                out.push(probe);
-            }
-        }
+    pub(super) fn holds(self, [column, row]: [i64; 2]) -> bool {
+        (column | row) & self.0 == 0
     }
 }
 
 impl Probe {
-    /// Of one sounding.
+    /// Of soundings with these `depths` in metres, of which `central` is one.
     #[inline]
-    pub(super) fn new(cell: [i64; 2], central: Central) -> Self {
-        Self { cell, sum: central.depth.into(), count: 1, central }
+    pub(super) fn new(cell: [i64; 2], depths: impl Iterator<Item = f64>, central: Central) -> Self {
+        let add = |(sum, count), depth: f64| (sum + i64::from((depth * PER_METRE) as i32), count + 1);
+        let (sum, count) = depths.fold((0, 0), add);
+        Self { cell, sum, count, central }
     }
 
     /// The mean depth, m.

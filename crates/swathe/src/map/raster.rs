@@ -6,6 +6,7 @@ use std::io;
 use swathe_export::Output;
 use swathe_export::cog::{self, Preview, Raster, TILE};
 use swathe_process::crs::Projection;
+use swathe_process::lanes;
 use swathe_process::tiles::{Cell, Extent, Key, SIDE, Tiles};
 
 use crate::Monitor;
@@ -116,8 +117,14 @@ impl<C: Cell> Grid<'_, C> {
     pub(super) fn band(&self, corner: [i64; 2], value: impl Fn(&C) -> f32) -> io::Result<Vec<f32>> {
         let mut pixels = vec![f32::NAN; PIXELS];
         self.tiles.window(corner, [TILE; 2], |at, cells| {
-            let held = pixels[at..].iter_mut().zip(cells).filter(|(_, cell)| !cell.is_empty());
-            held.for_each(|(pixel, cell)| *pixel = value(cell));
+            lanes::widest(
+                #[inline(always)]
+                || {
+                    for (pixel, cell) in pixels[at..].iter_mut().zip(cells) {
+                        *pixel = if cell.is_empty() { f32::NAN } else { value(cell) };
+                    }
+                },
+            );
         })?;
         Ok(pixels)
     }

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::panic::resume_unwind;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use swathe_format::Want;
 use swathe_model::Quantity;
@@ -14,7 +13,7 @@ use swathe_process::statistics::median;
 use super::{Line, SideScanBand};
 use crate::Result;
 use crate::index::Content;
-use crate::parallel::on_threads;
+use crate::parallel::{in_order, on_threads};
 
 /// A sampled row keeps at most this many samples a side.
 const SAMPLED_LENGTH: usize = 1024;
@@ -82,13 +81,16 @@ impl Line {
 
     /// The same for the whole line, on all threads.
     fn summarise_all(&self, sampled: &[usize]) -> Result<BTreeMap<Sonar, Kept>> {
-        let parts = self.index.parts().into_par_iter().map(|part| self.summarise(part, sampled));
         let mut all = BTreeMap::<Sonar, Kept>::new();
-        for (sonar, more) in parts.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
-            let kept = all.entry(sonar).or_default();
-            kept.summaries.extend(more.summaries);
-            kept.rows.extend(more.rows);
-        }
+        let summarise = |part: &Range<usize>| self.summarise(part.clone(), sampled);
+        in_order(&self.index.parts(), summarise, |part| {
+            for (sonar, more) in part {
+                let kept = all.entry(sonar).or_default();
+                kept.summaries.extend(more.summaries);
+                kept.rows.extend(more.rows);
+            }
+            Ok(())
+        })?;
         Ok(all)
     }
 

@@ -142,13 +142,16 @@ mod tests {
     fn line(axis: u8, error: impl Fn(i8) -> f64) -> Vec<Probe> {
         let probe = |angle: i8| {
             let central = Central::new(20.0 + error(angle), 20.0, 0.0, angle.into(), axis.into());
-            Probe::new([angle.into(), 0], central)
+            Probe::new([angle.into(), 0], [central.depth()].into_iter(), central)
         };
         (-60..60).map(probe).collect()
     }
 
     fn repeated(line: Vec<Probe>) -> Vec<Probe> {
-        let in_row = |row| line.iter().map(move |probe| Probe::new([probe.cell[0], row], probe.central));
+        let in_row = |row| {
+            line.iter()
+                .map(move |probe| Probe::new([probe.cell[0], row], [probe.mean()].into_iter(), probe.central))
+        };
         (0..3).flat_map(in_row).collect()
     }
 
