@@ -161,6 +161,12 @@ def test_a_patch_test_gives_a_vessel_file_that_brings_the_soundings_back(swathe,
     assert np.hypot(after.easting - right.easting, after.northing - right.northing).max() < 0.1
 
 
+def test_a_patch_test_of_finished_soundings_asks_for_the_raw_files(swathe, sample, tmp_path):
+    swathe("convert", sample("s7k"), "-o", tmp_path / "line.gsf")
+    refused = swathe("calibrate", tmp_path / "line.gsf", "-o", tmp_path / "new.toml", status=1)
+    assert "line.gsf: its soundings are finished" in refused.stderr
+
+
 def test_lines_too_sparse_to_tell_roll_from_refraction_do_not_spoil_a_right_vessel(swathe, tmp_path):
     swathe("simulate", *SMALL, "--lines", 2, "--spacing", 10, "-o", tmp_path / "lines")
     refused = swathe("calibrate", tmp_path / "lines", "-o", tmp_path / "new.toml", status=1)

@@ -96,6 +96,10 @@ fn altitude(line: &Line, counts: &mut SoundingCounts) -> Result<Option<f64>> {
         })?;
         counts.merge(&own);
     }
+    if counts.worked_out == 0 && counts.corrected + counts.sonars_own > 0 {
+        let cause = "its soundings are finished, so no mounting angle can move them: calibrate the raw files";
+        return Err(Error::unusable(&line.index.input, cause));
+    }
     Ok(median(altitudes).filter(|altitude| *altitude > 0.0))
 }
 
