@@ -28,8 +28,8 @@ SURVEYS = [
     ("7k soundings with snippets", "s7k", "soundings,snippets"),
     ("JSF side-scan", "jsf", "side-scan"),
 ]
-# Memory for grids with which none spills, MB.
-UNSPILLED = 8192
+# Files are read alike at any resolution. At this one the map reads back next to nothing of its own, m.
+COARSE = 2
 
 
 def best(work: Callable[[], object]) -> tuple[float, float]:
@@ -156,8 +156,7 @@ def mapping(scratch: Path, size: str) -> None:
             ]
             seconds = [min(rise(processor_time, work) for _ in range(2)) for work in maps]
             written = sum(path.stat().st_size for path in (scratch / "map").iterdir())
-            # Tiles that spill are read back, and would be counted with the files.
-            readings = [rise(bytes_read, partial(work, memory=UNSPILLED)) / survey_bytes for work in maps]
+            readings = [rise(bytes_read, partial(work, resolution=COARSE)) / survey_bytes for work in maps]
             cells = [
                 name,
                 *(f"{count:.2f}" for count in readings),
