@@ -102,7 +102,8 @@ def try_demo(program: Program) -> list[str]:
     rasters = [f"swathe-demo/map/{name}.tif" for name in ("bathymetry", "backscatter", "sidescan_400khz")]
     assert all(program.read(raster).startswith(TIFF) for raster in rasters)
     assert b"data:image/png" in program.read("swathe-demo/map/report.html")
-    return rasters
+    # Each build simulates its own survey, and the last digit of a sine differs between systems.
+    return []
 
 
 def try_map(program: Program) -> list[str]:
