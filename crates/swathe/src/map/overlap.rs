@@ -171,9 +171,12 @@ mod tests {
     fn an_offset_line_shows_its_offset_where_it_overlaps() {
         let line = |columns: std::ops::Range<i64>, offset: f64| {
             let mut probes = Vec::new();
-            for column in columns.clone().chain(columns) {
-                let central = || Central::new(20.0 + column as f64 + offset, 20.0, 0.0, 0.0, 0.0);
-                Probes::among(1.0).add([column, 0], central, &mut probes);
+            for column in
+                columns.clone().chain(columns).filter(|&column| Probes::among(1.0).holds([column, 0]))
+            {
+                let depth = 20.0 + column as f64 + offset;
+                let central = Central::new(depth, 20.0, 0.0, 0.0, 0.0);
+                probes.push(Probe::new([column, 0], [depth].into_iter(), central));
             }
             Probe::combine(&mut probes);
             probes
