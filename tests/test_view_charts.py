@@ -30,7 +30,7 @@ def quarters(epsg, x, y):
     return ((longitude > CROSS[0]) + 2 * (latitude < CROSS[1])).astype(np.uint8)
 
 
-def geotiff(path, epsg=3857, cell=1.5, bands=3, **options):
+def geotiff(path, epsg=3857, cell=1.5, bands=3, late_palette=False, **options):
     """A chart of about a kilometre, whose size is no multiple of its blocks'. One band has a palette."""
     width, height = 701, 683
     x, y = Transformer.from_crs(4326, epsg, always_xy=True).transform(*CROSS)
@@ -40,6 +40,8 @@ def geotiff(path, epsg=3857, cell=1.5, bands=3, **options):
     shape = {"width": width, "height": height, "count": bands, "dtype": "uint8"}
     with rasterio.open(path, "w", "GTiff", crs=f"EPSG:{epsg}", transform=frame, **shape | options) as chart:
         if bands == 1:
+            if late_palette:
+                chart.write(index, 1)
             chart.write_colormap(1, {at: (*colour, 255) for at, colour in enumerate(COLOURS)})
             chart.write(index, 1)
         else:
@@ -153,6 +155,7 @@ def check(tile, right, problems):
         {"bands": 1, "compress": "lzw", "epsg": 4326, "cell": 1.5e-5},
         {"bands": 1, "compress": "packbits", "nbits": 4, "epsg": 32629, "cell": 1.0},
         {"bands": 1, "compress": "deflate", "predictor": 2, "tiled": True, "endianness": "big"},
+        {"bands": 1, "late_palette": True},
         {"compress": "jpeg", "photometric": "ycbcr", "tiled": True},
         {"compress": "jpeg", "bigtiff": "yes"},
         {"compress": "webp", "tiled": True},

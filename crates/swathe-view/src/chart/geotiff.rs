@@ -82,22 +82,29 @@ impl Picture {
         let is_planar = decoder.find_tag_unsigned(Tag::PlanarConfiguration)? == Some(SEPARATE_PLANES);
         let mut numbers = |tag| decoder.find_tag_unsigned_vec::<u16>(tag).map(Option::unwrap_or_default);
         let first = |numbers: Vec<u16>| numbers.first().copied().unwrap_or(1);
+        let colour_map = numbers(Tag::ColorMap)?;
         let photometric =
-            PhotometricInterpretation::from_u16(first(numbers(Tag::PhotometricInterpretation)?));
+            match PhotometricInterpretation::from_u16(first(numbers(Tag::PhotometricInterpretation)?)) {
+                // GDAL leaves a picture marked as grey if its palette is set after its pixels.
+                Some(PhotometricInterpretation::BlackIsZero) if !colour_map.is_empty() => {
+                    PhotometricInterpretation::RGBPalette
+                }
+                stated => stated.unwrap_or(PhotometricInterpretation::TransparencyMask),
+            };
         Ok(Self {
             level: Level {
                 size: [columns.into(), rows.into()],
                 block: [block_columns as usize, block_rows as usize],
             },
             compression: CompressionMethod::from_u16_exhaustive(first(numbers(Tag::Compression)?)),
-            photometric: photometric.unwrap_or(PhotometricInterpretation::TransparencyMask),
+            photometric,
             has_differences: first(numbers(Tag::Predictor)?) == DIFFERENCES,
             bits: first(numbers(Tag::BitsPerSample)?).into(),
             samples,
             planes: if is_planar { samples } else { 1 },
             // An extra sample of the kind 0 has no stated meaning.
             has_opacity: numbers(Tag::ExtraSamples)?.first() != Some(&0),
-            colour_map: numbers(Tag::ColorMap)?,
+            colour_map,
             jpeg_tables: decoder.find_tag_unsigned_vec(Tag::JPEGTables)?.unwrap_or_default(),
             offsets: decoder.get_tag_u64_vec(offsets)?,
             lengths: decoder.get_tag_u64_vec(lengths)?,
