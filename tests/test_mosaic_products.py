@@ -54,7 +54,7 @@ def gap_areas(out: Path) -> list[float]:
 
 
 def reported(out: Path, row: str) -> float:
-    found = re.search(rf"<td>{row}[^<]*</td><td[^>]*>([\d,]+) m²", (out / "report.html").read_text())
+    found = re.search(rf"<td>{row}[^<]*</td><td[^>]*>([\d,.]+) m²", (out / "report.html").read_text())
     assert found
     return float(found[1].replace(",", ""))
 

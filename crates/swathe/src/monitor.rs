@@ -97,6 +97,11 @@ pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     format!("{} {noun}{plural}", grouped(count))
 }
 
+/// A length or an area, with decimals only where it is small.
+pub(crate) fn amount(value: f64) -> String {
+    if value < 100.0 { format!("{}", (value * 100.0).round() / 100.0) } else { grouped(value.round() as u64) }
+}
+
 /// A number with commas between its thousands.
 pub(crate) fn grouped(number: u64) -> String {
     if number < 1000 {

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::crosslines::{Agreement, SECTOR};
 use super::{DENSE, Position, Quality};
 use crate::map::report::{figure, table};
-use crate::monitor::{counted, grouped};
+use crate::monitor::{amount, counted, grouped};
 use crate::{Warning, findings};
 
 fn percent(share: f64) -> String {
@@ -15,11 +15,6 @@ fn percent(share: f64) -> String {
 
 fn share(count: u64, of: u64) -> String {
     percent(count as f64 / of.max(1) as f64)
-}
-
-/// A length or an area, with decimals only where it is small.
-fn amount(value: f64) -> String {
-    if value < 100.0 { format!("{}", (value * 100.0).round() / 100.0) } else { grouped(value.round() as u64) }
 }
 
 impl Position {

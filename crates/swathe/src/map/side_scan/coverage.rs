@@ -17,7 +17,7 @@ use swathe_process::tiles::{SIDE, Tiles};
 use crate::map::Products;
 use crate::map::raster::Grid;
 use crate::map::report::{Escaped, table};
-use crate::monitor::{counted, grouped};
+use crate::monitor::{amount, counted};
 use crate::work::Work;
 use crate::{Monitor, Result};
 
@@ -154,7 +154,7 @@ impl Display for Coverage {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let [none, one, more] = self.areas;
         let all = none + one + more;
-        let square_metres = |area: f64| format!("{} m²", grouped(area.round() as u64));
+        let square_metres = |area: f64| format!("{} m²", amount(area));
         writeln!(f, "<h2>{}: areas covered</h2>", Escaped(&self.title))?;
         let rows = [
             ("surveyed", all),
