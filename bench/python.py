@@ -116,16 +116,13 @@ def processor_time() -> float:
 
 
 def bytes_read() -> float:
-    """What this process has read from files, where the system counts that. What a worker writes is a copy on its own
-    disk, which it reads back once: that is not counted."""
-    import multiprocessing
-
+    """What this process has read from files, where the system counts that. What it writes is nearly all tiles and
+    blocks that it reads back from its own disk, so as much as it wrote is not counted."""
     import psutil
 
     process = psutil.Process()
     counters = process.io_counters() if hasattr(process, "io_counters") else None
-    copied = getattr(counters, "write_chars", 0) if multiprocessing.parent_process() else 0
-    return float(getattr(counters, "read_chars", "nan")) - copied
+    return float(getattr(counters, "read_chars", "nan")) - getattr(counters, "write_chars", 0)
 
 
 def mapping(scratch: Path, size: str) -> None:
