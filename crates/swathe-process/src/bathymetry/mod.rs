@@ -142,6 +142,21 @@ pub struct GeoreferencedSwath {
 }
 
 impl GeoreferencedSwath {
+    /// Sets `out` to the [angle](Sounding::angle) of each of its soundings, in degrees.
+    pub fn angles(&self, out: &mut Vec<f32>) {
+        out.resize(self.soundings.len(), 0.0);
+        crate::lanes::map(
+            &mut out[..],
+            self.soundings.len(),
+            #[inline(always)]
+            |_, index| [self.soundings[index].across, self.soundings[index].below],
+            #[inline(always)]
+            |[across, below]| [approximate::atan2(across, below).to_degrees()],
+            #[inline(always)]
+            |out, index, [angle]| out[index] = angle,
+        );
+    }
+
     /// Where one of its soundings is.
     #[inline]
     pub fn place(&self, sounding: &Sounding) -> Place {

@@ -3,7 +3,7 @@
 use swathe_model::{Detection, NOMINAL_SOUND_SPEED};
 
 use super::{GeoreferencedSwath, Sounding};
-use crate::lanes;
+use crate::lanes::{self, LANES};
 
 /// The standard deviation of each measurement.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -149,11 +149,11 @@ impl Order {
     }
 
     /// Whether both uncertainties of a sounding in `depth` metres of water are within its limits.
-    #[inline]
-    fn admits(&self, sounding: &Sounding, depth: f32) -> bool {
+    #[inline(always)]
+    fn admits(&self, horizontal: f32, vertical: f32, depth: f32) -> bool {
         let [constant, fraction] = self.vertical;
-        sounding.horizontal_uncertainty <= self.horizontal[0] + self.horizontal[1] * depth
-            && sounding.vertical_uncertainty.powi(2) <= constant.powi(2) + fraction.powi(2) * depth.powi(2)
+        (horizontal <= self.horizontal[0] + self.horizontal[1] * depth)
+            & (vertical * vertical <= constant * constant + (fraction * fraction) * (depth * depth))
     }
 }
 
@@ -168,15 +168,24 @@ pub const ORDERS: [Order; 4] = [
 /// How many unflagged soundings have both uncertainties within the limits of each of [`ORDERS`].
 pub fn within_orders(georeferenced: &GeoreferencedSwath) -> [u32; 4] {
     let mut counts = [0; ORDERS.len()];
-    for sounding in georeferenced.soundings.iter().filter(|sounding| sounding.flags.is_clear()) {
-        let depth = ((sounding.depth + georeferenced.water_level) as f32).abs();
-        if let Some(strictest) = ORDERS.iter().position(|order| order.admits(sounding, depth)) {
-            counts[strictest] += 1;
-        }
-    }
-    // What meets one order meets all that are less strict.
-    for order in 1..ORDERS.len() {
-        counts[order] += counts[order - 1];
-    }
+    lanes::widest(
+        #[inline(always)]
+        || {
+            for soundings in georeferenced.soundings.chunks(LANES) {
+                let [mut horizontal, mut vertical, mut depth] = [[f32::NAN; LANES]; 3];
+                for (lane, sounding) in (0..LANES).zip(soundings).filter(|(_, own)| own.flags.is_clear()) {
+                    horizontal[lane] = sounding.horizontal_uncertainty;
+                    vertical[lane] = sounding.vertical_uncertainty;
+                    depth[lane] = (sounding.depth + georeferenced.water_level) as f32;
+                }
+                for (count, order) in counts.iter_mut().zip(&ORDERS) {
+                    for lane in 0..LANES {
+                        *count +=
+                            u32::from(order.admits(horizontal[lane], vertical[lane], depth[lane].abs()));
+                    }
+                }
+            }
+        },
+    );
     counts
 }

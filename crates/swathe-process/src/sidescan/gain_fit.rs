@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::gain::{ANGLES, Level, NADIR_ANGLES, RANGES, angle_axis, nadir_share, range_axis};
 use super::levels::{Overlaps, TiePoint};
 use super::sample::PER_DB;
@@ -45,6 +47,9 @@ const LAST_INERTIA: f32 = 1.0;
 const BESIDE_NADIR_ANGLES: usize = 3 * ANGLES / 5;
 /// The most that a line is tilted at the ends of its swath, dB.
 const MOST_TILT: f32 = 1.0;
+
+/// One thread takes this many echoes at a time. It is fixed, so that sums are the same on any number of threads.
+const BATCH: usize = 256;
 
 /// The terms whose sum is a level.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,6 +116,12 @@ impl Sums {
     fn add(&mut self, step: usize, value: f32, weight: f32) {
         self.values[step] += value * weight;
         self.weights[step] += weight;
+    }
+
+    fn plus(mut self, other: &Self) -> Self {
+        self.values.iter_mut().zip(&other.values).for_each(|(sum, more)| *sum += more);
+        self.weights.iter_mut().zip(&other.weights).for_each(|(sum, more)| *sum += more);
+        self
     }
 
     /// The mean at each step, under a triangle that stays within its curve.
@@ -213,13 +224,25 @@ impl Fit {
         self.residuals.iter_mut().for_each(|residual| residual.level -= changes[residual.step(term)]);
     }
 
+    /// The sums over `steps` steps that `add` makes of the residuals of each echo.
+    fn sums(&self, steps: usize, add: impl Fn(&mut Sums, &[Residual]) + Sync) -> Sums {
+        let of_batch = |echoes: &[Range<usize>]| {
+            let mut sums = Sums::new(steps);
+            echoes.iter().for_each(|echo| add(&mut sums, &self.residuals[echo.clone()]));
+            sums
+        };
+        let batches: Vec<_> = self.echoes.par_chunks(BATCH).map(of_batch).collect();
+        batches.iter().fold(Sums::new(steps), Sums::plus)
+    }
+
     /// The mean at each step of a term of the value and the weight that `vote` gives for each residual.
-    fn means(&self, term: Term, vote: impl Fn(&Residual) -> (f32, f32)) -> Vec<f32> {
-        let mut sums = Sums::new(self.terms[term as usize].len());
-        for residual in &self.residuals {
-            let (value, weight) = vote(residual);
-            sums.add(residual.step(term), value, weight * residual.weight(term));
-        }
+    fn means(&self, term: Term, vote: impl Fn(&Residual) -> (f32, f32) + Sync) -> Vec<f32> {
+        let sums = self.sums(self.terms[term as usize].len(), |sums, echo| {
+            for residual in echo {
+                let (value, weight) = vote(residual);
+                sums.add(residual.step(term), value, weight * residual.weight(term));
+            }
+        });
         sums.means(term)
     }
 
@@ -234,14 +257,15 @@ impl Fit {
 
     /// Takes out the slope that is left within pings along one curve.
     fn fit_slopes(&mut self, term: Term) {
-        let mut sums = Sums::new(self.terms[term as usize].len());
-        for run in self.echoes.iter().flat_map(|echo| self.residuals[echo.clone()].windows(LAG + 1)) {
-            let steps = run[0].step(term)..run[LAG].step(term);
-            let rise = run[LAG].level - run[0].level;
-            let slope = rise / steps.len().max(1) as f32;
-            let weight = likeness(rise, SAME_SEABED) * run[0].weight(term);
-            steps.for_each(|step| sums.add(step, slope, weight));
-        }
+        let sums = self.sums(self.terms[term as usize].len(), |sums, echo| {
+            for run in echo.windows(LAG + 1) {
+                let steps = run[0].step(term)..run[LAG].step(term);
+                let rise = run[LAG].level - run[0].level;
+                let slope = rise / steps.len().max(1) as f32;
+                let weight = likeness(rise, SAME_SEABED) * run[0].weight(term);
+                steps.for_each(|step| sums.add(step, slope, weight));
+            }
+        });
         let mut changes = sums.means(term);
         for curve in changes.chunks_mut(term.length()) {
             let mut total = 0.0;
@@ -341,30 +365,36 @@ impl Fit {
         }
     }
 
-    /// Gives `vote` each level of the nadir, how far it is above the seabed beside it, and the step of its altitude.
-    fn nadir_votes(&self, mut vote: impl FnMut(&Residual, f32, usize)) {
-        for echo in self.echoes.iter().map(|echo| &self.residuals[echo.clone()]) {
+    /// The sums over `steps` steps that `vote` makes of each level of the nadir, how far it is above the seabed beside
+    /// it, and the step of its altitude.
+    fn nadir_sums(&self, steps: usize, vote: impl Fn(&mut Sums, &Residual, f32, usize) + Sync) -> Sums {
+        self.sums(steps, |sums, echo| {
             let (nadir, rest) =
                 echo.split_at(echo.partition_point(|residual| residual.angle() < NADIR_ANGLES));
             let beside = rest.iter().take_while(|residual| residual.angle() < BESIDE_NADIR_ANGLES);
             let Some(beside) = middle(&mut beside.map(|residual| residual.level).collect::<Vec<_>>()) else {
-                continue;
+                return;
             };
             for residual in nadir.iter().filter(|residual| (residual.level - beside).abs() < OBSTACLE) {
-                vote(residual, (residual.level - beside).clamp(-CLIP, CLIP), nadir[0].step(Term::Range));
+                vote(
+                    sums,
+                    residual,
+                    (residual.level - beside).clamp(-CLIP, CLIP),
+                    nadir[0].step(Term::Range),
+                );
             }
-        }
+        })
     }
 
     /// Brings the nadir to the level of the seabed beside it, at each angle and then at each altitude. Its levels
     /// scatter too much to have a kind.
     fn fit_nadir(&mut self) {
-        let mut sums = Sums::new(self.terms[Term::Angle as usize].len());
-        self.nadir_votes(|residual, excess, _| sums.add(residual.step(Term::Angle), excess, 1.0));
+        let sums = self.nadir_sums(self.terms[Term::Angle as usize].len(), |sums, residual, excess, _| {
+            sums.add(residual.step(Term::Angle), excess, 1.0)
+        });
         self.shift(Term::Angle, &sums.means(Term::Angle));
 
-        let mut sums = Sums::new(self.nadir.len());
-        self.nadir_votes(|residual, excess, altitude| {
+        let sums = self.nadir_sums(self.nadir.len(), |sums, residual, excess, altitude| {
             let share = nadir_share(residual.angle() as f32 + 0.5);
             sums.add(altitude, excess / share, share * share);
         });

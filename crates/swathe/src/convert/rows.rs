@@ -279,6 +279,7 @@ impl Tabulator {
         mut take: impl FnMut(&mut Vec<SoundingRow>) -> Result<()>,
     ) -> Result<SoundingCounts> {
         let mut rows = Vec::new();
+        let mut angles = Vec::new();
         self.line.soundings(pings, Request::default(), |located| {
             let georeferenced = &located.georeferenced;
             let ping = &located.georeferenced.ping;
@@ -297,7 +298,8 @@ impl Tabulator {
             });
             let local = local.transpose()?;
             rows.clear();
-            rows.extend(georeferenced.soundings.iter().map(|sounding| {
+            georeferenced.angles(&mut angles);
+            rows.extend(georeferenced.soundings.iter().zip(&angles).map(|(sounding, &angle)| {
                 let [longitude, latitude] = georeferenced.place(sounding).degrees();
                 let [easting, northing] = local.map_or([f64::NAN; 2], |(local, scale)| {
                     local.project(sounding.north.into(), sounding.east.into()).map(|metres| metres * scale)
@@ -312,7 +314,7 @@ impl Tabulator {
                     easting,
                     northing,
                     intensity: sounding.intensity,
-                    angle: sounding.angle().to_degrees(),
+                    angle,
                     horizontal_uncertainty: sounding.horizontal_uncertainty,
                     vertical_uncertainty: sounding.vertical_uncertainty,
                     flag: sounding.flags.0,

@@ -12,6 +12,8 @@ use crate::{Error, Record, Result};
 
 /// Bytes that are read at a time; few enough to stay in a core's cache.
 const READ_SIZE: usize = 256 << 10;
+/// Near the end of a span, at least this many.
+const LEAST_READ: usize = 4 << 10;
 
 /// The items of one ping.
 #[derive(Clone, Debug, Default)]
@@ -87,7 +89,8 @@ impl Index {
                     if (end - start + 1..=left.min(syntax.max_length())).contains(&length) =>
                 {
                     let held = end - start;
-                    let size = length.max(READ_SIZE).min(left);
+                    let wanted = (span.end - offset).min(READ_SIZE as u64) as usize;
+                    let size = length.max(wanted).max(LEAST_READ).min(left);
                     buffer.copy_within(start..end, 0);
                     buffer.resize(buffer.len().max(size), 0);
                     let read = source.read_exact_at(offset + held as u64, &mut buffer[held..size]);

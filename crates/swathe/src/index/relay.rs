@@ -6,6 +6,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
 
 use swathe_wire::{Block, Event, Framer, Source};
 
@@ -18,6 +19,9 @@ const LARGE: u64 = 4 << 20;
 /// More would only wait.
 const MOST_THREADS: usize = 4;
 
+/// A thread looks out for the baton for this long before it sleeps, since waking takes longer than a block does.
+const ALERT: Duration = Duration::from_micros(300);
+
 /// How many files are being read, which share the cores.
 static READING: AtomicUsize = AtomicUsize::new(0);
 
@@ -25,6 +29,18 @@ static READING: AtomicUsize = AtomicUsize::new(0);
 struct Baton<D> {
     framer: Framer,
     decode: D,
+}
+
+/// The baton; `None` if the thread before has ended without handing it on.
+fn receive<T>(from: &Receiver<T>) -> Option<T> {
+    let start = Instant::now();
+    while start.elapsed() < ALERT {
+        if let Ok(baton) = from.try_recv() {
+            return Some(baton);
+        }
+        std::thread::yield_now();
+    }
+    from.recv().ok()
 }
 
 /// A file in blocks.
@@ -65,7 +81,7 @@ impl Blocks<'_> {
         let mut block = Block::default();
         for start in starts {
             let read = self.read(start, &mut block);
-            let Ok(mut baton) = from.recv() else { break };
+            let Some(mut baton) = receive(&from) else { break };
             read?;
             self.decode(start, &mut block, &mut baton);
             // After the last block nobody waits for it.

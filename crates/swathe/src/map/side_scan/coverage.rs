@@ -22,7 +22,7 @@ use crate::work::Work;
 use crate::{Monitor, Result};
 
 /// The memory for each grid, in bytes.
-const GRID_BYTES: usize = 4 << 20;
+const GRID_BYTES: usize = 6 << 20;
 /// Gaps are outlined in squares of this many cells, at whose borders they are cut.
 const SQUARE: i64 = 2048;
 /// The gaps that the report lists, the largest first.
